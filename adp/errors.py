@@ -1,0 +1,29 @@
+"""The one family of exceptions, and the one kind of warning."""
+
+
+class Error(Exception):
+    """The base of every error that `adp` raises."""
+
+
+class GrammarError(Error):
+    """A mistake in a grammar file."""
+
+
+class InputError(Error, ValueError):
+    """A sequence, parameter, option or file that cannot be used."""
+
+
+class EvaluationError(Error):
+    """An expression failed on this input: an index out of range, a division by zero, an overflow."""
+
+
+class LimitError(Error):
+    """The work would pass a stated limit on memory, size or time."""
+
+
+class BuildError(Error):
+    """A kernel could not be built or loaded."""
+
+
+class Warning(UserWarning):
+    """The answer stands, but it rests on something that the user may not have meant."""

@@ -1,0 +1,66 @@
+"""What every benchmark shares: alternating runs, peak memory, and the rows of the report.
+
+A benchmark is a module in this folder with a function `measure(data)` that yields `Row`s. It checks
+that our answer and the peer's agree before it times them.
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the report."""
+
+    work: str
+    ours: str
+    peer: str
+    result: str
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        cells = (self.work, self.ours, self.peer, self.result, self.target)
+        return f"| {' | '.join(cells)} | {'yes' if self.met else 'no'} |"
+
+
+def race(*runners: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The best time of each runner, in seconds. They take turns, so that noise hits them alike."""
+    repeats = [max(1, int(0.02 / _time(runner, 1))) for runner in runners]
+    times = [list(map(_time, runners, repeats)) for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def speed_row(work: str, ours: float, peer_name: str, peer: float, target: float) -> Row:
+    """A row that says how many times faster than the peer we are."""
+    ratio = peer / ours
+    theirs = f"{peer_name}, {duration(peer)}"
+    return Row(work, duration(ours), theirs, f"{ratio:.2f}x", f"{target:g}x", ratio >= target)
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("us", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
+def peak_megabytes(command: Sequence[str]) -> float:
+    """The peak resident memory of a command, which a small process starts so as to add none."""
+    probe = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
+    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def _time(runner: Callable[[], object], repeats: int) -> float:
+    start = time.perf_counter()
+    for _ in range(repeats):
+        runner()
+    return (time.perf_counter() - start) / repeats
