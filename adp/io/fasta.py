@@ -1,0 +1,127 @@
+"""FASTA, and dot-bracket files, which are FASTA with a structure under each sequence."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from adp.io.lines import (
+    COMMENT_MARKS,
+    WITHOUT_DIGITS,
+    FormatError,
+    excerpt,
+    split_header,
+    split_stream,
+)
+from adp.io.records import Record
+
+# RNAfold writes the energy after the structure. Letters stand for pseudoknots in some files.
+_STRUCTURE = r"([.()\[\]{}<>,:_~|A-Za-z-]+)(?:\s+[(\[{]?\s*[-+]?\d[\d.]*\s*[)\]}]?)?"
+_COLOUR_SPACE = r"[ACGTacgt][0-3.]+"
+_UNEXPECTED = r"[>@+\0\"(),;:#=/\\]"
+
+
+def parse_fasta(pieces: Iterable[str]) -> Iterator[Record]:
+    """The records of a text in which a line starts with `>`."""
+    line = 0
+    for batch in split_stream(_after_a_line_end(pieces), ">"):
+        for entry in batch:
+            if line == 0:
+                yield from _untidy_records(None, entry, -1)
+                line = entry.count("\n") + 1
+                continue
+            header, line_end, body = entry.partition("\n")
+            letters = body.replace("\n", "")
+            if letters.encode("ascii", "replace").isalpha():
+                name, description = split_header(header)
+                yield Record(name, letters, description)
+            else:
+                yield from _untidy_records(header, body, line)
+            line += 1 + len(line_end) + len(body) - len(letters)
+
+
+def record_of_lines(header: str, lines: list[tuple[int, str]]) -> Record:
+    """A record from its stripped lines, less spaces and position numbers."""
+    name, description = split_header(header)
+    start = _start_of_structure(lines)
+    sequence = _sequence(lines[:start])
+    if start == len(lines):
+        return Record(name, sequence, description)
+    structure = ""
+    for number, line in lines[start:]:
+        if len(structure) == len(sequence) and is_structure(line.split()[0]):
+            break  # Folding programs list further structures after the best one.
+        found = re.fullmatch(_STRUCTURE, line) or re.fullmatch(_STRUCTURE, "".join(line.split()))
+        if not found:
+            raise FormatError(number, f"expected a dot-bracket structure, found {excerpt(line)}")
+        structure += found[1]
+    if len(structure) != len(sequence):
+        raise FormatError(
+            lines[start][0],
+            f"the structure has {len(structure)} symbols but its sequence has {len(sequence)}",
+        )
+    return Record(name, sequence, description, structure)
+
+
+def is_structure(line: str) -> bool:
+    """Whether a line can only be a dot-bracket structure, or holds nothing but dots."""
+    return line[0] in ".([{<" and bool(
+        re.search(r"[()\[\]{}<]", line) or re.fullmatch(r"\.+(\s.*\d.*)?", line)
+    )
+
+
+def _after_a_line_end(pieces: Iterable[str]) -> Iterator[str]:
+    yield "\n"
+    yield from pieces
+
+
+def _untidy_records(header: str | None, body: str, header_line: int) -> Iterator[Record]:
+    """Line by line, for what is more than letters. What comes before any header is a title."""
+    lines: list[tuple[int, str]] = []
+    for number, line in enumerate(map(str.strip, body.split("\n")), header_line + 1):
+        if line.startswith(">"):
+            yield from _close(header, lines)
+            header, lines = line[1:], []
+        elif line and not line.startswith(COMMENT_MARKS) and line != "//":
+            lines.append((number, line))
+    yield from _close(header, lines)
+
+
+def _close(header: str | None, lines: list[tuple[int, str]]) -> Iterator[Record]:
+    if header is not None:
+        yield record_of_lines(header, lines)
+        return
+    for number, line in lines:
+        if re.fullmatch(r"[A-Z*-]{20,}|[a-z*-]{20,}|(?i:[ACGTUN]{4,})", line):
+            raise FormatError(number, "this sequence has no '>' header, though later ones do")
+
+
+def _start_of_structure(lines: list[tuple[int, str]]) -> int:
+    start = next((i for i, (_, line) in enumerate(lines) if is_structure(line)), len(lines))
+    rest = "".join(line for _, line in lines[start:])
+    if start and re.search(r"[(\[{<]", rest):
+        return start
+    # Dots alone are an alignment's gaps, unless there is just one under each letter.
+    above = sum(len(line) for _, line in lines[:start])
+    gapped = any("." in line or "-" in line for _, line in lines[:start])
+    return start if rest == "." * above and not gapped else len(lines)
+
+
+def _sequence(lines: list[tuple[int, str]]) -> str:
+    text = " ".join(line for _, line in lines)
+    if re.fullmatch(r"[\d\s.,eE+-]+", text) and re.search(r"\d", text) and "E" not in text:
+        return text if any(re.search(r"[\s,.]", line) for _, line in lines) else _joined(text)
+    if re.search(_UNEXPECTED, text):
+        text = " ".join(_checked(number, line) for number, line in lines)
+    text = _joined(text)
+    return text if re.fullmatch(_COLOUR_SPACE, text) else text.translate(WITHOUT_DIGITS)
+
+
+def _joined(text: str) -> str:
+    return "".join(text.split())
+
+
+def _checked(number: int, line: str) -> str:
+    line = re.split(r"\s[;#]", line, maxsplit=1)[0]
+    if found := re.search(_UNEXPECTED, line):
+        hint = "; a header must start its own line" if found[0] == ">" else ""
+        raise FormatError(number, f"{found[0]!r} does not belong in a sequence{hint}")
+    return line

@@ -1,0 +1,67 @@
+"""What the parsers share: numbered lines, headers, and errors that say where."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import TypeAlias
+
+from adp.errors import InputError, LimitError
+from adp.io.decoding import longest_text
+from adp.settings import format_size
+
+Lines: TypeAlias = Iterator[tuple[int, str]]
+
+COMMENT_MARKS = (";", "#", "!")
+WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
+
+
+class FormatError(InputError):
+    """A fault at a line of a file. The reader, which knows the file, adds its name."""
+
+    def __init__(self, line: int, problem: str) -> None:
+        super().__init__(f"{line}: {problem}")
+
+
+def numbered_lines(pieces: Iterable[str]) -> Lines:
+    """Each line without its end, numbered from 1."""
+    return enumerate(chain.from_iterable(split_stream(pieces, "")), 1)
+
+
+def split_stream(pieces: Iterable[str], mark: str) -> Iterator[list[str]]:
+    """The text cut at each line end that `mark` follows, in batches. Both are dropped."""
+    separator = "\n" + mark
+    most = longest_text()
+    pending: list[str] = []
+    size, held = 0, ""
+    for piece in pieces:
+        # A line end waits for the next piece, in case that begins with the mark.
+        text = held + piece
+        held = "\n" if text.endswith("\n") else ""
+        first, *parts = text.removesuffix("\n").split(separator)
+        pending.append(first)
+        size += len(first)
+        if size > most:
+            raise LimitError(
+                f"one record holds more than {format_size(most)}; raise ADP_MEMORY to read it"
+            )
+        if parts:
+            batch = ["".join(pending), *parts]
+            pending = [batch.pop()]
+            size = len(pending[0])
+            yield batch
+    batch = ["".join(pending)]
+    del pending
+    yield batch
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The name, which is the first word, and the description."""
+    words = header.split(None, 1)
+    if len(words) == 2:
+        return words[0], words[1].rstrip()
+    return (words[0] if words else ""), ""
+
+
+def excerpt(line: str) -> str:
+    """The start of a line, quoted for a message."""
+    line = line.strip()
+    return repr(line if len(line) <= 40 else line[:37] + "...")

@@ -1,0 +1,229 @@
+"""Substitution matrices: by name, from a file in NCBI's layout, or from a mapping."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from adp.errors import InputError
+from adp.io.decoding import name_of, read_text
+from adp.io.lines import COMMENT_MARKS, FormatError, excerpt
+from adp.io.records import is_a
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_LARGEST_FILE = 1 << 25
+_LARGEST_EXACT = 2**53
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matrix:
+    """A score for each ordered pair of letters: `matrix[a, b]` has `a` from the first sequence.
+
+    `values` is a read-only array, of int64 if all scores are whole and of float64 otherwise.
+    Matrices with the same alphabet and values are equal, whatever their names.
+    """
+
+    name: str
+    alphabet: str
+    values: NDArray[Any]
+
+    def __post_init__(self) -> None:
+        if not self.alphabet:
+            raise InputError(f"the matrix {self.name!r} is empty")
+        if len(set(self.alphabet)) < len(self.alphabet):
+            twice = next(each for each in self.alphabet if self.alphabet.count(each) > 1)
+            raise InputError(f"the matrix {self.name!r} has the letter {twice!r} twice")
+        object.__setattr__(self, "values", _checked_values(self))
+
+    def __getitem__(self, pair: tuple[str, str]) -> int | float:
+        a, b = pair
+        for letter in pair:
+            if len(letter) != 1 or letter not in self.alphabet:
+                raise InputError(f"the matrix {self.name!r} has no letter {letter!r}")
+        score: int | float = self.values.item(self.alphabet.index(a), self.alphabet.index(b))
+        return score
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Matrix) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[type[Matrix], tuple[object, ...]]:
+        return Matrix, (self.name, self.alphabet, self.values)
+
+    def __repr__(self) -> str:
+        return f"<Matrix {self.name} over {self.alphabet}>"
+
+    def __str__(self) -> str:
+        """The matrix in NCBI's layout, which `load_matrix` reads back."""
+        rows = [["", *self.alphabet]]
+        for letter, scores in zip(self.alphabet, self.values.tolist(), strict=True):
+            rows.append([letter, *map(str, scores)])
+        width = 1 + max(len(cell) for row in rows for cell in row)
+        return "\n".join(
+            row[0].ljust(1) + "".join(cell.rjust(width) for cell in row[1:]) for row in rows
+        )
+
+    def _key(self) -> tuple[str, str, bytes]:
+        return self.alphabet, self.values.dtype.kind, self.values.tobytes()
+
+
+def load_matrix(value: object) -> Matrix:
+    """A `Matrix` from a name such as `"BLOSUM62"`, a file, a mapping or a Biopython matrix.
+
+    A mapping's keys are pairs or two-letter strings, or it is nested. A pair that is given in one
+    order only scores the same in the other.
+    """
+    if isinstance(value, Matrix):
+        return value
+    if isinstance(value, str) and value.upper() in matrix_names():
+        return _named(value.upper())
+    if isinstance(value, str) and not (value == "-" or os.path.exists(value) or os.sep in value):
+        from adp.suggestions import unknown
+
+        raise InputError(f"{unknown('matrix', value, matrix_names())} (it is no file either)")
+    if isinstance(value, str | os.PathLike) or hasattr(value, "read"):
+        return _from_file(value)
+    if is_a(value, "Bio.Align.substitution_matrices", "Array"):
+        return _from_biopython(value)
+    if isinstance(value, Mapping):
+        return _from_pairs("custom", dict(_pairs_of(value)))
+    raise InputError(
+        "a matrix must be a name, a file, a mapping or a Biopython matrix, "
+        f"not {type(value).__name__}"
+    )
+
+
+@cache
+def matrix_names() -> tuple[str, ...]:
+    """The names that `load_matrix` knows."""
+    # Schneider's matrix scores codons, not letters.
+    return tuple(sorted(set(os.listdir(_named_folder())) - {"SCHNEIDER"}))
+
+
+def _named_folder() -> str:
+    # Biopython's own loader would import all of Bio.Align, which takes longer than most jobs.
+    import Bio
+
+    return os.path.join(os.path.dirname(Bio.__file__), "Align", "substitution_matrices", "data")
+
+
+@cache
+def _named(name: str) -> Matrix:
+    return _from_file(os.path.join(_named_folder(), name))
+
+
+def _from_file(source: Any) -> Matrix:
+    name = name_of(source)
+    try:
+        pairs = _parse(read_text(source, limit=_LARGEST_FILE))
+    except FormatError as error:
+        raise InputError(f"{name}:{error}") from None
+    return _from_pairs(os.path.basename(name), pairs)
+
+
+def _parse(text: str) -> dict[tuple[str, str], object]:
+    """The scores of a full table or of its lower triangle, with or without row labels."""
+    rows = list(_rows(text))
+    if not rows:
+        return {}
+    (first_line, columns), *rows = rows
+    if any(len(letter) != 1 for letter in columns) or len(set(columns)) < len(columns):
+        problem = (
+            f"expected a matrix's heading of distinct letters, found {excerpt(' '.join(columns))}"
+        )
+        raise FormatError(first_line, problem)
+    labelled = not rows or rows[0][1][0] in columns or not re.fullmatch(_NUMBER, rows[0][1][0])
+    triangular = bool(rows) and len(rows[0][1]) - labelled == 1
+    pairs: dict[tuple[str, str], object] = {}
+    for index, (number, cells) in enumerate(rows):
+        letter = cells.pop(0) if labelled else "".join(columns[index : index + 1])
+        if letter not in columns or (letter, columns[0]) in pairs:
+            raise FormatError(number, f"row {letter!r} is repeated, or is not in the heading")
+        expected = index + 1 if triangular else len(columns)
+        if len(cells) != expected:
+            raise FormatError(number, f"row {letter!r} has {len(cells)} scores, not {expected}")
+        for column, cell in zip(columns, cells, strict=False):
+            pairs[letter, column] = _score(number, cell)
+    if missing := [letter for letter in columns if (letter, columns[0]) not in pairs]:
+        raise FormatError(first_line, f"the heading has {missing[0]!r}, but no row does")
+    return {(letter, letter): None for letter in columns} | pairs
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    separators = r"[\s;]+" if "\t" in text or re.search(r"(?m)^\w;", text) else r"[\s,]+"
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.strip(" \t\x1a").partition(" #")[0]
+        if line.startswith(COMMENT_MARKS) and not re.fullmatch(r"(;\S)+", line):
+            continue
+        if cells := [cell.strip('"') for cell in re.split(separators, line) if cell.strip('"')]:
+            yield number, cells
+
+
+def _score(number: int, cell: str) -> float:
+    text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    if not re.fullmatch(r"-?\d+,\d{3}", text):
+        text = text.replace(",", ".")
+    if not re.fullmatch(_NUMBER, text):
+        raise FormatError(number, f"the score {excerpt(cell)} is not a number")
+    return float(text)
+
+
+def _from_biopython(array: Any) -> Matrix:
+    if any(not isinstance(letter, str) or len(letter) != 1 for letter in array.alphabet):
+        raise InputError("the matrix must score single letters, not words or codons")
+    return Matrix("custom", "".join(array.alphabet), array)
+
+
+def _pairs_of(mapping: Mapping[Any, Any]) -> Iterator[tuple[tuple[str, str], object]]:
+    for key, value in mapping.items():
+        nested = isinstance(value, Mapping)
+        for pair, score in [((key, b), value[b]) for b in value] if nested else [(key, value)]:
+            letters = tuple(pair) if isinstance(pair, str | tuple) else ()
+            if len(letters) != 2 or not all(isinstance(a, str) and len(a) == 1 for a in letters):
+                raise InputError(f"a matrix's key must be a pair of single letters, not {pair!r}")
+            yield (letters[0], letters[1]), score
+
+
+def _from_pairs(name: str, pairs: Mapping[tuple[str, str], object]) -> Matrix:
+    alphabet = "".join(dict.fromkeys(letter for pair in pairs for letter in pair))
+
+    def score(a: str, b: str) -> object:
+        found = pairs.get((a, b), pairs.get((b, a)))
+        if found is None:
+            raise InputError(f"the matrix {name!r} has no score for {a!r} with {b!r}")
+        if not hasattr(found, "__float__"):
+            raise InputError(f"the score of {a!r} with {b!r} must be a number, not {found!r}")
+        return found
+
+    values: Any = [[score(a, b) for b in alphabet] for a in alphabet]
+    return Matrix(name, alphabet, values)
+
+
+def _checked_values(matrix: Matrix) -> NDArray[Any]:
+    import numpy as np
+
+    size = len(matrix.alphabet)
+    try:
+        values = np.array(matrix.values, dtype=np.float64, order="C") + 0.0  # -0.0 becomes 0.0
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the matrix {matrix.name!r} must be a table of numbers") from None
+    if values.shape != (size, size):
+        raise InputError(f"the matrix {matrix.name!r} has {size} letters but shape {values.shape}")
+    for row, column in np.argwhere(~(np.abs(values) < _LARGEST_EXACT))[:1]:
+        raise InputError(
+            f"the matrix {matrix.name!r} scores {matrix.alphabet[row]!r} with "
+            f"{matrix.alphabet[column]!r} as {values[row, column]}; scores must be finite and "
+            "smaller than 2**53"
+        )
+    checked = values.astype(np.int64) if (values == np.rint(values)).all() else values
+    checked.flags.writeable = False
+    return checked

@@ -1,0 +1,70 @@
+"""Writing files that are never left half done, and names that stay text."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from adp.errors import InputError
+
+_ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), 0x7F, 0x85, 0x2028, 0x2029)}
+_FORMULA_MARKS = ("=", "+", "-", "@", '"')
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
+    """A file open for writing (`"w"` in UTF-8, or `"wb"`) that takes the name `path` once complete.
+
+    If the block fails, what was at `path` is untouched. `"-"` is standard output.
+    """
+    if mode not in ("w", "wb"):
+        raise InputError(f"mode must be 'w' or 'wb', not {mode!r}")
+    given = os.fspath(path)
+    if path == "-":
+        yield sys.stdout if mode == "w" else sys.stdout.buffer
+        return
+    if os.path.exists(given) and (not os.path.isfile(given) or given.startswith("/dev/std")):
+        # A device or a pipe must be written to, not replaced.
+        with _create(given, mode, given) as file:
+            yield file
+        return
+    target = os.path.realpath(os.path.expanduser(given))
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise InputError(f"cannot write {given!r}: the file is read-only")
+    draft = os.path.join(os.path.dirname(target), f".adp-{os.urandom(8).hex()}.part")
+    try:
+        with _create(draft, mode, given) as file:
+            with suppress(OSError):
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)
+
+
+def _create(path: str, mode: str, shown: str) -> IO[Any]:
+    try:
+        if mode == "wb":
+            return open(path, mode)
+        return open(path, mode, encoding="utf-8", newline="\n")
+    except FileNotFoundError:
+        raise InputError(f"cannot write {shown!r}: its folder does not exist") from None
+    except OSError as error:
+        raise InputError(f"cannot write {shown!r}: {error.strerror}") from None
+
+
+def tsv_field(name: str) -> str:
+    """A user's text as one cell: no tab or line end, and nothing that a spreadsheet would run."""
+    text = name if name.isprintable() else name.translate(_ESCAPES)
+    return "'" + text if text.lstrip().startswith(_FORMULA_MARKS) else text
+
+
+def format_fasta(header: str, sequence: str, width: int = 60) -> str:
+    """One FASTA record, wrapped, with its last line end."""
+    lines = (sequence[start : start + width] for start in range(0, len(sequence), width))
+    return "\n".join([">" + header.translate(_ESCAPES), *lines, ""])
