@@ -37,7 +37,7 @@ def _plain(value: Any) -> Any:
 def progress(description: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """Yields `advance(n)`, which moves a bar if standard error is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda steps=1: None
+        yield lambda steps: None
         return
     from rich.console import Console
     from rich.markup import escape
@@ -47,4 +47,4 @@ def progress(description: str, total: int | None) -> Iterator[Callable[[int], No
     console = Console(stderr=True, soft_wrap=True)
     with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task(escape(description), total=total)
-        yield lambda steps=1: bar.advance(task, steps)
+        yield lambda steps: bar.advance(task, steps)

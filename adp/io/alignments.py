@@ -5,7 +5,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from adp.io.lines import COMMENT_MARKS, WITHOUT_DIGITS, FormatError, excerpt, numbered_lines
+from adp.io.lines import (
+    COMMENT_MARKS,
+    WITHOUT_DIGITS,
+    FormatError,
+    excerpt,
+    has_content,
+    numbered_lines,
+)
 from adp.io.records import Record
 
 _RESIDUES = r"[A-Za-z*?.~-]*"
@@ -99,7 +106,7 @@ def parse_phylip(pieces: Iterable[str]) -> Iterator[Record]:
     (start, title), *lines = (
         (number, line.rstrip())
         for number, line in numbered_lines(pieces)
-        if line.strip() and not line.lstrip().startswith(COMMENT_MARKS)
+        if has_content(line.strip())
     )
     count, width = map(int, title.split())
     for strict in (False, True):

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from adp.errors import InputError
 from adp.io.decoding import files_in, no_such_file
@@ -85,7 +86,7 @@ def _resembles_a_file(argument: str) -> bool:
 
 
 def _one_slip_apart(typed: str, name: str) -> bool:
-    same = len(os.path.commonprefix([typed, name]))
+    same = len(list(takewhile(bool, map(str.__eq__, typed, name))))
     a, b = typed[same:], name[same:]
     return a[1:] == b[1:] or a[1:] == b or a == b[1:] or a[1::-1] + a[2:] == b
 

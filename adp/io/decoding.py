@@ -79,10 +79,10 @@ def no_such_file(path: str) -> str:
     folder, name = os.path.split(path)
     if folder and not os.path.isdir(folder):
         return f"no such file: {path!r} (there is no folder {folder!r})"
-    files = files_in(folder)
-    close = [each for each in files if each.lower().startswith(name.lower() + ".")]
-    close = close or get_close_matches(name, files, n=1, cutoff=0.7)
-    guess = f"; did you mean {os.path.join(folder, close[0])!r}?" if close else ""
+    files = {each.lower(): each for each in files_in(folder)}
+    close = [each for each in files if each.startswith(name.lower() + ".")]
+    close = close or get_close_matches(name.lower(), files, n=1, cutoff=0.7)
+    guess = f"; did you mean {os.path.join(folder, files[close[0]])!r}?" if close else ""
     return f"no such file: {path!r}{guess}"
 
 

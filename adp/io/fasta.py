@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from adp.io.lines import (
-    COMMENT_MARKS,
     WITHOUT_DIGITS,
     FormatError,
     excerpt,
+    has_content,
     split_header,
     split_stream,
 )
@@ -30,7 +30,8 @@ def parse_fasta(pieces: Iterable[str]) -> Iterator[Record]:
                 continue
             header, line_end, body = entry.partition("\n")
             letters = body.replace("\n", "")
-            if letters.encode("ascii", "replace").isalpha():
+            codes = letters.encode("ascii", "replace")
+            if codes.isalpha() or codes.translate(None, b"-*").isalpha():
                 name, description = split_header(header)
                 yield Record(name, letters, description)
             else:
@@ -80,7 +81,7 @@ def _untidy_records(header: str | None, body: str, header_line: int) -> Iterator
         if line.startswith(">"):
             yield from _close(header, lines)
             header, lines = line[1:], []
-        elif line and not line.startswith(COMMENT_MARKS) and line != "//":
+        elif has_content(line):
             lines.append((number, line))
     yield from _close(header, lines)
 
@@ -108,7 +109,8 @@ def _start_of_structure(lines: list[tuple[int, str]]) -> int:
 def _sequence(lines: list[tuple[int, str]]) -> str:
     text = " ".join(line for _, line in lines)
     if re.fullmatch(r"[\d\s.,eE+-]+", text) and re.search(r"\d", text) and "E" not in text:
-        return text if any(re.search(r"[\s,.]", line) for _, line in lines) else _joined(text)
+        # Numbers stay apart, unless they are long lines of digits: one wrapped string of states.
+        return _joined(text) if re.match(r"\d{20}", text) else text
     if re.search(_UNEXPECTED, text):
         text = " ".join(_checked(number, line) for number, line in lines)
     text = _joined(text)

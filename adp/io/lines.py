@@ -1,5 +1,6 @@
 """What the parsers share: numbered lines, headers, and errors that say where."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import TypeAlias
@@ -12,6 +13,10 @@ Lines: TypeAlias = Iterator[tuple[int, str]]
 
 COMMENT_MARKS = (";", "#", "!")
 WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+
+# Marks left by joined files, web pages, DOS and coloured terminal output.
+_INVISIBLE = r"[\ufeff\u200b\xad\x1a]|\x1b\[[\d;]*[mK]"
 
 
 class FormatError(InputError):
@@ -19,6 +24,12 @@ class FormatError(InputError):
 
     def __init__(self, line: int, problem: str) -> None:
         super().__init__(f"{line}: {problem}")
+
+
+def visible(text: str) -> str:
+    """`text` without the marks that an editor or a terminal does not show."""
+    plain = text.isascii() and "\x1a" not in text and "\x1b" not in text
+    return text if plain else re.sub(_INVISIBLE, "", text)
 
 
 def numbered_lines(pieces: Iterable[str]) -> Lines:
@@ -51,6 +62,16 @@ def split_stream(pieces: Iterable[str], mark: str) -> Iterator[list[str]]:
     batch = ["".join(pending)]
     del pending
     yield batch
+
+
+def content_lines(text: str) -> list[str]:
+    """The stripped lines that are neither blank nor comments."""
+    return [line for line in map(str.strip, text.split("\n")) if has_content(line)]
+
+
+def has_content(line: str) -> bool:
+    """Whether a stripped line is more than a comment or the `//` that ends an entry."""
+    return bool(line) and not line.startswith(COMMENT_MARKS) and line != "//"
 
 
 def split_header(header: str) -> tuple[str, str]:

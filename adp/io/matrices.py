@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from adp.errors import InputError
 from adp.io.decoding import name_of, read_text
-from adp.io.lines import COMMENT_MARKS, FormatError, excerpt
+from adp.io.lines import COMMENT_MARKS, NUMBER, FormatError, excerpt, visible
 from adp.io.records import is_a
 
 if TYPE_CHECKING:
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 _LARGEST_FILE = 1 << 25
 _LARGEST_EXACT = 2**53
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,7 +123,7 @@ def _named(name: str) -> Matrix:
 def _from_file(source: Any) -> Matrix:
     name = name_of(source)
     try:
-        pairs = _parse(read_text(source, limit=_LARGEST_FILE))
+        pairs = _parse(visible(read_text(source, limit=_LARGEST_FILE)))
     except FormatError as error:
         raise InputError(f"{name}:{error}") from None
     return _from_pairs(os.path.basename(name), pairs)
@@ -141,7 +140,7 @@ def _parse(text: str) -> dict[tuple[str, str], object]:
             f"expected a matrix's heading of distinct letters, found {excerpt(' '.join(columns))}"
         )
         raise FormatError(first_line, problem)
-    labelled = not rows or rows[0][1][0] in columns or not re.fullmatch(_NUMBER, rows[0][1][0])
+    labelled = not rows or rows[0][1][0] in columns or not re.fullmatch(NUMBER, rows[0][1][0])
     triangular = bool(rows) and len(rows[0][1]) - labelled == 1
     pairs: dict[tuple[str, str], object] = {}
     for index, (number, cells) in enumerate(rows):
@@ -161,7 +160,7 @@ def _parse(text: str) -> dict[tuple[str, str], object]:
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     separators = r"[\s;]+" if "\t" in text or re.search(r"(?m)^\w;", text) else r"[\s,]+"
     for number, line in enumerate(text.split("\n"), 1):
-        line = line.strip(" \t\x1a").partition(" #")[0]
+        line = line.strip().partition(" #")[0]
         if line.startswith(COMMENT_MARKS) and not re.fullmatch(r"(;\S)+", line):
             continue
         if cells := [cell.strip('"') for cell in re.split(separators, line) if cell.strip('"')]:
@@ -172,7 +171,7 @@ def _score(number: int, cell: str) -> float:
     text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
     if not re.fullmatch(r"-?\d+,\d{3}", text):
         text = text.replace(",", ".")
-    if not re.fullmatch(_NUMBER, text):
+    if not re.fullmatch(NUMBER, text):
         raise FormatError(number, f"the score {excerpt(cell)} is not a number")
     return float(text)
 

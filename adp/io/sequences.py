@@ -3,21 +3,20 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib import import_module
 from itertools import chain
 
 from adp.errors import InputError, LimitError
-from adp.io.alphabets import guess_alphabet
+from adp.io.bare import is_bare_sequence, parse_bare
 from adp.io.decoding import Source, join_within_limit, name_of, stream_text
-from adp.io.fasta import is_structure, parse_fasta, record_of_lines
-from adp.io.lines import COMMENT_MARKS, FormatError
+from adp.io.fasta import parse_fasta
+from adp.io.lines import FormatError, content_lines, visible
 from adp.io.records import Record
 
 Parser = Callable[[Iterable[str]], Iterator[Record]]
 
 _HEAD = 1 << 16
-_GAPS = "-.~"
-_INVISIBLE = r"[\ufeff\u200b\xad]"
 
 # Each pattern sees the start of the file without its comments and blank lines.
 _FORMATS = (
@@ -30,7 +29,7 @@ _FORMATS = (
         "alignments",
         "parse_clustal",
     ),
-    (r"[1-9]\d{0,8}[ \t]+[1-9]\d{0,9}\n.*[A-Za-z]{2}", "alignments", "parse_phylip"),
+    (r"[1-9]\d{0,8}[^\S\n]+[1-9]\d{0,9}\n.*[A-Za-z]{2}", "alignments", "parse_phylip"),
 )
 _UNREAD = {
     r"(?i)#NEXUS": "NEXUS",
@@ -61,22 +60,22 @@ def open_sequences(source: Source, *, keep_gaps: bool = False) -> tuple[Iterator
     while len(head) < _HEAD and (piece := next(pieces, "")):
         head += piece
     pieces = chain([head], pieces)
-    parse = _parser_for(head[:_HEAD], name)
+    head = visible(head[:_HEAD])
+    parse = _parser_for(head, name)
     if parse is None:
         title = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name))
         title = "stdin" if source == "-" else "_".join(os.path.splitext(title)[0].split())
-        if not _is_bare_sequence(head[:_HEAD]):
+        if not is_bare_sequence(head):
             text = join_within_limit(pieces, name).removesuffix("\n")
             return iter([Record(title, text)]), False
-        parse, pieces = _bare_parser(title), iter([join_within_limit(pieces, name)])
+        parse = partial(parse_bare, title=title, name=name)
     return _records(parse, pieces, name, keep_gaps), True
 
 
 def _records(parse: Parser, pieces: Iterator[str], name: str, keep_gaps: bool) -> Iterator[Record]:
-    visible = (piece if piece.isascii() else re.sub(_INVISIBLE, "", piece) for piece in pieces)
     record = None
     try:
-        for record in parse(piece.replace("\x1a", "") for piece in visible):
+        for record in parse(map(visible, pieces)):
             letters = record.sequence
             gapped = "-" in letters or "." in letters or "~" in letters
             yield _with_gaps_settled(record, keep_gaps) if gapped else record
@@ -127,7 +126,7 @@ def _parser_for(head: str, name: str) -> Parser | None:
             raise InputError(f"{name} is {kind}, which adp does not read; convert it to FASTA")
     if re.search(r"(?im)^[ \t]*#\s*STOCKHOLM\s+1", start[:2000]):
         return _parser("alignments", "parse_stockholm")
-    lines = _content_lines(start)
+    lines = content_lines(start)
     content = "\n".join(lines)
     for pattern, module, function in _FORMATS:
         if re.match(pattern, content):
@@ -140,46 +139,10 @@ def _parser(module: str, function: str) -> Parser:
     return parser
 
 
-def _content_lines(text: str) -> list[str]:
-    lines = map(str.strip, text.split("\n"))
-    return [line for line in lines if line and not line.startswith(COMMENT_MARKS)]
-
-
 def _has_fasta_header(lines: list[str]) -> bool:
     """A header comes first, or has letters under it: a quotation in prose has not."""
     for index, line in enumerate(lines):
         if line.startswith(">"):
-            below = lines[index + 1 : index + 2]
-            return index == 0 or bool(below and _is_bare_sequence(below[0]))
+            below = re.split(r"\s[;#]", "".join(lines[index + 1 : index + 2]))[0]
+            return index == 0 or below.isalpha() or is_bare_sequence(below)
     return False
-
-
-def _is_bare_sequence(text: str) -> bool:
-    """Whether text with no header is residues, as opposed to words or numbers."""
-    lines = _content_lines(text)
-    if len(lines) > 1 and is_structure(lines[-1]):
-        return guess_alphabet(lines[0]) in ("DNA", "RNA")
-    rows = [re.sub(r"(?<!\S)\d+(?!\S)", "", line).split() for line in lines if line != "//"]
-    words = [word for row in rows for word in row]
-    letters = "".join(words)
-    alphabet = guess_alphabet(letters)
-    if not letters.strip(_GAPS) or alphabet == "text":
-        return False
-    if alphabet != "protein":
-        return letters.isupper() or len(letters) >= 8
-    if letters.isupper() and all(len(row) <= 1 for row in rows):
-        return True
-    # Words vary in length, where a protein is laid out in even blocks.
-    blocks = {len(word) for word in words[:-1]} or {len(letters)}
-    return len(letters) >= 25 and len(blocks) == 1 and min(blocks) >= 10
-
-
-def _bare_parser(title: str) -> Parser:
-    def parse(pieces: Iterable[str]) -> Iterator[Record]:
-        lines = enumerate(map(str.strip, "".join(pieces).split("\n")), 1)
-        kept = [
-            (n, line) for n, line in lines if line and not line.startswith((*COMMENT_MARKS, "//"))
-        ]
-        yield record_of_lines(title, kept)
-
-    return parse

@@ -7,12 +7,11 @@ from typing import Any
 
 from adp.errors import InputError
 from adp.io.decoding import Source, name_of, read_text
-from adp.io.lines import FormatError, excerpt
+from adp.io.lines import NUMBER, FormatError, excerpt, visible
 
 # Some programs wrap their lines in the middle of a word.
 _WORD = r"[^\s(),:;\[\]']+"
-_TOKEN = rf"(?m)^[ \t]*#.*|\[[^\]]*\]|'(?:[^']|'')*'|{_WORD}(?:\s*\n\s*(?!#){_WORD})*|\S"
-_LENGTH = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_TOKEN = rf"(?m)^[ \t]*#.*|\[[^\]]*\]|'(?:[^']|'')*'|{_WORD}(?:[ \t]*\n\s*(?!#){_WORD})*|\S"
 # What may follow what. Biopython's parser is lenient, and drops what it does not expect.
 _AFTER = {
     ";": ("(", "name"),
@@ -36,7 +35,7 @@ def read_trees(source: Source) -> Iterator[Any]:
 
     name = name_of(source)
     try:
-        texts = list(_tidy_trees(read_text(source).rstrip("\x1a")))
+        texts = list(_tidy_trees(visible(read_text(source))))
     except FormatError as error:
         raise InputError(f"{name}:{error}") from None
     if not texts:
@@ -53,11 +52,11 @@ def _tidy_trees(text: str) -> Iterator[str]:
     tokens: list[str] = []
     depth, last = 0, ";"
     for found in re.finditer(_TOKEN, text):
-        token = re.sub(r"\s*\n\s*", "", found[0])
+        token = "".join(map(str.strip, found[0].split("\n")))
         if token.lstrip().startswith("#") or (token[0] == "[" and len(token) > 1):
             continue
         kind = token if token in "(),:;[]'" else "name"
-        if last == ":" and re.fullmatch(_LENGTH, token):
+        if last == ":" and re.fullmatch(NUMBER, token):
             kind = "length"
         depth += (kind == "(") - (kind == ")")
         if kind not in _AFTER[last] or depth < (kind == ",") or (kind == ";" and depth):

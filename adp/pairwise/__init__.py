@@ -1,0 +1,89 @@
+"""Algorithms on two sequences that are no grammar, scoring, and the `Alignment` type."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from adp.pairwise.alignment import Alignment, sam_header
+    from adp.pairwise.banded import banded_distance
+    from adp.pairwise.conversion import (
+        Conversion,
+        cost_faults,
+        costs_to_scores,
+        score_faults,
+        scores_to_costs,
+    )
+    from adp.pairwise.costs import codon_costs, taylor_costs, transition_transversion_costs
+    from adp.pairwise.counting import count_alignments
+    from adp.pairwise.dag import PathAlignment, dag_alignment, dag_score
+    from adp.pairwise.damerau import damerau_distance
+    from adp.pairwise.graphs import Dag, alignment_dag, codon_dag, splicing_graph
+    from adp.pairwise.greedy import greedy_alignment, greedy_distance
+    from adp.pairwise.log_odds import expected_score, log_odds_matrix
+    from adp.pairwise.running_maxima import running_maxima_alignment, running_maxima_score
+    from adp.pairwise.sparse import sparse_lcs, sparse_lcs_length
+
+# Each name loads on first use, so that one algorithm never pays for another's imports.
+_NAMES = {
+    "alignment": ("Alignment", "sam_header"),
+    "banded": ("banded_distance",),
+    "conversion": (
+        "Conversion",
+        "cost_faults",
+        "costs_to_scores",
+        "score_faults",
+        "scores_to_costs",
+    ),
+    "costs": ("codon_costs", "taylor_costs", "transition_transversion_costs"),
+    "counting": ("count_alignments",),
+    "dag": ("PathAlignment", "dag_alignment", "dag_score"),
+    "damerau": ("damerau_distance",),
+    "graphs": ("Dag", "alignment_dag", "codon_dag", "splicing_graph"),
+    "greedy": ("greedy_alignment", "greedy_distance"),
+    "log_odds": ("expected_score", "log_odds_matrix"),
+    "running_maxima": ("running_maxima_alignment", "running_maxima_score"),
+    "sparse": ("sparse_lcs", "sparse_lcs_length"),
+}
+
+__all__ = [
+    "Alignment",
+    "Conversion",
+    "Dag",
+    "PathAlignment",
+    "alignment_dag",
+    "banded_distance",
+    "codon_costs",
+    "codon_dag",
+    "cost_faults",
+    "costs_to_scores",
+    "count_alignments",
+    "dag_alignment",
+    "dag_score",
+    "damerau_distance",
+    "expected_score",
+    "greedy_alignment",
+    "greedy_distance",
+    "log_odds_matrix",
+    "running_maxima_alignment",
+    "running_maxima_score",
+    "sam_header",
+    "score_faults",
+    "scores_to_costs",
+    "sparse_lcs",
+    "sparse_lcs_length",
+    "splicing_graph",
+    "taylor_costs",
+    "transition_transversion_costs",
+]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _NAMES.items():
+        if name in names:
+            value = globals()[name] = getattr(import_module(f"adp.pairwise.{module}"), name)
+            return value
+    raise AttributeError(f"module 'adp.pairwise' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -12,7 +12,7 @@ from adp.io import format_fasta, tsv_field
 Span = tuple[int, int]
 
 _MARKS = str.maketrans("=XID", "|.  ")
-_FLATTENED = {code: "\N{MIDDLE DOT}" for code in (*range(32), 0x7F)}
+_FLATTENED = dict.fromkeys((*range(32), 0x7F), "\N{MIDDLE DOT}")
 
 
 @dataclass(frozen=True)
@@ -98,8 +98,8 @@ class Alignment:
     ) -> str:
         """One SAM line, to go under `sam_header`.
 
-        Given the whole `query`, its unaligned ends are soft-clipped; else the line holds the aligned
-        part. `reverse` says that the second row is the reverse complement of the read.
+        Given the whole `query`, its unaligned ends are soft-clipped; else the line holds what is
+        aligned. `reverse` says that the second row is the reverse complement of the read.
         """
         (start, _), (query_start, query_end) = self.spans
         letters = self._letters(1) if query is None else query

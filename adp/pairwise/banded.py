@@ -1,0 +1,75 @@
+"""Weighted edit distance inside a band of diagonals, which doubles until it holds the optimum.
+
+A path that strays k diagonals from the direct ones pays for k more insertions and k more deletions,
+so a threshold bounds the band (Ukkonen 1985). Time is O(m d / indel cost) and memory O(m + n).
+
+>>> banded_distance("tervetuloa", "teretulemast", max_distance=5)
+5
+"""
+
+import math
+
+from adp.errors import InputError
+from adp.io import Matrix, as_text, load_matrix
+from adp.pairwise import _kernels
+from adp.pairwise.scheme import Number, encode_by, exact, number, scheme_of
+from adp.pairwise.symbols import Codes, as_symbols, encode_pair
+
+_FIRST_SPARE = 8
+
+
+def banded_distance(
+    x: object,
+    y: object,
+    *,
+    substitution: object = 1,
+    insertion: Number = 1,
+    deletion: Number = 1,
+    max_distance: Number | None = None,
+) -> Number | None:
+    """The least cost of turning `x` into `y`, or None if it is more than `max_distance`.
+
+    `substitution` is the cost of replacing a symbol by another, or a matrix of costs.
+    """
+    (a, b), pairs = _encoded(x, y, substitution)
+    gaps = _cost("insertion", insertion), _cost("deletion", deletion)
+    scheme = scheme_of(pairs, gaps, len(a) + len(b))
+    insert, delete = scheme.gaps
+    direct = max(0, len(b) - len(a)) * insert + max(0, len(a) - len(b)) * delete
+    shorter, detour = min(len(a), len(b)), insert + delete
+    most = direct + shorter * detour
+    if max_distance is not None and max_distance != math.inf:
+        most = min(most, math.floor(exact(_cost("max_distance", max_distance)) * scheme.scale))
+    if direct > most:
+        return None
+    widest = (most - direct) // detour if detour else shorter
+    spare = min(_FIRST_SPARE, widest)
+    while True:
+        # Any path outside this band costs more than `sure`.
+        sure = most if spare == widest else direct + (spare + 1) * detour - 1
+        cost = _kernels.weighted_band(a, b, scheme, insert, delete, spare, sure)
+        if cost >= 0:
+            return scheme.unscaled(cost)
+        if spare == widest:
+            return None
+        spare = min(2 * spare, widest)
+
+
+def _encoded(
+    x: object, y: object, substitution: object
+) -> tuple[tuple[Codes, Codes], Matrix | tuple[Number, Number]]:
+    if hasattr(substitution, "__float__") and not getattr(substitution, "ndim", 0):
+        return encode_pair(as_symbols(x), as_symbols(y)), (0, _cost("substitution", substitution))
+    matrix = load_matrix(substitution)
+    if matrix.values.min() < 0:
+        raise InputError(
+            f"the matrix {matrix.name!r} has negative values, so it holds scores, not costs; "
+            "convert it with adp.pairwise.scores_to_costs"
+        )
+    return encode_by(matrix, as_text(x), as_text(y), ignore_case=True), matrix
+
+
+def _cost(name: str, value: object) -> Number:
+    if (cost := number(name, value)) < 0:
+        raise InputError(f"{name} is a cost, so it must be zero or more, not {cost}")
+    return cost

@@ -1,0 +1,57 @@
+"""Global alignment with affine gaps, by running maxima over rectangles of the table.
+
+A gap here is any run of columns between two pairs, so it may mix insertions and deletions. Taking
+the part of its score that depends on its length out of the maximum leaves one running maximum a
+cell (Makinen, Belazzougui, Cunial and Tomescu 2015). Time is O(mn).
+
+>>> running_maxima_score("ACTCGATC", "ACGATC", gap_open=-5, gap_extend=-2)
+5
+"""
+
+from adp.io import as_text
+from adp.pairwise import _kernels
+from adp.pairwise.alignment import Alignment
+from adp.pairwise.scheme import Number, check_memory, scoring_for, with_identities
+
+
+def running_maxima_score(
+    x: object,
+    y: object,
+    *,
+    match: Number | None = None,
+    mismatch: Number | None = None,
+    matrix: object = None,
+    gap_open: Number = -5,
+    gap_extend: Number = -2,
+    ignore_case: bool = True,
+) -> Number:
+    """The best score, in O(m + n) memory. Pairs score by `matrix`, or else 2 and -3 by default."""
+    x, y = as_text(x), as_text(y)
+    scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
+    scheme = scoring.scheme
+    total = _kernels.running_maxima(*scoring.codes, scheme, *scheme.gaps, bytearray(len(y) + 1))
+    return scheme.unscaled(total)
+
+
+def running_maxima_alignment(
+    x: object,
+    y: object,
+    *,
+    match: Number | None = None,
+    mismatch: Number | None = None,
+    matrix: object = None,
+    gap_open: Number = -5,
+    gap_extend: Number = -2,
+    ignore_case: bool = True,
+) -> Alignment:
+    """An alignment with that score. It takes one byte for each pair of letters."""
+    x, y = as_text(x), as_text(y)
+    scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
+    scheme = scoring.scheme
+    cells = (len(x) + 1) * (len(y) + 1)
+    check_memory(cells, "this alignment", "ask for running_maxima_score alone")
+    trace = bytearray(cells)
+    total = _kernels.running_maxima(*scoring.codes, scheme, *scheme.gaps, trace)
+    path = _kernels.running_maxima_path(trace, len(x), len(y))
+    operations = with_identities(path, *scoring.folded)
+    return Alignment.from_operations(scheme.unscaled(total), x, y, operations)

@@ -1,0 +1,57 @@
+"""Sequences as the kernels take them: one 32-bit code for each letter or token."""
+
+import sys
+from array import array
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeAlias
+
+from adp.errors import InputError, LimitError
+from adp.io import as_text
+
+Codes: TypeAlias = memoryview
+Symbols: TypeAlias = str | list[Any]
+
+LONGEST = 10**9
+_UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
+
+
+def as_symbols(value: object) -> Symbols:
+    """A list or tuple, or an array of anything but letters, is tokens. The rest is text."""
+    if isinstance(value, list | tuple | range):
+        return list(value)
+    dtype = getattr(value, "dtype", None)
+    if dtype is not None and getattr(value, "ndim", 0) == 1 and dtype.str[1:] not in ("u1", "S1"):
+        tokens: list[Any] = value.tolist()  # type: ignore[attr-defined]
+        return as_text(value) if dtype.str[1:] == "U1" else tokens
+    return as_text(value)
+
+
+def encode_pair(x: Symbols, y: Symbols) -> tuple[Codes, Codes]:
+    """Codes that are equal just where the symbols are."""
+    if max(len(x), len(y)) > LONGEST:
+        raise LimitError(f"a sequence may have at most {LONGEST:,} symbols")
+    if isinstance(x, str) and isinstance(y, str):
+        return encode_text(x), encode_text(y)
+    numbers: dict[Hashable, int] = {}
+    return _numbered(x, numbers), _numbered(y, numbers)
+
+
+def encode_text(text: str) -> Codes:
+    """The code points of `text`."""
+    return memoryview(text.encode(_UTF_32, "surrogatepass")).cast("I")
+
+
+def edit_limit(max_distance: int | None, worst: int) -> int:
+    """The most edits worth looking for."""
+    if max_distance is None:
+        return worst
+    if not hasattr(max_distance, "__index__") or max_distance < 0:
+        raise InputError(f"max_distance must be a whole number of 0 or more, not {max_distance!r}")
+    return min(int(max_distance), worst)
+
+
+def _numbered(tokens: Sequence[Hashable], numbers: dict[Hashable, int]) -> Codes:
+    try:
+        return memoryview(array("I", [numbers.setdefault(token, len(numbers)) for token in tokens]))
+    except TypeError as error:
+        raise InputError(f"tokens must be hashable: {error}") from None
