@@ -47,7 +47,9 @@ def split_stream(pieces: Iterable[str], mark: str) -> Iterator[list[str]]:
         # A line end waits for the next piece, in case that begins with the mark.
         text = held + piece
         held = "\n" if text.endswith("\n") else ""
-        first, *parts = text.removesuffix("\n").split(separator)
+        text = text.removesuffix("\n")
+        # Looking for one character is many times faster than splitting at two.
+        first, *parts = text.split(separator) if mark in text else [text]
         pending.append(first)
         size += len(first)
         if size > most:

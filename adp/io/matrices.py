@@ -135,6 +135,7 @@ def _parse(text: str) -> dict[tuple[str, str], object]:
     if not rows:
         return {}
     (first_line, columns), *rows = rows
+    decimal_comma = any("," in cell for _, cells in rows for cell in cells[1:])
     if any(len(letter) != 1 for letter in columns) or len(set(columns)) < len(columns):
         problem = (
             f"expected a matrix's heading of distinct letters, found {excerpt(' '.join(columns))}"
@@ -145,13 +146,15 @@ def _parse(text: str) -> dict[tuple[str, str], object]:
     pairs: dict[tuple[str, str], object] = {}
     for index, (number, cells) in enumerate(rows):
         letter = cells.pop(0) if labelled else "".join(columns[index : index + 1])
+        if letter not in columns and letter.swapcase() in columns:
+            letter = letter.swapcase()
         if letter not in columns or (letter, columns[0]) in pairs:
             raise FormatError(number, f"row {letter!r} is repeated, or is not in the heading")
         expected = index + 1 if triangular else len(columns)
         if len(cells) != expected:
             raise FormatError(number, f"row {letter!r} has {len(cells)} scores, not {expected}")
         for column, cell in zip(columns, cells, strict=False):
-            pairs[letter, column] = _score(number, cell)
+            pairs[letter, column] = _score(number, cell, decimal_comma)
     if missing := [letter for letter in columns if (letter, columns[0]) not in pairs]:
         raise FormatError(first_line, f"the heading has {missing[0]!r}, but no row does")
     return {(letter, letter): None for letter in columns} | pairs
@@ -161,16 +164,18 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     separators = r"[\s;]+" if "\t" in text or re.search(r"(?m)^\w;", text) else r"[\s,]+"
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip().partition(" #")[0]
-        if line.startswith(COMMENT_MARKS) and not re.fullmatch(r"(;\S)+", line):
+        if line.startswith((*COMMENT_MARKS, "sep=")) and not re.fullmatch(r"(;\S)+", line):
             continue
         if cells := [cell.strip('"') for cell in re.split(separators, line) if cell.strip('"')]:
             yield number, cells
 
 
-def _score(number: int, cell: str) -> float:
+def _score(number: int, cell: str, decimal_comma: bool) -> float:
     text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-    if not re.fullmatch(r"-?\d+,\d{3}", text):
-        text = text.replace(",", ".")
+    if decimal_comma and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", text):
+        problem = f"{excerpt(cell)} may be thousands or a decimal; write the scores without commas"
+        raise FormatError(number, problem)
+    text = text.replace(",", ".")
     if not re.fullmatch(NUMBER, text):
         raise FormatError(number, f"the score {excerpt(cell)} is not a number")
     return float(text)

@@ -71,6 +71,12 @@ cdef struct Node:
     uint32_t letter
     int32_t slot  # Which of the stored rows is this node's.
 
+cdef struct Steps:
+    Pairs pairs
+    int64_t opened
+    int64_t extended
+    int64_t floor  # An alignment begins afresh rather than go on from this score or less.
+
 cdef struct Cell:
     int64_t paired
     int64_t deleted
@@ -98,10 +104,49 @@ cdef inline uint8_t insert(Cell* cell, Cell left, int64_t opened, int64_t extend
     return best_state(left.paired + opened, left.deleted + opened, left.inserted + extended) << 4
 
 
-cdef inline uint8_t pair(Cell* cell, Cell corner, int64_t value, int64_t floor) noexcept nogil:
+cdef inline uint8_t pair(Cell* cell, Cell corner, uint32_t a, uint32_t b, Steps steps) noexcept nogil:
     cdef int64_t before = max(corner.paired, corner.deleted, corner.inserted)
-    cell.paired = max(before, floor) + value
-    return best_state(corner.paired, corner.deleted, corner.inserted) | (before <= floor) * BEGIN
+    cell.paired = max(before, steps.floor) + pair_value(steps.pairs, a, b)
+    cdef uint8_t state = best_state(corner.paired, corner.deleted, corner.inserted)
+    return state | (before <= steps.floor) * BEGIN
+
+
+cdef inline int64_t letter_row(
+    Cell* row,
+    const Cell* above,
+    uint32_t letter,
+    const Node* y,
+    Py_ssize_t n,
+    Steps steps,
+    uint8_t* moves,
+    bint traced,
+) noexcept nogil:
+    """Fill the row of a letter of x, and return its best score that ends in a pair."""
+    cdef Cell cell = Cell(-UNREACHED, -UNREACHED, -UNREACHED), left
+    cdef int64_t most = -UNREACHED
+    cdef Py_ssize_t v
+    cdef Node node
+    cdef uint8_t move
+    moves[0] = delete(&cell, above[0], steps.opened, steps.extended)
+    row[0] = cell
+    for v in range(1, n):
+        node = y[v]
+        left = cell
+        if node.previous != v - 1:
+            left = row[node.previous]
+        if node.other >= 0:
+            move = join(&cell, left, row[node.other])
+        else:
+            move = (
+                pair(&cell, above[node.previous], letter, node.letter, steps)
+                | delete(&cell, above[v], steps.opened, steps.extended)
+                | insert(&cell, left, steps.opened, steps.extended)
+            )
+        row[v] = cell
+        most = max(most, cell.paired)
+        if traced:
+            moves[v] = move
+    return most
 
 
 def dag_fill(
@@ -119,14 +164,13 @@ def dag_fill(
     cdef const Node* y = <const Node*>&y_nodes[0, 0]
     cdef Py_ssize_t m = x_nodes.shape[0], n = y_nodes.shape[0], u, v, end_u = 0, end_v = 0
     cdef bint local = mode == "local", free_in_y = mode != "global"
-    cdef int64_t best = 0, floor = 0 if local else -UNREACHED, work = 0
-    cdef Pairs pairs = pairs_of(scheme)
+    cdef int64_t best = 0, most, work = 0
+    cdef Steps steps = Steps(pairs_of(scheme), gap_open, gap_extend, 0 if local else -UNREACHED)
     cdef Cell nothing = Cell(-UNREACHED, -UNREACHED, -UNREACHED)
     cdef Cell *row = <Cell*>&rows[x[0].slot, 0]
     cdef Cell *above
     cdef uint8_t* moves = &trace[0, 0]
     cdef uint8_t state = PAIRED
-    cdef uint32_t letter
     with nogil:
         for v in range(n):
             row[v] = nothing
@@ -138,25 +182,21 @@ def dag_fill(
                 moves[v] = insert(row + v, row[y[v].previous], gap_open, gap_extend)
         for u in range(1, m):
             row, above = <Cell*>&rows[x[u].slot, 0], <Cell*>&rows[x[x[u].previous].slot, 0]
-            moves, letter = &trace[u % trace.shape[0], 0], x[u].letter
+            moves = &trace[u % trace.shape[0], 0]
             pace(&work, 4 * n)
             if x[u].other >= 0:
                 for v in range(n):
                     moves[v] = join(row + v, above[v], (<Cell*>&rows[x[x[u].other].slot, 0])[v])
                 continue
-            row[0] = nothing
-            moves[0] = delete(row, above[0], gap_open, gap_extend)
-            for v in range(1, n):
-                if y[v].other >= 0:
-                    moves[v] = join(row + v, row[y[v].previous], row[y[v].other])
-                    continue
-                moves[v] = (
-                    pair(row + v, above[y[v].previous], pair_value(pairs, letter, y[v].letter), floor)
-                    | delete(row + v, above[v], gap_open, gap_extend)
-                    | insert(row + v, row[y[v].previous], gap_open, gap_extend)
-                )
-                if local and row[v].paired > best:
-                    best, end_u, end_v = row[v].paired, u, v
+            # Two calls, so that the C compiler drops the trace from the loop of a score.
+            if trace.shape[0] > 1:
+                most = letter_row(row, above, x[u].letter, y, n, steps, moves, True)
+            else:
+                most = letter_row(row, above, x[u].letter, y, n, steps, moves, False)
+            if local and most > best:
+                best, end_u, end_v = most, u, 0
+                while row[end_v].paired != most:
+                    end_v += 1
         if not local:
             best, end_u = -UNREACHED, m - 1
             for v in range(0 if free_in_y else n - 1, n):

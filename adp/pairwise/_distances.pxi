@@ -3,19 +3,51 @@ ctypedef fused lane:
     int32_t
 
 
-cdef inline Py_ssize_t common_prefix(
-    const uint32_t* a, const uint32_t* b, Py_ssize_t most
-) noexcept nogil:
+cdef extern from *:
+    """
+    #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    #define leading_equal_bits __builtin_clzll
+    #else
+    #define leading_equal_bits __builtin_ctzll
+    #endif
+    """
+    int leading_equal_bits(uint64_t) nogil
+
+
+cdef inline Py_ssize_t common_prefix(const char* a, const char* b, Py_ssize_t most) noexcept nogil:
+    """In bytes, eight a step, so that the usual short slide takes no unpredictable branch."""
     cdef Py_ssize_t length = 0
     cdef uint64_t u, v
-    # Two symbols a step: most slides end in the first, and then the branch is well predicted.
-    while length + 2 <= most:
+    while True:
         memcpy(&u, a + length, 8)
         memcpy(&v, b + length, 8)
         if u != v:
-            return length + (a[length] == b[length])
-        length += 2
-    return length + (length < most and a[length] == b[length])
+            return min(most, length + (leading_equal_bits(u ^ v) >> 3))
+        length += 8
+        if length >= most:
+            return most
+
+
+cdef uint32_t bits_used(const uint32_t[::1] codes) noexcept nogil:
+    cdef uint32_t bits = 0
+    cdef Py_ssize_t i
+    for i in range(codes.shape[0]):
+        bits |= codes[i]
+    return bits
+
+
+cdef bytearray padded(const uint32_t[::1] codes, int shift):
+    """The codes in one byte each, or with a shift of 2 in four, and room to read past the end."""
+    cdef Py_ssize_t i, count = codes.shape[0]
+    cdef const uint32_t* source = &codes[0]
+    store = bytearray((count << shift) + 8)
+    cdef char* start = store
+    if shift and count:
+        memcpy(start, source, count << shift)
+    elif count:
+        for i in range(count):
+            start[i] = <char>source[i]
+    return store
 
 
 def furthest_reaching(
@@ -25,15 +57,19 @@ def furthest_reaching(
 
     A front holds the furthest row of each diagonal j - i, and comes with its lowest diagonal.
     """
-    cdef Py_ssize_t m = x.shape[0], n = y.shape[0], d, k, low, high, row, last
+    cdef Py_ssize_t m = x.shape[0], n = y.shape[0], d, k, low, high, row, last, slide
     cdef Py_ssize_t below = min(m, most) + 2, size = below + min(n, most) + 3
     # Four bytes of 0xC0 make a row far below zero, which stands for "not reached".
     cdef int32_t[::1] store = memoryview(bytearray(b"\xc0") * (8 * size)).cast("i")
     cdef int32_t* old = &store[below]
     cdef int32_t* new = old + size
-    cdef const uint32_t* a = &x[0]
-    cdef const uint32_t* b = &y[0]
+    cdef int shift = 0 if bits_used(x) | bits_used(y) < 1 << 8 else 2
+    x_bytes, y_bytes = padded(x, shift), padded(y, shift)
+    cdef const char* a = x_bytes
+    cdef const char* b = y_bytes
     cdef Py_ssize_t stride = 1 if substitutions else 2
+    # Without substitutions, the sign bit keeps a diagonal's own row out of the maximum.
+    cdef int32_t barred = 0 if substitutions else INT32_MIN
     cdef int64_t work = 0
     cdef bint keep = fronts is not None
     old[1] = -1
@@ -44,13 +80,17 @@ def furthest_reaching(
             high = min(d, n, n - m + (most - d))
             if not substitutions:
                 low += (low + d) & 1
+            for k in range(low, high + 1):
+                new[k] = max(old[k - 1], <int32_t>(max(old[k + 1], old[k] | barred) + 1))
             k = low
             while k <= high:
-                row = max(old[k - 1], old[k + 1] + 1, old[k] + 1 if substitutions else -1)
                 last = min(m, n - k)
-                row = min(row, last)
-                new[k] = row + common_prefix(a + row, b + row + k, last - row)
-                work += new[k] - row
+                row = min(new[k], last)
+                slide = common_prefix(
+                    a + (row << shift), b + ((row + k) << shift), (last - row) << shift
+                )
+                new[k] = row + (slide >> shift)
+                work += slide >> 3
                 k += stride
             if keep:
                 with gil:
@@ -220,14 +260,9 @@ cdef Py_ssize_t damerau_sweep(
 
 def damerau_band(const uint32_t[::1] x, const uint32_t[::1] y, Py_ssize_t most):
     """The unrestricted Damerau distance of two sequences that are not empty, or -1 past `most`."""
-    cdef Py_ssize_t i, distance
-    cdef uint32_t bits = 0
-    for i in range(x.shape[0]):
-        bits |= x[i]
-    for i in range(y.shape[0]):
-        bits |= y[i]
+    cdef Py_ssize_t distance
     # An open swap grows by one a cell across the band, to about twice `most`.
-    cdef bint narrow = bits < 1 << 16 and most < 16000
+    cdef bint narrow = bits_used(x) | bits_used(y) < 1 << 16 and most < 16000
     store = bytearray((16 if narrow else 32) * (max(x.shape[0], y.shape[0]) + 6))
     cdef char* start = store
     with nogil:

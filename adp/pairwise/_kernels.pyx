@@ -2,7 +2,7 @@
 """The hot loops. Callers check the input and the memory budget, and shape the results."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MIN, int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 # Far enough from the scores, and from overflow, to survive every addition along a path.
