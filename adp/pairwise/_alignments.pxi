@@ -104,7 +104,9 @@ cdef inline uint8_t insert(Cell* cell, Cell left, int64_t opened, int64_t extend
     return best_state(left.paired + opened, left.deleted + opened, left.inserted + extended) << 4
 
 
-cdef inline uint8_t pair(Cell* cell, Cell corner, uint32_t a, uint32_t b, Steps steps) noexcept nogil:
+cdef inline uint8_t pair(
+    Cell* cell, Cell corner, uint32_t a, uint32_t b, Steps steps
+) noexcept nogil:
     cdef int64_t before = max(corner.paired, corner.deleted, corner.inserted)
     cell.paired = max(before, steps.floor) + pair_value(steps.pairs, a, b)
     cdef uint8_t state = best_state(corner.paired, corner.deleted, corner.inserted)

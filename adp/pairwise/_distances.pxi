@@ -245,7 +245,7 @@ cdef Py_ssize_t damerau_sweep(
         )
         new[first - 1] = min(s, cap) if first == 1 else cap
         new[last + 1] = min(s, cap) if last == s - 1 else cap
-        # Every path, or a swap's twin made of plain edits, meets one of two anti-diagonals in a row.
+        # No path costs less than the least cell of two anti-diagonals in a row.
         if s & 63 == 0:
             least = cap
         if s & 63 < 2:
