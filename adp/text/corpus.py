@@ -1,0 +1,165 @@
+"""From the texts that users give to the flat arrays of codes that the indexes work on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.errors import InputError, LimitError
+from adp.io import as_text
+from adp.settings import format_size, memory_budget
+
+Text: TypeAlias = str | bytes
+Ints: TypeAlias = NDArray[Any]
+
+# Positions are 32-bit, and a few past the end must still fit.
+MOST_LETTERS = 2**31 - 64
+
+
+def to_text(value: object) -> Text:
+    """Bytes stay bytes, whatever they hold. Anything else that has letters becomes a `str`."""
+    return bytes(value) if isinstance(value, bytes | bytearray | memoryview) else as_text(value)
+
+
+def to_kind(value: object, binary: bool) -> Text:
+    """`value` as bytes or as a `str`, through UTF-8 if it is the other."""
+    text = to_text(value)
+    if not binary:
+        return as_text(text)
+    return text if isinstance(text, bytes) else text.encode("utf-8", "surrogatepass")
+
+
+def same_kind(values: Iterable[object]) -> list[Text]:
+    """The values as texts that can be compared: all bytes if one is, else all `str`."""
+    texts = [to_text(value) for value in values]
+    binary = any(isinstance(text, bytes) for text in texts)
+    return [to_kind(text, binary) for text in texts]
+
+
+def is_many(value: object) -> bool:
+    """Whether `value` is a collection of texts, as opposed to one."""
+    return isinstance(value, list | tuple) or hasattr(value, "__next__")
+
+
+def code_points(text: Text) -> Ints:
+    """The letters as numbers: one byte each where they fit, else four."""
+    try:
+        return np.frombuffer(text if isinstance(text, bytes) else text.encode("latin-1"), np.uint8)
+    except UnicodeEncodeError as error:
+        return np.frombuffer(error.object.encode("utf-32-le", "surrogatepass"), "<i4")
+
+
+def from_code_points(points: Ints, binary: bool) -> Text:
+    if binary:
+        return points.astype(np.uint8).tobytes()
+    return points.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
+
+
+def encode(texts: Sequence[Text], wildcards: Text = "") -> Ints:
+    """Each letter's code point plus one, with a 0 after each text and for each wildcard.
+
+    No letter has code 0, so a text may hold any character at all.
+    """
+    parts = [code_points(text) for text in texts]
+    wide = any(part.itemsize > 1 or part.max(initial=0) == 255 for part in parts)
+    codes = np.zeros(sum(map(len, parts)) + len(parts), np.int32 if wide else np.uint8)
+    start = 0
+    for part in parts:
+        np.add(part, 1, out=codes[start : start + len(part)], dtype=codes.dtype)
+        start += len(part) + 1
+    for point in code_points(wildcards).tolist():
+        if wide or point < 255:
+            codes[codes == point + 1] = 0
+    return codes
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}")
+    return int(value)
+
+
+def length_option(name: str, value: object, least: int = 1) -> int:
+    """A length, cut down to one that no indexed text reaches so that it fits the kernels."""
+    return min(whole_number(name, value, least), MOST_LETTERS + 1)
+
+
+def check_memory(what: str, size: float, advice: str = "raise ADP_MEMORY") -> None:
+    if size > (budget := memory_budget()):
+        raise LimitError(
+            f"{what} would take {format_size(size)}, over the memory budget of "
+            f"{format_size(budget)}; {advice}"
+        )
+
+
+def check_size(what: str, letters: int, bytes_each: int) -> None:
+    """Refuses an index before any of it is allocated."""
+    if letters > MOST_LETTERS:
+        raise LimitError(
+            f"the text is too long for {what}: {letters:,} letters, and the most is "
+            f"{MOST_LETTERS:,}; index it in parts"
+        )
+    check_memory(f"{what} of {letters:,} letters", letters * bytes_each)
+
+
+@dataclass(frozen=True, eq=False)
+class Corpus:
+    """One text or many, end to end, as `encode` writes them."""
+
+    codes: Ints
+    starts: Ints
+    binary: bool
+    many: bool
+    wildcards: Text = ""
+
+    @classmethod
+    def of(cls, text: object, what: str, bytes_each: int, wildcards: object = "") -> Self:
+        """The corpus for `what`, an index that takes `bytes_each` a letter."""
+        given: Any = text if is_many(text) else [text]
+        texts = same_kind(given)
+        if not texts:
+            raise InputError(f"{what} needs at least one text, and the list is empty")
+        sizes = [len(each) + 1 for each in texts]
+        check_size(what, sum(sizes) - 1, bytes_each)
+        binary = isinstance(texts[0], bytes)
+        unmatched = to_kind(wildcards, binary)
+        starts = np.cumsum([0, *sizes[:-1]], dtype=np.int64)
+        return cls(encode(texts, unmatched), starts, binary, is_many(text), unmatched)
+
+    @property
+    def letters(self) -> int:
+        return len(self.codes) - len(self.starts)
+
+    @cached_property
+    def ends(self) -> Ints:
+        return np.append(self.starts[1:], len(self.codes)) - 1
+
+    def runs(self) -> list[list[int]]:
+        """The start and end of each stretch that a match can span, between ends and wildcards."""
+        edges = np.flatnonzero(np.diff(self.codes != 0, prepend=False))
+        spans: list[list[int]] = edges.reshape(-1, 2).tolist()
+        return spans
+
+    def encode(self, pattern: object) -> Ints:
+        return encode([to_kind(pattern, self.binary)], self.wildcards)
+
+    def decode(self, start: int, end: int) -> Text:
+        """A piece of one text, in which every wildcard reads as the first."""
+        points = self.codes[start:end].astype(np.int32) - 1
+        if self.wildcards:
+            points[points < 0] = code_points(self.wildcards)[0]
+        return from_code_points(points, self.binary)
+
+    def sequence_of(self, positions: Ints) -> Ints:
+        return np.searchsorted(self.starts, positions, "right") - 1
+
+    def places(self, positions: Ints) -> list[Ints]:
+        """Positions as users see them: one column, or among many texts, a number and an offset."""
+        if not self.many:
+            return [positions]
+        numbers = self.sequence_of(positions)
+        return [numbers, positions - self.starts[numbers]]

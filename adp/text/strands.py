@@ -1,0 +1,37 @@
+"""The two strands of a nucleotide sequence."""
+
+from adp.errors import InputError
+from adp.io import reverse_complement
+from adp.suggestions import unknown
+from adp.text.corpus import Text, to_kind
+
+_SIGNS = {"forward": "+", "reverse": "-", "both": "+-", "+": "+", "-": "-"}
+
+
+def signs_of(strand: str) -> str:
+    """`+`, `-` or `+-`, for the strand that a user names."""
+    if not isinstance(strand, str) or strand not in _SIGNS:
+        raise InputError(unknown("strand", strand, ("forward", "reverse", "both")))
+    return _SIGNS[strand]
+
+
+def other_strand(sequence: Text, partner: Text) -> Text:
+    """The reverse complement of `sequence`, to be compared with `partner`.
+
+    If `sequence` has neither T nor U, the partner says which of them pairs with A.
+    """
+    letters = _letters(sequence)
+    other = reverse_complement(letters)
+    if not _has(letters, "TtUu") and _has(partner, "Uu") and not _has(partner, "Tt"):
+        other = other.replace("T", "U").replace("t", "u")
+    return to_kind(other, isinstance(sequence, bytes))
+
+
+def _letters(text: Text) -> str:
+    return text.decode("latin-1") if isinstance(text, bytes) else text
+
+
+def _has(text: Text, letters: str) -> bool:
+    if isinstance(text, bytes):
+        return any(letter in text for letter in letters.encode())
+    return any(letter in text for letter in letters)
