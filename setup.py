@@ -10,11 +10,16 @@ OUTER_FOLDERS = {"adp.codegen": "codegen", "adp.grammars": "grammars", "adp.alge
 
 
 def extensions() -> list[Extension]:
+    folders = {"adp": "adp", "adp.codegen": "codegen"}
     modules = [
         Extension(
-            ".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O3", "-g0"]
+            ".".join((package, *path.relative_to(folder).with_suffix("").parts)),
+            [str(path)],
+            include_dirs=[str(path.parent), "codegen/include"],
+            extra_compile_args=["-O3", "-g0"],
         )
-        for path in sorted(Path("adp").rglob("*.pyx"))
+        for package, folder in folders.items()
+        for path in sorted(Path(folder).rglob("*.pyx"))
     ]
     return cythonize(modules, build_dir="build/cython", language_level=3)
 
@@ -26,7 +31,7 @@ setup(
         *(f"adp.codegen.{name}" for name in find_packages("codegen")),
     ],
     package_dir={"adp": "adp", **OUTER_FOLDERS},
-    package_data={"": ["*.adp", "*.lark", "*.h", "*.pxi", "*.pyi", "py.typed"]},
+    package_data={"": ["*.adp", "*.lark", "*.h", "*.pxi", "*.pxd", "*.pyi", "py.typed"]},
     ext_modules=extensions(),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -17,6 +17,11 @@ __version__ = "0.1.0"
 
 # Each name loads on first use, which keeps `import adp` quick.
 _HOMES = {
+    "Result": "adp.solving.result",
+    "Solution": "adp.solving.solution",
+    "Solver": "adp.solving.solver",
+    "compile": "adp.solving.solver",
+    "load": "adp.solving.solver",
     "find": "adp.text",
 }
 _PACKAGES = ("algebras", "grammars", "io", "msa", "pairwise", "plot", "search", "text")

@@ -7,7 +7,10 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("compiler", "solutions", "kernels", "unseen", "scaling", "text", "msa", "search")
+NAMES = (
+    *("compiler", "solutions", "kernels", "unseen", "scaling"),
+    *("pairwise", "reading", "text", "msa", "search"),
+)
 
 
 def cpu_name() -> str:

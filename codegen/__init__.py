@@ -1,0 +1,1 @@
+"""From a Recurrence to a schedule, to Cython, to a cached extension module."""

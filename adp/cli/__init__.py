@@ -3,6 +3,7 @@
 A verb's module defines `command`: a function for Typer, or a `typer.Typer` with sub-commands.
 """
 
+import io
 import os
 import sys
 import warnings
@@ -35,6 +36,8 @@ BAD_INPUT, BAD_USAGE, PAST_LIMIT, BUILD_FAILED, INTERRUPTED, PIPE_CLOSED = 1, 2,
 def main() -> None:
     """Run the verb that the process's arguments name, and exit with its code."""
     sys.set_int_max_str_digits(0)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     try:
         code = _dispatch(sys.argv[1:])

@@ -1,0 +1,1 @@
+"""Solvers, results and solutions, and the two engines behind them."""

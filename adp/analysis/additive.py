@@ -1,0 +1,58 @@
+"""Recognises values of the form `sum of the children + weight`.
+
+Such an algebra is a semiring in disguise, which ensembles and most fast schedules rest on.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+
+from adp.analysis.expressions import FLOAT, INT, Expr, add, choose, const, mentions, negate
+from adp.analysis.recurrence import Algebra, Recurrence
+
+
+def addends(expr: Expr) -> Iterator[Expr]:
+    """The parts of a sum, each with its sign."""
+    if expr.op in ("add", "sub"):
+        yield from addends(expr.args[0])
+        yield from addends(expr.args[1]) if expr.op == "add" else map(negate, addends(expr.args[1]))
+    elif expr.op == "neg" and expr.args[0].op in ("add", "sub", "neg"):
+        yield from map(negate, addends(expr.args[0]))
+    elif not (expr.op == "const" and expr.value == 0):
+        yield expr
+
+
+def weights(algebra: Algebra, recurrence: Recurrence) -> tuple[Expr, ...] | None:
+    """What each rule adds to the sum of its children, or None if the algebra is not like that."""
+    if algebra.choice not in ("max", "min") or algebra.type not in (INT, FLOAT):
+        return None
+    found = []
+    for value, rule in zip(algebra.values, recurrence.rules, strict=True):
+        split = _split(value)
+        if split is None or split[0] != list(range(len(rule.children))):
+            return None
+        found.append(split[1])
+    return tuple(found)
+
+
+def _split(value: Expr) -> tuple[list[int], Expr] | None:
+    """The children that a value adds up, and the rest of it."""
+    children: list[int] = []
+    rest = []
+    for part in addends(value):
+        if part.op == "child":
+            children.append(part.value)
+        elif not mentions(part, "child"):
+            rest.append(part)
+        elif part.op in ("if", "min", "max"):
+            *test, left, right = part.args
+            first, second = _split(left), _split(right)
+            if not first or not second or first[0] != second[0]:
+                return None
+            if test and mentions(test[0], "child"):
+                return None
+            children += first[0]
+            cases = (first[1], second[1])
+            rest.append(choose(test[0], *cases) if test else part.with_args(cases))
+        else:
+            return None
+    return sorted(children), reduce(add, rest, const(0.0 if value.type == FLOAT else 0))

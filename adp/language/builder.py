@@ -1,0 +1,156 @@
+"""Turns Lark's parse tree into syntax nodes. Each method is named after a rule of adp.lark."""
+
+import re
+from typing import Any
+
+from lark import Token, Transformer, v_args
+from lark.tree import Meta
+
+from adp.language import limits, syntax
+from adp.language.diagnostics import Location, Source
+from adp.language.syntax import Name, Node
+
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "\\": "\\", '"': '"', "'": "'"}
+
+
+@v_args(meta=True, inline=True)
+class Builder(Transformer[Token, Any]):
+    def __init__(self, source: Source) -> None:
+        super().__init__()
+        self._source = source
+
+    def __default_token__(self, token: Token) -> Name:
+        return Name(token.value, Location(self._source, token.start_pos or 0, token.end_pos or 0))
+
+    def __default__(self, data: str, children: list[Any], meta: Meta) -> Any:
+        return Node(data.rstrip("_"), tuple(children), None, self._at(meta))
+
+    def _at(self, meta: Meta) -> Location:
+        return Location(self._source, meta.start_pos, meta.end_pos)
+
+    def start(self, _: Meta, *groups: list[syntax.Declaration]) -> list[syntax.Declaration]:
+        return [declaration for group in groups for declaration in group]
+
+    def input(self, _: Meta, *names: Name) -> list[syntax.Input]:
+        return [syntax.Input(name, names[-1]) for name in names[:-1]]
+
+    def param(
+        self, _: Meta, name: Name, kind: Name, rank: int | None, default: Node | None
+    ) -> list[syntax.Param]:
+        return [syntax.Param(name, kind, rank or 0, default)]
+
+    def rank(self, _: Meta, *marks: Name) -> int:
+        return len(marks) - 1
+
+    def helper(self, _: Meta, *parts: Any) -> list[syntax.Function]:
+        return [syntax.Function(*parts)]
+
+    def use(self, _: Meta, *names: Name) -> list[syntax.Use]:
+        return [syntax.Use(name) for name in names]
+
+    def names(self, _: Meta, *parts: Any) -> tuple[Any, ...]:
+        return parts
+
+    grammar = ranges = comma = names
+
+    def production(
+        self, _: Meta, name: Name, indexes: tuple[syntax.Range], *alternatives: syntax.Alternative
+    ) -> syntax.Production:
+        return syntax.Production(name, indexes, alternatives)
+
+    def range(self, _: Meta, name: Name, low: Node, high: Node) -> syntax.Range:
+        return syntax.Range(name, low, high)
+
+    def alternative(self, meta: Meta, body: Any, *clauses: Any) -> syntax.Alternative:
+        repeats = tuple(clause for clause in clauses if isinstance(clause, syntax.Range))
+        guards = tuple(clause.children[0] for clause in clauses if isinstance(clause, Node))
+        return syntax.Alternative(body[0], body[1], repeats, guards, self._at(meta))
+
+    def application(self, _: Meta, function: Name, *arguments: syntax.Argument) -> Any:
+        return function, arguments
+
+    def reference(self, meta: Meta, name: Name, *indexes: Node) -> Any:
+        node = Node("name", (), name.text, name.location)
+        if indexes:
+            node = Node("index", (node, *indexes), None, self._at(meta))
+        return None, (syntax.Argument(None, node, None),)
+
+    def argument(self, _: Meta, label: Name | None, value: Any) -> syntax.Argument:
+        if isinstance(value, syntax.Argument):
+            return value._replace(label=label)
+        return syntax.Argument(label, value, None)
+
+    def region(
+        self, meta: Meta, track: Name, low: Node | None, rest: tuple[Node | None] | None
+    ) -> syntax.Argument:
+        if low is None and rest is None:
+            raise self._at(meta).error("this region has no length", "write x{3}, x{1,} or x{0,30}")
+        high = low if rest is None else rest[0]
+        shortest, longest = _bound(low) if low else 0, _bound(high) if high else None
+        if longest is not None and longest < shortest:
+            problem = f"no region is at least {shortest} and at most {longest} long"
+            raise self._at(meta).error(problem, "write the smaller bound first")
+        node = Node("name", (), track.text, track.location)
+        return syntax.Argument(None, node, (shortest, longest))
+
+    def algebra(self, _: Meta, *parts: Any) -> list[syntax.Algebra]:
+        name, parent, choice, value_type, *functions = parts
+        return [syntax.Algebra(name, parent, choice, value_type, tuple(functions))]
+
+    def function(self, _: Meta, *parts: Any) -> syntax.Function:
+        return syntax.Function(*parts)
+
+    def name(self, _: Meta, name: Name) -> Node:
+        return Node("name", (), name.text, name.location)
+
+    type = name
+
+    def group(self, _: Meta, inner: Node) -> Node:
+        return inner
+
+    def compare(self, meta: Meta, *parts: Any) -> Node:
+        return Node("compare", parts[::2], parts[1::2], self._at(meta))
+
+    def comparator(self, _: Meta, *words: Name) -> str:
+        return " ".join(word.text for word in words)
+
+    def binary(self, meta: Meta, left: Node, operator: Name, right: Node) -> Node:
+        return Node("binary", (left, right), operator.text, self._at(meta))
+
+    def unary(self, meta: Meta, operator: Name, operand: Node) -> Node:
+        return Node("unary", (operand,), operator.text, self._at(meta))
+
+    def slice(self, meta: Meta, whole: Node, start: Node | None, end: Node | None) -> Node:
+        given = tuple(part for part in (whole, start, end) if part)
+        return Node("slice", given, (start is not None, end is not None), self._at(meta))
+
+    def call(self, meta: Meta, function: Name, *arguments: Node) -> Node:
+        return Node("call", arguments, function, self._at(meta))
+
+    def over(self, meta: Meta, function: Name, body: Node, loop: syntax.Range) -> Node:
+        return Node("over", (body, loop.low, loop.high), (function, loop.name), self._at(meta))
+
+    def number(self, _: Meta, number: Name) -> Node:
+        digits = number.text.replace("_", "")
+        value = int(digits) if digits.isdecimal() and len(digits) < 30 else float(digits)
+        if value >= (1 << 63 if digits.isdecimal() else float("inf")):
+            raise number.location.error("this number is too large", "integers have 64 bits")
+        return Node("constant", (), value, number.location)
+
+    def string(self, _: Meta, string: Name) -> Node:
+        def unescape(found: re.Match[str]) -> str:
+            code = found[1]
+            return chr(int(code[1:], 16)) if len(code) > 1 else _ESCAPES.get(code, found[0])
+
+        text = re.sub(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|.)", unescape, string.text[1:-1])
+        return Node("constant", (), text, string.location)
+
+
+def _bound(node: Node) -> int:
+    if node.kind != "constant" or not isinstance(node.value, int):
+        hint = "for a bound that is a parameter, write 'f(r=x{1,}) if len(r) <= longest'"
+        raise node.location.error("the bounds of a region are whole numbers from 0 up", hint)
+    if node.value > limits.REGION_BOUND:
+        problem = f"this bound is above the limit of {limits.REGION_BOUND:,}"
+        raise node.location.error(problem, "leave it out, as in x{1,}")
+    return node.value

@@ -1,0 +1,81 @@
+"""Finds where statements end, and which plain names act as keywords.
+
+A statement goes on while a bracket is open, on lines indented deeper than its first, and on lines
+that begin with `|`. `input`, `use`, `where` and their like are keywords only where no name could
+stand, so they remain free as names.
+"""
+
+from collections.abc import Iterator
+
+from lark import Token
+from lark.lark import PostLex
+
+_OPENERS = {"input", "param", "def", "use", "algebra"}
+_OPERAND_ENDS = {"NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE"}
+_NEVER_IN_BRACKETS = {"->", "|"}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+class UnclosedBracket(Exception):
+    def __init__(self, bracket: Token) -> None:
+        self.bracket = bracket
+        self.closer = _CLOSERS[bracket.value]
+
+
+class Layout(PostLex):
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        for statement in _statements(stream):
+            yield from _with_keywords(statement)
+            last = statement[-1]
+            yield Token("_END", "", last.end_pos, last.line, last.end_column, end_pos=last.end_pos)
+
+
+def _statements(stream: Iterator[Token]) -> Iterator[list[Token]]:
+    statement: list[Token] = []
+    brackets: list[Token] = []
+    for token in stream:
+        if statement and not brackets and _starts_anew(statement, token):
+            yield statement
+            statement = []
+        statement.append(token)
+        if token.value in _CLOSERS:
+            brackets.append(token)
+        elif brackets and token.value in _CLOSERS.values():
+            brackets.pop()
+        elif brackets and token.value in _NEVER_IN_BRACKETS:
+            break
+    if brackets:
+        raise UnclosedBracket(brackets[-1])
+    if statement:
+        yield statement
+
+
+def _starts_anew(statement: list[Token], token: Token) -> bool:
+    first, last = statement[0], statement[-1]
+    if _keyword(statement) == "grammar" and len(statement) == 2:
+        return True
+    if token.line == last.line or token.value == "|" or last.value in ("|", "->"):
+        return False
+    if _keyword(statement) == "algebra" or (token.column or 0) <= (first.column or 0):
+        return True
+    # A deeper line that could not go on from a finished one is a statement, carelessly indented.
+    return last.type in _OPERAND_ENDS and token.type == "NAME" and token.value != "where"
+
+
+def _keyword(statement: list[Token]) -> str | None:
+    word = str(statement[0].value)
+    follower = statement[1].type if len(statement) > 1 else None
+    if word == "grammar" and follower in ("COLON", None):
+        return word
+    return word if word in _OPENERS and follower in ("NAME", None) else None
+
+
+def _with_keywords(statement: list[Token]) -> Iterator[Token]:
+    for position, token in enumerate(statement):
+        if position == 0:
+            is_keyword = _keyword(statement) is not None
+        else:
+            follows_operand = statement[position - 1].type in _OPERAND_ENDS
+            is_keyword = token.value in ("where", "extends") and follows_operand
+            is_keyword &= not (position == 1 and _keyword(statement))
+        yield token.update(type=f"_{token.value.upper()}") if is_keyword else token

@@ -1,0 +1,13 @@
+"""The limits on a grammar. They keep a refusal quick, and lie far above what people write."""
+
+SOURCE_CHARACTERS = 1_000_000
+NESTING = 100
+USED_FILES = 100
+TRACKS = 8
+NONTERMINALS = 500
+ALTERNATIVES = 2_000
+ARGUMENTS = 32
+INDEXES = 4
+ARRAY_RANK = 8
+REGION_BOUND = 1_000_000_000
+EXPRESSION_NODES = 200_000

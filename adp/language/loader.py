@@ -1,0 +1,108 @@
+"""Finds grammar files and follows `use`, to give one flat module."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+from typing import TypeVar
+
+from adp.errors import InputError
+from adp.io import read_text
+from adp.language import limits, syntax
+from adp.language.diagnostics import Source
+from adp.suggestions import unknown
+
+_Named = TypeVar("_Named", syntax.Input, syntax.Param, syntax.Function, syntax.Production)
+
+
+def builtin_files(package: str) -> dict[str, Path]:
+    """The files that ship in `adp.grammars` or `adp.algebras`, by name."""
+    return {path.stem: path for path in sorted(Path(str(files(package))).glob("*.adp"))}
+
+
+def read_source(path: Path) -> Source:
+    if not path.exists():
+        beside = [str(each) for each in path.parent.glob("*.adp")]
+        known = [*beside, *builtin_files("adp.grammars")]
+        raise InputError(f"no such file: {unknown('grammar', str(path), known)}")
+    return Source(str(path), read_text(path))
+
+
+def load_module(source: Source, path: Path | None) -> syntax.Module:
+    """Parse a source and all that it uses. `path` is its file, if it has one.
+
+    A file's own declaration replaces one of the same name from a file that it uses.
+    """
+    declarations = list(_expand(source, path, {path.resolve()} if path else set(), 0))
+    productions = _named(declarations, syntax.Production)
+    return syntax.Module(
+        source,
+        tuple(_named(declarations, syntax.Input)),
+        tuple(_named(declarations, syntax.Param)),
+        tuple(_named(declarations, syntax.Function)),
+        # The start is the first nonterminal of the file itself, wherever `use` stands.
+        tuple(sorted(productions, key=lambda each: _place(each.name, source))),
+        tuple(each for each, _ in declarations if isinstance(each, syntax.Algebra)),
+    )
+
+
+def _place(name: syntax.Name, source: Source) -> tuple[bool, int]:
+    own = name.location.source is source
+    return not own, name.location.start if own else 0
+
+
+def _expand(
+    source: Source, path: Path | None, seen: set[Path], depth: int
+) -> Iterator[tuple[syntax.Declaration, int]]:
+    from adp.language.parser import parse
+
+    declarations = parse(source)
+    _refuse_repeats(declarations)
+    for declaration in declarations:
+        if not isinstance(declaration, syntax.Use):
+            yield declaration, depth
+            continue
+        used = _find(declaration.name, path)
+        if used.resolve() in seen:
+            continue
+        seen.add(used.resolve())
+        if len(seen) > limits.USED_FILES:
+            problem = f"more files are used than the limit of {limits.USED_FILES}"
+            raise declaration.name.location.error(problem)
+        yield from _expand(read_source(used), used, seen, depth + 1)
+
+
+def _find(name: syntax.Name, user: Path | None) -> Path:
+    beside = sorted((user.parent if user else Path()).glob("*.adp"))
+    places = [builtin_files("adp.grammars"), builtin_files("adp.algebras")]
+    known = {
+        stem: path
+        for place in (*places, {path.stem: path for path in beside})
+        for stem, path in place.items()
+        if user is None or path.resolve() != user.resolve()
+    }
+    if name.text not in known:
+        hint = f"put {name.text}.adp beside this file, or name a built-in one"
+        raise name.location.error(unknown("file", name.text, known), hint)
+    return known[name.text]
+
+
+def _refuse_repeats(declarations: list[syntax.Declaration]) -> None:
+    first: dict[tuple[type, str], syntax.Name] = {}
+    for declaration in declarations:
+        name = declaration.name
+        earlier = first.setdefault((type(declaration), name.text), name)
+        if earlier is not name and not isinstance(declaration, syntax.Use):
+            is_rule = isinstance(declaration, syntax.Production)
+            hint = "join the alternatives with '|'" if is_rule else "rename or remove one of them"
+            problem = f"{name.text!r} is already declared on line {earlier.location.line}"
+            raise name.location.error(problem, hint)
+
+
+def _named(declarations: list[tuple[syntax.Declaration, int]], kind: type[_Named]) -> list[_Named]:
+    chosen: dict[str, tuple[_Named, int]] = {}
+    for declaration, depth in declarations:
+        if isinstance(declaration, kind):
+            name = declaration.name.text
+            if name not in chosen or depth <= chosen[name][1]:
+                chosen[name] = declaration, depth
+    return [declaration for declaration, _ in chosen.values()]

@@ -1,0 +1,100 @@
+"""What a grammar file says, before any name in it is resolved."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from adp.language.diagnostics import Location, Source
+
+
+class Name(NamedTuple):
+    text: str
+    location: Location
+
+
+class Node(NamedTuple):
+    """An expression. `kind` is the name of its rule in adp.lark."""
+
+    kind: str
+    children: tuple[Node, ...]
+    value: Any
+    location: Location
+
+
+class Input(NamedTuple):
+    name: Name
+    kind: Name
+
+
+class Param(NamedTuple):
+    name: Name
+    kind: Name
+    rank: int
+    default: Node | None
+
+
+class Function(NamedTuple):
+    """A helper, or one function of an algebra."""
+
+    name: Name
+    arguments: tuple[Name, ...]
+    body: Node
+    where: Node | None = None
+
+
+class Use(NamedTuple):
+    name: Name
+
+
+class Range(NamedTuple):
+    """An index of a nonterminal, or the variable of a `for`. Both ends are included."""
+
+    name: Name
+    low: Node
+    high: Node
+
+
+class Argument(NamedTuple):
+    """`bounds` makes it a region, with None for no upper bound."""
+
+    label: Name | None
+    node: Node
+    bounds: tuple[int, int | None] | None
+
+
+class Alternative(NamedTuple):
+    """A function applied to arguments or, with no function, a bare nonterminal."""
+
+    function: Name | None
+    arguments: tuple[Argument, ...]
+    repeats: tuple[Range, ...]
+    guards: tuple[Node, ...]
+    location: Location
+
+
+class Production(NamedTuple):
+    name: Name
+    indexes: tuple[Range, ...]
+    alternatives: tuple[Alternative, ...]
+
+
+class Algebra(NamedTuple):
+    name: Name
+    parent: Name | None
+    choice: Name | None
+    type: Node | None
+    functions: tuple[Function, ...]
+
+
+Declaration = Input | Param | Function | Use | Production | Algebra
+
+
+class Module(NamedTuple):
+    """A file with all that it uses. `algebras` is in reading order, and may repeat a name."""
+
+    source: Source
+    inputs: tuple[Input, ...]
+    params: tuple[Param, ...]
+    helpers: tuple[Function, ...]
+    productions: tuple[Production, ...]
+    algebras: tuple[Algebra, ...]

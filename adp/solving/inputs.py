@@ -1,0 +1,119 @@
+"""Checks the sequences of a call, and encodes their symbols as numbers."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.analysis import alphabets
+from adp.analysis.recurrence import Track
+from adp.analysis.symbols import TokenCodes
+from adp.errors import InputError
+from adp.solving.numbers import number_array
+
+Codes = bytes | NDArray[Any]
+
+_INVALID = 0xFF
+
+
+class Encoded(NamedTuple):
+    """One input. `codes` are code points in the form that comparisons see, or the numbers.
+
+    They are `bytes` where all are ASCII.
+    """
+
+    given: Any
+    codes: Codes
+
+
+def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
+    if track.kind in ("int", "float"):
+        numbers = number_array(value, track.kind, 1, f"the input {track.name!r}")
+        return Encoded(numbers, numbers)
+    if track.kind == "token":
+        return _encode_tokens(track, value, tokens)
+    if type(value) is not str:
+        value = _as_text(track, value)
+    if value.isascii():
+        codes = value.encode().translate(ascii_table(track.kind))
+        if _INVALID not in codes:
+            return Encoded(value, codes)
+    if track.kind in alphabets.LETTERS:
+        raise _foreign_letter(track, value)
+    wide = alphabets.fold(value, track.kind).encode("utf-32-le", "surrogatepass")
+    return Encoded(value, np.frombuffer(wide, dtype=np.int32))
+
+
+@cache
+def ascii_table(kind: str) -> bytes:
+    """Maps each ASCII letter to its code on a track of this kind, and the rest to 0xFF."""
+    letters = [alphabets.fold(chr(code), kind) for code in range(128)]
+    allowed = alphabets.LETTERS.get(kind, letters)
+    return bytes(ord(each) if each in allowed else _INVALID for each in letters).ljust(256, b"\xff")
+
+
+def is_nucleotide(codes: Codes) -> bool:
+    """Whether all letters are IUPAC codes, and at least half are plain bases."""
+    if not isinstance(codes, bytes) or codes.translate(None, alphabets.NUCLEOTIDES.encode()):
+        return False
+    return 2 * len(codes.translate(None, b"ACGTUN")) <= len(codes)
+
+
+def with_u_as_t(tracks: Sequence[Track], inputs: Sequence[Encoded]) -> Sequence[Encoded]:
+    """Treat T and U alike on the tracks of kind `sequence`, if they all hold nucleotides."""
+    loose = {k: each.codes for k, each in enumerate(inputs) if tracks[k].kind == "sequence"}
+    if not any(isinstance(codes, bytes) and b"U" in codes for codes in loose.values()):
+        return inputs
+    if not all(map(is_nucleotide, loose.values())):
+        return inputs
+    return [
+        each._replace(codes=bytes(each.codes).replace(b"U", b"T")) if k in loose else each
+        for k, each in enumerate(inputs)
+    ]
+
+
+def compared(track: Track, encoded: Encoded) -> Any:
+    """An input as Python values, in the form that comparisons see."""
+    if isinstance(encoded.given, np.ndarray):
+        return encoded.given.tolist()
+    if track.kind == "token":
+        return encoded.given
+    if isinstance(encoded.codes, bytes):
+        return encoded.codes.decode()
+    return alphabets.fold(encoded.given, track.kind)
+
+
+def _as_text(track: Track, value: Any) -> str:
+    from adp.io import as_text
+
+    try:
+        return as_text(value)
+    except InputError as error:
+        raise InputError(f"the input {track.name!r} is {track.kind}: {error}") from None
+
+
+def _foreign_letter(track: Track, text: str) -> InputError:
+    allowed = alphabets.LETTERS[track.kind]
+    position, letter = next(
+        (k, each)
+        for k, each in enumerate(text)
+        if not each.isascii() or each.upper() not in allowed
+    )
+    advice = "remove the gaps" if letter in "-." else f"{track.kind} letters are {allowed}"
+    return InputError(
+        f"the input {track.name!r} has {letter!r} at position {position}, "
+        f"which is outside the {track.kind} alphabet; {advice}"
+    )
+
+
+def _encode_tokens(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
+    if not isinstance(value, Iterable) or isinstance(value, Set | Mapping):
+        kind = type(value).__name__
+        raise InputError(f"the input {track.name!r} must be a list of tokens, not {kind}")
+    items: list[Hashable] = value.tolist() if isinstance(value, np.ndarray) else list(value)
+    try:
+        return Encoded(items, np.array([tokens.code(item) for item in items], dtype=np.int32))
+    except TypeError as error:
+        raise InputError(f"the tokens of {track.name!r} must be hashable: {error}") from None

@@ -1,0 +1,68 @@
+"""Checks numbers and arrays that users pass, and compares floats."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.errors import InputError
+
+TOLERANCE = 1e-11
+_DTYPES = {"int": np.int64, "bool": np.int64, "float": np.float64, "number": np.float64}
+
+
+def ties(value: Any, best: Any, magnitude: float = 0.0) -> bool:
+    """Whether two values count as equal.
+
+    Floats do within `TOLERANCE` of the larger, or of the `magnitude` of what was added to get them.
+    """
+    if isinstance(value, tuple):
+        return all(ties(a, b, magnitude) for a, b in zip(value, best, strict=True))
+    if not isinstance(value, float):
+        return bool(value == best)
+    return math.isclose(value, best, rel_tol=TOLERANCE, abs_tol=TOLERANCE * magnitude)
+
+
+def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:
+    """A private, contiguous copy as int64 or float64, or an error that begins with `what`."""
+    wanted = {"int": "whole number", "bool": "truth value"}.get(kind, "number")
+    shape = f"a {wanted}" if rank == 0 else f"a list or array of {wanted}s with {rank} axis(es)"
+    try:
+        array = np.asarray(list(value) if hasattr(value, "__next__") else value)
+        if array.dtype == object and not any(e is None or isinstance(e, str) for e in array.flat):
+            array = array.astype(np.float64)
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(
+            f"{what} must be {shape}; this one is ragged or holds other things"
+        ) from None
+    if array.size == 0 and array.ndim < rank:
+        array = array.reshape((0,) * rank)
+    if array.dtype.kind not in "biuf" or array.ndim != rank:
+        raise InputError(f"{what} must be {shape}, not {_brief(value)}")
+    if array.dtype.kind == "f" and np.isnan(array).any():
+        raise InputError(f"{what} holds NaN")
+    if kind in ("int", "bool"):
+        _check_whole(array, kind, what)
+    return np.array(array, dtype=_DTYPES[kind], order="C")
+
+
+def _check_whole(array: NDArray[Any], kind: str, what: str) -> None:
+    if array.size == 0:
+        return
+    if array.dtype.kind == "f" and (broken := array[array != np.floor(array)]).size:
+        raise InputError(f"{what} must be whole, but holds {broken.flat[0]}")
+    low, high = array.min().item(), array.max().item()
+    if kind == "bool" and (low < 0 or high > 1):
+        raise InputError(f"{what} must be True or False, not {low if low < 0 else high}")
+    if max(-low, high) >= (2**53 if array.dtype.kind == "f" else 2**63):
+        raise InputError(
+            f"{what} overflows: integers have 64 bits, and it holds {max(low, high, key=abs)}"
+        )
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of {value.dtype} with shape {value.shape}"
+    text = repr(value)
+    return text if len(text) < 40 else f"{text[:37]}..."

@@ -1,0 +1,127 @@
+"""One program applied to one set of inputs, and what an engine must answer about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp import settings
+from adp.analysis import alphabets
+from adp.analysis.recurrence import Item, Step
+from adp.solving import inputs
+from adp.solving.candidates import Candidates
+from adp.solving.interpreter import Function, Interpreter
+from adp.solving.objective import Objective
+from adp.solving.program import Program
+
+if TYPE_CHECKING:
+    from adp.solving.graph import Graph
+
+
+class Tables(Protocol):
+    """The filled tables of one objective, in its own units. Its choice is `max` or `min`."""
+
+    @property
+    def score(self) -> Any:
+        """The value of the root, or None."""
+
+    def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
+        """The best `limit` steps that derive an item from optimal children, with their values.
+
+        The best come first, and equal ones in the order of their steps.
+        """
+
+    def first(self) -> NDArray[np.int64]:
+        """The steps of the first optimal derivation, a row each, padded with zeros.
+
+        It meets the algebra's `where` conditions if any optimal derivation does.
+        """
+
+    def graph(self) -> Graph:
+        """Every optimal step that the root leads to and that meets its `where` condition."""
+
+
+class Problem:
+    def __init__(self, program: Program, encoded: Sequence[inputs.Encoded]) -> None:
+        self.program, self.inputs, self.recurrence = program, encoded, program.recurrence
+        self.lengths = {
+            t.name: len(e.codes) for t, e in zip(self.recurrence.tracks, encoded, strict=True)
+        }
+        self._tables: dict[Objective, Tables] = {}
+        self._functions: dict[tuple[Objective, bool], list[Function]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.program, self.inputs)
+
+    @property
+    def root(self) -> Item:
+        return (0, *(end for length in self.lengths.values() for end in (0, length)))
+
+    @cached_property
+    def budget(self) -> int:
+        """The bytes that tables and graphs may take."""
+        return settings.memory_budget(self.program.options.memory)
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        """The search space itself, with no algebra."""
+        return Candidates(
+            self.recurrence, self.lengths, self.interpreter(self.program.objective("count"))
+        )
+
+    @cached_property
+    def shown(self) -> dict[str, Any]:
+        """Each input as algebras print it: letters whose case is ignored come in upper case."""
+        return {
+            track.name: alphabets.upper(each.given)
+            if track.kind in alphabets.CASELESS
+            else self.compared[track.name]
+            for track, each in zip(self.recurrence.tracks, self.inputs, strict=True)
+        }
+
+    @cached_property
+    def compared(self) -> dict[str, Any]:
+        """Each input as comparisons see it."""
+        pairs = zip(self.recurrence.tracks, self.inputs, strict=True)
+        return {track.name: inputs.compared(track, each) for track, each in pairs}
+
+    def interpreter(self, objective: Objective, ropes: bool = False) -> Interpreter:
+        return Interpreter({**objective.values, **self.compared}, self.shown, ropes)
+
+    def functions(self, objective: Objective, ropes: bool = False) -> list[Function]:
+        """For each rule, the function from a step and its children's values to its value."""
+        if (objective, ropes) not in self._functions:
+            if objective is not self.program.main:
+                objective.check_letters(self.inputs)
+            build = self.interpreter(objective, ropes).function
+            pairs = zip(objective.algebra.values, self.recurrence.rules, strict=True)
+            self._functions[objective, ropes] = [
+                build(value, rule.variables) for value, rule in pairs
+            ]
+        return self._functions[objective, ropes]
+
+    def conditions(self, objective: Objective) -> list[Function]:
+        """For each rule, its `where` clause. The final score follows the children's values."""
+        build = self.interpreter(objective).function
+        pairs = zip(objective.algebra.conditions, self.recurrence.rules, strict=True)
+        return [build(condition, rule.variables) for condition, rule in pairs]
+
+    def tables(self, objective: Objective) -> Tables:
+        """The tables, filled on first use by the engine that can run this objective."""
+        from adp.solving.engines import engine_for
+
+        if objective not in self._tables:
+            self._tables[objective] = engine_for(self.program, objective).tables(self, objective)
+        return self._tables[objective]
+
+    def score(self, objective: Objective) -> Any:
+        """The root's value under `max`, `min` or `sum`, by the cheapest way."""
+        from adp.solving.engines import engine_for
+
+        if objective in self._tables:
+            return self._tables[objective].score
+        return engine_for(self.program, objective).score(self, objective)

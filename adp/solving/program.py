@@ -1,0 +1,117 @@
+"""A grammar with its options and parameters set: all that a call needs but the inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from adp.analysis import analyse, band
+from adp.analysis.algebras import indifferent
+from adp.analysis.recurrence import FREE_ALGEBRAS, Algebra, Recurrence
+from adp.analysis.symbols import TokenCodes, token_literals
+from adp.errors import InputError
+from adp.language.syntax import Module
+from adp.solving import inputs
+from adp.solving.inputs import Encoded
+from adp.solving.objective import Needs, Objective
+from adp.solving.options import Options
+
+
+class Analysed:
+    """One recurrence, and what is derived from it alone. Solvers that share it share kernels."""
+
+    def __init__(self, recurrence: Recurrence) -> None:
+        self.recurrence = recurrence
+        self.token_literals = token_literals(recurrence)
+        self.indifferent = indifferent(recurrence.rules)
+        self._needs: dict[Algebra, Needs] = {}
+
+    def needs(self, algebra: Algebra) -> Needs:
+        if algebra not in self._needs:
+            self._needs[algebra] = Needs(self.recurrence, algebra)
+        return self._needs[algebra]
+
+
+class Grammar:
+    """A parsed file, analysed once for each alphabet and for a band."""
+
+    def __init__(self, module: Module) -> None:
+        self.module = module
+        self.name = Path(module.source.name).stem
+        self._variants: dict[tuple[str | None, bool], Analysed] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grammar, (self.module,)
+
+    def analysed(self, options: Options) -> Analysed:
+        key = (options.alphabet, options.band is not None)
+        if key not in self._variants:
+            recurrence = analyse(self.module, options.alphabet)
+            self._variants[key] = Analysed(band.banded(recurrence) if key[1] else recurrence)
+        return self._variants[key]
+
+
+class Program:
+    """`parameters` has passed `checked_parameters`."""
+
+    def __init__(self, grammar: Grammar, options: Options, parameters: Mapping[str, Any]) -> None:
+        self.grammar, self.options, self.parameters = grammar, options, parameters
+        self.analysed = grammar.analysed(options)
+        self.recurrence = self.analysed.recurrence
+        self.algebra_name = options.algebra or next(iter(self.recurrence.algebras), "count")
+        self._objectives: dict[Algebra, Objective] = {}
+        if self.algebra_name not in FREE_ALGEBRAS:
+            self.recurrence.algebra(self.algebra_name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Program, (self.grammar, self.options, self.parameters)
+
+    def is_free(self, name: str) -> bool:
+        """Whether a name means `count`, `enumerate` or `traceback`, and no algebra of the file."""
+        return name in FREE_ALGEBRAS and name not in self.recurrence.algebras
+
+    def objective(self, algebra: Algebra | str) -> Objective:
+        """An algebra with this program's parameters. The free ones find every candidate optimal."""
+        if isinstance(algebra, str):
+            free = self.is_free(algebra)
+            algebra = self.analysed.indifferent if free else self.recurrence.algebra(algebra)
+        if algebra not in self._objectives:
+            width = (
+                {} if self.options.band is None else {band.BAND: min(int(self.options.band), 2**40)}
+            )
+            self._objectives[algebra] = self.analysed.needs(algebra).bind(
+                {**self.parameters, **width}
+            )
+        return self._objectives[algebra]
+
+    @cached_property
+    def main(self) -> Objective:
+        """The objective that `Result.score` answers."""
+        return self.objective(self.algebra_name)
+
+    @cached_property
+    def folds_u(self) -> bool:
+        """Whether nucleotides in tracks of kind `sequence` may have their U read as T."""
+        loose = any(track.kind == "sequence" for track in self.recurrence.tracks)
+        return loose and not any(index.for_proteins for index, _ in self.main.matrices)
+
+    def check_arity(self, count: int) -> None:
+        tracks = self.recurrence.tracks
+        if count != len(tracks):
+            names = ", ".join(track.name for track in tracks)
+            raise InputError(
+                f"{self.grammar.name} takes {len(tracks)} input(s) ({names}), not {count}"
+            )
+
+    def encode(self, given: Sequence[Any]) -> Sequence[Encoded]:
+        """Check and encode one input for each track."""
+        self.check_arity(len(given))
+        tracks, tokens = self.recurrence.tracks, TokenCodes(self.analysed.token_literals)
+        encoded = [
+            inputs.encode(track, each, tokens) for track, each in zip(tracks, given, strict=True)
+        ]
+        folded = inputs.with_u_as_t(tracks, encoded) if self.folds_u else encoded
+        self.main.check_letters(folded)
+        return folded

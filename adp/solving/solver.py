@@ -1,0 +1,80 @@
+"""The Solver: a grammar that can be called."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from adp.errors import InputError
+from adp.language.diagnostics import Source
+from adp.language.loader import load_module, read_source
+from adp.solving.objective import checked_parameters
+from adp.solving.options import Options
+from adp.solving.program import Grammar, Program
+from adp.solving.result import Result
+
+_REMEMBERED_BINDINGS = 64
+
+
+class Solver:
+    """Call it with one input for each track, and with the grammar's parameters as keywords."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._bindings: dict[Any, Solver] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solver, (self._program,)
+
+    def __call__(self, /, *inputs: Any, **parameters: Any) -> Result:
+        program = self.bind(**parameters)._program if parameters else self._program
+        return Result(program, program.encode(inputs))
+
+    def __repr__(self) -> str:
+        tracks = ", ".join(f"{t.name}: {t.kind}" for t in self._program.recurrence.tracks)
+        return f"<Solver {self._program.grammar.name}({tracks}) with {self._program.algebra_name}>"
+
+    def bind(self, /, **parameters: Any) -> Solver:
+        """A new Solver with these parameters set."""
+        plain = all(type(value) in (int, float, bool) for value in parameters.values())
+        key = tuple(parameters.items()) if plain else None
+        if key in self._bindings:
+            return self._bindings[key]
+        program = self._program
+        values = {**program.parameters, **checked_parameters(program.recurrence, parameters)}
+        bound = Solver(Program(program.grammar, program.options, values))
+        if key is not None:
+            if len(self._bindings) >= _REMEMBERED_BINDINGS:
+                self._bindings.clear()
+            self._bindings[key] = bound
+        return bound
+
+    def using(self, /, **options: Any) -> Solver:
+        """A new Solver with these options.
+
+        They are `algebra`, `engine`, `threads`, `memory`, `band`, `alphabet`, `schedule`, `cpu`
+        and `executor`.
+        """
+        program = self._program
+        return Solver(
+            Program(program.grammar, program.options.changed(options), program.parameters)
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Solver:
+    """The Solver for a grammar file."""
+    if not isinstance(path, str | os.PathLike) or "\n" in os.fspath(path):
+        raise InputError("load takes the path of a grammar file; compile takes a grammar's text")
+    file = Path(path)
+    return Solver(Program(Grammar(load_module(read_source(file), file)), Options(), {}))
+
+
+def compile(source: str, name: str = "<grammar>") -> Solver:
+    """The Solver for a grammar's text. `name` stands for the file in messages."""
+    if not isinstance(source, str):
+        raise InputError(
+            f"compile takes a grammar's text, not {type(source).__name__}; load takes a path"
+        )
+    text = source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return Solver(Program(Grammar(load_module(Source(name, text), None)), Options(), {}))

@@ -1,0 +1,1 @@
+"""Hand-written modules that drive the generated kernels."""
