@@ -1,7 +1,18 @@
 """Suffix trees, suffix arrays, q-grams and approximate matching, for texts of genome size."""
 
+from adp.text.approximate import find
+from adp.text.automaton import ColumnAutomaton
 from adp.text.burrows_wheeler import Transform, bwt, inverse_bwt
+from adp.text.costs import Costs
+from adp.text.de_bruijn import count_words_with_profile, words_with_profile
+from adp.text.dictionary import Dictionary
+from adp.text.matches import Match, Matches
 from adp.text.nodes import Node
+from adp.text.partitions import (
+    maximal_matches_distance,
+    maximal_matches_metric,
+    maximal_matches_partition,
+)
 from adp.text.qgrams import (
     QGramIndex,
     qgram_distance,
@@ -17,6 +28,11 @@ from adp.text.suffix_array import SuffixArray
 from adp.text.suffix_tree import SuffixTree
 
 __all__ = [
+    "ColumnAutomaton",
+    "Costs",
+    "Dictionary",
+    "Match",
+    "Matches",
     "Node",
     "QGramIndex",
     "Rows",
@@ -24,9 +40,14 @@ __all__ = [
     "SuffixTree",
     "Transform",
     "bwt",
+    "count_words_with_profile",
+    "find",
     "inverse_bwt",
     "iter_mems",
     "longest_common_substring",
+    "maximal_matches_distance",
+    "maximal_matches_metric",
+    "maximal_matches_partition",
     "mems",
     "mums",
     "qgram_distance",
@@ -35,4 +56,5 @@ __all__ = [
     "qgram_ranks",
     "qgram_unrank",
     "qgram_vector",
+    "words_with_profile",
 ]

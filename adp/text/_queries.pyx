@@ -54,7 +54,7 @@ cdef class Minima:
         return best
 
     cdef Py_ssize_t next_below(self, Py_ssize_t i, int32_t bound, int step) noexcept nogil:
-        """The nearest rank from `i` on, in the direction of `step`, whose value is below `bound`."""
+        """The first rank from `i` on, going by `step`, whose value is below `bound`."""
         cdef int level = 0
         cdef Py_ssize_t edge = 0 if step > 0 else FAN - 1
         while 0 <= i < self.sizes[level]:
@@ -259,7 +259,10 @@ def unique_matches(
 
 
 def longest_common(
-    const int32_t[::1] suffixes, const int32_t[::1] lcp, const int64_t[::1] starts, Py_ssize_t quorum
+    const int32_t[::1] suffixes,
+    const int32_t[::1] lcp,
+    const int64_t[::1] starts,
+    Py_ssize_t quorum,
 ):
     """The position and length of the first longest substring that `quorum` sequences share."""
     cdef int64_t[::1] counts = np.zeros(starts.shape[0], np.int64)
@@ -337,7 +340,9 @@ cdef class QGramTable:
             return -1
         return ((window.hash ^ (window.hash >> 29)) * MULTIPLIER) >> self.shift
 
-    cdef int distribute(self, const int64_t[::1] starts, Py_ssize_t step, bint place) except -1 nogil:
+    cdef int distribute(
+        self, const int64_t[::1] starts, Py_ssize_t step, bint place
+    ) except -1 nogil:
         cdef Window window = Window(0, 0)
         cdef Py_ssize_t i, bucket, start
         for i in range(<Py_ssize_t>self.text.size):

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The hot loops of suffix sorting, of the LCP array and of the inverse Burrows-Wheeler transform."""
+"""The hot loops of suffix sorting, the LCP array and the inverse Burrows-Wheeler transform."""
 
 include "common.pxi"
 
@@ -113,7 +113,7 @@ cdef Py_ssize_t name_substrings(
 
 
 def reduce_text(const symbol[::1] letters, int32_t[::1] suffixes, Py_ssize_t alphabet_size):
-    """Writes the text of LMS names at the end of `suffixes`. Returns its length and alphabet size."""
+    """Writes the text of LMS names at the end of `suffixes`. Returns its length and alphabet."""
     cdef Py_ssize_t i, m, names = 0, found = 0, n = letters.shape[0]
     cdef const symbol* text = &letters[0]
     cdef int32_t* order = &suffixes[0]

@@ -251,7 +251,7 @@ cdef class Tree:
     cdef int evaluate(self, int32_t node) except -1 nogil:
         """Groups the node's suffixes by their next letter, and makes a child of each group."""
         cdef Py_ssize_t first = self.nodes[node].child, end = -self.nodes[node].link, i, stop
-        cdef int32_t depth = self.nodes[node].depth, letter, total = first, size
+        cdef int32_t depth = self.nodes[node].depth, letter, total = first, size, child
         spend(&self.work, end - first)
         # A counting sort that touches only the letters present. A negative bound is a next place.
         for i in range(first, end):
@@ -270,7 +270,8 @@ cdef class Tree:
             letter = code_at(&self.text, self.pending[first] + depth)
             stop, self.bounds[letter] = ~self.bounds[letter], 0
             if letter and stop - first > 1:
-                self.attach(self.slot_for(node, letter), 2 * <Ref>self.defer(first, stop, depth + 1))
+                child = self.defer(first, stop, depth + 1)
+                self.attach(self.slot_for(node, letter), 2 * <Ref>child)
             else:
                 for i in range(first, stop):
                     self.attach(self.slot_for(node, letter), 2 * <Ref>self.pending[i] + 1)

@@ -59,19 +59,22 @@ def from_code_points(points: Ints, binary: bool) -> Text:
     return points.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
 
 
-def encode(texts: Sequence[Text], wildcards: Text = "") -> Ints:
+def encode(texts: Sequence[Text], wildcards: Text = "", ignore_case: bool = False) -> Ints:
     """Each letter's code point plus one, with a 0 after each text and for each wildcard.
 
-    No letter has code 0, so a text may hold any character at all.
+    No letter has code 0, so a text may hold any character at all. `ignore_case` turns a to z
+    into A to Z.
     """
     parts = [code_points(text) for text in texts]
     wide = any(part.itemsize > 1 or part.max(initial=0) == 255 for part in parts)
-    codes = np.zeros(sum(map(len, parts)) + len(parts), np.int32 if wide else np.uint8)
+    codes: Ints = np.zeros(sum(map(len, parts)) + len(parts), np.int32 if wide else np.uint8)
     start = 0
     for part in parts:
         np.add(part, 1, out=codes[start : start + len(part)], dtype=codes.dtype)
         start += len(part) + 1
-    for point in code_points(wildcards).tolist():
+    if ignore_case:
+        np.subtract(codes, 32, out=codes, where=(codes > ord("a")) & (codes <= ord("z") + 1))
+    for point in code_points(wildcards.upper() if ignore_case else wildcards).tolist():
         if wide or point < 255:
             codes[codes == point + 1] = 0
     return codes
@@ -115,9 +118,17 @@ class Corpus:
     binary: bool
     many: bool
     wildcards: Text = ""
+    ignore_case: bool = False
 
     @classmethod
-    def of(cls, text: object, what: str, bytes_each: int, wildcards: object = "") -> Self:
+    def of(
+        cls,
+        text: object,
+        what: str,
+        bytes_each: int,
+        wildcards: object = "",
+        ignore_case: bool = False,
+    ) -> Self:
         """The corpus for `what`, an index that takes `bytes_each` a letter."""
         given: Any = text if is_many(text) else [text]
         texts = same_kind(given)
@@ -128,7 +139,8 @@ class Corpus:
         binary = isinstance(texts[0], bytes)
         unmatched = to_kind(wildcards, binary)
         starts = np.cumsum([0, *sizes[:-1]], dtype=np.int64)
-        return cls(encode(texts, unmatched), starts, binary, is_many(text), unmatched)
+        codes = encode(texts, unmatched, ignore_case)
+        return cls(codes, starts, binary, is_many(text), unmatched, ignore_case)
 
     @property
     def letters(self) -> int:
@@ -136,7 +148,7 @@ class Corpus:
 
     @cached_property
     def ends(self) -> Ints:
-        return np.append(self.starts[1:], len(self.codes)) - 1
+        return np.append(self.starts[1:] - 1, len(self.codes) - 1)
 
     def runs(self) -> list[list[int]]:
         """The start and end of each stretch that a match can span, between ends and wildcards."""
@@ -145,7 +157,7 @@ class Corpus:
         return spans
 
     def encode(self, pattern: object) -> Ints:
-        return encode([to_kind(pattern, self.binary)], self.wildcards)
+        return encode([to_kind(pattern, self.binary)], self.wildcards, self.ignore_case)
 
     def decode(self, start: int, end: int) -> Text:
         """A piece of one text, in which every wildcard reads as the first."""

@@ -100,7 +100,7 @@ class SubstringIndex(ABC):
         return rows_of(*self._corpus.places(starts), np.full(len(starts), shortest))
 
     def maximal_repeats(self, min_length: int = 1) -> Rows:
-        """`(start, later start, length)` of each pair of equal substrings that cannot be extended."""
+        """`(start, later start, length)` of each pair of equal substrings that cannot grow."""
         batches = maximal.repeats(self._enhanced, length_option("min_length", min_length))
         table = maximal.collect(batches, 3, "maximal repeats", "iter_maximal_repeats")
         return self._repeat_rows(sort_rows(table))

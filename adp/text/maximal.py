@@ -1,8 +1,8 @@
 """Maximal repeats and maximal exact matches, in time linear in the text and the answer.
 
-The suffixes that share their first `min_length` letters are neighbours in the suffix array: a block.
-Each maximal match is one choice of suffixes from a block that do not all follow the same letter, and
-its length is their common prefix. With a block sorted by that letter, the choices fall into boxes:
+The suffixes that share their first `min_length` letters form a block of the suffix array. Each
+maximal match is one choice of suffixes from a block that do not all follow the same letter, and its
+length is their common prefix. With a block sorted by that letter, the choices fall into boxes:
 products of ranges. So they can be counted before they are listed, and listed in batches.
 """
 

@@ -41,7 +41,7 @@ def manber_myers(codes: Ints) -> Ints:
 
 
 def skew(codes: Ints) -> Ints:
-    """DC3 (Kärkkäinen and Sanders, 2003): linear time, by sorting two thirds of the suffixes first."""
+    """DC3 (Kärkkäinen and Sanders, 2003): linear time, sorting two suffixes in three first."""
     levels = []
     names, distinct = codes.astype(np.int32), int(codes.max()) + 1
     while True:

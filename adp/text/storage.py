@@ -31,6 +31,7 @@ class Stored:
     """An index whose arrays are views of a mapped file."""
 
     path: str
+    size: int
     index: Enhanced
     names: tuple[str, ...]
     checksums: dict[str, int]
@@ -56,6 +57,7 @@ def write(path: str | os.PathLike[str], index: Enhanced, names: Sequence[str]) -
         "names": list(names),
         "binary": index.corpus.binary,
         "many": index.corpus.many,
+        "ignore_case": index.corpus.ignore_case,
         "wildcards": code_points(index.corpus.wildcards).tolist(),
         "arrays": described,
     }
@@ -125,8 +127,10 @@ def _stored(path: str, facts: dict[str, Any], content: mmap.mmap, offset: int) -
         raise _damaged(path, "its arrays do not fit its header")
     if zlib.crc32(starts.data) != checksums["starts"]:
         raise _damaged(path, "the checksum of its starts is wrong")
-    corpus = Corpus(codes, starts, binary, bool(facts["many"]), wildcards)
-    return Stored(path, Enhanced(corpus, suffixes, lcp), names, checksums)
+    corpus = Corpus(
+        codes, starts, binary, bool(facts["many"]), wildcards, bool(facts["ignore_case"])
+    )
+    return Stored(path, len(content), Enhanced(corpus, suffixes, lcp), names, checksums)
 
 
 def _arrays(index: Enhanced) -> dict[str, Ints]:

@@ -27,6 +27,15 @@ def other_strand(sequence: Text, partner: Text) -> Text:
     return to_kind(other, isinstance(sequence, bytes))
 
 
+def complements(sequence: Text, other: Text) -> dict[str, str]:
+    """From each letter of `other`, and of a text like it, to its partner on `sequence`'s strand."""
+    codes = "ACGTURYKMSWBDHVN"
+    partners = reverse_complement(codes)[::-1]
+    if _has(sequence, "Uu") or _has(other, "Uu"):
+        partners = partners.replace("T", "U")
+    return dict(zip(codes + codes.lower(), partners + partners.lower(), strict=True))
+
+
 def _letters(text: Text) -> str:
     return text.decode("latin-1") if isinstance(text, bytes) else text
 

@@ -21,12 +21,16 @@ METHODS: dict[str, tuple[Callable[[Ints], Ints], int]] = {
     "tree": (order_from_tree, 44),
 }
 
+# A file of this size is checked in a few milliseconds.
+_ALWAYS_VERIFIED = 1 << 24
+
 
 class SuffixArray(SubstringIndex):
     """The suffixes of a text, or of a list of texts, in sorted order.
 
     `method` is `"sais"` (induced sorting, linear time), `"manber_myers"`, `"skew"` or `"tree"`. The
-    letters in `wildcards`, such as `"N"`, match nothing. `names` label the texts in a saved index.
+    letters in `wildcards`, such as `"N"`, match nothing. `ignore_case` reads a to z as A to Z, in
+    patterns too. `names` label the texts in a saved index.
     A search takes O(m log n) time for a pattern of length m.
 
     >>> index = SuffixArray("abbab")
@@ -40,12 +44,13 @@ class SuffixArray(SubstringIndex):
         method: str = "sais",
         *,
         wildcards: Text = "",
+        ignore_case: bool = False,
         names: Sequence[str] | None = None,
     ) -> None:
         if method not in METHODS:
             raise InputError(unknown("method", method, METHODS))
         sort, bytes_each = METHODS[method]
-        corpus = Corpus.of(text, "a suffix array", bytes_each, wildcards)
+        corpus = Corpus.of(text, "a suffix array", bytes_each, wildcards, bool(ignore_case))
         count = len(corpus.starts)
         self.names = tuple(map(str, range(count) if names is None else names))
         if len(self.names) != count:
@@ -57,13 +62,13 @@ class SuffixArray(SubstringIndex):
     def load(cls, path: str | os.PathLike[str], *, verify: bool = False) -> Self:
         """A saved index, mapped into memory so that a search reads only the pages that it needs.
 
-        The arrays' checksums are compared now if `verify` is set, and else before the first query
-        that reads a whole array.
+        The arrays' checksums are compared now if the file is small or `verify` is set, and else
+        before the first query that reads a whole array.
         """
         stored = storage.read(path)
         index = cls.__new__(cls)
         index._arrays, index.names, index._unverified = stored.index, stored.names, stored
-        if verify:
+        if verify or stored.size <= _ALWAYS_VERIFIED:
             index._verify()
         return index
 

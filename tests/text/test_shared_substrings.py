@@ -2,11 +2,11 @@ import random
 import shutil
 import subprocess
 from itertools import product
-from os.path import commonprefix
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rapidfuzz.distance import Prefix
 
 import adp
 from adp.io import read_sequences, reverse_complement
@@ -25,7 +25,8 @@ def maximal_matches(texts, least):
     """By definition, with N matching nothing."""
     for starts in product(*(range(len(text)) for text in texts)):
         places = list(zip(texts, starts, strict=True))
-        word = commonprefix([text[i:] for text, i in places]).partition("N")[0]
+        first, *others = (text[i:] for text, i in places)
+        word = first[: min(Prefix.similarity(first, other) for other in others)].partition("N")[0]
         before = {text[i - 1] if i else "N" for text, i in places}
         if len(word) >= least and (len(before) > 1 or before == {"N"}):
             yield starts, word

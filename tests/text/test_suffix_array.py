@@ -1,10 +1,10 @@
 import random
-from os.path import commonprefix
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rapidfuzz.distance import Prefix
 
 import adp
 from adp.text import SuffixArray, SuffixTree, bwt, inverse_bwt
@@ -29,7 +29,7 @@ def test_every_construction_sorts_the_suffixes(text):
     index = SuffixArray(text)
     assert index.inverse[order].tolist() == list(range(len(text)))
     before = [len(text), *order]
-    lcp = [len(commonprefix([text[i:], text[j:]])) for i, j in zip(before, order, strict=False)]
+    lcp = [Prefix.similarity(text[i:], text[j:]) for i, j in zip(before, order, strict=False)]
     assert index.lcp.tolist() == lcp
 
 
