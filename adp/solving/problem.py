@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
 from adp.analysis import alphabets
+from adp.analysis.expressions import Expr
 from adp.analysis.recurrence import Item, Step
 from adp.solving import inputs
 from adp.solving.candidates import Candidates
@@ -43,6 +44,35 @@ class Tables(Protocol):
 
     def graph(self) -> Graph:
         """Every optimal step that the root leads to and that meets its `where` condition."""
+
+
+class Tally(NamedTuple):
+    """For each step of a rule, add its probability times `amount` to `arrays[array][place]`.
+
+    The expressions read the rule's variables, and are evaluated only for steps that are candidates.
+    """
+
+    rule: int
+    array: int
+    place: tuple[Expr, ...]
+    amount: Expr
+
+
+class Weighted(Protocol):
+    """The inside tables of an additive objective, where a derivation weighs `exp(beta * value)`.
+
+    `beta` applies to the objective's own units, and is negative for `min`.
+    """
+
+    @property
+    def log_z(self) -> float:
+        """The log of the root's weight, or minus infinity."""
+
+    def candidates(self, item: Item) -> list[tuple[float, Step]]:
+        """Each step that derives an item, in order, with the log of all the weight that it brings."""
+
+    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
+        """Run the outside pass. The arrays are contiguous, and every place lies within them."""
 
 
 class Problem:
