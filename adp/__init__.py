@@ -22,6 +22,10 @@ _HOMES = {
     "Solver": "adp.solving.solver",
     "compile": "adp.solving.solver",
     "load": "adp.solving.solver",
+    "align": "adp.pairwise.everyday",
+    "aligner": "adp.pairwise.everyday",
+    "distance": "adp.pairwise.everyday",
+    "fold": "adp.pairwise.everyday",
     "find": "adp.text",
 }
 _PACKAGES = ("algebras", "grammars", "io", "msa", "pairwise", "plot", "search", "text")

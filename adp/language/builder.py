@@ -48,6 +48,9 @@ class Builder(Transformer[Token, Any]):
     def use(self, _: Meta, *names: Name) -> list[syntax.Use]:
         return [syntax.Use(name) for name in names]
 
+    def require(self, meta: Meta, condition: Node, message: Name) -> list[syntax.Require]:
+        return [syntax.Require(condition, self.string(meta, message).value)]
+
     def names(self, _: Meta, *parts: Any) -> tuple[Any, ...]:
         return parts
 
@@ -94,8 +97,14 @@ class Builder(Transformer[Token, Any]):
         return syntax.Argument(None, node, (shortest, longest))
 
     def algebra(self, _: Meta, *parts: Any) -> list[syntax.Algebra]:
-        name, parent, choice, value_type, *functions = parts
-        return [syntax.Algebra(name, parent, choice, value_type, tuple(functions))]
+        name, parent, choice, value_type, given, *functions = parts
+        return [syntax.Algebra(name, parent, choice, value_type, tuple(functions), given or ())]
+
+    def given(self, _: Meta, word: Name, parameters: tuple[Name, ...]) -> tuple[Name, ...]:
+        if word.text != "given":
+            hint = "'if given(matrix)' makes this algebra the default where 'matrix' is set"
+            raise word.location.error(f"syntax error: unexpected {word.text!r}", hint)
+        return parameters
 
     def function(self, _: Meta, *parts: Any) -> syntax.Function:
         return syntax.Function(*parts)

@@ -67,6 +67,8 @@ def _keyword(statement: list[Token]) -> str | None:
     follower = statement[1].type if len(statement) > 1 else None
     if word == "grammar" and follower in ("COLON", None):
         return word
+    if word == "require" and not any(token.value in ("=", "->") for token in statement):
+        return word
     return word if word in _OPENERS and follower in ("NAME", None) else None
 
 

@@ -42,6 +42,7 @@ def load_module(source: Source, path: Path | None) -> syntax.Module:
         # The start is the first nonterminal of the file itself, wherever `use` stands.
         tuple(sorted(productions, key=lambda each: _place(each.name, source))),
         tuple(each for each, _ in declarations if isinstance(each, syntax.Algebra)),
+        tuple(each for each, _ in declarations if isinstance(each, syntax.Require)),
     )
 
 
@@ -89,6 +90,8 @@ def _find(name: syntax.Name, user: Path | None) -> Path:
 def _refuse_repeats(declarations: list[syntax.Declaration]) -> None:
     first: dict[tuple[type, str], syntax.Name] = {}
     for declaration in declarations:
+        if isinstance(declaration, syntax.Require):
+            continue
         name = declaration.name
         earlier = first.setdefault((type(declaration), name.text), name)
         if earlier is not name and not isinstance(declaration, syntax.Use):

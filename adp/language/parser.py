@@ -22,6 +22,7 @@ _LIKELY_MISTAKES = (
     (r"^\s*param\b", "a parameter reads 'param gap: int = -2'"),
     (r"^\s*def\b", "a helper reads 'def f(a, b) = expression'"),
     (r"^\s*use\b", "write 'use name' to take in name.adp"),
+    (r"^\s*require\b", """a requirement reads 'require gap <= 0, "what to tell the caller"'"""),
     (r"^\s*algebra\b", "an algebra opens with 'algebra name: max int' or 'algebra b extends a'"),
     (r"&&|\|\||!(?!=)", "the logical operators are 'and', 'or' and 'not'"),
     (r"\bif\b[^=<>!]*=(?!=)", "compare with '=='"),
@@ -29,7 +30,7 @@ _LIKELY_MISTAKES = (
     (r"\)\s*=[^=].*\bif\b(?!.*\belse\b)", "a condition in an expression reads 'a if c else b'"),
     (r"->|^\s*\|", "rules stand below 'grammar:' and read 'Name -> f(A, x) | B'"),
     (r"^\s*\w+\s*\(", "functions stand below 'algebra name: ...' and read 'f(s, a) = s + 1'"),
-    (r"", "a statement begins with input, param, def, use, grammar or algebra"),
+    (r"", "a statement begins with input, param, def, use, require, grammar or algebra"),
 )
 
 

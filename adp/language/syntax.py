@@ -46,6 +46,13 @@ class Use(NamedTuple):
     name: Name
 
 
+class Require(NamedTuple):
+    """A condition on the parameters and inputs of a call, and what to say where it fails."""
+
+    condition: Node
+    message: str
+
+
 class Range(NamedTuple):
     """An index of a nonterminal, or the variable of a `for`. Both ends are included."""
 
@@ -79,14 +86,17 @@ class Production(NamedTuple):
 
 
 class Algebra(NamedTuple):
+    """It is the default where one of the parameters in `given` has been set."""
+
     name: Name
     parent: Name | None
     choice: Name | None
     type: Node | None
     functions: tuple[Function, ...]
+    given: tuple[Name, ...] = ()
 
 
-Declaration = Input | Param | Function | Use | Production | Algebra
+Declaration = Input | Param | Function | Use | Require | Production | Algebra
 
 
 class Module(NamedTuple):
@@ -98,3 +108,4 @@ class Module(NamedTuple):
     helpers: tuple[Function, ...]
     productions: tuple[Production, ...]
     algebras: tuple[Algebra, ...]
+    requirements: tuple[Require, ...] = ()

@@ -57,12 +57,7 @@ def scoring_for(
     ignore_case: bool,
 ) -> Scoring:
     """Check an alignment's options, and encode its texts."""
-    for name, gap in zip(("gap_open", "gap_extend"), gaps, strict=True):
-        if number(name, gap) > 0:
-            raise InputError(
-                f"{name} is {gap}, but scores are added, so gap scores are zero or negative; "
-                f"did you mean {name}={-gap}?"
-            )
+    check_gaps(*gaps)
     folded = _folded(x, y) if ignore_case else (x, y)
     steps = len(x) + len(y)
     if matrix is None:
@@ -74,6 +69,16 @@ def scoring_for(
         raise InputError("give either a matrix, or match and mismatch, but not both")
     table = load_matrix(matrix)
     return Scoring(scheme_of(table, gaps, steps), encode_by(table, x, y, ignore_case), folded)
+
+
+def check_gaps(gap_open: Number, gap_extend: Number) -> None:
+    """Refuse gap scores that were typed as penalties."""
+    for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
+        if number(name, gap) > 0:
+            raise InputError(
+                f"{name} is {gap}, but scores are added, so gap scores are zero or negative; "
+                f"did you mean {name}={-gap}?"
+            )
 
 
 def scheme_of(

@@ -26,6 +26,17 @@ def as_symbols(value: object) -> Symbols:
     return as_text(value)
 
 
+def as_texts(x: object, y: object, keep_letters: bool) -> tuple[str, str]:
+    """Two texts that agree just where the symbols do. A matrix needs them to `keep_letters`."""
+    a, b = as_symbols(x), as_symbols(y)
+    if keep_letters or (isinstance(a, str) and isinstance(b, str)):
+        return as_text(x), as_text(y)
+    first, second = encode_pair(a, b)
+    if max(first, default=0) > sys.maxunicode or max(second, default=0) > sys.maxunicode:
+        raise LimitError(f"the sequences may hold at most {sys.maxunicode:,} distinct tokens")
+    return "".join(map(chr, first)), "".join(map(chr, second))
+
+
 def encode_pair(x: Symbols, y: Symbols) -> tuple[Codes, Codes]:
     """Codes that are equal just where the symbols are."""
     if max(len(x), len(y)) > LONGEST:

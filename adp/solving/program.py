@@ -10,6 +10,7 @@ from typing import Any
 from adp.analysis import analyse, band
 from adp.analysis.algebras import indifferent
 from adp.analysis.recurrence import FREE_ALGEBRAS, Algebra, Recurrence
+from adp.analysis.requirements import Requirement, resolve_requirements, selecting_parameters
 from adp.analysis.symbols import TokenCodes, token_literals
 from adp.errors import InputError
 from adp.language.syntax import Module
@@ -17,13 +18,16 @@ from adp.solving import inputs
 from adp.solving.inputs import Encoded
 from adp.solving.objective import Needs, Objective
 from adp.solving.options import Options
+from adp.solving.requirements import enforce
 
 
 class Analysed:
     """One recurrence, and what is derived from it alone. Solvers that share it share kernels."""
 
-    def __init__(self, recurrence: Recurrence) -> None:
+    def __init__(self, recurrence: Recurrence, requirements: Sequence[Requirement] = ()) -> None:
         self.recurrence = recurrence
+        self.of_parameters = [each for each in requirements if not each.tracks]
+        self.of_inputs = [each for each in requirements if each.tracks]
         self.token_literals = token_literals(recurrence)
         self.indifferent = indifferent(recurrence.rules)
         self._needs: dict[Algebra, Needs] = {}
@@ -40,6 +44,7 @@ class Grammar:
     def __init__(self, module: Module) -> None:
         self.module = module
         self.name = Path(module.source.name).stem
+        self.selecting = selecting_parameters(module)
         self._variants: dict[tuple[str | None, bool], Analysed] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -49,7 +54,10 @@ class Grammar:
         key = (options.alphabet, options.band is not None)
         if key not in self._variants:
             recurrence = analyse(self.module, options.alphabet)
-            self._variants[key] = Analysed(band.banded(recurrence) if key[1] else recurrence)
+            self._variants[key] = Analysed(
+                band.banded(recurrence) if key[1] else recurrence,
+                resolve_requirements(self.module, options.alphabet),
+            )
         return self._variants[key]
 
 
@@ -60,7 +68,8 @@ class Program:
         self.grammar, self.options, self.parameters = grammar, options, parameters
         self.analysed = grammar.analysed(options)
         self.recurrence = self.analysed.recurrence
-        self.algebra_name = options.algebra or next(iter(self.recurrence.algebras), "count")
+        selected = [name for given, name in grammar.selecting.items() if given in parameters]
+        self.algebra_name = options.algebra or [*selected, *self.recurrence.algebras, "count"][0]
         self._objectives: dict[Algebra, Objective] = {}
         if self.algebra_name not in FREE_ALGEBRAS:
             self.recurrence.algebra(self.algebra_name)
@@ -89,6 +98,7 @@ class Program:
     @cached_property
     def main(self) -> Objective:
         """The objective that `Result.score` answers."""
+        enforce(self.analysed.of_parameters, self.recurrence, self.parameters)
         return self.objective(self.algebra_name)
 
     @cached_property
@@ -114,4 +124,6 @@ class Program:
         ]
         folded = inputs.with_u_as_t(tracks, encoded) if self.folds_u else encoded
         self.main.check_letters(folded)
+        if self.analysed.of_inputs:
+            enforce(self.analysed.of_inputs, self.recurrence, self.parameters, folded)
         return folded

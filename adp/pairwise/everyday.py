@@ -1,0 +1,148 @@
+"""The short forms for everyday jobs: thin wrappers over built-in grammars.
+
+>>> align("GATTACA", "GATCA").score, distance("kitten", "sitting"), fold("GGGAAAUCC").score
+(3, 3, 3)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
+
+from adp import grammars
+from adp.errors import InputError
+from adp.suggestions import unknown
+
+if TYPE_CHECKING:
+    from adp.solving.result import Result
+    from adp.solving.solver import Solver
+
+MODES = ("global", "local", "semiglobal", "overlap", "ends_free")
+METRICS = ("levenshtein", "indel", "hamming", "osa", "damerau")
+
+# The other modes give equal gap scores to their affine grammar, which keeps the kernels few.
+_LINEAR_MODES = ("global", "local")
+_DISTANCE_GRAMMARS = {
+    "levenshtein": "edit_distance",
+    "indel": "indel_distance",
+    "hamming": "hamming",
+    "osa": "osa",
+}
+_REMEMBERED = 256
+
+
+def align(x: Any, y: Any, mode: str = "global", **options: Any) -> Result:
+    """Align two sequences. The options are those of `aligner`."""
+    return aligner(mode, **options)(x, y)
+
+
+def aligner(
+    mode: str = "global",
+    *,
+    match: float | None = None,
+    mismatch: float | None = None,
+    matrix: Any = None,
+    gap_open: float = -5,
+    gap_extend: float = -2,
+    ignore_case: bool = True,
+) -> Solver:
+    """A Solver that aligns two sequences.
+
+    `mode` is `global`, `local`, `semiglobal` (all of x inside y), `overlap` (a suffix of x with a
+    prefix of y) or `ends_free`. Pairs score `match` and `mismatch` (2 and -3), or by a `matrix`.
+    A gap of length k scores `gap_open + (k - 1) * gap_extend`. With `ignore_case`, T and U are
+    also alike in nucleotides.
+    """
+    if matrix is not None:
+        from adp.io import load_matrix
+
+        # A file or a mapping may have changed since the last call, so its content is the key.
+        matrix = load_matrix(matrix)
+    try:
+        return _aligner(mode, match, mismatch, matrix, gap_open, gap_extend, ignore_case)
+    except TypeError:  # An option cannot be hashed, and the checks will say which.
+        return _aligner.__wrapped__(
+            mode, match, mismatch, matrix, gap_open, gap_extend, ignore_case
+        )
+
+
+@lru_cache(_REMEMBERED)
+def _aligner(
+    mode: str,
+    match: float | None,
+    mismatch: float | None,
+    matrix: Any,
+    gap_open: float,
+    gap_extend: float,
+    ignore_case: bool,
+) -> Solver:
+    from adp.pairwise.scheme import check_gaps
+
+    if mode not in MODES:
+        raise InputError(unknown("mode", mode, MODES))
+    if matrix is not None and (match is not None or mismatch is not None):
+        raise InputError("give either a matrix, or match and mismatch, but not both")
+    check_gaps(gap_open, gap_extend)
+    pairs = _given(match=match, mismatch=mismatch, matrix=matrix)
+    if gap_open == gap_extend and mode in _LINEAR_MODES:
+        solver = _builtin(f"{mode}_linear").bind(gap=gap_open, **pairs)
+    else:
+        solver = _builtin(f"{mode}_affine").bind(gap_open=gap_open, gap_extend=gap_extend, **pairs)
+    return solver if ignore_case else solver.using(alphabet="text")
+
+
+def distance(x: Any, y: Any, metric: str = "levenshtein", **costs: Any) -> int | float:
+    """The distance of two texts, or of two lists of tokens, compared exactly.
+
+    `metric` is `levenshtein`, `indel`, `hamming`, `osa` (with flips that are not edited again) or
+    `damerau` (with any flips). `levenshtein` and `osa` take the costs `substitution` or `matrix`,
+    `insertion` and `deletion`, and `osa` also takes `transposition`.
+    """
+    if metric not in METRICS:
+        raise InputError(unknown("metric", metric, METRICS))
+    if costs and metric not in ("levenshtein", "osa"):
+        raise InputError(f"the {metric} distance takes no costs, but got {', '.join(costs)}")
+    if metric == "damerau":
+        from adp.pairwise.damerau import damerau_distance
+
+        return damerau_distance(x, y)
+    if type(x) is not str or type(y) is not str:
+        from adp.pairwise.symbols import as_texts
+
+        x, y = as_texts(x, y, keep_letters="matrix" in costs)
+    score: int | float = _builtin(_DISTANCE_GRAMMARS[metric])(x, y, **costs).score
+    return score
+
+
+def fold(rna: Any, min_loop: int = 3, **parameters: Any) -> Result:
+    """Fold RNA into the nested structure with the most base pairs.
+
+    A pair encloses at least `min_loop` bases, and `wobble=False` forbids G-U. Given any of the
+    weights `gc`, `au` and `gu` (3, 2 and 1), it is the structure with the heaviest pairs.
+    """
+    return _builtin("nussinov")(rna, min_loop=min_loop, **parameters)
+
+
+def everyday_solvers() -> Iterator[Solver]:
+    """One Solver for each grammar, algebra and alphabet that the short forms can use."""
+    for mode in MODES:
+        for gap_open in (-5, -2) if mode in _LINEAR_MODES else (-5,):
+            for matrix in (None, "BLOSUM62"):
+                for ignore_case in (True, False):
+                    yield aligner(mode, matrix=matrix, gap_open=gap_open, ignore_case=ignore_case)
+    yield from map(_builtin, _DISTANCE_GRAMMARS.values())
+    for name in ("edit_distance", "osa"):
+        yield _builtin(name).bind(matrix={"AA": 0, "AC": 1, "CC": 0})
+    yield _builtin("nussinov")
+    yield _builtin("nussinov").bind(gc=3)
+
+
+@cache
+def _builtin(name: str) -> Solver:
+    solver: Solver = getattr(grammars, name)
+    return solver
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
