@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -9,9 +10,13 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from adp import settings
 from adp.analysis.recurrence import Recurrence, Step
+from adp.errors import LimitError
 
 _Node = TypeVar("_Node", bound=Hashable)
+
+_BYTES_AN_EDGE = 500
 
 
 class Graph:
@@ -31,13 +36,14 @@ class Graph:
         recurrence: Recurrence,
         root: _Node,
         edges: Callable[[_Node], Sequence[tuple[Step, Sequence[_Node]]]],
+        budget: float = math.inf,
     ) -> Graph:
         """All that `root` leads to, where `edges` gives the steps of a node and their children."""
         numbers: dict[_Node, int] = {}
         opened: dict[_Node, Sequence[tuple[Step, Sequence[_Node]]]] = {}
         offsets, steps, children = [0], [], []
         width, arity = recurrence.step_width, recurrence.arity
-        pending = [root]
+        pending, room = [root], budget / _BYTES_AN_EDGE
         while pending:
             node = pending.pop()
             if node in opened:
@@ -50,6 +56,11 @@ class Graph:
                 offsets.append(len(steps))
             elif node not in numbers:
                 opened[node] = edges(node)
+                if (room := room - len(opened[node])) < 0:
+                    raise LimitError(
+                        "the graph of these solutions passes the memory budget of "
+                        f"{settings.format_size(budget)}; raise ADP_MEMORY"
+                    )
                 pending += [node, *(each for _, below in opened[node] for each in below)]
         return Graph(
             np.array(offsets, np.int64),
@@ -73,3 +84,40 @@ class Graph:
         from adp.codegen.runtime.paths import unrank
 
         return self.steps[unrank(self.offsets, self.children, self.counts, rank)]
+
+    def rank(self, steps: NDArray[np.int64]) -> int | None:
+        """The inverse of `derivation`, or None if the graph lacks these steps."""
+        if steps.shape[1] != self.steps.shape[1]:
+            return None
+        # Several nodes may offer the same step, so each step first gets every edge that fits.
+        fitting: list[list[tuple[int, int]]] = []
+        pending = [{len(self.offsets) - 2}]
+        for step in steps:
+            if not pending:
+                return None
+            fitting.append([(node, e) for node in pending.pop() for e in self._edges(node, step)])
+            below = self.children[[edge for _, edge in fitting[-1]]].T.tolist()
+            pending += [set(nodes) for nodes in reversed(below) if nodes and nodes[0] >= 0]
+            if not fitting[-1]:
+                return None
+        ranks: list[dict[int, int]] = []
+        for edges in reversed(fitting) if not pending else ():
+            subtrees = [ranks.pop() for child in self.children[edges[0][1]] if child >= 0]
+            ranks.append({})
+            for node, edge in edges:
+                pairs = list(zip(self.children[edge].tolist(), subtrees, strict=False))
+                if all(child in known for child, known in pairs):
+                    rank = 0
+                    for child, known in pairs:
+                        rank = rank * self.counts[child] + known[child]
+                    ranks[-1][node] = rank + self._ways(int(self.offsets[node]), edge)
+        return ranks[0].get(len(self.offsets) - 2) if ranks else None
+
+    def _edges(self, node: int, step: NDArray[np.int64]) -> list[int]:
+        first, end = self.offsets[node : node + 2].tolist()
+        return [first + k for k in np.flatnonzero((self.steps[first:end] == step).all(1)).tolist()]
+
+    def _ways(self, first: int, end: int) -> int:
+        """How many derivations begin with one of these edges."""
+        rows = self.children[first:end].tolist()
+        return sum(math.prod(self.counts[child] for child in row) for row in rows)

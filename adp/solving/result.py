@@ -2,28 +2,157 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from adp.errors import InputError
 from adp.solving.answers import Answers
-from adp.solving.solution import Solution
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from adp.solving.ensemble import Ensemble
+    from adp.solving.ranking import Solutions
+    from adp.solving.solution import Solution
+    from adp.solving.space import Space
 
 
 class Result(Answers):
-    @property
+    """What a Solver returns. If the algebra has no `max` or `min`, every candidate is optimal."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        known = {name: vars(self)[name] for name in vars(self).keys() & {"score", "count", "total"}}
+        return type(self), (self._program, self._inputs), known
+
+    @cached_property
+    def _space(self) -> Space:
+        from adp.solving.space import Space
+
+        return Space(self._problem, self._program.algebra_name)
+
+    @cached_property
     def count(self) -> int:
-        problem, objective = self._problem, self._problem.program.main
-        tables = problem.tables(objective)
-        return 0 if tables.score is None else tables.graph().count
+        """How many solutions reach the optimum: exact, whatever its size."""
+        return self._space.optimal.size() if self._space.ordered else self.total
 
     @property
     def best(self) -> Solution | None:
-        problem, objective = self._problem, self._problem.program.main
-        tables = problem.tables(objective)
-        return (
-            None
-            if tables.score is None
-            else Solution(problem, tables.first(), objective.present(tables.score))
+        """The first optimal solution, or None when the grammar derives nothing."""
+        return self._space.best
+
+    @property
+    def optimal(self) -> Solutions:
+        """All optimal solutions, as a lazy sequence in a stable order."""
+        from adp.solving.ranking import Solutions
+
+        return Solutions(self._space.optimal)
+
+    def top(self, k: int) -> Solutions:
+        """The `k` best solutions, best first, as a lazy sequence."""
+        from adp.solving.ranking import Solutions
+        from adp.solving.sampling import checked_count
+
+        return Solutions(self._space.ranked(), checked_count("k", k))
+
+    def within(self, delta: float) -> Solutions:
+        """Every solution at most `delta` from the optimum, best first, as a lazy sequence."""
+        from numbers import Real
+
+        from adp.solving.ranking import Solutions
+
+        if not isinstance(delta, Real) or not float(delta) >= 0:
+            raise InputError(f"delta must be a number of 0 or more, not {delta!r}")
+        return Solutions(self._space.ranked(delta))
+
+    def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
+        """`n` independent draws from the optimal solutions, each exactly uniform."""
+        from adp.solving.sampling import draws
+
+        ranking = self._space.optimal
+        size = ranking.size()
+        return draws(n, seed, lambda rng: ranking.solution(rng.randrange(size)) if size else None)
+
+    def evaluate(self, algebra: Any, /, **objects: Any) -> list[Any]:
+        """The answers under an algebra, a Python object, or a product such as `"score * count"`.
+
+        The products are lexicographic `*`, cartesian `%`, Pareto `^`, and `/` for the best of each
+        class. Keywords name Python objects for use in a product.
+        """
+        from adp.solving.evaluation import evaluate
+
+        return evaluate(self._problem, self._space, algebra, objects)
+
+    def ensemble(self, temperature: float = 1.0) -> Ensemble:
+        """All candidates, each weighing `exp(score / temperature)`; under `min`, `-score`."""
+        from adp.solving.ensemble import Ensemble
+
+        return Ensemble(self._problem, temperature)
+
+    def through(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
+        """The best score of a solution that uses each cell of `table(nonterminal)`.
+
+        Cells that no solution uses are masked.
+        """
+        shown: np.ma.MaskedArray[Any, Any] = self._program.main.present(self._through(nonterminal))
+        return shown
+
+    def additional_cost(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
+        """How far `through` is from the optimum: zero in just the cells of optimal solutions."""
+        import numpy as np
+
+        from adp.solving.numbers import TOLERANCE
+
+        through, objective = self._through(nonterminal), self._program.main
+        if through.count():
+            best = through.dtype.type(self._problem.score(objective))
+            with np.errstate(invalid="ignore"):
+                costs = np.where(through.data == best, 0, abs(through.data - best))
+            if costs.dtype.kind == "f" and np.isfinite(best):
+                costs[costs <= TOLERANCE * abs(best)] = 0
+            through = np.ma.MaskedArray(costs, through.mask)
+        shown: np.ma.MaskedArray[Any, Any] = objective.present(through)
+        return shown
+
+    def _through(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
+        from adp.solving.engines import engine_for
+        from adp.solving.ensemble import additive_objective
+
+        program = self._program
+        number = program.recurrence.nonterminal(nonterminal)
+        objective = additive_objective(program, "the best score through a cell")
+        table: np.ma.MaskedArray[Any, Any] = engine_for(program, objective).through(
+            self._problem, objective, number
         )
+        return table
 
     def _score_without_choice(self) -> Any:
-        raise NotImplementedError
+        name = self._program.algebra_name
+        answers = self.evaluate(name)
+        single = self._program.is_free(name) and name != "enumerate"
+        return (answers[0] if single else answers) if answers else None
+
+    def _facts(self) -> dict[str, str]:
+        """Only an algebra with a choice is sure to have a score that is short and quick."""
+        from adp.solving.display import brief
+
+        program = self._program
+        facts = {"grammar": program.grammar.name, "algebra": program.algebra_name}
+        if program.is_free(program.algebra_name) or program.main.algebra.choice is None:
+            return facts | {"total": brief(self.total)}
+        return facts | {"score": brief(self.score)}
+
+    def __repr__(self) -> str:
+        (_, grammar), _, (name, value) = self._facts().items()
+        return f"<Result of {grammar}: {name}={value}>"
+
+    def __str__(self) -> str:
+        *_, (name, value) = self._facts().items()
+        return f"{name}: {value}\n{self._shown_solution()}"
+
+    def _repr_html_(self) -> str:
+        from adp.solving.display import to_html
+
+        return to_html(self._facts(), self._shown_solution())
+
+    def _shown_solution(self) -> str:
+        return "the grammar derives nothing from this input" if not self.best else str(self.best)
