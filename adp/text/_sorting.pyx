@@ -180,16 +180,25 @@ def counting_sort(const int32_t[::1] items, const int32_t[::1] keys, Py_ssize_t 
     cdef int32_t[::1] order = result
     cdef int32_t[::1] counts = np.zeros(key_count, np.int32)
     cdef int32_t[::1] heads = np.empty(key_count, np.int32)
-    cdef Py_ssize_t i
+    # Gathered once, since reading the keys out of order is most of the work.
+    cdef int32_t[::1] own = np.empty_like(result)
+    cdef Py_ssize_t i, last = items.shape[0] - 1
     with nogil:
         for i in range(items.shape[0]):
             poll_at(i)
-            counts[keys[items[i]]] += 1
+            prefetch(&keys[items[min(i + AHEAD, last)]])
+            own[i] = keys[items[i]]
+        for i in range(items.shape[0]):
+            poll_at(i)
+            prefetch(&counts[own[min(i + AHEAD, last)]])
+            counts[own[i]] += 1
         find_buckets(counts, &heads[0], False)
         for i in range(items.shape[0]):
             poll_at(i)
-            order[heads[keys[items[i]]]] = items[i]
-            heads[keys[items[i]]] += 1
+            prefetch(&heads[own[min(i + 2 * AHEAD, last)]])
+            prefetch(&order[heads[own[min(i + AHEAD, last)]]])
+            order[heads[own[i]]] = items[i]
+            heads[own[i]] += 1
     return result
 
 
@@ -207,6 +216,12 @@ def merge_skew(
     with nogil:
         while a < sample.shape[0] and b < rest.shape[0]:
             poll_at(a + b)
+            i = sample[min(a + AHEAD, sample.shape[0] - 1)]
+            j = rest[min(b + AHEAD, rest.shape[0] - 1)]
+            prefetch(&text[i])
+            prefetch(&text[j])
+            prefetch(&ranks[i + 1])
+            prefetch(&ranks[j + 1])
             i, j = sample[a], rest[b]
             if text[i] != text[j]:
                 sample_first = text[i] < text[j]

@@ -113,15 +113,14 @@ cdef class Tree:
         self.attach(&self.nodes[suffix].child, below)
         self.attach(self.slot_for(suffix, code_at(&self.text, suffix + depth)), 2 * <Ref>suffix + 1)
 
-    cdef inline Ref* rescan(self, int32_t* node, size_t start, int32_t length) except? NULL nogil:
+    cdef inline Ref* rescan(self, int32_t* node, size_t start, int32_t length) noexcept nogil:
         """Moves `node` down a path that is known to exist, reading one letter an edge.
 
-        Returns the slot of the edge that the path ends inside, or NULL if it ends at the node.
+        Returns the slot of the edge that the path ends inside, or NULL if it ends at the node or
+        the node has yet to be evaluated.
         """
         cdef Ref* slot
-        while self.nodes[node[0]].depth < length:
-            if self.nodes[node[0]].link < 0:
-                self.evaluate(node[0])
+        while self.nodes[node[0]].depth < length and self.nodes[node[0]].link >= 0:
             slot = self.slot_for(node[0], code_at(&self.text, start + self.nodes[node[0]].depth))
             if slot[0] & 1 or self.nodes[slot[0] >> 1].depth > length:
                 return slot
@@ -130,7 +129,7 @@ cdef class Tree:
 
     # Ukkonen (1995)
 
-    cdef int read_letter(self, int32_t* parents) except -1 nogil:
+    cdef void read_letter(self, int32_t* parents) noexcept nogil:
         cdef Py_ssize_t i = self.read, j = self.leaves
         cdef int32_t letter = code_at(&self.text, i), node = self.active, unlinked = 0
         cdef Ref* slot
@@ -157,12 +156,12 @@ cdef class Tree:
             j += 1
             node = self.nodes[node].link
         self.read, self.leaves, self.active = i + 1, j, node
-        return 0
 
     def ukkonen(self, Py_ssize_t end):
         """Reads the letters up to `end`. After an interruption, a second call goes on."""
         with nogil:
             while self.read < end:
+                scout_ahead(self, self.read, self.read - self.leaves, end)
                 self.read_letter(NULL)
                 poll_at(self.read)
 
@@ -197,6 +196,7 @@ cdef class Tree:
         with nogil:
             for j in range(n):
                 poll_at(j)
+                scout_ahead(self, j, self.nodes[head].depth, n)
                 node, slot = self.nodes[head].link, NULL
                 if head and head == j - 1:
                     # The last head is new and has no link yet: go round by its parent's.
@@ -297,7 +297,10 @@ cdef class Tree:
         cdef int32_t target = max(self.nodes[node].link, 0)
         if not target and self.nodes[node].depth > 1:
             # Top-down construction sets no links, so each is found when first wanted.
-            self.rescan(&target, node + 1, self.nodes[node].depth - 1)
+            while self.nodes[target].depth < self.nodes[node].depth - 1:
+                if self.nodes[target].link < 0:
+                    self.evaluate(target)
+                self.rescan(&target, node + 1, self.nodes[node].depth - 1)
             if self.nodes[node].link == 0:
                 self.nodes[node].link = target
         return target
@@ -430,6 +433,9 @@ cdef class Tree:
                 marks.push(start + depth)
                 start += depth + 1
         return marks.array()[: marks.size - 1]
+
+
+include "scouts.pxi"
 
 
 cdef int compare_falling(const void* a, const void* b) noexcept nogil:

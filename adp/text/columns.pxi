@@ -84,7 +84,7 @@ cdef class Pattern:
                 for j in range(max(low, 0), ends[last - 1] + 1):
                     spend(&work, min(self.size, high - low) + 1)
                     self.advance_band(&view, j, j - high, j - low, &column[0], &origins[0])
-                    if j == ends[first]:
+                    while first < last and j == ends[first]:
                         found[first] = origins[self.size]
                         first += 1
         return result

@@ -1,6 +1,6 @@
 """The answer of an approximate search. Starts and alignments are computed when first asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from adp.text.corpus import Ints, Text, check_memory
 from adp.text.costs import TOLERANCE, Query
-from adp.text.rows import show_list
+from adp.text.rows import ListLike
 
 if TYPE_CHECKING:
     from adp.pairwise.alignment import Alignment
@@ -37,7 +37,7 @@ class Match(_Span):
     `text[start:end]`, and none that is as close starts further left."""
 
     _search: Search
-    _sign: int
+    _sign: int = 1
 
     @classmethod
     def _of(cls, start: int, end: int, distance: float, sign: int, search: Search) -> Self:
@@ -72,10 +72,10 @@ class Match(_Span):
 
     def __repr__(self) -> str:
         shown = f"Match(start={self.start}, end={self.end}, distance={self.distance}"
-        return shown + (")" if getattr(self, "_sign", 1) > 0 else ", strand='-')")
+        return shown + (")" if self._sign > 0 else ", strand='-')")
 
 
-class Matches(Sequence[Match]):
+class Matches(ListLike[Match]):
     """The matches in the order of their ends: a list of `Match`, and its fields as arrays."""
 
     def __init__(self, search: Search, ends: Ints, costs: NDArray[Any], strands: Ints) -> None:
@@ -88,8 +88,7 @@ class Matches(Sequence[Match]):
     def starts(self) -> Ints:
         starts = np.empty(len(self), np.int64)
         for sign, query in self._search.queries.items():
-            chosen = np.flatnonzero(self.strands == sign)
-            chosen = chosen[np.argsort(self.ends[chosen], kind="stable")]
+            chosen = self._by_end(sign)
             ends, costs = self.ends[chosen], self._costs[chosen]
             starts[chosen] = query.kernel.starts(self._search.text, ends, costs)
         return starts
@@ -107,7 +106,7 @@ class Matches(Sequence[Match]):
         return len(self.ends)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
+        if isinstance(index, slice | np.ndarray):
             return self._select(index)
         start, end, distance, sign = (column[index].item() for column in self._columns())
         return Match._of(start, end, distance, sign, self._search)
@@ -121,25 +120,25 @@ class Matches(Sequence[Match]):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matches):
             return all(map(np.array_equal, self._columns(), other._columns()))
-        if isinstance(other, list | tuple):
-            return list(self) == list(other)
-        return NotImplemented
+        return super().__eq__(other)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.asarray(np.column_stack(self._columns()[:3]), dtype)
-
-    def __repr__(self) -> str:
-        return show_list(self)
 
     def local_minima(self) -> "Matches":
         """The ends, and runs of equally good ends, that are better than both their neighbours."""
         kept = np.zeros(len(self), bool)
         for sign in self._search.queries:
-            if len(chosen := np.flatnonzero(self.strands == sign)):
+            if len(chosen := self._by_end(sign)):
                 kept[chosen] = _is_lowest(self.ends[chosen], self._costs[chosen])
         return self._select(kept)
 
-    def _select(self, which: slice | NDArray[np.bool_]) -> "Matches":
+    def _by_end(self, sign: int) -> Ints:
+        """The places of one strand's matches, whose order a selection may have changed."""
+        chosen = np.flatnonzero(self.strands == sign)
+        return chosen[np.argsort(self.ends[chosen], kind="stable")]
+
+    def _select(self, which: slice | NDArray[Any]) -> "Matches":
         return Matches(self._search, self.ends[which], self._costs[which], self.strands[which])
 
     def _columns(self) -> tuple[NDArray[Any], ...]:

@@ -1,17 +1,55 @@
-"""The answer to a query: a NumPy array that reads as a plain list."""
+"""The answer to a query: NumPy arrays that read as a plain list."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import total_ordering
+from typing import Any, TypeVar
 
 import numpy as np
 
 from adp.text.corpus import Ints
 
+Item = TypeVar("Item")
+
 _BATCH = 4096
-_MOST_SHOWN = 40
+# As for NumPy's own arrays.
+_MOST_SHOWN = 1000
 
 
-class Rows(Sequence[Any]):
+@total_ordering
+class ListLike(Sequence[Item]):
+    """A read-only sequence that compares, joins and prints as the list of its items."""
+
+    __slots__ = ()
+
+    def tolist(self) -> list[Item]:
+        return list(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, _SEQUENCES):
+            return NotImplemented
+        return len(self) == len(other) and self.tolist() == list(other)
+
+    def __lt__(self, other: object) -> bool:
+        items: list[Any] = self.tolist()
+        return items < list(other) if isinstance(other, _SEQUENCES) else NotImplemented
+
+    def __add__(self, other: object) -> list[Item]:
+        return [*self, *other] if isinstance(other, _SEQUENCES) else NotImplemented
+
+    def __radd__(self, other: object) -> list[Item]:
+        return [*other, *self] if isinstance(other, _SEQUENCES) else NotImplemented
+
+    def __repr__(self) -> str:
+        if len(self) <= _MOST_SHOWN:
+            return repr(self.tolist())
+        first = ", ".join(map(repr, self[:5]))
+        return f"[{first}, ... {len(self) - 6:,} more ..., {self[-1]!r}]"
+
+
+_SEQUENCES = (list, tuple, range, ListLike)
+
+
+class Rows(ListLike[Any]):
     """A list of integers, or of tuples of them, that equals the plain list with the same items.
 
     No Python object exists for an item until it is asked for. `.array` is the NumPy form.
@@ -41,24 +79,10 @@ class Rows(Sequence[Any]):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Rows):
             return len(self) == len(other) == 0 or np.array_equal(self.array, other.array)
-        if isinstance(other, list | tuple | range):
-            return len(self) == len(other) and self.tolist() == list(other)
-        return NotImplemented
-
-    def __add__(self, other: Sequence[Any]) -> list[Any]:
-        return [*self, *other]
-
-    def __radd__(self, other: Sequence[Any]) -> list[Any]:
-        return [*other, *self]
+        return super().__eq__(other)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Ints:
         return np.array(self.array, dtype) if copy else np.asarray(self.array, dtype)
-
-    def __repr__(self) -> str:
-        return show_list(self)
-
-    def tolist(self) -> list[Any]:
-        return list(self)
 
 
 def rows_of(*columns: Ints) -> Rows:
@@ -69,11 +93,3 @@ def rows_of(*columns: Ints) -> Rows:
 def sort_rows(table: Ints) -> Ints:
     ordered: Ints = table[np.lexsort(table.T[::-1])]
     return ordered
-
-
-def show_list(items: Sequence[Any]) -> str:
-    """As a list prints, but with the middle of a long one left out."""
-    if len(items) <= _MOST_SHOWN:
-        return repr(list(items))
-    first = ", ".join(map(repr, items[:5]))
-    return f"[{first}, ... {len(items) - 6:,} more ..., {items[-1]!r}]"

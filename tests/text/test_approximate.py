@@ -68,37 +68,29 @@ def test_mismatches_only(case, errors):
         assert found == [match for match in counted if match[2] <= errors]
 
 
-SEMIGLOBAL = """
-input x, y: text
-
-grammar:
-    Aligned -> Prefix | skip(Aligned, y)
-    Prefix  -> Before | replace(Prefix, x, y) | delete(Prefix, x) | insert(Prefix, y)
-    Before  -> empty() | skip(Before, y)
-
-algebra distance: min int
-    empty() = 0
-    skip(d, b) = d
-    replace(d, a, b) = d + (0 if a == b else 1)
-    delete(d, a) = d + 1
-    insert(d, b) = d + 1
-"""
+def ends_by_grammar(pattern, text, limit, substitute=1, gap=1):
+    solver = adp.grammars.semiglobal_linear.using(alphabet="text", engine="reference")
+    solver = solver.bind(match=0, mismatch=-substitute, gap=-gap)
+    # This table holds only the alignments that one more letter of the pattern follows.
+    costs = (-solver(pattern + "a", text).table("Alignment")[len(pattern)]).tolist()
+    assert solver(pattern, text).score == -min(costs)
+    return [(end, cost) for end, cost in enumerate(costs) if cost <= limit]
 
 
-@pytest.fixture(scope="module")
-def semiglobal():
-    return adp.compile(SEMIGLOBAL).using(engine="reference")
-
-
-@given(case=cases, errors=st.integers(0, 7))
-def test_every_method_agrees_with_the_semiglobal_grammar(semiglobal, case, errors):
-    result = semiglobal(*case)
-    last_row = result.table("Prefix")[len(case[0])].tolist()
-    expected = [(end, distance) for end, distance in enumerate(last_row) if distance <= errors]
+@given(cases, st.integers(0, 7))
+def test_every_method_agrees_with_the_semiglobal_grammar(case, errors):
+    expected = ends_by_grammar(*case, errors)
     for method in METHODS:
         found = adp.find(*case, errors, method=method)
         assert [(match.end, match.distance) for match in found] == expected
-    assert result.score == adp.find(*case, len(case[0])).distances.min()
+
+
+@given(cases, st.integers(0, 12), st.integers(0, 5), st.integers(0, 5))
+def test_weighted_methods_agree_with_the_semiglobal_grammar(case, limit, substitute, gap):
+    expected = ends_by_grammar(*case, limit, substitute, gap)
+    for method in ("auto", "sellers", "cutoff"):
+        found = adp.find(*case, limit, method=method, costs=Costs(substitute, gap, gap))
+        assert [(match.end, match.distance) for match in found] == expected
 
 
 prices = st.sampled_from(["0", "0.1", "0.2", "0.3", "1", "2.5", "1/3"]).map(Fraction)
@@ -248,6 +240,8 @@ def test_matches_read_as_a_list_and_as_arrays():
     assert np.asarray(found).tolist() == [[0, 2, 0], [3, 5, 0]]
     assert repr(found[:1]) == "[Match(start=0, end=2, distance=0)]"
     assert pickle.loads(pickle.dumps(found)) == found
+    assert found[1:] + found[:1] == found[::-1] == found.tolist()[::-1]
+    assert found[found.ends > 2] == [(3, 5, 0)] and found[np.array([1, 1])] == [(3, 5, 0)] * 2
     assert pickle.loads(pickle.dumps(found[0])).alignment.cigar == "2="
 
 

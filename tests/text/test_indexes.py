@@ -131,6 +131,13 @@ def test_answers_read_as_lists_and_as_arrays():
     assert np.asarray(found).tolist() == found.array.tolist() == [0, 2, 4]
     assert not SuffixArray("abc").find("x")
     assert SuffixArray("abab").maximal_repeats()[0] == (0, 2, 2)
+    assert found < [0, 3] and found > [0, 2] and found >= found
+    assert [9] + found + found[:1] == [9, 0, 2, 4, 0]  # noqa: RUF005
+
+
+def test_only_a_very_long_answer_prints_in_part():
+    assert repr(SuffixArray("a" * 1000).find("a")) == repr(list(range(1000)))
+    assert str(SuffixArray("a" * 1001).find("a")) == "[0, 1, 2, 3, 4, ... 995 more ..., 1000]"
 
 
 def test_str_and_bytes_meet_through_utf8():

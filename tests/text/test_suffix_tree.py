@@ -1,4 +1,5 @@
 import pickle
+import random
 import shutil
 import subprocess
 from itertools import pairwise
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import adp
-from adp.text import SuffixTree
+from adp.text import SuffixArray, SuffixTree
 
 METHODS = ("ukkonen", "mccreight", "wotd", "lazy")
 WIDE = "zyxwvutsrqponmlkjihgfedcя"
@@ -140,3 +141,13 @@ def test_graphviz_reads_any_letters():
     dot = SuffixTree('"\\\n\0$я&lt;\\').to_dot()
     drawn = subprocess.run(["dot", "-Tplain"], input=dot.encode(), capture_output=True, check=True)
     assert drawn.stdout.count(b" box ") == 12 and not drawn.stderr
+
+
+@pytest.mark.parametrize("method", ["ukkonen", "mccreight"])
+@pytest.mark.parametrize("alphabet", ["ACGT", "ACDEFGHIKLMNPQRSTVWYя"])
+def test_a_tree_too_large_for_the_cache_agrees_with_the_suffix_array(method, alphabet):
+    text = "".join(random.Random(1).choices(alphabet, k=140_000))
+    texts = [text[:-99] + text[:99], text[::-1]]
+    tree, array = SuffixTree(texts, method), SuffixArray(texts)
+    assert tree.maximal_repeats(14) == array.maximal_repeats(14)
+    assert tree.distinct_substrings() == array.distinct_substrings()
