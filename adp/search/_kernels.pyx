@@ -1,0 +1,70 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The hot loops of seeding, X-drop extension and chaining.
+
+Sequences come as the codes of `packing.Packed`. Every one has `STOP` on both sides, which is what
+ends each loop here, so that none needs a length. A score table has 32 columns.
+"""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
+
+cdef enum:
+    STOP_CODE = 31
+    # How far apart two hits on a diagonal may be. Sequences are packed farther apart than this.
+    REACH = 40
+
+STOP, PADDING = STOP_CODE, REACH + 1
+
+
+cdef class Output:
+    """A table of integers that grows without the GIL."""
+
+    cdef int64_t* cells
+    cdef Py_ssize_t width, count, room
+
+    def __cinit__(self, Py_ssize_t width):
+        self.width = width
+
+    def __dealloc__(self):
+        free(self.cells)
+
+    cdef int64_t* add(self) except NULL nogil:
+        cdef void* larger
+        if self.count == self.room:
+            larger = realloc(self.cells, (2 * self.room + 256) * self.width * sizeof(int64_t))
+            if larger == NULL:
+                with gil:
+                    raise MemoryError
+            self.cells, self.room = <int64_t*>larger, 2 * self.room + 256
+        self.count += 1
+        return self.row(self.count - 1)
+
+    cdef inline int64_t* row(self, Py_ssize_t number) noexcept nogil:
+        return self.cells + number * self.width
+
+    cdef array(self):
+        result = np.empty((self.count, self.width), np.int64)
+        cdef int64_t[:, ::1] view = result
+        if self.count:
+            memcpy(&view[0, 0], self.cells, self.count * self.width * sizeof(int64_t))
+        return result
+
+
+cdef inline int pace(int64_t* work, int64_t done) except -1 nogil:
+    """Let Ctrl-C through every few tens of milliseconds."""
+    work[0] += done
+    if work[0] > 1 << 24:
+        work[0] = 0
+        with gil:
+            PyErr_CheckSignals()
+    return 0
+
+
+include "_words.pxi"
+include "_segments.pxi"
+include "_gapped.pxi"
+include "_paths.pxi"

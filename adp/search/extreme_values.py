@@ -1,0 +1,177 @@
+"""The Gumbel law of local alignment scores: solved without gaps, and simulated with them."""
+
+import hashlib
+import json
+import math
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+import adp
+from adp.errors import InputError
+from adp.io import atomic_write
+from adp.search.packing import Floats, Ints, decode
+from adp.search.scoring import FORBIDDEN_GAP, Scoring
+from adp.search.solvers import aligner, best_path
+from adp.settings import cache_folder
+
+# The simulation aligns each of _QUERIES random sequences with _TARGETS others.
+_LENGTH, _QUERIES, _TARGETS, _TRACED = 1000, 64, 64, 4
+# Random alignments that are longer than this on average grow with the sequences.
+_LONGEST_LOCAL = _LENGTH // 3
+_LARGEST_GRID = 1 << 22
+
+
+@dataclass(frozen=True)
+class Gumbel:
+    """Random sequences of lengths m and n are expected to have `k * m * n * exp(-lambda_ * s)`
+    local alignments that score s or more. Such an alignment gains `entropy` nats a letter."""
+
+    lambda_: float
+    k: float
+    entropy: float
+
+    def bit_score(self, score: float) -> float:
+        """The score in a unit that is the same for every scoring scheme."""
+        return (self.lambda_ * score - math.log(self.k)) / math.log(2)
+
+    def evalue(self, score: float, m: float, n: float) -> float:
+        """How many alignments this good chance gives, with no allowance for the sequences' ends."""
+        return m * n * 2 ** -self.bit_score(score)
+
+    def pvalue(self, score: float, m: float, n: float) -> float:
+        """The probability of one or more."""
+        return -math.expm1(-self.evalue(score, m, n))
+
+    def score_of(self, bits: float) -> int:
+        """The least whole score that has this bit score."""
+        return max(1, math.ceil((bits * math.log(2) + math.log(self.k)) / self.lambda_))
+
+    def drop_of(self, bits: float) -> int:
+        """The fall in score that loses this many bits, within what an X-drop extension can bear."""
+        return min(math.ceil(bits * math.log(2) / self.lambda_), -FORBIDDEN_GAP // 2)
+
+
+def gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
+    """The law of a scoring scheme. With gaps it is fitted once for each seed, and kept on disk."""
+    law = law_in_units(scoring, seed)
+    return Gumbel(law.lambda_ * scoring.scale, law.k, law.entropy)
+
+
+def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
+    if not scoring.gapped:
+        return ungapped_law(scoring)
+    inputs = (scoring.standard.tolist(), scoring.frequencies.tolist(), scoring.gap_open)
+    setup = (scoring.gap_extend, seed, _LENGTH, _QUERIES, _TARGETS, _TRACED, adp.__version__)
+    name = hashlib.sha256(repr((inputs, setup)).encode()).hexdigest()[:32]
+    path = cache_folder() / "statistics" / f"{name}.json"
+    with suppress(OSError, ValueError, TypeError):
+        law = Gumbel(*json.loads(path.read_text()))
+        if all(0 < value < math.inf for value in astuple(law)):
+            return law
+    law = _fitted_law(scoring, seed)
+    # A cache that cannot be written costs time, and nothing else.
+    with suppress(OSError, InputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as file:
+            json.dump(astuple(law), file)
+    return law
+
+
+def ungapped_law(scoring: Scoring) -> Gumbel:
+    """The parameters of Karlin and Altschul (1990)."""
+    scores, chances = score_distributions(scoring, *[scoring.frequencies[None]] * 2)
+    scores, chances = scores[chances[0] > 0], chances[0, chances[0] > 0]
+    # At this lambda the best pair alone brings the sum to one, so the root is below it.
+    above = -math.log(chances[-1]) / scores[-1]
+    lambda_ = float(solve_lambdas(scores, chances[None], above, steps=60)[0])
+    entropy = lambda_ * float(chances @ (scores * np.exp(lambda_ * scores)))
+    step = math.gcd(*scores.tolist())
+    rate = lambda_ * step
+    # Their series sums, over k, the mean of min(1, exp(lambda S_k)) / k. Weighted by
+    # exp(lambda S / 2), the distributions of all S_k / k add up to one logarithm of a transform.
+    size = 1 << int(160 / rate + 4 * np.abs(scores).max() / step).bit_length()
+    if size > _LARGEST_GRID:
+        raise InputError("the expected score is too near zero; lower the scores of mismatches")
+    tilted = np.zeros(size)
+    tilted[scores // step] = chances * np.exp(lambda_ * scores / 2)
+    sums = np.fft.irfft(-np.log(1 - np.fft.rfft(tilted)))
+    sigma = float(sums @ np.exp(-rate / 2 * np.abs(np.fft.fftfreq(size, 1 / size))))
+    return Gumbel(lambda_, rate * math.exp(-2 * sigma) / (entropy * -math.expm1(-rate)), entropy)
+
+
+def score_distributions(scoring: Scoring, first: Floats, second: Floats) -> tuple[Ints, Floats]:
+    """The distinct scores, and the chance of each for every pair of letter frequencies."""
+    scores, places = np.unique(scoring.standard, return_inverse=True)
+    chances = np.zeros((len(first), len(scores)))
+    for letter, row in enumerate(places.reshape(scoring.standard.shape)):
+        chances += first[:, letter, None] * (second @ (row[:, None] == np.arange(len(scores))))
+    return scores.astype(np.int64), chances
+
+
+def solve_lambdas(scores: Ints, chances: Floats, ceiling: float, steps: int) -> Floats:
+    """For each row, by bisection, the positive root of `sum(chances * exp(root * scores)) = 1`.
+
+    It is the ceiling if the root is higher, and near zero if there is none.
+    """
+    roots = np.full(len(chances), ceiling)
+    for step in range(1, steps + 1):
+        lower = roots - ceiling / 2**step
+        roots = np.where(
+            (chances * np.expm1(lower[:, None] * scores)).sum(axis=1) > 0, lower, roots
+        )
+    return roots
+
+
+def _fitted_law(scoring: Scoring, seed: int) -> Gumbel:
+    ungapped = ungapped_law(scoring)
+    scores, letters_a_unit = _simulate(scoring, seed)
+    middle = float(scores.mean())
+    step = math.gcd(*scoring.standard.ravel().tolist(), scoring.gap_open, scoring.gap_extend)
+    slope, mode = _most_likely(scores, step)
+    # An alignment cannot start near the ends, and the higher its score, the less room it has.
+    room = _LENGTH - letters_a_unit * middle
+    lambda_ = min(slope - 2 * letters_a_unit / room, ungapped.lambda_)
+    k = math.exp(slope * (mode - middle) + lambda_ * middle) / room**2
+    return Gumbel(lambda_, k, lambda_ / letters_a_unit)
+
+
+def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, float]:
+    """The scores of random pairs, and how many letters their alignments span for each unit."""
+    random, solver = np.random.default_rng(seed), aligner("local", scoring)
+    alphabet = scoring.alphabet
+    scores, traced, spanned = [], 0, 0.0
+    for _ in range(_QUERIES):
+        codes = random.choice(alphabet.size, (1 + _TARGETS, _LENGTH), p=scoring.frequencies)
+        query, *targets = (decode(row, alphabet) for row in codes.astype(np.uint8))
+        scores.append(solver.scores(query, adp.Batch(targets)))
+        for target, score in zip(targets[:_TRACED], scores[-1].tolist(), strict=False):
+            if score:
+                path = best_path(solver(query, target))
+                spanned += float((path[-1, :2] + path[-1, 2] - path[0, :2]).mean())
+                traced += score
+    if not traced or spanned > _LONGEST_LOCAL * _QUERIES * _TRACED:
+        raise InputError(
+            "with these scores, unrelated sequences align over most of their length, so no "
+            "E-value is sound; lower gap_open, gap_extend or the scores of mismatches"
+        )
+    return np.concatenate(scores).astype(np.int64), spanned / traced
+
+
+def _most_likely(scores: Ints, step: int) -> tuple[float, float]:
+    """The slope and mode of `P(S < s) = exp(-exp(slope * (mode - s)))`, on ever finer grids."""
+    values, counts = np.unique(scores, return_counts=True)
+    spread = max(float(scores.std()), step / 2)
+    slope, mode = 1.28 / spread, float(scores.mean())
+    for width in 0.5 ** np.arange(12):
+        offsets = np.linspace(-width, width, 9)
+        slopes, modes = np.meshgrid(slope * np.exp(offsets), mode + 2 * spread * offsets)
+        with np.errstate(over="ignore"):
+            below, up_to = (
+                np.exp(-np.exp(slopes[..., None] * (modes[..., None] - edge)))
+                for edge in (values, values + step)
+            )
+        best = (np.log(np.maximum(up_to - below, 1e-300)) @ counts).argmax()
+        slope, mode = float(slopes.flat[best]), float(modes.flat[best])
+    return slope, mode

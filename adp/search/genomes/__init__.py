@@ -1,0 +1,1 @@
+"""Whole-genome alignment: anchors, chains, closed gaps and locally collinear blocks."""

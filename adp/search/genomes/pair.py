@@ -1,0 +1,122 @@
+"""Aligns two genomes, so that no letter of either is in two alignments."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from adp.search import _kernels
+from adp.search.extreme_values import Gumbel
+from adp.search.genomes.anchors import clusters_of, find_anchors
+from adp.search.genomes.collinear import Link, collinear_runs
+from adp.search.packing import Ints, Packed, other_strand
+from adp.search.paths import GapCloser, corners_of, good_parts, through
+
+# How many alignments as good as one that is kept may be expected by chance.
+_EVALUE = 1e-6
+_SHORTEST_ANCHOR, _SHORTEST_GAP = 8, 30
+_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`drop` is the fall in score that ends an alignment, in the units of the scoring scheme."""
+
+    closer: GapCloser
+    law: Gumbel
+    drop: int
+    min_length: int
+    min_weight: int
+    progress: Callable[[int], None]
+
+
+class PairAligner:
+    """Heavier clusters go first, and the letters that they align become `STOP` to all later ones.
+
+    The ends of contigs are `STOP` too, so no alignment can cross either.
+    """
+
+    def __init__(self, x: Packed, y: Packed, settings: Settings) -> None:
+        self._settings, self._contig_starts = settings, (x.starts, y.starts)
+        self._x = x.codes.copy()
+        other = np.frombuffer(other_strand(y.codes.tobytes()), np.uint8)
+        self._y = {False: y.codes.copy(), True: other.copy()}
+        self._links: list[Link] = []
+
+    def align(self, anchors: Ints, with_repeats: bool) -> list[list[Link]]:
+        """The collinear runs. `with_repeats` looks for MEMs in what is unaligned at the end."""
+        x, y = self._x, self._y[False]
+        self._add(anchors, len(x) * len(y))
+        tried: set[tuple[int, ...]] = set()
+        for _ in range(_ROUNDS):
+            gaps = [gap for gap in self._gaps() if gap not in tried]
+            tried.update(gaps)
+            for gap in gaps:
+                self._anchor_within(*gap)
+        if with_repeats:
+            self._add(find_anchors([x, y], self._settings.min_length, False)[0], len(x) * len(y))
+        return self._runs()
+
+    def _runs(self) -> list[list[Link]]:
+        return collinear_runs(self._links, self._contig_starts, self._settings.min_weight)
+
+    def _gaps(self) -> Iterator[tuple[int, int, int, int]]:
+        for run in self._runs():
+            for before, after in pairwise(run):
+                low, high = sorted([before.y_span, after.y_span])
+                if min(after.x_span[0] - before.x_span[1], high[0] - low[1]) >= _SHORTEST_GAP:
+                    yield before.x_span[1], after.x_span[0], low[1], high[0]
+
+    def _anchor_within(self, x_start: int, x_end: int, y_start: int, y_end: int) -> None:
+        """In a gap, shorter matches are unique, and are unlikely to be there by chance."""
+        area = (x_end - x_start) * (y_end - y_start)
+        length = min(self._settings.min_length, max(_SHORTEST_ANCHOR, round(math.log(area, 4)) + 1))
+        parts = self._x[x_start:x_end], self._y[False][y_start:y_end]
+        self._add(find_anchors(parts, length, True)[0] + np.array([x_start, y_start, 0, 0]), area)
+
+    def _add(self, anchors: Ints, area: int) -> None:
+        least = self._settings.law.score_of(math.log2(2 * area / _EVALUE))
+        for _, reverse, cluster in clusters_of(anchors, len(self._y[False])):
+            for part in self._free_parts(cluster, reverse):
+                for _, core in sorted(self._closed(part, reverse), key=lambda each: -each[0]):
+                    self._extend(core, reverse, least)
+
+    def _extend(self, core: Ints, reverse: bool, least: int) -> None:
+        settings = self._settings
+        extender = settings.closer.scoring.extender(self._x, self._y[reverse])
+        for part in self._free_parts(core, reverse):
+            i, j, x_end, y_end = corners_of(part)
+            left = through(extender.corners_from(i, j, -1, settings.drop))
+            right = through(extender.corners_from(x_end, y_end, 1, settings.drop))
+            for score, path in self._closed(np.concatenate([left, part, right]), reverse):
+                if score >= least:
+                    self._keep(path, reverse)
+
+    def _free_parts(self, anchors: Ints, reverse: bool) -> Iterator[Ints]:
+        """The runs of anchors with no `STOP` in or between them, as things stand at each turn."""
+        waiting = [anchors]
+        while waiting:
+            free = _kernels.free_parts(self._x, self._y[reverse], waiting.pop())
+            cuts = np.flatnonzero(free[:, 3])
+            if len(cuts) == 1:
+                yield free[:, :3].copy()
+            elif len(cuts):
+                parts = np.split(free[:, :3].copy(), cuts[1:])
+                waiting += sorted(parts, key=lambda part: int(part[:, 2].sum()))
+
+    def _closed(self, anchors: Ints, reverse: bool) -> Iterator[tuple[int, Ints]]:
+        closer, x, y = self._settings.closer, self._x, self._y[reverse]
+        path = closer.close(x, y, anchors)
+        return good_parts(path, closer.runs(x, y, path), self._settings.drop)
+
+    def _keep(self, path: Ints, reverse: bool) -> None:
+        x_start, start, x_end, end = corners_of(path)
+        size = len(self._y[reverse])
+        spans = {reverse: (start, end), not reverse: (size - end, size - start)}
+        self._x[x_start:x_end] = _kernels.STOP
+        for strand, (start, end) in spans.items():
+            self._y[strand][start:end] = _kernels.STOP
+        self._links.append(Link(path, reverse, (x_start, x_end), spans[False]))
+        self._settings.progress(end - start)

@@ -1,0 +1,37 @@
+"""Keeps low-complexity stretches and high-copy repeats from seeding."""
+
+import numpy as np
+
+from adp.search import _kernels
+from adp.search.alphabets import DNA, PROTEIN
+from adp.search.buckets import crowded
+from adp.search.packing import Ints, Packed
+
+# A short word, and the span within which four copies of it are too many.
+_SIMPLE = {DNA: (8, 48), PROTEIN: (3, 24)}
+_SIMPLE_COPIES = 4
+# A long word, of which 20 copies anywhere in one sequence are too many.
+_REPEAT = {DNA: 16, PROTEIN: 6}
+_REPEAT_COPIES = 20
+
+
+def masked(packed: Packed, copies: int = _REPEAT_COPIES) -> Ints:
+    """The codes, with `STOP` in place of each letter of a word that recurs too often."""
+    codes, alphabet = packed.codes.copy(), packed.alphabet
+    word, span = _SIMPLE[alphabet]
+    for length, count, reach in ((word, _SIMPLE_COPIES, span), (_REPEAT[alphabet], copies, 2**31)):
+        # One sort of a word and its position together is far quicker than an indirect one.
+        keys = _kernels.words(packed.codes, length, alphabet.size)
+        keys <<= 31
+        keys += np.arange(len(keys))
+        keys.sort()
+        keys = keys[np.searchsorted(keys, 0) :]
+        words, positions = keys >> 31, keys & (2**31 - 1)
+        suspects = crowded(words, positions, count, reach)
+        words, positions = words[suspects], positions[suspects]
+        chosen = positions[
+            crowded(words << 31 | packed.number_at(positions), positions, count, reach)
+        ]
+        for offset in range(length):
+            codes[chosen + offset] = _kernels.STOP
+    return codes

@@ -1,0 +1,86 @@
+"""An alignment as a path: rows of a start in x, a start in y and a length, one for each ungapped
+piece. What lies between two pieces is a gap."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from adp.search import _kernels
+from adp.search.packing import Ints, decode
+from adp.search.scoring import Scoring
+from adp.search.solvers import aligner, best_path
+
+if TYPE_CHECKING:
+    from adp.solving.solver import Solver
+
+KINDS = "=XID"
+MATCH, MISMATCH, INSERTION, DELETION = range(4)
+
+
+class GapCloser:
+    """Joins the pieces of a path by optimal global alignments."""
+
+    def __init__(self, scoring: Scoring) -> None:
+        self.scoring = scoring
+        self._best_pair = int(scoring.table.max())
+
+    def close(self, x: Ints, y: Ints, anchors: Ints) -> Ints:
+        """The path through `anchors`, which are in order, do not overlap, and may be empty."""
+        starts = anchors[:-1, :2] + anchors[:-1, 2:]
+        sizes = anchors[1:, :2] - starts
+        straight = np.column_stack([starts, sizes.min(axis=1)])
+        # Two stretches of one length can only gain by two gaps, which must be paid for.
+        ceiling = (straight[:, 2] - 1) * self._best_pair + 2 * self.scoring.gap_open
+        scores = _kernels.diagonal_scores(x, y, self.scoring.table, straight)
+        settled = (straight[:, 2] == 0) | ((sizes[:, 0] == sizes[:, 1]) & (scores >= ceiling))
+        parts = [anchors, straight[settled]]
+        alphabet = self.scoring.alphabet
+        for i, j, down, across in np.hstack([starts, sizes])[~settled].tolist():
+            texts = decode(x[i : i + down], alphabet), decode(y[j : j + across], alphabet)
+            parts.append(best_path(self._solver(*texts)) + np.array([i, j, 0]))
+        pieces = np.concatenate(parts)
+        pieces = pieces[pieces[:, 2] > 0]
+        return fused(pieces[np.argsort(pieces[:, 0])])
+
+    def runs(self, x: Ints, y: Ints, path: Ints) -> Ints:
+        """Rows of a kind of column, a count of them and their score."""
+        scoring = self.scoring
+        return _kernels.column_runs(x, y, scoring.table, scoring.gap_open, scoring.gap_extend, path)
+
+    @cached_property
+    def _solver(self) -> "Solver":
+        return aligner("global", self.scoring)
+
+
+def through(corners: Ints) -> Ints:
+    """Anchors of no length, at these points."""
+    return np.column_stack([corners, np.zeros(len(corners), np.int64)])
+
+
+def fused(pieces: Ints) -> Ints:
+    """The same path, in which pieces that touch are one."""
+    apart = np.ones(len(pieces), bool)
+    apart[1:] = (pieces[1:, :2] != pieces[:-1, :2] + pieces[:-1, 2:]).any(axis=1)
+    firsts = np.flatnonzero(apart)
+    return np.column_stack([pieces[firsts, :2], np.add.reduceat(pieces[:, 2], firsts)])
+
+
+def corners_of(path: Ints) -> tuple[int, int, int, int]:
+    """The start in x and in y, and the end in x and in y."""
+    (i, j, _), (last_i, last_j, length) = path[0].tolist(), path[-1].tolist()
+    return i, j, last_i + length, last_j + length
+
+
+def good_parts(path: Ints, runs: Ints, drop: int) -> Iterator[tuple[int, Ints]]:
+    """The score and the path of each part that gains at both ends and never falls by `drop`."""
+    steps = runs[:, 1:2] * (runs[:, :1] != np.array([INSERTION, DELETION]))
+    pieces = np.column_stack([path[0, :2] + steps.cumsum(axis=0) - steps, steps.min(axis=1)])
+    for first, end in _kernels.good_stretches(runs[:, 2].copy(), drop).tolist():
+        own = pieces[first:end]
+        yield int(runs[first:end, 2].sum()), fused(own[own[:, 2] > 0])
+
+
+def cigar_of(runs: Ints) -> str:
+    return "".join([f"{length}{KINDS[kind]}" for kind, length in runs[:, :2].tolist()])

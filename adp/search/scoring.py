@@ -1,0 +1,168 @@
+"""A scoring scheme for local alignment, in the whole units that the kernels add."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from adp.errors import InputError, Warning
+from adp.io import Matrix, load_matrix
+from adp.pairwise.scheme import number
+from adp.search._kernels import STOP, Extender
+from adp.search.alphabets import DNA, PROTEIN, Alphabet, alphabet_named
+from adp.search.packing import Floats, Ints
+
+# With these bounds, no sum in an X-drop extension leaves 32 bits.
+_LARGEST, FORBIDDEN_GAP, _STOP_SCORE = 100_000, -(1 << 24), -(1 << 28)
+_SCALES = (1, 2, 4, 5, 10, 20, 100, 1000)
+_GAPS = {DNA: (-7, -2), PROTEIN: (-12, -1)}
+
+
+class Scoring:
+    """The scores of letter pairs and gaps, and the letter frequencies of random sequences.
+
+    The defaults are BLAST's: BLOSUM62 with gaps of -12 and -1 for `"protein"`, and 2, -3, -7 and -2
+    for `"DNA"`. With `match` and `mismatch`, an ambiguous letter matches nothing, not even itself.
+    """
+
+    def __init__(
+        self,
+        alphabet: str = "protein",
+        *,
+        matrix: object = None,
+        match: float | None = None,
+        mismatch: float | None = None,
+        gap_open: float | None = None,
+        gap_extend: float | None = None,
+        gapped: bool = True,
+        frequencies: Mapping[str, float] | None = None,
+    ) -> None:
+        self.alphabet, self.gapped = alphabet_named(alphabet), gapped
+        pairs, self._unscored = _pair_scores(self.alphabet, matrix, match, mismatch)
+        if not gapped and (gap_open, gap_extend) != (None, None):
+            raise InputError("an ungapped search takes no gap scores")
+        values = np.append(pairs, _gap_scores(self.alphabet, gap_open, gap_extend))
+        self.scale, units = _in_whole_units(values)
+        self.gap_open, self.gap_extend = int(units[-2]) if gapped else FORBIDDEN_GAP, int(units[-1])
+        self.table: Ints = np.full((STOP + 1, STOP + 1), _STOP_SCORE, np.int32)
+        self.table[: len(pairs), : len(pairs)] = units[:-2].reshape(pairs.shape)
+        self.frequencies = _frequencies(self.alphabet, frequencies)
+        self._check_is_local()
+
+    @property
+    def standard(self) -> Ints:
+        """The scores among the standard letters."""
+        return self.table[: self.alphabet.size, : self.alphabet.size]
+
+    @cached_property
+    def kernel_parameters(self) -> dict[str, object]:
+        letters = self.alphabet.letters
+        matrix = Matrix("search", letters, self.table[: len(letters), : len(letters)])
+        return {"matrix": matrix, "gap_open": self.gap_open, "gap_extend": self.gap_extend}
+
+    def extender(self, x: Ints, y: Ints) -> Extender:
+        """X-drop extension between these codes."""
+        return Extender(x, y, self.table, self.gap_open, self.gap_extend)
+
+    def present(self, units: int) -> int | float:
+        """A score in the scheme's own terms."""
+        return int(units) if self.scale == 1 else units / self.scale
+
+    def unscored_letters(self, codes: Ints) -> set[str]:
+        """The letters here that the matrix lacks."""
+        return {self.alphabet.letters[code] for code in self._unscored if (codes == code).any()}
+
+    def _check_is_local(self) -> None:
+        expected = float(self.frequencies @ self.standard @ self.frequencies) / self.scale
+        if expected > -1e-9:
+            raise InputError(
+                f"the expected score of a random pair of letters is {round(expected, 9) + 0:.3g}, "
+                "and must be negative, or unrelated sequences align from end to end; "
+                "lower the scores of mismatches"
+            )
+        possible = self.frequencies > 0
+        if self.standard[possible][:, possible].max() <= 0:
+            raise InputError("no pair of letters has a positive score, so nothing can be found")
+
+
+def _pair_scores(
+    alphabet: Alphabet, matrix: object, match: float | None, mismatch: float | None
+) -> tuple[Floats, list[int]]:
+    by_identity = (match, mismatch) != (None, None)
+    if matrix is not None and by_identity:
+        raise InputError("give either a matrix, or match and mismatch, but not both")
+    if matrix is not None or (alphabet is PROTEIN and not by_identity):
+        return _matrix_scores(alphabet, load_matrix("BLOSUM62" if matrix is None else matrix))
+    different = number("mismatch", -3 if mismatch is None else mismatch)
+    scores = np.full((len(alphabet.letters),) * 2, float(different))
+    standard = np.arange(alphabet.size)
+    scores[standard, standard] = number("match", 2 if match is None else match)
+    return scores, []
+
+
+def _matrix_scores(alphabet: Alphabet, matrix: Matrix) -> tuple[Floats, list[int]]:
+    """A letter that the matrix lacks is scored as X or N, or else with the lowest score."""
+    known = matrix.alphabet.upper()
+    if alphabet is DNA:
+        if set("EFILPQ") <= set(known):
+            raise InputError(
+                f"the matrix {matrix.name} is for proteins, but the sequences are DNA; "
+                "set the alphabet if this guess is wrong"
+            )
+        known = known if "T" in known else known.replace("U", "T")
+    rows = np.array([known.find(letter) for letter in alphabet.letters])
+    if (rows[: alphabet.size] < 0).any():
+        letter = alphabet.letters[rows.argmin()]
+        raise InputError(f"the matrix {matrix.name} lacks the {alphabet.name} letter {letter!r}")
+    unscored = np.flatnonzero(rows < 0)
+    rows[unscored] = known.find("N" if alphabet is DNA else "X")
+    padded = np.pad(matrix.values.astype(float), (0, 1), constant_values=matrix.values.min())
+    return padded[np.ix_(rows, rows)], unscored.tolist()
+
+
+def _gap_scores(
+    alphabet: Alphabet, gap_open: float | None, gap_extend: float | None
+) -> tuple[float, float]:
+    for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
+        if gap is not None and number(name, gap) >= 0:
+            raise InputError(
+                f"{name} is {gap:g}, but scores are added, so a search needs negative gap scores. "
+                "A gap of length k scores gap_open + (k - 1) * gap_extend, so BLAST's costs of "
+                "11 and 1 are -12 and -1"
+            )
+    first = _GAPS[alphabet][0] if gap_open is None else gap_open
+    further = max(first, _GAPS[alphabet][1]) if gap_extend is None else gap_extend
+    if first > further:
+        raise InputError(
+            f"gap_open ({first:g}) scores a gap's first letter, and cannot be above gap_extend "
+            f"({further:g}) in a search"
+        )
+    return first, further
+
+
+def _in_whole_units(values: Floats) -> tuple[int, Ints]:
+    largest = float(np.abs(values).max())
+    if largest > _LARGEST:
+        raise InputError(f"a search takes scores of at most {_LARGEST:,}, not {largest:,.0f}")
+    for scale in (scale for scale in _SCALES if scale * largest <= _LARGEST):
+        units = np.rint(values * scale)
+        if np.allclose(units, values * scale, rtol=1e-12, atol=0):
+            break
+    else:
+        if not units[-2:].all():
+            raise InputError(f"a gap's score must be {-1 / scale:g} or lower")
+        warnings.warn(f"scores are rounded to multiples of {1 / scale:g}", Warning, stacklevel=3)
+    return scale, units.astype(np.int64)
+
+
+def _frequencies(alphabet: Alphabet, given: Mapping[str, float] | None) -> Floats:
+    letters = alphabet.letters[: alphabet.size]
+    if given is None:
+        given = dict(zip(letters, alphabet.frequencies, strict=True))
+    values = np.array([number("a frequency", given.get(letter, 0)) for letter in letters], float)
+    if not set(given) <= set(letters) or values.min() < 0 or not values.any():
+        raise InputError(f"frequencies map letters among {letters} to numbers of 0 or more")
+    shares: Floats = values / math.fsum(values)
+    return shares
