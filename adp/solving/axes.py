@@ -3,6 +3,7 @@
 Each start or end that can vary is an axis, track by track, and the indexes follow.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -32,6 +33,11 @@ def ranges(problem: Problem, nonterminal: int) -> list[range]:
 
 def shape(problem: Problem, nonterminal: int) -> list[int]:
     return [max(0, each.stop - each.start) for each in ranges(problem, nonterminal)]
+
+
+def cells(problem: Problem) -> int:
+    """How many cells all the tables have together."""
+    return sum(math.prod(shape(problem, k)) for k in range(len(problem.recurrence.nonterminals)))
 
 
 def to_array(

@@ -20,7 +20,8 @@ from adp.solving.graph import Graph
 from adp.solving.interpreter import Function
 from adp.solving.numbers import ties
 from adp.solving.objective import Objective
-from adp.solving.problem import Problem
+from adp.solving.outside import code_interpreter, log_sum, posteriors
+from adp.solving.problem import Problem, Tally
 
 _BYTES_AN_ITEM = 200
 _CHOICES: dict[str | None, Callable[[list[Any]], Any]] = {"max": max, "min": min, "sum": sum}
@@ -122,15 +123,40 @@ class Tables(Tabulation):
         return Graph.explored(self.problem.recurrence, self.problem.root, any_optimal).derivation(0)
 
 
+class Weighted(Tabulation):
+    """Each value is the log of an item's whole weight."""
+
+    def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
+        def weighing(function: Function) -> Function:
+            return lambda step, logs: sum(logs) + beta * function(step, [0] * len(logs))
+
+        super().__init__(problem, list(map(weighing, problem.functions(objective))), log_sum)
+        self._objective = objective
+        self.log_z: float = -math.inf if self.score is None else self.score
+
+    def candidates(self, item: Item) -> list[tuple[float, Step]]:
+        return [(value, step) for value, step, _ in self.derivations(item)]
+
+    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
+        build = code_interpreter(self.problem, self._objective).function
+        adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
+        for rule, array, place, amount in tallies:
+            names = self.problem.recurrence.rules[rule].variables
+            indexes = [build(each, names) for each in place]
+            adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
+        for step, probability in posteriors(self.problem, self):
+            for array, indexes, gain in adders.get(step[0], ()):
+                where = tuple(index(step, ()) for index in indexes)
+                arrays[array][where] += probability * gain(step, ())
+
+
 def _check_budget(problem: Problem) -> None:
-    cells = sum(
-        math.prod(axes.shape(problem, k)) for k in range(len(problem.recurrence.nonterminals))
-    )
+    cells = axes.cells(problem)
     if cells * _BYTES_AN_ITEM > problem.budget:
         needed, budget = map(settings.format_size, (cells * _BYTES_AN_ITEM, problem.budget))
         raise LimitError(
-            f"the reference engine's tables need about {needed}, past the memory budget of {budget}; "
-            "use the compiled engine, or raise ADP_MEMORY"
+            f"the reference engine's tables need about {needed}, past the memory budget of "
+            f"{budget}; use the compiled engine, or raise ADP_MEMORY"
         )
 
 
@@ -146,6 +172,29 @@ def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.Mas
     return axes.to_array(
         problem, nonterminal, Tables(problem, objective).values, objective.algebra.type
     )
+
+
+def weighted(problem: Problem, objective: Objective, beta: float) -> Weighted:
+    return Weighted(problem, objective, beta)
+
+
+def through(
+    problem: Problem, objective: Objective, nonterminal: int
+) -> np.ma.MaskedArray[Any, Any]:
+    """The best value of a whole derivation that uses each item. The objective is additive."""
+    inside, functions = Tables(problem, objective), problem.functions(objective)
+    choose = _CHOICES[objective.algebra.choice]
+    outside: dict[Item, Any] = {} if inside.score is None else {problem.root: 0}
+    # Items were solved children first.
+    for item in filter(outside.__contains__, reversed(inside.values)):
+        for _, step, values in inside.derivations(item):
+            for k, child in enumerate(problem.candidates.children(step)):
+                around = outside[item] + functions[step[0]](
+                    step, [*values[:k], 0, *values[k + 1 :]]
+                )
+                outside[child] = choose([around, outside.get(child, around)])
+    best = {item: around + inside.values[item] for item, around in outside.items()}
+    return axes.to_array(problem, nonterminal, best, objective.algebra.type)
 
 
 def total(problem: Problem) -> int:

@@ -1,0 +1,170 @@
+"""The Boltzmann ensemble of an additive algebra."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+from itertools import accumulate
+from numbers import Real
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp import settings
+from adp.analysis import additive
+from adp.analysis.recurrence import Algebra, Item, Recurrence, Step
+from adp.errors import EvaluationError, InputError, LimitError
+from adp.solving import display, marginals
+from adp.solving.engines import engine_for
+from adp.solving.objective import Objective
+from adp.solving.outside import shares
+from adp.solving.problem import Problem, Weighted
+from adp.solving.program import Program
+from adp.solving.sampling import draws
+from adp.solving.solution import Solution
+
+_BYTES_A_STEP = 200
+
+
+def additive_objective(program: Program, what: str) -> Objective:
+    """The program's objective, if each rule adds a weight to its children's values."""
+    objective = program.main
+    if not _is_additive(objective.declared, program.recurrence):
+        raise InputError(
+            f"{what} needs a max or min algebra of numbers in which each function adds a weight "
+            f"to the sum of its nonterminals' values, and {program.algebra_name!r} is not one"
+        )
+    return objective
+
+
+@lru_cache(maxsize=256)
+def _is_additive(algebra: Algebra, recurrence: Recurrence) -> bool:
+    return additive.weights(algebra, recurrence) is not None
+
+
+class Ensemble:
+    """Every candidate weighs `exp(score / temperature)`, or under `min` `exp(-score / temperature)`.
+
+    Its probability is its share of the whole weight, Z.
+    """
+
+    def __init__(self, problem: Problem, temperature: float) -> None:
+        given: Any = temperature
+        if not isinstance(given, Real) or not 1e-300 < float(given) < math.inf:
+            raise InputError(f"temperature must be a finite number above 0, not {temperature!r}")
+        self._problem, self.temperature = problem, float(temperature)
+        self._objective = additive_objective(problem.program, "an ensemble")
+        self._beta = (1 if self._objective.algebra.choice == "max" else -1) / self.temperature
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ensemble, (self._problem, self.temperature)
+
+    @cached_property
+    def _weighted(self) -> Weighted:
+        problem, objective = self._problem, self._objective
+        weighted: Weighted = engine_for(problem.program, objective).weighted(
+            problem, objective, self._beta / objective.scale
+        )
+        return weighted
+
+    @property
+    def log_z(self) -> float:
+        """The natural log of the partition function; minus infinity if nothing is derived."""
+        return float(self._weighted.log_z)
+
+    def _has_candidates(self) -> bool:
+        if not self.log_z < math.inf:
+            raise EvaluationError("a candidate's weight is infinite, so there are no probabilities")
+        return self.log_z > -math.inf
+
+    def probability(self, solution: Solution) -> float:
+        """The probability of one solution of these inputs."""
+        score = solution.evaluate(self._problem.program.algebra_name)
+        return math.exp(self._beta * score - self.log_z) if self._has_candidates() else 0.0
+
+    def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
+        """`n` independent draws, each candidate with its probability."""
+        problem = self._problem
+        bare, width = Problem(problem.program, problem.inputs), problem.recurrence.step_width
+        choices: dict[Item, tuple[list[Step], list[float]]] = {}
+        held = 0
+
+        def draw(generator: Random) -> Solution | None:
+            nonlocal held
+            if not self._has_candidates():
+                return None
+            steps, pending = [], [problem.root]
+            while pending:
+                if (item := pending.pop()) not in choices:
+                    if held * _BYTES_A_STEP > problem.budget // 4:
+                        held = 0
+                        choices.clear()
+                    own, possible = zip(*shares(self._weighted, item), strict=True)
+                    choices[item], held = (list(possible), list(accumulate(own))), held + len(own)
+                (step,) = generator.choices(choices[item][0], cum_weights=choices[item][1])
+                steps.append((*step, *[0] * (width - len(step))))
+                pending += reversed(problem.candidates.children(step))
+            return Solution(bare, np.array(steps, np.int64))
+
+        return draws(n, seed, draw)
+
+    def marginals(self, function: str, full: bool = False) -> NDArray[np.float64]:
+        """The probability that a function of the grammar is applied, at each place.
+
+        There is an axis for the position of each symbol argument, and for the start and the end of
+        each region. With `full`, there is one for each boundary between arguments that the others
+        do not settle, track by track, and then one for each index.
+        """
+        problem = self._problem
+        tallies, lengths = marginals.layout(problem.recurrence, function, full)
+        run = problem.interpreter(self._objective).function
+        shape = [max(0, *(run(each)((), ()) for each in axis)) for axis in lengths]
+        if (size := 8 * math.prod(shape)) > problem.budget:
+            raise LimitError(
+                f"the marginals of {function!r} have the shape {tuple(shape)} and need "
+                f"{settings.format_size(size)}, past the memory budget of "
+                f"{settings.format_size(problem.budget)}; raise ADP_MEMORY"
+            )
+        array = np.zeros(shape or [1])
+        if size and self._has_candidates():
+            self._weighted.tally(tallies, [array])
+        return array.reshape(shape)
+
+    def gradient(self) -> dict[str, Any]:
+        """The derivative of `log_z` by each parameter: a float, an array or an `adp.io.Matrix`.
+
+        Ints are treated as real numbers. A parameter that only steers guards or indexes gets zero.
+        """
+        from adp.io import Matrix, load_matrix
+        from adp.solving.gradient import expected_slopes
+
+        if not self._has_candidates():
+            raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
+        program, values = self._problem.program, self._objective.values
+        slopes = expected_slopes(self._problem, self._objective, self._weighted)
+        gradient: dict[str, Any] = {}
+        for name, parameter in program.recurrence.parameters.items():
+            value = program.parameters.get(name, parameter.default)
+            if value is None or not name.isidentifier():
+                continue
+            if parameter.kind == "matrix":
+                value = load_matrix(value)
+            shape = np.shape(
+                value.values if parameter.kind == "matrix" else values.get(name, value)
+            )
+            slope = self._beta * slopes.get(name, np.zeros(shape)) + 0.0
+            if parameter.kind == "matrix":
+                gradient[name] = Matrix(f"gradient of {name}", value.alphabet, slope)
+            else:
+                gradient[name] = slope if shape else float(slope)
+        return gradient
+
+    def __repr__(self) -> str:
+        name = self._problem.program.grammar.name
+        return f"<Ensemble of {name}: temperature={self.temperature:g} log_z={self.log_z:.10g}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"temperature": f"{self.temperature:g}", "log_z": f"{self.log_z:.10g}"}
+        return display.to_html(facts, "")

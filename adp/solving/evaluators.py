@@ -1,0 +1,259 @@
+"""Algebras as Python runs them: a function for each rule, and a choice among lists of values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
+from functools import cmp_to_key
+from typing import Any
+
+from adp.analysis import additive, monotone
+from adp.analysis.expressions import FLOAT, INT, NUMERIC, type_name
+from adp.analysis.recurrence import Rule
+from adp.errors import InputError
+from adp.solving.interpreter import Function
+from adp.solving.levels import Descending
+from adp.solving.numbers import ties
+from adp.solving.objective import Objective
+from adp.solving.problem import Problem
+from adp.solving.tree import tree_of
+
+_PLAIN_CHOICES: dict[str, Callable[[list[Any]], Any]] = {"max": max, "min": min, "sum": sum}
+
+
+class Evaluator:
+    """By default it keeps every distinct value."""
+
+    functions: Sequence[Function]
+    # Its choice gives at most one value.
+    single = False
+    # Its choice gives some of the values that it got, and invents none.
+    selects = True
+    # Its answers do not change when a candidate comes twice.
+    idempotent = True
+    # A value that its choice drops can never be part of one that it keeps.
+    strict = True
+    # How many dimensions `rank` has: none where values have no order.
+    dimensions = 0
+
+    def choose(self, values: list[Any]) -> list[Any]:
+        """The choice at an inner cell. `values` is never empty."""
+        return self.distinct(values)
+
+    def finish(self, values: list[Any]) -> list[Any]:
+        """The answers, from what `choose` kept at the root."""
+        with suppress(TypeError, ValueError):
+            return sorted(values)
+        return values
+
+    def distinct(self, values: list[Any]) -> list[Any]:
+        return list({self.key(value): value for value in values}.values())
+
+    def key(self, value: Any) -> Hashable:
+        """Values of one class have equal keys."""
+        hashable: Hashable = value
+        return hashable
+
+    def same(self, value: Any, chosen: Any) -> bool:
+        return self.key(value) == self.key(chosen)
+
+    def rank(self, value: Any) -> tuple[Any, ...]:
+        """In each dimension, less is better."""
+        return ()
+
+    def present(self, value: Any) -> Any:
+        return value
+
+
+class Declared(Evaluator):
+    """An algebra of the grammar's file."""
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        algebra, recurrence = objective.algebra, problem.recurrence
+        self._objective, self._choice = objective, algebra.choice
+        self._rounded = FLOAT in type_name(algebra.type)
+        self.functions = problem.functions(objective)
+        if algebra.type == INT and additive.weights(algebra, recurrence) is not None:
+            self.functions = list(map(_adding, self.functions))
+        self.single = algebra.choice is not None
+        self.selects = self.idempotent = algebra.choice != "sum"
+        self.dimensions = int(algebra.choice in ("max", "min"))
+        self.strict = not self.dimensions or monotone.is_strict(algebra, recurrence)
+
+    def choose(self, values: list[Any]) -> list[Any]:
+        return [_PLAIN_CHOICES[self._choice](values)] if self._choice else self.distinct(values)
+
+    def finish(self, values: list[Any]) -> list[Any]:
+        return self.choose(values) if self._choice else sorted(values)
+
+    def key(self, value: Any) -> Hashable:
+        return _rounded(value) if self._rounded else super().key(value)
+
+    def same(self, value: Any, chosen: Any) -> bool:
+        return ties(value, chosen) if self._rounded else bool(value == chosen)
+
+    def rank(self, value: Any) -> tuple[Any, ...]:
+        value = _rounded(value) if self._rounded else value
+        if self._choice == "min":
+            return (value,)
+        return (-value if self._objective.algebra.type in NUMERIC else Descending(value),)
+
+    def present(self, value: Any) -> Any:
+        return self._objective.present(value)
+
+
+def _adding(function: Function) -> Function:
+    """The same additive function, which works out a step's weight once for all its children."""
+    last: Sequence[int] | None = None
+    weight = 0
+
+    def add(step: Sequence[int], children: Sequence[Any]) -> Any:
+        nonlocal last, weight
+        if step is not last:
+            last, weight = step, function(step, [0] * len(children))
+        return sum(children, weight)
+
+    return add
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_rounded, value))
+    return float(f"{value:.11g}") if isinstance(value, float) else value
+
+
+class Count(Evaluator):
+    single, selects, idempotent = True, False, False
+
+    def __init__(self, problem: Problem) -> None:
+        self.functions = [lambda _, children: math.prod(children)] * len(problem.recurrence.rules)
+
+    def choose(self, values: list[Any]) -> list[Any]:
+        return [sum(values)]
+
+    def finish(self, values: list[Any]) -> list[Any]:
+        return self.choose(values)
+
+
+class _Derived:
+    """A derivation that shares its parts with others. It is equal only to itself."""
+
+    __slots__ = ("children", "step")
+
+    def __init__(self, step: Sequence[int], children: Sequence[Any]) -> None:
+        self.step, self.children = step, children
+
+    def steps(self) -> Iterator[Sequence[int]]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node.step
+            pending += reversed(node.children)
+
+
+class Trees(Evaluator):
+    """`enumerate`, or if `single` then `traceback`."""
+
+    def __init__(self, problem: Problem, single: bool) -> None:
+        self._problem, self.single, self.idempotent = problem, single, single
+        self.functions = [_Derived] * len(problem.recurrence.rules)
+
+    def choose(self, values: list[Any]) -> list[Any]:
+        return values[:1] if self.single else values
+
+    def finish(self, values: list[Any]) -> list[Any]:
+        return self.choose(values)
+
+    def present(self, value: Any) -> Any:
+        return tree_of(self._problem, value.steps())
+
+
+class Foreign(Evaluator):
+    """A Python object or mapping with the grammar's functions, and perhaps a `choice`."""
+
+    def __init__(self, problem: Problem, algebra: Any) -> None:
+        self._algebra = algebra
+        self.functions = [self._function(problem, rule) for rule in problem.recurrence.rules]
+        own = {rule.function for rule in problem.recurrence.rules}
+        choices = [self._member(name) for name in ("choice", "choose") if name not in own]
+        choice = next((each for each in choices if each is not None), None)
+        self._choice = _PLAIN_CHOICES.get(choice, choice) if isinstance(choice, str) else choice
+        if self._choice is not None and not callable(self._choice):
+            raise InputError(f"an algebra's choice is max, min, sum or a function, not {choice!r}")
+        self.single = self._choice in (max, min, sum)
+        self.selects = self.idempotent = self._choice is not sum
+        self.dimensions = int(self.selects and self._choice is not None)
+
+    def _member(self, name: str) -> Any:
+        algebra = self._algebra
+        return algebra.get(name) if isinstance(algebra, Mapping) else getattr(algebra, name, None)
+
+    def _function(self, problem: Problem, rule: Rule) -> Function:
+        if rule.function is None:
+            return lambda _, children: children[0]
+        method = self._member(rule.function)
+        if not callable(method):
+            raise InputError(
+                f"the algebra, of type {type(self._algebra).__name__}, has no function "
+                f"{rule.function!r}, which line {rule.location.line} applies to "
+                f"{len(rule.arguments)} argument(s)"
+            )
+        build = problem.interpreter(problem.program.main).function
+        readers = [each.value and build(each.value, rule.variables) for each in rule.arguments]
+
+        def apply(step: Sequence[int], children: Sequence[Any]) -> Any:
+            rest = iter(children)
+            return method(*[read(step, ()) if read else next(rest) for read in readers])
+
+        return apply
+
+    def choose(self, values: list[Any]) -> list[Any]:
+        if self._choice is None:
+            return self.distinct(values)
+        chosen = self._choice(values)
+        many = not self.single and isinstance(chosen, list | Set | Iterator)
+        return list(chosen) if many else [chosen]
+
+    def finish(self, values: list[Any]) -> list[Any]:
+        if self._choice is None:
+            return super().finish(values)
+        return self.choose(values) if self.single else values
+
+    def key(self, value: Any) -> Hashable:
+        try:
+            hash(value)
+        except TypeError:
+            return _Unhashable(value)
+        rounded: Hashable = _rounded(value)
+        return rounded
+
+    def same(self, value: Any, chosen: Any) -> bool:
+        return ties(value, chosen) if isinstance(value, float) else super().same(value, chosen)
+
+    def rank(self, value: Any) -> tuple[Any, ...]:
+        return (cmp_to_key(self._compare)(value),)
+
+    def _compare(self, first: Any, second: Any) -> int:
+        """A choice among two equally good values keeps both, or else favours one place."""
+        if self.same(first, second):
+            return 0
+        wins = [self.choose(pair)[:1] for pair in ([first, second], [second, first])]
+        return sum(-1 if self.same(won, first) else 1 for each in wins for won in each)
+
+
+class _Unhashable:
+    """Lets lists, sets and arrays serve as keys, at the price of a linear search."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, _Unhashable):
+            return False
+        if hasattr(self.value, "tolist") and hasattr(other.value, "tolist"):
+            return bool(self.value.tolist() == other.value.tolist())
+        return bool(self.value == other.value)

@@ -1,0 +1,68 @@
+"""Parses a product of algebras, such as `"(score ^ gaps) * count"`, with Python's precedence."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from adp.errors import InputError
+
+_LONGEST = 200
+
+
+class Product(NamedTuple):
+    """A run of one operator. Its answers are tuples with a member for each factor."""
+
+    operator: str
+    factors: tuple[Term, ...]
+
+
+Term = str | Product
+
+
+def parse(text: str) -> Term:
+    tokens: list[str] = re.findall(r"\w+|\S", text)[::-1]
+    if len(tokens) > _LONGEST:
+        raise InputError(f"a product may have at most {_LONGEST} names and operators")
+
+    def refuse(wanted: str) -> InputError:
+        found = repr(tokens[-1]) if tokens else "the end"
+        return InputError(
+            f"in the product {text!r}, {wanted} should stand at {found}; "
+            "join names of algebras with *, %, ^ or /"
+        )
+
+    def run(operators: str) -> Term:
+        term = run("*%/") if operators == "^" else atom()
+        previous = None
+        while tokens and tokens[-1] in operators:
+            operator = tokens.pop()
+            factor = run("*%/") if operators == "^" else atom()
+            same = isinstance(term, Product) and operator == previous
+            earlier = term.factors if same and isinstance(term, Product) else (term,)
+            term, previous = Product(operator, (*earlier, factor)), operator
+        return term
+
+    def atom() -> Term:
+        if tokens and tokens[-1].isidentifier():
+            return tokens.pop()
+        if tokens[-1:] != ["("]:
+            raise refuse("a name")
+        tokens.pop()
+        inner = run("^")
+        if tokens[-1:] != [")"]:
+            raise refuse("')'")
+        tokens.pop()
+        return inner
+
+    whole = run("^")
+    if tokens:
+        raise refuse("an operator")
+    return whole
+
+
+def spelled(term: Term) -> str:
+    if isinstance(term, str):
+        return term
+    factors = [each if isinstance(each, str) else f"({spelled(each)})" for each in term.factors]
+    return f" {term.operator} ".join(factors)
