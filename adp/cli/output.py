@@ -12,7 +12,11 @@ from typing import Any
 
 def print_json(value: object) -> None:
     """Print `value` as one line of strict JSON. Infinities and NaN, which JSON lacks, are null."""
-    print(json.dumps(_plain(value), allow_nan=False))
+    print(to_json(value))
+
+
+def to_json(value: object) -> str:
+    return json.dumps(_plain(value), allow_nan=False)
 
 
 def _plain(value: Any) -> Any:

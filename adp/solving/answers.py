@@ -49,13 +49,13 @@ class Answers:
         There is an axis for each start or end that can vary, track by track, then one for each
         index, which counts from the index's lower bound.
         """
+        from adp.solving.axes import presented
+
         program, objective = self._program, self._program.main
         number = program.recurrence.nonterminal(nonterminal)
         if program.is_free(program.algebra_name) or objective.algebra.choice is None:
             raise InputError(
                 f"a table needs an algebra with a choice, and {program.algebra_name!r} has none"
             )
-        table: np.ma.MaskedArray[Any, Any] = engine_for(program, objective).table(
-            self._problem, objective, number
-        )
-        return objective.present(table)
+        table = engine_for(program, objective).table(self._problem, objective, number)
+        return presented(objective, table)

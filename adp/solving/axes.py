@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adp.analysis.expressions import Type
 from adp.analysis.recurrence import Item, Nonterminal
+from adp.solving.objective import Objective
 from adp.solving.problem import Problem
 
 DTYPES: dict[Type, type] = {"int": np.int64, "float": np.float64, "bool": np.bool_}
@@ -52,9 +54,17 @@ def to_array(
         if item[0] == nonterminal and value is not None
     }
     huge = value_type == "int" and any(abs(value) >= 2**63 for value in cells.values())
-    data = np.zeros(shape(problem, nonterminal), object if huge else DTYPES.get(value_type, object))
+    dtype = object if huge else DTYPES.get(value_type, object)
+    data: NDArray[Any] = np.zeros(shape(problem, nonterminal), dtype)
     mask = np.ones(data.shape, bool)
     for item, value in cells.items():
         place = tuple(item[slot] - start for slot, start in zip(slots, starts, strict=True))
         data[place], mask[place] = value, False
     return np.ma.MaskedArray(data, mask)
+
+
+def presented(
+    objective: Objective, table: np.ma.MaskedArray[Any, Any]
+) -> np.ma.MaskedArray[Any, Any]:
+    """A table in the declared algebra's units. Dividing one with no axis would lose its mask."""
+    return np.ma.MaskedArray(objective.present(table.data), np.ma.getmaskarray(table))

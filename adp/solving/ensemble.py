@@ -45,7 +45,7 @@ def _is_additive(algebra: Algebra, recurrence: Recurrence) -> bool:
 
 
 class Ensemble:
-    """Every candidate weighs `exp(score / temperature)`, or under `min` `exp(-score / temperature)`.
+    """Every candidate weighs `exp(score / temperature)`; under `min`, the score is negated.
 
     Its probability is its share of the whole weight, Z.
     """

@@ -178,7 +178,7 @@ class Foreign(Evaluator):
         own = {rule.function for rule in problem.recurrence.rules}
         choices = [self._member(name) for name in ("choice", "choose") if name not in own]
         choice = next((each for each in choices if each is not None), None)
-        self._choice = _PLAIN_CHOICES.get(choice, choice) if isinstance(choice, str) else choice
+        self._choice: Any = _PLAIN_CHOICES.get(choice, choice) if type(choice) is str else choice
         if self._choice is not None and not callable(self._choice):
             raise InputError(f"an algebra's choice is max, min, sum or a function, not {choice!r}")
         self.single = self._choice in (max, min, sum)

@@ -34,7 +34,7 @@ class Pair(Evaluator):
         return (left, *right) if self._continued else (left, right)
 
     def _by_class(self, pairs: list[Any], first: _Choice, second: _Choice) -> list[Any]:
-        """For each left value that `first` keeps, the right values beside it that `second` keeps."""
+        """For each left value that `first` keeps, what `second` keeps of those beside it."""
         left, classes = self.left, {}
         chosen = first([value for value, _ in pairs])
         if len(chosen) == 1:

@@ -93,13 +93,15 @@ class Result(Answers):
 
         Cells that no solution uses are masked.
         """
-        shown: np.ma.MaskedArray[Any, Any] = self._program.main.present(self._through(nonterminal))
-        return shown
+        from adp.solving.axes import presented
+
+        return presented(self._program.main, self._through(nonterminal))
 
     def additional_cost(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
         """How far `through` is from the optimum: zero in just the cells of optimal solutions."""
         import numpy as np
 
+        from adp.solving.axes import presented
         from adp.solving.numbers import TOLERANCE
 
         through, objective = self._through(nonterminal), self._program.main
@@ -110,8 +112,7 @@ class Result(Answers):
             if costs.dtype.kind == "f" and np.isfinite(best):
                 costs[costs <= TOLERANCE * abs(best)] = 0
             through = np.ma.MaskedArray(costs, through.mask)
-        shown: np.ma.MaskedArray[Any, Any] = objective.present(through)
-        return shown
+        return presented(objective, through)
 
     def _through(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
         from adp.solving.engines import engine_for

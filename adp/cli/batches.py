@@ -1,0 +1,127 @@
+"""Runs a grammar over files of many records, in constant memory."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+import adp
+from adp.analysis.expressions import NUMERIC
+from adp.cli.grammar_arguments import Named
+from adp.cli.output import print_json, progress, to_json
+from adp.errors import EvaluationError, InputError
+from adp.io import tsv_field
+from adp.solving.solver import Solver
+
+_RECORDS_A_CHUNK = 1 << 14
+_LETTERS_A_CHUNK = 1 << 23
+
+Case = tuple[Named, ...]
+
+
+class Cases:
+    """One input for each track. Files of many records go in step, and single inputs are held."""
+
+    def __init__(self, arguments: Sequence[str], records: Sequence[Iterator[Named]]) -> None:
+        self._arguments, self._records = arguments, records
+        self._heads = [list(islice(each, 2)) for each in records]
+        for argument, head in zip(arguments, self._heads, strict=True):
+            if not head:
+                raise InputError(f"{argument} holds no sequence")
+        self.varying = [k for k, head in enumerate(self._heads) if len(head) > 1]
+        self.many = bool(self.varying)
+
+    def __iter__(self) -> Iterator[Case]:
+        case = [head[0] for head in self._heads]
+        if not self.many:
+            yield tuple(case)
+        files = [chain(self._heads[k], self._records[k]) for k in self.varying]
+        for done, records in enumerate(zip_longest(*files)):
+            for k, record in zip(self.varying, records, strict=True):
+                if record is None:
+                    raise InputError(
+                        f"{self._arguments[k]} ends after {done} records, but another file has "
+                        "more; files of many records are taken in step"
+                    )
+                case[k] = record
+            yield tuple(case)
+
+
+@contextmanager
+def blaming(case: Sequence[Named]) -> Iterator[None]:
+    """Name the records in any error that their content causes."""
+    try:
+        yield
+    except (InputError, EvaluationError) as error:
+        if not case:
+            raise
+        raise type(error)(f"{', '.join(each.name for each in case)}: {error}") from None
+
+
+def has_numbers(solver: Solver) -> bool:
+    """Whether each score is one number, so that a batch can give them all."""
+    program = solver._program
+    algebra = program.main.algebra
+    return not program.is_free(program.algebra_name) and bool(
+        algebra.choice and algebra.type in NUMERIC
+    )
+
+
+def write_scores(solver: Solver, cases: Cases, as_json: bool) -> None:
+    write, first = sys.stdout.write, True
+    header = "\t".join([*(track.name for track in solver._program.recurrence.tracks), "score\n"])
+    with progress("Scoring", None) as advance:
+        for chunk in _chunks(cases):
+            for case, score in zip(chunk, _scores(solver, chunk, cases.varying), strict=True):
+                names = [each.name for each in case]
+                if as_json:
+                    write(("[" if first else ",\n") + to_json({"names": names, "score": score}))
+                else:
+                    write(header * first + _line(names, [score]))
+                first = False
+            advance(len(chunk))
+    write("]\n" * as_json)
+
+
+def write_matrix(solver: Solver, records: list[Named], as_json: bool) -> None:
+    names = [each.name for each in records]
+    with progress("Scoring", None):
+        scores = solver.all_against_all(adp.Batch([each.value for each in records]))
+    if as_json:
+        print_json({"names": names, "scores": scores})
+        return
+    sys.stdout.write(_line(["", *names], []))
+    sys.stdout.writelines(_line([n], row.tolist()) for n, row in zip(names, scores, strict=True))
+
+
+def _line(names: list[str], scores: list[Any]) -> str:
+    shown = ("none" if score is None or score != score else str(score) for score in scores)
+    return "\t".join([*map(tsv_field, names), *shown]) + "\n"
+
+
+def _chunks(cases: Cases) -> Iterator[list[Case]]:
+    chunk: list[Case] = []
+    letters = 0
+    for case in cases:
+        chunk.append(case)
+        letters += sum(len(case[k].value) for k in cases.varying)
+        if len(chunk) == _RECORDS_A_CHUNK or letters >= _LETTERS_A_CHUNK:
+            yield chunk
+            chunk, letters = [], 0
+    if chunk:
+        yield chunk
+
+
+def _scores(solver: Solver, chunk: list[Case], varying: list[int]) -> list[Any]:
+    inputs = [each.value for each in chunk[0]]
+    try:
+        for k in varying:
+            inputs[k] = adp.Batch([case[k].value for case in chunk])
+        scores: list[Any] = solver.scores(*inputs).tolist()
+    except InputError:
+        for case in chunk:
+            with blaming(case):
+                solver(*(each.value for each in case))
+        raise
+    return scores

@@ -1,0 +1,133 @@
+"""What the verbs that take a grammar share: finding it, and reading its parameters and inputs."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+import typer
+
+from adp.analysis.recurrence import Parameter
+from adp.errors import InputError
+from adp.io import read_argument, read_arguments, read_text
+from adp.language.loader import builtin_files
+from adp.solving.solver import Solver, load
+
+GrammarArgument = Annotated[
+    str, typer.Argument(help="A grammar file, or the name of a built-in one (see adp list).")
+]
+ParameterOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--param",
+        "-p",
+        metavar="NAME=VALUE",
+        help="Set a parameter: 3, true, 1,2,3 or 1,2;3,4, a matrix's name, or a file.",
+    ),
+]
+
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Named(NamedTuple):
+    """One input, and the name of its record."""
+
+    name: str
+    value: Any
+
+
+def solver_for(grammar: str, parameters: Sequence[str] | None = None, **options: Any) -> Solver:
+    """A Solver from the command line's words. Options that are None keep their defaults."""
+    builtin = builtin_files("adp.grammars").get(grammar.removesuffix(".adp"))
+    solver = load(builtin if builtin and not os.path.isfile(grammar) else grammar)
+    solver = solver.using(**{name: value for name, value in options.items() if value is not None})
+    declared, values = solver._program.recurrence.parameters, {}
+    for assignment in parameters or ():
+        name, equals, text = map(str.strip, assignment.partition("="))
+        if not (name and equals):
+            raise InputError(f"-p takes NAME=VALUE, as in -p gap=-2, not {assignment!r}")
+        values[name] = _parameter(declared[name], text) if name in declared else text
+    return solver.bind(**values)
+
+
+def read_inputs(solver: Solver, arguments: Sequence[str], literal: bool) -> list[Iterator[Named]]:
+    """The records of each argument, read as its track's type asks."""
+    tracks = dict(enumerate(solver._program.recurrence.tracks[: len(arguments)]))
+    if not literal and list(arguments).count("-") > 1:
+        raise InputError("standard input ('-') can be read only once")
+    lettered = [k for k, track in tracks.items() if track.kind not in ("int", "float", "token")]
+    opened = read_arguments([arguments[k] for k in lettered], literal=literal)
+    found: dict[int, Iterator[Named]] = {
+        k: (Named(record.name, record.sequence) for record in records)
+        for k, records in zip(lettered, opened, strict=True)
+    }
+    for k in sorted(tracks.keys() - found.keys()):
+        name, kind = tracks[k]
+        what = f"the input {name!r}"
+        value = (
+            _tokens(arguments[k], what, literal)
+            if kind == "token"
+            else _array(arguments[k], 1, what, literal)
+        )
+        found[k] = iter([Named(name, value)])
+    return [found[k] for k in tracks]
+
+
+def _parameter(parameter: Parameter, text: str) -> Any:
+    what = f"the parameter {parameter.name!r}"
+    if parameter.kind == "matrix":
+        return _json(text, what) if text.startswith("{") else text
+    if parameter.rank:
+        return _array(text, parameter.rank, what, literal=False)
+    return _number(text, what, "true or false" if parameter.kind == "bool" else "a number")
+
+
+def _is_file(argument: str) -> bool:
+    return argument == "-" or (os.path.exists(argument) and not os.path.isdir(argument))
+
+
+def _array(argument: str, rank: int, what: str, literal: bool) -> Any:
+    from_file = not literal and _is_file(argument)
+    if from_file and argument.endswith(".npy"):
+        try:
+            return np.load(argument, allow_pickle=False)
+        except (ValueError, EOFError) as error:
+            raise InputError(f"{argument} is no NumPy array of numbers: {error}") from None
+    text = re.sub(r"#.*", "", read_text(argument)) if from_file else argument
+    if text.lstrip().startswith("["):
+        return _json(text, what)
+    wanted = f"numbers in {argument}" if from_file else "numbers or the name of a file"
+    rows = [
+        [_number(word, what, wanted) for word in words]
+        for line in re.split(r"[;\n]", text)
+        if (words := line.replace(",", " ").split())
+    ]
+    return [number for row in rows for number in row] if rank == 1 else rows
+
+
+def _tokens(argument: str, what: str, literal: bool) -> Any:
+    if not literal and _is_file(argument):
+        text = read_text(argument)
+    else:
+        text = next(read_argument(argument, literal=literal)).sequence
+    return _json(text, what) if re.match(r'\s*\[\s*"', text) else text.split()
+
+
+def _number(word: str, what: str, wanted: str) -> int | float:
+    for read in (int, float):
+        try:
+            return read(word)
+        except ValueError:
+            continue
+    if word.lower() not in _TRUTHS:
+        raise InputError(f"{what} takes {wanted}, not {word[:60]!r}")
+    return _TRUTHS[word.lower()]
+
+
+def _json(text: str, what: str) -> Any:
+    try:
+        return json.loads(re.sub(r'(?<![\w"])inf(?![\w"])', "Infinity", text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{what} is not valid JSON: {error}") from None
