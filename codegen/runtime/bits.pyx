@@ -1,0 +1,260 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True
+"""Unit and indel distances, in time that shrinks with the distance.
+
+Sequences that are nearly alike are settled by furthest-reaching paths. The others go to bit
+vectors, in a band that grows until it holds an optimal path (both after Ukkonen, 1985).
+"""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport sqrt
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, llabs
+from libc.string cimport memcpy, memset
+
+cdef extern from "bits.h" nogil:
+    enum: STRIP_WORDS
+    ctypedef struct Strip:
+        const uint64_t* masks
+        int words
+        bint vectors
+        uint64_t rises[STRIP_WORDS]
+        uint64_t falls[STRIP_WORDS]
+    ctypedef struct Columns:
+        const void* letters
+        int8_t* steps
+        Py_ssize_t count
+        bint wide
+        bint substitutions
+    void sweep(Strip*, Columns)
+    int first_difference(uint64_t, uint64_t)
+    int count_bits "__builtin_popcountll"(uint64_t)
+
+ctypedef fused letter:
+    uint8_t
+    uint32_t
+
+cdef enum:
+    STRIP_ROWS = 64 * STRIP_WORDS
+    # Steps between two looks for Ctrl-C: some tens of milliseconds.
+    POLLED_EVERY = 1 << 22
+    # With fewer letters than this in all, giving up the GIL would cost more than it gives.
+    BRIEF = 256
+
+ctypedef struct Job:
+    Py_ssize_t m
+    Py_ssize_t n
+    bint substitutions
+    bint vectors
+    Py_ssize_t work
+    uint64_t* masks
+    int8_t* steps
+
+
+def distance(first, second, bint substitutions, bint vectors=True):
+    """The fewest edits between two sequences of codes: `bytes`, or arrays of int32 or int64.
+
+    Turning `vectors` off runs the code of a CPU that lacks AVX2.
+    """
+    if len(first) > len(second):
+        first, second = second, first
+    cdef Job job = Job(len(first), len(second), substitutions, vectors, 0, NULL, NULL)
+    if type(first) is bytes and type(second) is bytes:
+        return run(&job, <const uint8_t*>first, <const uint8_t*>second, 256)
+    store = bytearray(4 * (job.m + job.n))
+    cdef uint32_t* ranks = <uint32_t*><char*>store
+    return run(&job, ranks, ranks + job.m, rank_both(first, second, ranks))
+
+
+cdef Py_ssize_t run(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1:
+    cdef Py_ssize_t found
+    try:
+        if job.m + job.n < BRIEF:
+            return solve(job, x, y, size)
+        with nogil:
+            found = solve(job, x, y, size)
+        return found
+    finally:
+        free(job.masks)
+        free(job.steps)
+
+
+cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1 nogil:
+    """`x` is the shorter, and its letters are the rows. All letters are less than `size`."""
+    cdef Py_ssize_t shared = common_prefix(x, y, job.m), limit, found
+    x, y, job.m, job.n = x + shared, y + shared, job.m - shared, job.n - shared
+    while job.m and x[job.m - 1] == y[job.n - 1]:
+        job.m, job.n = job.m - 1, job.n - 1
+    if not job.m:
+        return job.n
+    cdef Py_ssize_t surplus = job.n - job.m, worst = job.n if job.substitutions else job.m + job.n
+    limit = worst
+    if job.m > STRIP_ROWS // 4:
+        # At about this distance, the two methods take the same time.
+        limit = <Py_ssize_t>sqrt(job.m) + job.m // 256
+        if surplus <= limit:
+            found = furthest_reaching(job, x, y, limit)
+            if found <= limit:
+                return found
+        # A band saves little in a table of two strips.
+        limit = max(2 * limit, surplus + STRIP_ROWS // 2) if job.m > 2 * STRIP_ROWS else worst
+    cdef Py_ssize_t words = min((job.m + 63) // 64, STRIP_WORDS)
+    job.masks = <uint64_t*>allocate((size * words + STRIP_WORDS) * sizeof(uint64_t))
+    job.steps = <int8_t*>allocate(job.n)
+    while True:
+        found = banded(job, x, y, limit)
+        if found <= limit:
+            return found
+        limit = min(found, worst)
+
+
+cdef Py_ssize_t banded(
+    Job* job, const letter* x, const letter* y, Py_ssize_t limit
+) except -1 nogil:
+    """The distance if it is at most `limit`, and else a greater limit that is worth a try.
+
+    A cell is live if its value and its way to the last cell's diagonal add up to `limit` or less.
+    Columns `low` to `high` hold the live cells of row `top`; their values are `left` and `right`.
+    """
+    cdef Py_ssize_t m = job.m, n = job.n, top = 0, low = 0, high = 0, left = 0, right = 0
+    cdef Py_ssize_t rows, end, w, goal = n - m
+    cdef Strip strip
+    cdef uint64_t used
+    strip.masks, strip.vectors = job.masks, job.vectors
+    while True:
+        rows = min(m - top, STRIP_ROWS)
+        end = min(n, rows + (limit - right + high + goal) // 2)
+        if end > high:
+            memset(job.steps + high, 1, end - high)
+        right, high = right + max(end - high, 0), max(end, high)
+        left += rows
+        sweep_strip(job, &strip, x + top, rows, y, low, high)
+        top, goal = top + rows, goal + rows
+        if top == m:
+            break
+        right = left + total(job.steps + low, high - low)
+        while low < high and left + llabs(low - goal) > limit:
+            left += job.steps[low]
+            low += 1
+        while low < high and right + llabs(high - goal) > limit:
+            high -= 1
+            right -= job.steps[high]
+        if left + llabs(low - goal) > limit:
+            return raised(limit, n - m, <double>top / m)
+    for w in range(strip.words):
+        used = ~<uint64_t>0 >> max(0, 64 * (w + 1) - rows)
+        right += count_bits(strip.rises[w] & used) - count_bits(strip.falls[w] & used)
+    return min(right, 2 * limit)
+
+
+cdef inline Py_ssize_t raised(Py_ssize_t limit, Py_ssize_t surplus, double share) noexcept nogil:
+    """Guesses from the `share` of the rows that a limit lasted, but keeps the growth geometric."""
+    return surplus + <Py_ssize_t>((limit - surplus) * min(max(1.125 / share, 1.25), 3.0))
+
+
+cdef int sweep_strip(
+    Job* job,
+    Strip* strip,
+    const letter* x,
+    Py_ssize_t rows,
+    const letter* y,
+    Py_ssize_t low,
+    Py_ssize_t high,
+) except -1 nogil:
+    """The masks are made strip by strip, so that any alphabet fits in memory."""
+    cdef Py_ssize_t i, count, words = (rows + 63) // 64
+    cdef bint wide = sizeof(letter) > 1
+    strip.words = words
+    for i in range(STRIP_WORDS):
+        strip.rises[i], strip.falls[i] = ~<uint64_t>0, 0
+    for i in range(rows):
+        job.masks[x[i] * words + (i >> 6)] |= <uint64_t>1 << (i & 63)
+    while low < high:
+        count = min(high - low, POLLED_EVERY)
+        sweep(strip, Columns(y + low, job.steps + low, count, wide, job.substitutions))
+        spend(job, count)
+        low += count
+    for i in range(rows):
+        job.masks[x[i] * words + (i >> 6)] = 0
+    return 0
+
+
+cdef inline Py_ssize_t total(const int8_t* steps, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t j, gain = 0
+    for j in range(count):
+        gain += steps[j]
+    return gain
+
+
+cdef Py_ssize_t furthest_reaching(
+    Job* job, const letter* x, const letter* y, Py_ssize_t limit
+) except -1 nogil:
+    """The distance if it is at most `limit`, and else more. A front holds a row for each j - i."""
+    cdef Py_ssize_t m = job.m, n = job.n, goal = n - m, width = 2 * limit + 3
+    cdef Py_ssize_t d, k, row, last, low, high, slide, slid
+    cdef Py_ssize_t stride = 1 if job.substitutions else 2
+    cdef Py_ssize_t* fronts = <Py_ssize_t*>allocate(2 * width * sizeof(Py_ssize_t))
+    cdef Py_ssize_t* old = fronts + limit + 1
+    cdef Py_ssize_t* new = old + width
+    try:
+        for k in range(2 * width):
+            fronts[k] = -1
+        for d in range(limit + 1):
+            # A diagonal further from the goal than the edits that are left cannot matter.
+            low, high = max(-d, goal - (limit - d)), min(d, goal + (limit - d))
+            k, slid = low + (low + d) % stride, 0
+            while k <= high:
+                last = min(m, n - k)
+                row = max(old[k - 1], old[k + 1] + 1, old[k] + 1 if stride == 1 else 0)
+                row = min(row, last)
+                slide = common_prefix(x + row, y + row + k, last - row)
+                new[k] = row + slide
+                slid += slide
+                k += stride
+            if new[goal] == m:
+                return d
+            spend(job, high - low + slid // 32)
+            old, new = new, old
+        return limit + 1
+    finally:
+        free(fronts)
+
+
+cdef inline Py_ssize_t common_prefix(
+    const letter* x, const letter* y, Py_ssize_t most
+) noexcept nogil:
+    """Eight bytes a step, so that the usual short slide takes no unpredictable branch."""
+    cdef Py_ssize_t length = 0, step = 8 // sizeof(letter)
+    cdef uint64_t a, b
+    while length + step <= most:
+        memcpy(&a, x + length, 8)
+        memcpy(&b, y + length, 8)
+        if a != b:
+            return length + first_difference(a, b) // sizeof(letter)
+        length += step
+    while length < most and x[length] == y[length]:
+        length += 1
+    return length
+
+
+cdef void* allocate(size_t size) except NULL nogil:
+    cdef void* memory = calloc(size, 1)
+    if not memory:
+        with gil:
+            raise MemoryError
+    return memory
+
+
+cdef inline int spend(Job* job, Py_ssize_t work) except -1 nogil:
+    job.work += work
+    if job.work < POLLED_EVERY:
+        return 0
+    job.work = 0
+    return poll()
+
+
+cdef int poll() except -1 nogil:
+    with gil:
+        return PyErr_CheckSignals()
+
+
+include "ranks.pxi"
