@@ -181,6 +181,8 @@ def can_fail(expr: Expr) -> bool:
     """Whether an input can make the expression an error, overflow aside."""
     return any(
         node.op in ("checked", "log", "sqrt", "pow", "exp", "over", "int", "round", "getitem")
+        or node.op == "chr"
+        or (node.op == "ord" and node.args[0].op != "element")
         or (node.op in ("truediv", "floordiv", "mod") and not _is_nonzero(node.args[1]))
         for node in walk(expr)
     )

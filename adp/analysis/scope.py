@@ -191,6 +191,17 @@ class Scope:
             raise node.location.error("wrong type: a matrix is indexed by symbols", hint)
         return ops.folded(symbol, "text", self.tracks) if symbol.type == TEXT else symbol
 
+    def _code(self, node: Node) -> Expr:
+        letter = self.value(node.children[0])
+        if letter.type != TEXT:
+            raise node.location.error("wrong type: ord takes one letter", "check the argument")
+        if letter.op == "const" and len(letter.value) == 1:
+            return const(ord(letter.value))
+        return Expr("ord", INT, (ops.folded(letter, "text", self.tracks),), None, node.location)
+
+    def _letter(self, node: Node) -> Expr:
+        return Expr("chr", TEXT, (self.integer(node.children[0]),), None, node.location)
+
     def _slice(self, node: Node) -> Expr:
         whole, *given = self._values(node)
         start, end = (given.pop(0) if present else None for present in node.value)
@@ -234,13 +245,20 @@ class Scope:
         if binding.argument and binding.argument.kind != "value":
             start, end = map(var, binding.argument.cuts[self._track(node, binding.argument)])
             return {"start": start, "end": end, "len": subtract(end, start)}[function]
+        if function == "len" and binding.array and binding.array.rank:
+            return extent(binding.array.name, self._axis(node, binding.array))
         if function != "len" or len(node.children) > 1:
             hint = f"label a symbol, a region or a nonterminal, as in f(a=x) if {function}(a) > 0"
             problem = f"{subject.location.text!r} is no argument that covers input"
             raise subject.location.error(problem, hint)
-        if binding.array and binding.array.rank:
-            return extent(binding.array.name)
         return ops.length(self.value(subject), node.location)
+
+    def _axis(self, node: Node, array: Parameter) -> int:
+        axis = node.children[1].value if len(node.children) == 2 else 0
+        if type(axis) is not int or axis >= array.rank:
+            hint = f"write len({array.name}, k) with a number k from 0 to {array.rank - 1}"
+            raise node.location.error(f"{array.name!r} has no such axis", hint)
+        return axis
 
     def _track(self, node: Node, argument: Argument) -> str:
         subject = node.children[0].location.text
@@ -314,5 +332,7 @@ _FUNCTIONS: dict[str, tuple[_Lowering, int, int]] = {
     **dict.fromkeys(("min", "max"), (Scope._reduce, 1, limits.NESTING)),
     "sum": (Scope._reduce, 1, 1),
     **dict.fromkeys(("abs", "log", "exp", "sqrt", "int", "round", "float"), (Scope._numeric, 1, 1)),
+    "ord": (Scope._code, 1, 1),
+    "chr": (Scope._letter, 1, 1),
     "str": (lambda scope, node: Expr("str", TEXT, scope._values(node)), 1, 1),
 }

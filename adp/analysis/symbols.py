@@ -96,6 +96,8 @@ class Encoder:
             return expr.with_args(map(self.number, expr.args))
         if expr.op == "lookup":
             return self._lookup(expr)
+        if expr.op == "ord":
+            return self._symbol(expr.args[0])
         if expr.op == "len":
             return self._word(expr.args[0]).length
         if expr.op == "contains":
@@ -175,6 +177,11 @@ class Encoder:
             return _Word(const(len(expr.value)), lambda position: _pick(codes, position))
         if op == "element" and expr.type == TEXT:
             return _Word(ONE, lambda _: self._symbol(expr))
+        if op == "chr":
+            code = Expr(
+                "checked", INT, (self.number(args[0]), const(_FIRST_TOKEN)), None, expr.location
+            )
+            return _Word(ONE, lambda _: code)
         if op == "region" and expr.type != "float[]":
             start, end = map(self.number, args)
             return _Word(

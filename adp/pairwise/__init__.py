@@ -1,4 +1,4 @@
-"""Algorithms on two sequences that are no grammar, scoring, and the `Alignment` type."""
+"""Drivers over the alignment grammars, algorithms that are no grammar, and scoring."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -21,8 +21,12 @@ if TYPE_CHECKING:
     from adp.pairwise.graphs import Dag, alignment_dag, codon_dag, splicing_graph
     from adp.pairwise.greedy import greedy_alignment, greedy_distance
     from adp.pairwise.log_odds import expected_score, log_odds_matrix
+    from adp.pairwise.normalized import NormalizedAlignment, normalized_alignment
+    from adp.pairwise.parametric import Polygon, RayEnd, parametric_polygons, ray_search
+    from adp.pairwise.profiles import Profile, jumping_alignment, profile_alignment
     from adp.pairwise.running_maxima import running_maxima_alignment, running_maxima_score
     from adp.pairwise.sparse import sparse_lcs, sparse_lcs_length
+    from adp.pairwise.waterman_eggert import nonoverlapping_alignments
 
 # Each name loads on first use, so that one algorithm never pays for another's imports.
 _NAMES = {
@@ -43,15 +47,23 @@ _NAMES = {
     "graphs": ("Dag", "alignment_dag", "codon_dag", "splicing_graph"),
     "greedy": ("greedy_alignment", "greedy_distance"),
     "log_odds": ("expected_score", "log_odds_matrix"),
+    "normalized": ("NormalizedAlignment", "normalized_alignment"),
+    "parametric": ("Polygon", "RayEnd", "parametric_polygons", "ray_search"),
+    "profiles": ("Profile", "jumping_alignment", "profile_alignment"),
     "running_maxima": ("running_maxima_alignment", "running_maxima_score"),
     "sparse": ("sparse_lcs", "sparse_lcs_length"),
+    "waterman_eggert": ("nonoverlapping_alignments",),
 }
 
 __all__ = [
     "Alignment",
     "Conversion",
     "Dag",
+    "NormalizedAlignment",
     "PathAlignment",
+    "Polygon",
+    "Profile",
+    "RayEnd",
     "alignment_dag",
     "banded_distance",
     "codon_costs",
@@ -66,7 +78,13 @@ __all__ = [
     "expected_score",
     "greedy_alignment",
     "greedy_distance",
+    "jumping_alignment",
     "log_odds_matrix",
+    "nonoverlapping_alignments",
+    "normalized_alignment",
+    "parametric_polygons",
+    "profile_alignment",
+    "ray_search",
     "running_maxima_alignment",
     "running_maxima_score",
     "sam_header",

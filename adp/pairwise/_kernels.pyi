@@ -1,5 +1,6 @@
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from adp.pairwise.scheme import Scheme
@@ -36,3 +37,15 @@ def dag_path(
     mode: str,
     end: tuple[int, int, int],
 ) -> tuple[str, list[int], list[int]]: ...
+def local_tile(
+    x: Codes,
+    y: Codes,
+    scheme: Scheme,
+    corner: int,
+    across: NDArray[np.int64],
+    down: NDArray[np.int64],
+    taken: NDArray[np.uint8] | None,
+    moves: NDArray[np.uint8] | None,
+) -> tuple[int, int, int]: ...
+def local_column(move: int, following: str) -> str: ...
+def local_starts(move: int) -> bool: ...

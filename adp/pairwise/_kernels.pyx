@@ -40,3 +40,4 @@ cdef inline int pace(int64_t* work, int64_t done) except -1 nogil:
 
 include "_distances.pxi"
 include "_alignments.pxi"
+include "_tiles.pxi"

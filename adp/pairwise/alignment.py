@@ -94,12 +94,17 @@ class Alignment:
         return "".join(map(format_fasta, names, self.rows))
 
     def to_sam(
-        self, names: tuple[str, str] = ("x", "y"), query: str | None = None, reverse: bool = False
+        self,
+        names: tuple[str, str] = ("x", "y"),
+        query: str | None = None,
+        reverse: bool = False,
+        secondary: bool = False,
     ) -> str:
         """One SAM line, to go under `sam_header`.
 
         Given the whole `query`, its unaligned ends are soft-clipped; else the line holds what is
-        aligned. `reverse` says that the second row is the reverse complement of the read.
+        aligned. `reverse` says that the second row is the reverse complement of the read, and
+        `secondary` that the read has a better line.
         """
         (start, _), (query_start, query_end) = self.spans
         letters = self._letters(1) if query is None else query
@@ -118,7 +123,8 @@ class Alignment:
         if query is not None:
             runs = [(query_start, "S"), *runs, (len(query) - query_end, "S")]
         cigar = "".join(f"{length}{operation}" for length, operation in runs if length)
-        place = (read, 16 * reverse, _reference_name(names[0]), start + 1, 255, cigar)
+        flag = 16 * reverse + 256 * secondary
+        place = (read, flag, _reference_name(names[0]), start + 1, 255, cigar)
         return _line(*place, "*", 0, 0, letters, "*", f"NM:i:{edits}", self._score_tag())
 
     def to_paf(

@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from adp import grammars
 from adp.errors import InputError
+from adp.io import load_matrix
+from adp.pairwise.scheme import check_gaps
+from adp.pairwise.symbols import as_texts
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -19,13 +22,14 @@ if TYPE_CHECKING:
     from adp.solving.solver import Solver
 
 MODES = ("global", "local", "semiglobal", "overlap", "ends_free")
-METRICS = ("levenshtein", "indel", "hamming", "osa", "damerau")
+METRICS = ("levenshtein", "indel", "lcs", "hamming", "osa", "damerau")
 
 # The other modes give equal gap scores to their affine grammar, which keeps the kernels few.
 _LINEAR_MODES = ("global", "local")
 _DISTANCE_GRAMMARS = {
     "levenshtein": "edit_distance",
     "indel": "indel_distance",
+    "lcs": "indel_distance",
     "hamming": "hamming",
     "osa": "osa",
 }
@@ -55,8 +59,6 @@ def aligner(
     also alike in nucleotides.
     """
     if matrix is not None:
-        from adp.io import load_matrix
-
         # A file or a mapping may have changed since the last call, so its content is the key.
         matrix = load_matrix(matrix)
     try:
@@ -77,8 +79,6 @@ def _aligner(
     gap_extend: float,
     ignore_case: bool,
 ) -> Solver:
-    from adp.pairwise.scheme import check_gaps
-
     if mode not in MODES:
         raise InputError(unknown("mode", mode, MODES))
     if matrix is not None and (match is not None or mismatch is not None):
@@ -95,21 +95,19 @@ def _aligner(
 def distance(x: Any, y: Any, metric: str = "levenshtein", **costs: Any) -> int | float:
     """The distance of two texts, or of two lists of tokens, compared exactly.
 
-    `metric` is `levenshtein`, `indel`, `hamming`, `osa` (with flips that are not edited again) or
-    `damerau` (with any flips). `levenshtein` and `osa` take the costs `substitution` or `matrix`,
-    `insertion` and `deletion`, and `osa` also takes `transposition`.
+    `metric` is `levenshtein`, `indel` (also called `lcs`), `hamming`, `osa` (with flips that are
+    not edited again) or `damerau` (with any flips). `levenshtein` and `osa` take the costs
+    `substitution` or `matrix`, `insertion` and `deletion`, and `osa` also takes `transposition`.
     """
     if metric not in METRICS:
         raise InputError(unknown("metric", metric, METRICS))
-    if costs and metric not in ("levenshtein", "osa"):
-        raise InputError(f"the {metric} distance takes no costs, but got {', '.join(costs)}")
+    if costs:
+        costs = _checked_costs(metric, _given(**costs))
     if metric == "damerau":
         from adp.pairwise.damerau import damerau_distance
 
         return damerau_distance(x, y)
     if type(x) is not str or type(y) is not str:
-        from adp.pairwise.symbols import as_texts
-
         x, y = as_texts(x, y, keep_letters="matrix" in costs)
     score: int | float = _builtin(_DISTANCE_GRAMMARS[metric])(x, y, **costs).score
     return score
@@ -131,7 +129,7 @@ def everyday_solvers() -> Iterator[Solver]:
             for matrix in (None, "BLOSUM62"):
                 for ignore_case in (True, False):
                     yield aligner(mode, matrix=matrix, gap_open=gap_open, ignore_case=ignore_case)
-    yield from map(_builtin, _DISTANCE_GRAMMARS.values())
+    yield from map(_builtin, sorted({*_DISTANCE_GRAMMARS.values()}))
     for name in ("edit_distance", "osa"):
         yield _builtin(name).bind(matrix={"AA": 0, "AC": 1, "CC": 0})
     yield _builtin("nussinov")
@@ -142,6 +140,22 @@ def everyday_solvers() -> Iterator[Solver]:
 def _builtin(name: str) -> Solver:
     solver: Solver = getattr(grammars, name)
     return solver
+
+
+def _checked_costs(metric: str, costs: dict[str, Any]) -> dict[str, Any]:
+    if costs and metric not in ("levenshtein", "osa"):
+        raise InputError(f"the {metric} distance takes no costs, but got {', '.join(costs)}")
+    if "matrix" not in costs:
+        return costs
+    if "substitution" in costs:
+        raise InputError("give either a matrix or a substitution cost, but not both")
+    matrix = load_matrix(costs["matrix"])
+    if matrix.values.min() < 0:
+        raise InputError(
+            f"the matrix {matrix.name} has negative entries, so it holds scores, not costs; "
+            "use align, or adp.pairwise.scores_to_costs"
+        )
+    return {**costs, "matrix": matrix}
 
 
 def _given(**values: Any) -> dict[str, Any]:

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError
-from adp.io import Matrix, as_text, load_matrix, read_sequences
+from adp.io import Matrix, load_matrix
 from adp.pairwise.alignment import Alignment
+from adp.pairwise.families import aligned_rows
 from adp.pairwise.scheme import Number, number
 from adp.pairwise.symbols import encode_text
 
@@ -41,7 +42,7 @@ def log_odds_matrix(
         raise InputError("units_per_bit must be more than 0, and pseudocount 0 or more")
     if isinstance(alignments, str | os.PathLike | Alignment):
         alignments = [alignments]
-    blocks = [_rows(alignment) for alignment in alignments]
+    blocks = [aligned_rows(alignment) for alignment in alignments]
     seen = {letter for rows in blocks for row in rows for letter in set(row)} - set("-.~")
     letters = "".join(sorted(seen)) if alphabet is None else alphabet.upper()
     counts = sum((_pair_counts(rows, letters) for rows in blocks), np.zeros((len(letters),) * 2))
@@ -61,25 +62,6 @@ def expected_score(matrix: object, background: Frequencies) -> float:
     scores = load_matrix(matrix)
     shares = dict(zip(background, _frequencies(background, "".join(background)), strict=True))
     return float(sum(shares[a] * shares[b] * scores[a, b] for a in shares for b in shares))
-
-
-def _rows(alignment: Any) -> list[str]:
-    if isinstance(alignment, str) and not os.path.exists(alignment):
-        raise InputError(
-            f"{alignment[:40]!r} is no file; each alignment must be a file or a list of rows"
-        )
-    if isinstance(alignment, str | os.PathLike):
-        alignment = read_sequences(alignment, keep_gaps=True)
-    if isinstance(alignment, Alignment):
-        alignment = alignment.rows
-    if not isinstance(alignment, Iterable) and not hasattr(alignment, "__getitem__"):
-        raise InputError(f"an alignment must be a file or a list of rows, not {alignment!r}")
-    rows = [as_text(row).upper() for row in alignment]
-    if len(lengths := set(map(len, rows))) > 1:
-        raise InputError(
-            f"an alignment's rows must be equally long, not from {min(lengths)} to {max(lengths)}"
-        )
-    return rows
 
 
 def _pair_counts(rows: list[str], letters: str) -> NDArray[Any]:

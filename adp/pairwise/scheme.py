@@ -71,13 +71,14 @@ def scoring_for(
     return Scoring(scheme_of(table, gaps, steps), encode_by(table, x, y, ignore_case), folded)
 
 
-def check_gaps(gap_open: Number, gap_extend: Number) -> None:
+def check_gaps(gap_open: Number | Fraction, gap_extend: Number | Fraction) -> None:
     """Refuse gap scores that were typed as penalties."""
     for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
         if number(name, gap) > 0:
+            typed = str(gap).removesuffix(".0")
             raise InputError(
-                f"{name} is {gap}, but scores are added, so gap scores are zero or negative; "
-                f"did you mean {name}={-gap}?"
+                f"{name} is {typed}, but scores are added, so gap scores are zero or negative; "
+                f"did you mean {name}=-{typed}?"
             )
 
 

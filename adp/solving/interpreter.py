@@ -66,6 +66,12 @@ def _repeat(text: str, times: int) -> str:
     return text * times
 
 
+def _code(letter: str) -> int:
+    if len(letter) != 1:
+        raise ValueError(f"{letter[:20]!r} is not one letter")
+    return ord(letter)
+
+
 def _checked(index: int, size: int) -> int:
     if not 0 <= index < size:
         raise IndexError(f"index {index} is out of range for a length of {size}")
@@ -87,6 +93,8 @@ _FALLIBLE: dict[str, Callable[..., Any]] = {
     "int": int,
     "float": float,
     "round": round,
+    "ord": _code,
+    "chr": chr,
     "pow": _power,
     "repeat": _repeat,
     "checked": _checked,

@@ -1,0 +1,90 @@
+"""How `adp align` prints what it has found."""
+
+from collections import Counter
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from adp.cli.output import print_json
+from adp.errors import InputError
+from adp.io import Record, tsv_field
+from adp.pairwise.alignment import Alignment, sam_header
+from adp.solving.result import Result
+
+_PLACE_COLUMNS = ("x_start", "x_end", "y_start", "y_end", "identity", "cigar")
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    TSV = "tsv"
+    FASTA = "fasta"
+    SAM = "sam"
+    PAF = "paf"
+    JSON = "json"
+
+
+class Hit(NamedTuple):
+    """Two records and their result. `query` is the strand of the second that was aligned."""
+
+    first: Record
+    second: Record
+    query: str
+    reverse: bool
+    result: Result
+
+
+def header(form: Format, references: Sequence[Record], count: bool, aligned: bool) -> str:
+    """What stands above the first result."""
+    if form is Format.TSV:
+        columns = ["x", "y", "strand", "score", *["count"] * count, *_PLACE_COLUMNS * aligned]
+        return "\t".join(columns) + "\n"
+    if form is not Format.SAM:
+        return ""
+    for name, times in Counter(each.name for each in references).items():
+        if times > 1:
+            raise InputError(f"SAM needs each reference to have its own name, and {name!r} repeats")
+    return sam_header({each.name: len(each.sequence) for each in references})
+
+
+def print_hit(
+    hit: Hit, alignment: Alignment | None, form: Format, count: bool, secondary: bool
+) -> None:
+    """Print one alignment or, given none, the score. `secondary` marks all but a query's first."""
+    names = hit.first.name, hit.second.name
+    if alignment is None or form in (Format.TEXT, Format.TSV, Format.JSON):
+        score = hit.result.score if alignment is None else alignment.score
+        facts = {"x": names[0], "y": names[1], "strand": "+-"[hit.reverse], "score": score}
+        facts |= {"count": hit.result.count} if count else {}
+        {Format.TSV: _print_row, Format.JSON: _print_object}.get(form, _print_text)(
+            facts, alignment
+        )
+    elif form is Format.FASTA:
+        print(alignment.to_fasta(names), end="")
+    elif form is Format.PAF:
+        lengths = len(hit.first.sequence), len(hit.query)
+        print(alignment.to_paf(names, lengths, hit.reverse) if alignment.cigar else "", end="")
+    elif alignment.cigar.strip("0123456789ID"):
+        print(alignment.to_sam(names, hit.query, hit.reverse, secondary), end="")
+    elif not secondary:
+        print(alignment.to_sam(names, hit.second.sequence), end="")
+
+
+def _print_text(facts: dict[str, Any], alignment: Alignment | None) -> None:
+    print("\n".join(f"{name}: {facts[name]}" for name in ("score", "count") if name in facts))
+    if facts["strand"] == "-":
+        print("strand: -")
+    if alignment is not None:
+        print(alignment.to_text((facts["x"], facts["y"])), end="\n\n")
+
+
+def _print_row(facts: dict[str, Any], alignment: Alignment | None) -> None:
+    first, second, *cells = facts.values()
+    if alignment is not None:
+        cells += [*alignment.spans[0], *alignment.spans[1], f"{alignment.identity:.4f}"]
+        cells.append(alignment.cigar or "*")
+    print(tsv_field(first), tsv_field(second), *cells, sep="\t")
+
+
+def _print_object(facts: dict[str, Any], alignment: Alignment | None) -> None:
+    fields = () if alignment is None else ("rows", "spans", "cigar", "identity")
+    print_json(facts | {name: getattr(alignment, name) for name in fields})

@@ -1,0 +1,89 @@
+"""Which records `adp align` and `adp distance` compare, and where they and `adp fold` print."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+from typing import Annotated, NamedTuple
+
+import typer
+
+from adp.cli.output import progress
+from adp.errors import Error, InputError
+from adp.io import Record, atomic_write, read_arguments
+from adp.io.arguments import LITERAL_NAME
+from adp.text.tables import check_not_an_input
+
+First = Annotated[str, typer.Argument(help="A sequence file, - for standard input, or a sequence.")]
+Second = Annotated[
+    str | None, typer.Argument(help="The same. Without it, all pairs within X are compared.")
+]
+Paired = Annotated[
+    bool, typer.Option("--paired", help="Compare record k of X with record k of Y alone.")
+]
+KeepCase = Annotated[bool, typer.Option("--keep-case", help="Letter case counts.")]
+Literal = Annotated[bool, typer.Option("--literal", help="No argument names a file.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+Output = Annotated[str, typer.Option("--output", "-o", help="Write to this file.")]
+Threads = Annotated[int | None, typer.Option(min=1, help="By default, ADP_THREADS.")]
+
+
+class Pairs(NamedTuple):
+    """`groups` yields each record of the second input with its partners among `firsts`."""
+
+    firsts: list[Record]
+    groups: Iterator[tuple[Record, Sequence[Record]]]
+    single: bool
+
+
+def read_pairs(x: str, y: str | None, paired: bool, literal: bool, keep_case: bool) -> Pairs:
+    """The first input is held in memory, and the second is streamed."""
+    arguments = [x] if y is None else [x, y]
+    first, *second = read_arguments(arguments, literal=literal, keep_case=keep_case)
+    firsts = list(_named(first, "x"))
+    if not second:
+        if paired or len(firsts) < 2:
+            raise InputError("give a second input, or one file with two sequences or more")
+        within = ((record, firsts[:k]) for k, record in enumerate(firsts) if k)
+        return Pairs(firsts[:-1], within, len(firsts) == 2)
+    others = _named(second[0], "y")
+    head = list(islice(others, 2))
+    seconds = chain(head, others)
+    groups = _zipped(firsts, seconds) if paired else ((record, firsts) for record in seconds)
+    return Pairs(firsts, groups, len(firsts) == len(head) == 1)
+
+
+@contextmanager
+def printing(path: str, inputs: Sequence[str | None], job: str) -> Iterator[Callable[[int], None]]:
+    """Sends what is printed to `path`, and yields the `advance` of a progress bar."""
+    check_not_an_input(path, filter(None, inputs))
+    with atomic_write(path) as file, redirect_stdout(file), progress(job, None) as advance:
+        yield advance
+
+
+@contextmanager
+def blaming(*records: Record) -> Iterator[None]:
+    """Names the records in an error, since a file may hold thousands."""
+    try:
+        yield
+    except Error as error:
+        names = [each.name for each in records if each.name not in ("x", "y", LITERAL_NAME)]
+        if not names:
+            raise
+        raise type(error)(f"{' and '.join(names)}: {error}") from None
+
+
+def _named(records: Iterator[Record], name: str) -> Iterator[Record]:
+    return (replace(each, name=name) if each.name == LITERAL_NAME else each for each in records)
+
+
+def _zipped(
+    firsts: list[Record], seconds: Iterator[Record]
+) -> Iterator[tuple[Record, Sequence[Record]]]:
+    for first, second in zip_longest(firsts, seconds):
+        if first is None or second is None:
+            other = "more" if first is None else "fewer"
+            raise InputError(
+                f"--paired needs as many records in Y as the {len(firsts)} in X, and it has {other}"
+            )
+        yield second, [first]
