@@ -27,6 +27,8 @@ _HOMES = {
     "distance": "adp.pairwise.everyday",
     "fold": "adp.pairwise.everyday",
     "find": "adp.text",
+    "check": "adp.authoring.checking",
+    "install_import_hook": "adp.authoring.importing",
 }
 _PACKAGES = ("algebras", "grammars", "io", "msa", "pairwise", "plot", "search", "text")
 

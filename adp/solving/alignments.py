@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.analysis.expressions import INT, TEXT
+from adp.analysis.expressions import INT, TEXT, Expr
 from adp.analysis.recurrence import Recurrence
 from adp.errors import EvaluationError
 from adp.solving.derivation import Steps, folded, value_of
@@ -69,7 +69,7 @@ class Columns:
         inputs = {name: _Watched() for name in problem.lengths}
         run = Interpreter({**objective.values, **problem.compared}, inputs, ropes=True)
         pairs = zip(objective.algebra.values, problem.recurrence.rules, strict=True)
-        functions = [run.function(value, rule.variables) for value, rule in pairs]
+        functions = [run.function(_shown(value), rule.variables) for value, rule in pairs]
         rows = flattened(folded(problem.recurrence, functions, self._steps))
         return rows, [each.first or 0 for each in inputs.values()]
 
@@ -111,6 +111,15 @@ class Columns:
         same = letters[0][bottom[top]] == letters[1][top[bottom]]
         operations[top & bottom] = np.where(same, ord("="), ord("X"))
         return operations[top | bottom]
+
+
+def _shown(value: Expr) -> Expr:
+    """Marks the letters that end up in a value as shown, which on exact text they are not yet."""
+    if value.op in ("element", "region") and value.type == TEXT:
+        return Expr("shown", TEXT, (value,))
+    if value.op in ("concat", "tuple", "member", "if"):
+        return value.with_args(map(_shown, value.args))
+    return value
 
 
 def _codes(text: str) -> NDArray[np.uint32]:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import math
-import sys
 import warnings
 from collections.abc import Mapping
 from itertools import product
 from typing import Any
-
-import numpy as np
 
 from adp import errors, settings
 from adp.analysis.recurrence import FREE_ALGEBRAS
@@ -21,6 +18,7 @@ from adp.solving.graph import Graph
 from adp.solving.problem import Problem
 from adp.solving.solution import Solution
 from adp.solving.space import Space
+from adp.solving.tabulation import BYTES_AN_ANSWER, tabulated
 from adp.solving.terms import Product, Term, parse, spelled
 from adp.suggestions import unknown
 
@@ -31,7 +29,6 @@ _PRODUCTS = {
     "^": products.Pareto,
 }
 _BYTES_A_CELL = 100
-_BYTES_AN_ANSWER = 150
 _BYTES_A_NODE_OF_A_TREE = 150
 
 
@@ -133,7 +130,7 @@ class _Question:
         return None if tables.score is None else tables.graph()
 
     def _crossed(self, answers: list[list[Any]]) -> list[Any]:
-        if math.prod(map(len, answers)) * _BYTES_AN_ANSWER > self._problem.budget:
+        if math.prod(map(len, answers)) * BYTES_AN_ANSWER > self._problem.budget:
             raise _too_large(self._problem, self.term)
         return list(product(*answers))
 
@@ -147,7 +144,7 @@ class _Question:
             if graph.count * tree > self._problem.budget:
                 raise _too_large(self._problem, self.term)
         evaluator = self.evaluator(term)
-        values = _tabulated(graph, evaluator, self._problem.budget)
+        values = tabulated(graph, evaluator, self._problem.budget)
         if values is None:
             raise _too_large(self._problem, self.term)
         return [evaluator.present(each) for each in evaluator.finish(values)] if values else []
@@ -188,37 +185,3 @@ def _too_large(problem: Problem, term: Term) -> errors.LimitError:
         f"{settings.format_size(problem.budget)}; begin the product with a max or min algebra, "
         "iterate over optimal or within, or raise ADP_MEMORY"
     )
-
-
-def _tabulated(graph: Graph, evaluator: Evaluator, budget: int) -> list[Any] | None:
-    """The root's values, or None if the lists that are alive at once would pass the budget."""
-    offsets, functions = graph.offsets.tolist(), evaluator.functions
-    used = graph.children >= 0
-    uses = np.bincount(graph.children[used], minlength=len(offsets)).tolist()
-    answers: dict[int, list[Any]] = {}
-    sizes: dict[int, int] = {}
-    room = budget - graph.steps.nbytes - graph.children.nbytes
-    for node in range(len(offsets) - 1):
-        edges = slice(offsets[node], offsets[node + 1])
-        rows = [[child for child in row if child >= 0] for row in graph.children[edges].tolist()]
-        values: list[Any] = []
-        needed = 0
-        for step, children in zip(graph.steps[edges].tolist(), rows, strict=True):
-            lists, function = [answers[child] for child in children], functions[step[0]]
-            each_size = _BYTES_AN_ANSWER + sum([sizes[child] for child in children])
-            if (needed := needed + math.prod(map(len, lists)) * each_size) > room:
-                return None
-            values += [function(step, arguments) for arguments in product(*lists)]
-        kept = answers[node] = evaluator.choose(values) if values else []
-        sizes[node] = _size(kept[-1]) if kept else 0
-        room -= len(kept) * (sizes[node] + _BYTES_AN_ANSWER)
-        for child in (child for children in rows for child in children):
-            uses[child] -= 1
-            if not uses[child]:
-                room += len(answers.pop(child)) * (sizes.pop(child) + _BYTES_AN_ANSWER)
-    return answers[len(offsets) - 2]
-
-
-def _size(value: Any, depth: int = 8) -> int:
-    members = value if type(value) is tuple and depth else ()
-    return sys.getsizeof(value) + sum([_size(member, depth - 1) for member in members])

@@ -1,0 +1,133 @@
+"""Makes up small inputs for a grammar, and values for the parameters that it lacks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+from random import Random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from adp.analysis import alphabets
+from adp.analysis.expressions import TEXT, inputs_of, walk
+from adp.analysis.recurrence import Algebra, Parameter, Recurrence, Track
+from adp.analysis.symbols import token_literals
+from adp.solving.program import Program
+
+_SYMBOLS: dict[str, Sequence[Any]] = {
+    "DNA": "ACGT",
+    "RNA": "ACGU",
+    "protein": "ARN",
+    "int": (1, 2, 0, -2, 3),
+    "float": (1.0, 0.5, -2.0, 2.0, 0.0),
+}
+_AMOUNTS = {"bool": (True, False), "int": (1, 2, 3, 4, 0), "float": (1.0, 0.5, 2.0, 0.25)}
+_ROOMY = 32
+
+# One sequence of symbols for each track.
+Words = tuple[tuple[Any, ...], ...]
+
+
+class Trial(NamedTuple):
+    """`parameters` holds only the values that were made up."""
+
+    inputs: tuple[Any, ...]
+    parameters: dict[str, Any]
+
+
+class Trials:
+    def __init__(self, program: Program, algebras: Iterable[Algebra], seed: int) -> None:
+        recurrence, self._random = program.recurrence, Random(seed)
+        self._tracks = recurrence.tracks
+        exprs = list(recurrence.expressions(*algebras, *_default(program)))
+        read = {name for expr in exprs for name in inputs_of(expr)}
+        self.missing = [
+            each
+            for name, each in recurrence.parameters.items()
+            if name in read and each.default is None and name not in program.parameters
+            if name.isidentifier()
+        ]
+        tests = [n for e in exprs for n in walk(e) if n.op in ("eq", "ne", "contains", "lt", "gt")]
+        texts = [a.value for test in tests for a in test.args if a.op == "const" and a.type == TEXT]
+        scored = [
+            each.alphabet for each in program.parameters.values() if hasattr(each, "alphabet")
+        ]
+        self.symbols = [_symbols(t, recurrence, "".join(texts), scored) for t in self._tracks]
+
+    def of_length(self, total: int) -> Iterator[Words]:
+        """All inputs with this many symbols on their tracks together."""
+        for lengths in product(range(total + 1), repeat=len(self._tracks)):
+            if sum(lengths) == total:
+                yield from _words(self.symbols, lengths)
+
+    def random(self, longest: int, fertile: Sequence[Words]) -> Words:
+        """Fresh inputs, or a splice of ones that had a derivation, as few random ones may."""
+        choose, between = self._random.choice, self._random.randint
+        if not fertile or between(0, 1):
+            most = max(1, longest // len(self.symbols))
+            return tuple(tuple(self._random.choices(s, k=between(0, most))) for s in self.symbols)
+        spliced = []
+        for symbols, outer, inner in zip(
+            self.symbols, choose(fertile), choose(fertile), strict=True
+        ):
+            start = between(0, len(outer))
+            before, after = (
+                tuple(self._random.choices(symbols, k=between(0, 1))) for _ in range(2)
+            )
+            end = min(len(outer), start + between(0, 1))
+            spliced.append((*outer[:start], *before, *inner, *after, *outer[end:])[:longest])
+        return tuple(spliced)
+
+    def trial(self, words: Words, parameters: dict[str, Any] | None = None) -> Trial:
+        inputs = tuple(
+            list(word) if track.kind in ("int", "float", "token") else "".join(word)
+            for track, word in zip(self._tracks, words, strict=True)
+        )
+        if parameters is None:
+            length = self._random.choice([len(word) + more for word in words for more in (0, 1)])
+            size = self._random.choice([length, length, _ROOMY])
+            parameters = {each.name: self._value(each, size) for each in self.missing}
+        return Trial(inputs, parameters)
+
+    def _value(self, parameter: Parameter, size: int) -> Any:
+        if parameter.kind == "matrix":
+            letters = [
+                s for each in self.symbols for s in each if isinstance(s, str) and len(s) == 1
+            ]
+            return {a + b: self._random.randint(-2, 2) for a in letters for b in letters}
+        shape = (size,) * parameter.rank
+        amounts = _AMOUNTS.get(parameter.kind, _AMOUNTS["float"])
+        return np.reshape(self._random.choices(amounts, k=size**parameter.rank), shape).tolist()
+
+
+def shorter(words: Words) -> Iterator[Words]:
+    """Inputs with a stretch or two single symbols cut out, the greatest cuts first."""
+    for track, word in enumerate(words):
+        cuts = [(i, i + n) for n in range(len(word), 0, -1) for i in range(len(word) - n + 1)]
+        kept = [word[:start] + word[end:] for start, end in cuts]
+        kept += [
+            word[:i] + word[i + 1 : j] + word[j + 1 :] for j in range(len(word)) for i in range(j)
+        ]
+        yield from ((*words[:track], each, *words[track + 1 :]) for each in dict.fromkeys(kept))
+
+
+def _words(symbols: Sequence[Sequence[Any]], lengths: Sequence[int]) -> Iterator[Words]:
+    ends = np.cumsum([0, *lengths]).tolist()
+    for flat in product(*(own for own, n in zip(symbols, lengths, strict=True) for _ in range(n))):
+        yield tuple(flat[ends[k] : ends[k + 1]] for k in range(len(lengths)))
+
+
+def _default(program: Program) -> list[Algebra]:
+    name = program.algebra_name
+    return [] if program.is_free(name) else [program.recurrence.algebra(name)]
+
+
+def _symbols(track: Track, recurrence: Recurrence, named: str, scored: list[str]) -> Sequence[Any]:
+    """What the grammar spells out, and enough else to tell equal symbols from different ones."""
+    if track.kind in ("DNA", "RNA", "int", "float"):
+        return _SYMBOLS[track.kind]
+    own: list[Any] = token_literals(recurrence) if track.kind == "token" else list(named)
+    if track.kind in alphabets.LETTERS:
+        own = [each for each in own if each in alphabets.LETTERS[track.kind]]
+    usual = "AC" if track.kind == "sequence" else _SYMBOLS.get(track.kind, "ab")
+    spare = [each for each in (scored[0][:3] if scored else usual) if each not in own]
+    return [*dict.fromkeys(own), *(spare[:1] if own else spare)]
