@@ -6,11 +6,11 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 
 import edlib
 import numpy as np
+import sassy
 from pydivsufsort import divsufsort
 
 import adp
@@ -68,7 +68,7 @@ def suffix_tree(genome: str) -> Iterator[Row]:
             reported.append(float(re.findall(r"CONSTRUCTIONTIME .* (\S+)", finished.stderr)[0]))
 
         assert SuffixTree(genome).find(genome[1000:1100]) == [1000]
-        ours, _ = race(lambda: SuffixTree(genome).root, run_mummer, rounds=2)
+        ours, _ = race(lambda: SuffixTree(genome).root, run_mummer, rounds=1)
         yield speed_row("Suffix tree, 10 Mb", ours, "MUMmer 3's construction", min(reported), 1)
 
         start = f"import adp.text; text = open({str(plain)!r}).read()"
@@ -76,7 +76,8 @@ def suffix_tree(genome: str) -> Iterator[Row]:
             peak_megabytes([sys.executable, "-c", script])
             for script in ("import adp.text", f"{start}; adp.text.SuffixTree(text).root")
         )
-        ours, peer = (size * 1e6 / LETTERS for size in (after - before, peak_megabytes(command)))
+        quiet = peak_megabytes(["sh", "-c", '"$@" 2>/dev/null', "sh", *command])
+        ours, peer = (size * 1e6 / LETTERS for size in (after - before, quiet))
     work, theirs = "Suffix tree, peak bytes a letter with the text", f"MUMmer 3, {peer:.1f}"
     yield Row(work, f"{ours:.1f}", theirs, f"{ours:.1f}", "at most 24", ours <= 24)
 
@@ -112,13 +113,10 @@ def approximate_matching(genome: str) -> Iterator[Row]:
         assert nearest == best["locations"]
         our_time, peer_time = race(ours, peer)
         yield speed_row(work, our_time, "edlib", peer_time, 5)
-        if find_spec("sassy"):
-            import sassy
-
-            peer = partial(sassy.Searcher("dna", rc=False).search_all, word, text, errors)
-            assert sorted(m.text_end for m in peer()) == [m.end for m in ours()]
-            our_time, peer_time = race(ours, peer)
-            yield speed_row(work, our_time, "sassy-rs", peer_time, 1)
+        peer = partial(sassy.Searcher("dna", rc=False).search_all, word, text, errors)
+        assert sorted(m.text_end for m in peer()) == [m.end for m in ours()]
+        our_time, peer_time = race(ours, peer)
+        yield speed_row(work, our_time, "sassy-rs", peer_time, 1)
 
 
 def growth(genome: str) -> Iterator[Row]:

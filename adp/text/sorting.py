@@ -51,7 +51,7 @@ def skew(codes: Ints) -> Ints:
         order = sample
         for offset in (2, 1, 0):
             order = _sorting.counting_sort(order, text[offset:], alphabet_size)
-        ranks, distinct = _dense_ranks(order, text[order], text[order + 1], text[order + 2])
+        ranks, distinct = _dense_ranks(order, *_triples(text, order))
         names = ranks[sample]
         if distinct == len(sample):
             break
@@ -70,6 +70,12 @@ def stable_order(keys: Ints) -> Ints:
 def _sample(n: int) -> Ints:
     # Position n, where it is among the first third, keeps that third from running into the second.
     return np.concatenate([np.arange(1, n + 1, 3), np.arange(2, n, 3)], dtype=np.int32)
+
+
+def _triples(text: Ints, positions: Ints) -> Ints:
+    """The three letters from each position, as three rows, for one cache miss a position."""
+    windows: Ints = np.ndarray(len(text) - 2, "V12", text, strides=(4,))
+    return windows[positions].view(np.int32).reshape(-1, 3).T
 
 
 def _merge_thirds(text: Ints, alphabet_size: int, sample: Ints) -> Ints:
