@@ -17,6 +17,7 @@ from adp.search.lossless import Quasar, Swift
 from adp.search.method import Method
 from adp.search.packing import in_batches, records_of
 from adp.search.pipeline import Pipeline, Settings
+from adp.search.ranking import Limits
 from adp.search.scoring import Scoring
 from adp.search.significance import Significance
 from adp.settings import thread_count
@@ -62,7 +63,8 @@ def search(
     scores, tuning = _shared_out(method, options)
     if isinstance(evalue, bool) or not isinstance(evalue, int | float) or not evalue > 0:
         raise InputError(f"evalue must be a number above 0, not {evalue!r}")
-    limits = (
+    limits = Limits(
+        min(evalue, sys.float_info.max),
         length_option("max_targets", max_targets),
         length_option("max_per_target", max_per_target),
     )
@@ -76,9 +78,7 @@ def search(
     strands = signs_of(("both" if letters is DNA else "forward") if strand is None else strand)
     if letters is not DNA and strands != "+":
         raise InputError("proteins have only a forward strand")
-    settings = Settings(
-        strands, min(evalue, sys.float_info.max), *limits, composition, thread_count(threads)
-    )
+    settings = Settings(strands, limits, composition, thread_count(threads))
     finder = METHODS[method](Significance(Scoring(letters.name, **scores)), **tuning)
     return Pipeline(finder, settings, asked).run(
         chain(sample, targets), progress or (lambda _: None)

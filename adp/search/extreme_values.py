@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -26,11 +26,16 @@ _LARGEST_GRID = 1 << 22
 @dataclass(frozen=True)
 class Gumbel:
     """Random sequences of lengths m and n are expected to have `k * m * n * exp(-lambda_ * s)`
-    local alignments that score s or more. Such an alignment gains `entropy` nats a letter."""
+    local alignments that score s or more.
+
+    One that scores `lambda_ * s` nats spans `nats / entropy` letters on average. The variance of
+    that length is `dispersion / nats` times the square of its mean.
+    """
 
     lambda_: float
     k: float
     entropy: float
+    dispersion: float
 
     def bit_score(self, score: float) -> float:
         """The score in a unit that is the same for every scoring scheme."""
@@ -56,7 +61,7 @@ class Gumbel:
 def gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
     """The law of a scoring scheme. With gaps it is fitted once for each seed, and kept on disk."""
     law = law_in_units(scoring, seed)
-    return Gumbel(law.lambda_ * scoring.scale, law.k, law.entropy)
+    return replace(law, lambda_=law.lambda_ * scoring.scale)
 
 
 def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
@@ -68,7 +73,7 @@ def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
     path = cache_folder() / "statistics" / f"{name}.json"
     with suppress(OSError, ValueError, TypeError):
         law = Gumbel(*json.loads(path.read_text()))
-        if all(0 < value < math.inf for value in astuple(law)):
+        if all(0 <= value < math.inf for value in astuple(law)):
             return law
     law = _fitted_law(scoring, seed)
     # A cache that cannot be written costs time, and nothing else.
@@ -86,7 +91,10 @@ def ungapped_law(scoring: Scoring) -> Gumbel:
     # At this lambda the best pair alone brings the sum to one, so the root is below it.
     above = -math.log(chances[-1]) / scores[-1]
     lambda_ = float(solve_lambdas(scores, chances[None], above, steps=60)[0])
-    entropy = lambda_ * float(chances @ (scores * np.exp(lambda_ * scores)))
+    nats = lambda_ * scores
+    in_alignments = chances * np.exp(nats)
+    entropy = float(in_alignments @ nats)
+    dispersion = float(in_alignments @ (nats - entropy) ** 2) / entropy
     step = math.gcd(*scores.tolist())
     rate = lambda_ * step
     # Their series sums, over k, the mean of min(1, exp(lambda S_k)) / k. Weighted by
@@ -98,7 +106,8 @@ def ungapped_law(scoring: Scoring) -> Gumbel:
     tilted[scores // step] = chances * np.exp(lambda_ * scores / 2)
     sums = np.fft.irfft(-np.log(1 - np.fft.rfft(tilted)))
     sigma = float(sums @ np.exp(-rate / 2 * np.abs(np.fft.fftfreq(size, 1 / size))))
-    return Gumbel(lambda_, rate * math.exp(-2 * sigma) / (entropy * -math.expm1(-rate)), entropy)
+    k = rate * math.exp(-2 * sigma) / (entropy * -math.expm1(-rate))
+    return Gumbel(lambda_, k, entropy, dispersion)
 
 
 def score_distributions(scoring: Scoring, first: Floats, second: Floats) -> tuple[Ints, Floats]:
@@ -126,22 +135,23 @@ def solve_lambdas(scores: Ints, chances: Floats, ceiling: float, steps: int) -> 
 
 def _fitted_law(scoring: Scoring, seed: int) -> Gumbel:
     ungapped = ungapped_law(scoring)
-    scores, letters_a_unit = _simulate(scoring, seed)
-    middle = float(scores.mean())
+    scores, paces = _simulate(scoring, seed)
+    middle, letters_a_unit = float(scores.mean()), float(paces.mean())
     step = math.gcd(*scoring.standard.ravel().tolist(), scoring.gap_open, scoring.gap_extend)
     slope, mode = _most_likely(scores, step)
     # An alignment cannot start near the ends, and the higher its score, the less room it has.
     room = _LENGTH - letters_a_unit * middle
     lambda_ = min(slope - 2 * letters_a_unit / room, ungapped.lambda_)
     k = math.exp(slope * (mode - middle) + lambda_ * middle) / room**2
-    return Gumbel(lambda_, k, lambda_ / letters_a_unit)
+    dispersion = lambda_ * middle * float(paces.var()) / letters_a_unit**2
+    return Gumbel(lambda_, k, lambda_ / letters_a_unit, dispersion)
 
 
-def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, float]:
-    """The scores of random pairs, and how many letters their alignments span for each unit."""
+def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, Floats]:
+    """The scores of random pairs, and for some, the letters that each unit of score spans."""
     random, solver = np.random.default_rng(seed), aligner("local", scoring)
     alphabet = scoring.alphabet
-    scores, traced, spanned = [], 0, 0.0
+    scores, traced, spans = [], [], []
     for _ in range(_QUERIES):
         codes = random.choice(alphabet.size, (1 + _TARGETS, _LENGTH), p=scoring.frequencies)
         query, *targets = (decode(row, alphabet) for row in codes.astype(np.uint8))
@@ -149,14 +159,14 @@ def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, float]:
         for target, score in zip(targets[:_TRACED], scores[-1].tolist(), strict=False):
             if score:
                 path = best_path(solver(query, target))
-                spanned += float((path[-1, :2] + path[-1, 2] - path[0, :2]).mean())
-                traced += score
-    if not traced or spanned > _LONGEST_LOCAL * _QUERIES * _TRACED:
+                spans.append((path[-1, :2] + path[-1, 2] - path[0, :2]).mean())
+                traced.append(score)
+    if not spans or np.mean(spans) > _LONGEST_LOCAL:
         raise InputError(
             "with these scores, unrelated sequences align over most of their length, so no "
             "E-value is sound; lower gap_open, gap_extend or the scores of mismatches"
         )
-    return np.concatenate(scores).astype(np.int64), spanned / traced
+    return np.concatenate(scores).astype(np.int64), np.divide(spans, traced)
 
 
 def _most_likely(scores: Ints, step: int) -> tuple[float, float]:

@@ -42,16 +42,12 @@ class Hit:
 
     def to_table(self) -> str:
         """One line of BLAST's 12-column table. Its positions are 1-based and include both ends."""
-        operations = self.alignment.operations
+        cigar, columns = self.alignment.cigar, len(self.alignment.rows[0])
+        matches, mismatches = (sum(map(int, re.findall(rf"(\d+){op}", cigar))) for op in "=X")
         (query_start, query_end), (start, end) = self.query_span, self.target_span
         fields = (
-            *(tsv_field(self.query), tsv_field(self.target)),
-            f"{100 * operations.count('=') / len(operations):.3f}",
-            *(
-                len(operations),
-                operations.count("X"),
-                len(re.findall("[ID]", self.alignment.cigar)),
-            ),
+            *(tsv_field(self.query), tsv_field(self.target), f"{100 * matches / columns:.3f}"),
+            *(columns, mismatches, cigar.count("I") + cigar.count("D")),
             *(query_start + 1, query_end),
             *((start + 1, end) if self.strand == "+" else (end, start + 1)),
             *(_evalue_text(self.evalue), f"{self.bit_score:.1f}"),

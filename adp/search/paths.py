@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from adp.search import _kernels
+from adp.search.alphabets import Alphabet
 from adp.search.packing import Ints, decode
 from adp.search.scoring import Scoring
 from adp.search.solvers import aligner, best_path
@@ -80,6 +81,17 @@ def good_parts(path: Ints, runs: Ints, drop: int) -> Iterator[tuple[int, Ints]]:
     for first, end in _kernels.good_stretches(runs[:, 2].copy(), drop).tolist():
         own = pieces[first:end]
         yield int(runs[first:end, 2].sum()), fused(own[own[:, 2] > 0])
+
+
+def rows_of(x: Ints, y: Ints, path: Ints, alphabet: Alphabet) -> tuple[str, str]:
+    x_start, y_start, x_end, y_end = corners_of(path)
+    top, bottom = decode(x[x_start:x_end], alphabet), decode(y[y_start:y_end], alphabet)
+    upper, lower, x_done, y_done = [], [], 0, 0
+    for i, j, length in (path - np.array([x_start, y_start, 0])).tolist():
+        upper += [top[x_done:i], "-" * (j - y_done), top[i : i + length]]
+        lower += ["-" * (i - x_done), bottom[y_done : j + length]]
+        x_done, y_done = i + length, j + length
+    return "".join(upper), "".join(lower)
 
 
 def cigar_of(runs: Ints) -> str:

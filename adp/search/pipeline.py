@@ -1,9 +1,11 @@
 """A database search: stream the database past the queries, then align and rank what was found."""
 
+import math
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +15,10 @@ from adp.io import Record
 from adp.search.exact import Exact
 from adp.search.hits import Hit
 from adp.search.method import Found, Method, Task
-from adp.search.packing import Ints, Packed, encode, in_batches, other_strand
-from adp.search.paths import GapCloser
-from adp.search.ranking import Candidate, Ranking
+from adp.search.packing import Floats, Packed, encode, in_batches, other_strand
+from adp.search.paths import GapCloser, corners_of
+from adp.search.ranking import Candidate, Limits, Ranking
+from adp.search.significance import HIGHEST_FACTOR, Evalues
 from adp.search.threads import ordered_map
 
 
@@ -24,9 +27,7 @@ class Settings:
     """`strands` is `+`, `-` or `+-`."""
 
     strands: str
-    evalue: float
-    max_targets: int
-    max_per_target: int
+    limits: Limits
     composition: bool
     threads: int
 
@@ -36,11 +37,11 @@ class _Block(NamedTuple):
 
     method: Method
     packed: Packed
-    known_lengths: Ints
     rankings: list[Ranking]
 
 
 class _Job(NamedTuple):
+    turn: int
     block: _Block
     task: Task
     names: list[str]
@@ -52,18 +53,22 @@ class Pipeline:
 
     def __init__(self, method: Method, settings: Settings, queries: list[Record]) -> None:
         self._method, self._settings, self._significance = method, settings, method.significance
-        self._rankings: dict[int, Ranking] = {}
         self._unscored: set[str] = set()
-        self._target_room = 0.0
+        self._target_room: Floats = np.zeros(1)
         exact = method if isinstance(method, Exact) else Exact(method.significance)
-        served: dict[Method, list[int]] = {method: [], exact: []}
-        for number, query in enumerate(queries):
-            served[exact if len(query.sequence) < method.shortest_query else method].append(number)
-        self._blocks = [
-            block
-            for each, numbers in served.items()
-            for block in self._blocks_of(each, numbers, queries)
-        ]
+        served: dict[Method, list[Record]] = {method: [], exact: []}
+        choices = [exact if len(q.sequence) < method.shortest_query else method for q in queries]
+        for choice, query in zip(choices, queries, strict=True):
+            served[choice].append(query)
+        blocks = {
+            choice: [self._block(choice, batch) for batch in in_batches(own, choice.query_letters)]
+            for choice, own in served.items()
+        }
+        self._blocks = [block for own in blocks.values() for block in own]
+        turns = {
+            choice: iter([r for b in own for r in b.rankings]) for choice, own in blocks.items()
+        }
+        self._rankings = [next(turns[choice]) for choice in choices]
 
     def run(self, targets: Iterable[Record], progress: Callable[[int], None]) -> list[Hit]:
         """`progress` is told of the database's letters as they are done with."""
@@ -72,69 +77,75 @@ class Pipeline:
             for query, own in candidates.items():
                 job.block.rankings[query].add(own, int(job.task.cutoffs[query * strands]))
             letters = int((job.task.targets.ends - job.task.targets.starts).sum())
-            progress(-(-letters // len(self._blocks)))
+            progress((letters + job.turn) // len(self._blocks))
         if self._unscored:
-            letters_named = ", ".join(sorted(self._unscored))
-            message = f"the matrix has no score for {letters_named}; scored as an unknown letter"
+            unscored = ", ".join(sorted(self._unscored))
+            message = f"the matrix has no score for {unscored}; scored as an unknown letter"
             warnings.warn(message, Warning, stacklevel=3)
-        return self._hits()
+        closer, evalues = GapCloser(self._method.scoring), self._evalues_so_far()
+        tables = ordered_map(lambda r: r.hits(closer, evalues(r.length)), self._rankings, threads)
+        return [hit for hits in tables for hit in hits]
 
-    def _blocks_of(
-        self, method: Method, numbers: list[int], queries: list[Record]
-    ) -> Iterator[_Block]:
-        settings, unranked = self._settings, iter(numbers)
-        limits = settings.max_targets, settings.max_per_target
-        for batch in in_batches((queries[number] for number in numbers), method.query_letters):
-            forward = (encode(query, method.alphabet) for query in batch)
-            parts = [
-                x if sign == "+" else other_strand(x) for x in forward for sign in settings.strands
-            ]
-            packed = Packed.of_codes(parts, method.alphabet)
-            self._unscored |= method.scoring.unscored_letters(packed.codes)
-            sequences = (packed[number] for number in range(len(packed)))
-            rankings = [
-                Ranking(query, dict(zip(settings.strands, sequences, strict=False)), *limits)
-                for query in batch
-            ]
-            self._rankings.update((next(unranked), ranking) for ranking in rankings)
-            yield _Block(method, packed, packed.known_lengths, rankings)
+    def _block(self, method: Method, queries: list[Record]) -> _Block:
+        signs = self._settings.strands
+        forward = (encode(query, method.alphabet) for query in queries)
+        parts = [
+            codes if sign == "+" else other_strand(codes) for codes in forward for sign in signs
+        ]
+        packed = Packed.of_codes(parts, method.alphabet)
+        self._unscored |= method.scoring.unscored_letters(packed.codes)
+        lengths = packed.known_lengths[:: len(signs)].tolist()
+        rankings = []
+        for number, (query, length) in enumerate(zip(queries, lengths, strict=True)):
+            strands = {sign: packed[number * len(signs) + k] for k, sign in enumerate(signs)}
+            rankings.append(Ranking(query.name, strands, length, self._settings.limits))
+        return _Block(method, packed, rankings)
 
     def _jobs(self, targets: Iterable[Record]) -> Iterator[_Job]:
-        first = 0
+        settings, first = self._settings, 0
         methods = {block.method for block in self._blocks}
         for records in in_batches(targets, self._method.target_letters):
             packed = Packed.of(records, self._method.alphabet)
             names = [record.name for record in records]
             self._unscored |= self._method.scoring.unscored_letters(packed.codes)
+            self._target_room = self._target_room + self._significance.room(packed.known_lengths)
             # E-values only grow with the database, so what fails now would fail at the end.
-            self._target_room += self._significance.target_room(packed.known_lengths)
+            cutoff = cache(partial(self._cutoff, self._evalues_so_far()))
             prepared = {method: method.prepare(packed) for method in methods}
-            for block in self._blocks:
-                cutoffs = self._significance.cutoffs(self._spaces(block), self._settings.evalue)
-                most = self._settings.max_per_target
+            most = settings.limits.per_target
+            for turn, block in enumerate(self._blocks):
+                cutoffs = np.repeat(
+                    [cutoff(r.length) for r in block.rankings], len(settings.strands)
+                )
                 task = Task(block.packed, packed, prepared[block.method], cutoffs, most)
-                yield _Job(block, task, names, first)
+                yield _Job(turn, block, task, names, first)
             first += len(records)
 
-    def _spaces(self, block: _Block) -> Ints:
-        one_strand = self._significance.spaces(block.known_lengths, self._target_room)
-        return one_strand * len(self._settings.strands)
+    def _evalues_so_far(self) -> Callable[[int], Evalues]:
+        """From the length of a query to its E-values."""
+        room = self._target_room * len(self._settings.strands)
+        return cache(partial(self._significance.evalues, target_room=room))
+
+    def _cutoff(self, evalues: Callable[[int], Evalues], length: int) -> int:
+        """The least score that could be reported."""
+        factor = HIGHEST_FACTOR if self._settings.composition else 1
+        return max(1, math.ceil(evalues(length).cutoff(self._settings.limits.evalue) / factor))
 
     def _candidates(self, job: _Job) -> tuple[_Job, dict[int, list[Candidate]]]:
         found = job.block.method.find(job.task)
-        discounts = np.ones(len(found))
+        factors = np.ones(len(found))
         if found and self._settings.composition:
             queries, targets = np.array([each[:2] for each in found]).T
             counts = job.task.queries.counts(queries), job.task.targets.counts(targets)
-            discounts = self._significance.discounts(*counts)
+            factors = self._significance.factors(*counts)
         by_query, strands = defaultdict(list), len(self._settings.strands)
-        for each, discount in zip(found, discounts.tolist(), strict=True):
-            by_query[each.query // strands].append(self._candidate(job, each, discount))
+        for each, factor in zip(found, factors.tolist(), strict=True):
+            by_query[each.query // strands].append(self._candidate(job, each, factor))
         return job, by_query
 
-    def _candidate(self, job: _Job, found: Found, discount: float) -> Candidate:
+    def _candidate(self, job: _Job, found: Found, factor: float) -> Candidate:
         strands, target = self._settings.strands, job.task.targets[found.target]
-        start, end = int(found.anchors[0, 1]), int(found.anchors[-1, 1:].sum())
+        start, end = corners_of(found.anchors)[1::2]
         return Candidate(
             strand=strands[found.query % len(strands)],
             target=job.first_target + found.target,
@@ -144,18 +155,5 @@ class Pipeline:
             letters=target[start:end].copy(),
             anchors=found.anchors - np.array([0, start, 0]),
             score=found.score,
-            discount=discount,
+            factor=factor,
         )
-
-    def _hits(self) -> list[Hit]:
-        settings, law = self._settings, self._significance.law
-        closer = GapCloser(self._method.scoring)
-        limits: dict[Ranking, tuple[float, int]] = {}
-        for block in self._blocks:
-            spaces = self._spaces(block)[:: len(settings.strands)]
-            cutoffs = self._significance.cutoffs(spaces, settings.evalue)
-            own = zip(spaces.tolist(), cutoffs.tolist(), strict=True)
-            limits.update(zip(block.rankings, own, strict=True))
-        rankings = (self._rankings[number] for number in sorted(self._rankings))
-        tables = ordered_map(lambda r: r.hits(closer, law, *limits[r]), rankings, settings.threads)
-        return [hit for hits in tables for hit in hits if hit.evalue <= settings.evalue]

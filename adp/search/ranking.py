@@ -1,22 +1,30 @@
 """The best alignments of one query so far, and the hits that they become."""
 
-from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from adp.io import Record
 from adp.pairwise.alignment import Alignment
-from adp.search.extreme_values import Gumbel
 from adp.search.hits import Hit
-from adp.search.packing import Ints, decode
-from adp.search.paths import GapCloser, cigar_of, corners_of
+from adp.search.packing import Ints
+from adp.search.paths import GapCloser, cigar_of, corners_of, rows_of
+from adp.search.significance import Evalues
 
 _OTHER_SIDE = str.maketrans("ID", "DI")
+
+
+class Limits(NamedTuple):
+    """The highest E-value, the most targets for a query, and the most alignments with each."""
+
+    evalue: float
+    targets: int
+    per_target: int
 
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
     """An alignment whose gaps are yet to be closed. Of its target it keeps only `letters`, which
-    start at `offset`, and to which the anchors refer."""
+    start at `offset`, and to which the anchors refer. `factor` allows for composition."""
 
     strand: str
     target: int
@@ -26,64 +34,65 @@ class Candidate:
     letters: Ints
     anchors: Ints
     score: int
-    discount: float
+    factor: float
 
     @property
     def worth(self) -> float:
-        return self.score * self.discount
+        return self.score * self.factor
 
 
 class Ranking:
-    """Holds little more than will be reported, however large the database."""
+    """Holds little more than will be reported, however large the database.
 
-    def __init__(self, query: Record, strands: dict[str, Ints], targets: int, each: int) -> None:
-        self._query, self._strands = query, strands
-        self._most_targets, self._most_each = targets, each
+    `strands` has the query's codes by their sign, and `length` counts its standard letters.
+    """
+
+    def __init__(self, name: str, strands: dict[str, Ints], length: int, limits: Limits) -> None:
+        self._name, self._strands, self.length, self._limits = name, strands, length, limits
         self._candidates: list[Candidate] = []
         self._crowded = 64
 
-    def add(self, candidates: list[Candidate], cutoff: int) -> None:
+    def add(self, candidates: list[Candidate], least_score: int) -> None:
         """All candidates in one target must come in one call, since they stay or go together."""
         self._candidates += candidates
         if len(self._candidates) > self._crowded:
-            self._candidates = self._best(cutoff)
+            best = self._best(each for each in self._candidates if each.score >= least_score)
+            self._candidates = [each for own in best for each in own]
             self._crowded = 2 * len(self._candidates) + 64
 
-    def hits(self, closer: GapCloser, law: Gumbel, space: float, cutoff: int) -> list[Hit]:
-        """Best first, with those of one target together, and so not yet cut at an E-value."""
-        by_target = defaultdict(list)
-        for candidate in self._best(cutoff):
-            by_target[candidate.target].append(self._hit(candidate, closer, law, space))
-        groups = [sorted(hits, key=lambda hit: -hit.bit_score) for hits in by_target.values()]
+    def hits(self, closer: GapCloser, evalues: Evalues) -> list[Hit]:
+        """Best first, with those of one target together."""
+        least = evalues.cutoff(self._limits.evalue)
+        # Closing the gaps can raise a score, and so change the order.
+        groups = [
+            sorted((self._hit(each, closer, evalues) for each in own), key=lambda h: -h.bit_score)
+            for own in self._best(each for each in self._candidates if each.worth >= least)
+        ]
         return [hit for hits in sorted(groups, key=lambda hits: -hits[0].bit_score) for hit in hits]
 
-    def _best(self, cutoff: int) -> list[Candidate]:
+    def _best(self, candidates: Iterable[Candidate]) -> list[list[Candidate]]:
         by_target: dict[int, list[Candidate]] = {}
-        for each in sorted(self._candidates, key=lambda c: (-c.worth, c.target, c.offset)):
-            # A cutoff is a whole score that is rounded up, and a discounted score need not be.
-            if each.score < cutoff or each.worth <= cutoff - 1:
-                continue
-            if each.target in by_target or len(by_target) < self._most_targets:
+        for each in sorted(candidates, key=lambda c: (-c.worth, c.target, c.offset)):
+            if each.target in by_target or len(by_target) < self._limits.targets:
                 by_target.setdefault(each.target, []).append(each)
-        return [each for own in by_target.values() for each in own[: self._most_each]]
+        return [own[: self._limits.per_target] for own in by_target.values()]
 
-    def _hit(self, candidate: Candidate, closer: GapCloser, law: Gumbel, space: float) -> Hit:
-        query, scoring = self._strands[candidate.strand], closer.scoring
-        path = closer.close(query, candidate.letters, candidate.anchors)
-        runs = closer.runs(query, candidate.letters, path)
+    def _hit(self, candidate: Candidate, closer: GapCloser, evalues: Evalues) -> Hit:
+        query, target, scoring = self._strands[candidate.strand], candidate.letters, closer.scoring
+        path = closer.close(query, target, candidate.anchors)
+        runs = closer.runs(query, target, path)
         score = int(runs[:, 2].sum())
-        i, j, query_end, end = corners_of(path)
-        top, bottom = (
-            decode(each, scoring.alphabet)
-            for each in (candidate.letters[j:end], query[i:query_end])
-        )
+        i, j, query_end, target_end = corners_of(path)
+        rows = rows_of(query, target, path, scoring.alphabet)
+        spans = (candidate.offset + j, candidate.offset + target_end), (i, query_end)
         cigar = cigar_of(runs).translate(_OTHER_SIDE)
-        rows = Alignment.from_cigar(score, top, bottom, cigar).rows
-        spans = (candidate.offset + j, candidate.offset + end), (i, query_end)
-        worth = score * candidate.discount
         return Hit(
-            *(self._query.name, candidate.name, candidate.strand),
-            *(law.bit_score(worth), law.evalue(worth, space, 1)),
-            Alignment(scoring.present(score), rows, spans, cigar),
-            *(len(query), candidate.target_length),
+            query=self._name,
+            target=candidate.name,
+            strand=candidate.strand,
+            bit_score=evalues.law.bit_score(score * candidate.factor),
+            evalue=evalues.of(score * candidate.factor),
+            alignment=Alignment(scoring.present(score), rows[::-1], spans, cigar),
+            query_length=len(query),
+            target_length=candidate.target_length,
         )
