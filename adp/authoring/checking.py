@@ -74,9 +74,9 @@ def _tests(program: Program, names: Sequence[str] | None, report: Report) -> lis
             "ambiguity was not tested: it needs a text algebra that prints what a derivation means"
         )
     for name in printing:
-        # The same rows at another place in the inputs are another alignment.
-        placed = name == "rows" and "starts" in recurrence.algebras
-        algebras = (name, "starts") if placed else (name,)
+        # The same rows at another place in the inputs, or by other edits, are another alignment.
+        companions = ("starts", "spans", "operations") if name == "rows" else ()
+        algebras = (name, *(each for each in companions if each in recurrence.algebras))
         tests.append(_Test(faults.ambiguity, algebras, f"{name}: no ambiguity was found"))
     ranking = [each for each in named if each.choice]
     for each in ranking or [each for each in recurrence.algebras.values() if each.choice]:

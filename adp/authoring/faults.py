@@ -83,7 +83,7 @@ class Reversal(Finding):
         return (
             f"Bellman's principle is breached: on {self._witness}, {self.function} of "
             f"{self.algebra} gives {better}, but {worse}, which the tables drop as worse"
-            "\n  No optimum in the search was wrong, but others may be, and so may counts and ranks."
+            "\n  No optimum in the search was wrong, but others, counts and ranks may be."
         )
 
 
@@ -114,7 +114,7 @@ def breach(problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...])
 def reversal(
     problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...]
 ) -> Finding | None:
-    """A breach within one rule, which may change the optimum only on inputs past the search."""
+    """A breach within one rule, which may spoil the optimum only on longer inputs."""
     objective = problem.program.objective(names[0])
     watched = _Watched(Declared(problem, objective))
     _within_budget(problem, graph, watched)
