@@ -20,11 +20,11 @@ algebra rows: (text, text)
     proceed(r) = r
     stop(r, u, v) = r
 
-# One of SAM's =, X, I and D for each column, with x as the reference.
+# One of SAM's =, X, I and D for each column, with x as the reference, or F for a flip.
 algebra operations: text
     empty() = ""
     replace(o, a, b) = o + ("=" if a == b else "X")
-    flip(o, a, b, c, d) = o + "XX"
+    flip(o, a, b, c, d) = o + "FF"
     delete(o, a) = o + "D" * len(a)
     insert(o, b) = o + "I" * len(b)
     open_deletion(o, a) = o + "D"

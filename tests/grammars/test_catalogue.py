@@ -11,6 +11,24 @@ from adp.language.loader import builtin_files
 from tests.grammars.oracles import reference
 
 FILES = builtin_files("adp.grammars")
+PROFILE = {"profile": [[1, 0, -1]] * 3}
+# Parameters and inputs that reach every rule, where two short sequences do not.
+CHECKED = {
+    "color_overlap": ({}, ("AC", "A1")),
+    "global_profile": (PROFILE, ("ACA", "CA")),
+    "hamming": ({}, ("ACA", "ACC")),
+    "jumping": ({"family": [[65, 45], [67, 65], [65, 65]]}, ("AC", [0, 1])),
+    "lcs3": ({}, ("ACA", "CA", "AA")),
+    "local_profile": (PROFILE, ("ACA", "CA")),
+    "nussinov": ({"min_loop": 0}, ("GCGUAC",)),
+    "nussinov_ambiguous": ({}, ("GC",)),
+    "profile_profile": ({**PROFILE, "frequencies": [[1, 0, 0]] * 2}, ("ACA", "CA")),
+    "protein_to_dna": ({}, ("MK", "AAAAAAAAAA")),
+    "spliced_affine": ({}, ("AA", "AAAAA")),
+    "spliced_limited": ({}, ("AAA", "AAAA")),
+    "spliced_signals": ({}, ("AA", "AGTAGAGA")),
+    "sum_of_pairs": ({}, ("AC", "CA", "A")),
+}
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -22,6 +40,15 @@ def test_the_example_in_the_header_is_true(name):
 @pytest.mark.parametrize("name", FILES)
 def test_every_algebra_fits(name):
     assert reference(name)._program.recurrence.unusable == {}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_header_is_right_about_ambiguity(name):
+    (claim,) = re.findall(r"(Unambiguous|Ambiguous)[.:]", FILES[name].read_text())
+    parameters, example = CHECKED.get(name, ({}, ("ACA", "CA")))
+    report = adp.check(reference(name).bind(**parameters), examples=[example], seconds=0.1)
+    assert report.derived
+    assert report.ok == (claim == "Unambiguous"), report
 
 
 def test_the_manual_lists_every_grammar():

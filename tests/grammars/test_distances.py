@@ -53,6 +53,11 @@ def test_costs_may_be_decimals_or_a_matrix():
         assert reference(name)("ACGTT", "GCTT", matrix=matrix, insertion=3, deletion=3).score == 4
 
 
+def test_a_flip_is_two_mismatches_to_sam():
+    best = reference("osa")("a-bc", "a-cb").best
+    assert (best.operations, best.cigar) == ("==FF", "2=2X")
+
+
 def test_any_kind_of_sequence_has_a_distance():
     assert adp.distance(["to", "be", "or"], ["to", "see", "or", "be"]) == 2
     assert adp.distance(np.array([1000, 2, 3]), (1000, 3)) == 1
