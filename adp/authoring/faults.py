@@ -160,7 +160,7 @@ class _Unchosen(Evaluator):
 
 def _census(problem: Problem, graph: Graph, names: tuple[str, ...]) -> list[tuple[Any, int]]:
     """Every value that a derivation has, and how many have it."""
-    counted = Lexicographic(_Unchosen(problem, names), Count(problem), continued=False)
+    counted = Lexicographic(_Unchosen(problem, names), Count(), continued=False)
     return _within_budget(problem, graph, counted)
 
 

@@ -77,7 +77,7 @@ class _Question:
         if name in self._objects:
             return Foreign(problem, self._objects[name])
         if self._program.is_free(name):
-            return Count(problem) if name == "count" else Trees(problem, name == "traceback")
+            return Count() if name == "count" else Trees(problem, name == "traceback")
         if name not in recurrence.algebras and name not in recurrence.unusable:
             known = [*recurrence.algebras, *FREE_ALGEBRAS, *self._objects]
             raise errors.InputError(unknown("algebra", name, known))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
+from dataclasses import replace
 from functools import cmp_to_key
+from itertools import product, repeat
 from typing import Any
 
 from adp.analysis import additive, monotone
@@ -36,6 +38,12 @@ class Evaluator:
     strict = True
     # How many dimensions `rank` has: none where values have no order.
     dimensions = 0
+    # Each value is its own `key`.
+    exact = True
+
+    def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
+        """The step's value for each combination of its children's values."""
+        return list(map(self.functions[step[0]], repeat(step), product(*lists)))
 
     def choose(self, values: list[Any]) -> list[Any]:
         """The choice at an inner cell. `values` is never empty."""
@@ -48,6 +56,8 @@ class Evaluator:
         return values
 
     def distinct(self, values: list[Any]) -> list[Any]:
+        if self.exact:
+            return list(dict.fromkeys(values))
         return list({self.key(value): value for value in values}.values())
 
     def key(self, value: Any) -> Hashable:
@@ -62,6 +72,10 @@ class Evaluator:
         """In each dimension, less is better."""
         return ()
 
+    def ranks(self, values: Sequence[Any]) -> list[Sequence[Any]]:
+        """The same for many values, with a column for each dimension."""
+        return list(zip(*map(self.rank, values), strict=True))
+
     def present(self, value: Any) -> Any:
         return value
 
@@ -72,14 +86,23 @@ class Declared(Evaluator):
     def __init__(self, problem: Problem, objective: Objective) -> None:
         algebra, recurrence = objective.algebra, problem.recurrence
         self._objective, self._choice = objective, algebra.choice
-        self._rounded = FLOAT in type_name(algebra.type)
+        self.exact = FLOAT not in type_name(algebra.type)
         self.functions = problem.functions(objective)
-        if algebra.type == INT and additive.weights(algebra, recurrence) is not None:
-            self.functions = list(map(_adding, self.functions))
+        self._adds = algebra.type == INT and (
+            additive.weights(replace(algebra, choice="max"), recurrence) is not None
+        )
         self.single = algebra.choice is not None
         self.selects = self.idempotent = algebra.choice != "sum"
         self.dimensions = int(algebra.choice in ("max", "min"))
         self.strict = not self.dimensions or monotone.is_strict(algebra, recurrence)
+
+    def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
+        if not self._adds:
+            return super().apply(step, lists)
+        sums = [self.functions[step[0]](step, [0] * len(lists))]
+        for values in lists:
+            sums = [total + value for total in sums for value in values]
+        return sums
 
     def choose(self, values: list[Any]) -> list[Any]:
         return [_PLAIN_CHOICES[self._choice](values)] if self._choice else self.distinct(values)
@@ -88,33 +111,24 @@ class Declared(Evaluator):
         return self.choose(values) if self._choice else sorted(values)
 
     def key(self, value: Any) -> Hashable:
-        return _rounded(value) if self._rounded else super().key(value)
+        return super().key(value if self.exact else _rounded(value))
 
     def same(self, value: Any, chosen: Any) -> bool:
-        return ties(value, chosen) if self._rounded else bool(value == chosen)
+        return bool(value == chosen) if self.exact else ties(value, chosen)
 
     def rank(self, value: Any) -> tuple[Any, ...]:
-        value = _rounded(value) if self._rounded else value
+        value = self.key(value)
         if self._choice == "min":
             return (value,)
         return (-value if self._objective.algebra.type in NUMERIC else Descending(value),)
 
+    def ranks(self, values: Sequence[Any]) -> list[Sequence[Any]]:
+        if self._objective.algebra.type != INT:
+            return super().ranks(values)
+        return [values if self._choice == "min" else [-value for value in values]]
+
     def present(self, value: Any) -> Any:
         return self._objective.present(value)
-
-
-def _adding(function: Function) -> Function:
-    """The same additive function, which works out a step's weight once for all its children."""
-    last: Sequence[int] | None = None
-    weight = 0
-
-    def add(step: Sequence[int], children: Sequence[Any]) -> Any:
-        nonlocal last, weight
-        if step is not last:
-            last, weight = step, function(step, [0] * len(children))
-        return sum(children, weight)
-
-    return add
 
 
 def _rounded(value: Any) -> Any:
@@ -126,8 +140,8 @@ def _rounded(value: Any) -> Any:
 class Count(Evaluator):
     single, selects, idempotent = True, False, False
 
-    def __init__(self, problem: Problem) -> None:
-        self.functions = [lambda _, children: math.prod(children)] * len(problem.recurrence.rules)
+    def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
+        return lists[0] if len(lists) == 1 else list(map(math.prod, product(*lists)))
 
     def choose(self, values: list[Any]) -> list[Any]:
         return [sum(values)]
@@ -171,6 +185,8 @@ class Trees(Evaluator):
 
 class Foreign(Evaluator):
     """A Python object or mapping with the grammar's functions, and perhaps a `choice`."""
+
+    exact = False
 
     def __init__(self, problem: Problem, algebra: Any) -> None:
         self._algebra = algebra

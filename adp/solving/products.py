@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from itertools import product
 from typing import Any
 
 from adp.solving.evaluators import Evaluator
-from adp.solving.interpreter import Function
 
 _Choice = Callable[[list[Any]], list[Any]]
 
@@ -17,11 +17,16 @@ class Pair(Evaluator):
 
     def __init__(self, left: Evaluator, right: Evaluator, continued: bool) -> None:
         self.left, self.right, self._continued = left, right, continued
-        self.functions = list(map(_paired, left.functions, right.functions))
+        self.exact = left.exact and right.exact
         self.single = left.single and right.single
         self.selects = left.selects and right.selects
         self.idempotent = left.idempotent and right.idempotent
         self.strict = left.strict and right.strict
+
+    def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
+        lefts = self.left.apply(step, [[left for left, _ in pairs] for pairs in lists])
+        rights = self.right.apply(step, [[right for _, right in pairs] for pairs in lists])
+        return list(zip(lefts, rights, strict=True))
 
     def key(self, value: Any) -> Hashable:
         return self.left.key(value[0]), self.right.key(value[1])
@@ -35,25 +40,18 @@ class Pair(Evaluator):
 
     def _by_class(self, pairs: list[Any], first: _Choice, second: _Choice) -> list[Any]:
         """For each left value that `first` keeps, what `second` keeps of those beside it."""
-        left, classes = self.left, {}
-        chosen = first([value for value, _ in pairs])
-        if len(chosen) == 1:
+        left, lefts = self.left, [value for value, _ in pairs]
+        chosen = first(lefts)
+        if len(chosen) == 1 and not left.exact:
             rights = [right for value, right in pairs if left.same(value, chosen[0])]
             return [(chosen[0], right) for right in second(rights)] if rights else []
-        for value in chosen:
-            classes[left.key(value)] = value, list[Any]()
-        for value, right in pairs:
-            if found := classes.get(left.key(value)):
-                found[1].append(right)
-        return [(value, r) for value, rights in classes.values() if rights for r in second(rights)]
-
-
-def _paired(left: Function, right: Function) -> Function:
-    def both(step: Sequence[int], children: Sequence[Any]) -> Any:
-        lefts, rights = zip(*children, strict=True) if children else ((), ())
-        return left(step, lefts), right(step, rights)
-
-    return both
+        classes: dict[Hashable, list[Any]] = defaultdict(list)
+        for key, right in pairs if left.exact else [(left.key(a), b) for a, b in pairs]:
+            classes[key].append(right)
+        found = zip(
+            chosen, map(classes.get, chosen if left.exact else map(left.key, chosen)), strict=True
+        )
+        return [(value, right) for value, rights in found if rights for right in second(rights)]
 
 
 class Lexicographic(Pair):
@@ -129,16 +127,23 @@ class Pareto(Pair):
     def rank(self, value: Any) -> tuple[Any, ...]:
         return self.left.rank(value[0]) + self.right.rank(value[1])
 
+    def ranks(self, values: Sequence[Any]) -> list[Sequence[Any]]:
+        lefts, rights = zip(*values, strict=True)
+        return self.left.ranks(lefts) + self.right.ranks(rights)
+
     def choose(self, values: list[Any]) -> list[Any]:
-        ranked = [(self.rank(value), value) for value in self.distinct(values)]
-        ranked.sort(key=lambda each: each[0])
-        front: list[tuple[tuple[Any, ...], Any]] = []
-        for rank, value in ranked:
-            # In two dimensions, the last point of the front is the only one that can beat this.
-            rivals = front[-1:] if self.dimensions == 2 else front
-            if all(any(a < b for a, b in zip(rank, other, strict=True)) for other, _ in rivals):
-                front.append((rank, value))
-        return [value for _, value in front]
+        values = self.distinct(values)
+        # Once they are sorted, no value can win in the first dimension against an earlier one.
+        first, *others = self.ranks(values)
+        front: list[int] = []
+        for *_, k in sorted(zip(first, *others, range(len(values)), strict=True)):
+            if len(others) == 1:
+                wins = not front or others[0][k] < others[0][front[-1]]
+            else:
+                wins = all(any(each[k] < each[rival] for each in others) for rival in front)
+            if wins:
+                front.append(k)
+        return [values[k] for k in front]
 
     def finish(self, values: list[Any]) -> list[Any]:
         return self.choose(values)

@@ -2,7 +2,6 @@
 
 import math
 import sys
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ BYTES_AN_ANSWER = 150
 
 def tabulated(graph: Graph, evaluator: Evaluator, budget: int) -> list[Any] | None:
     """The root's values, or None if the lists that are alive at once would pass the budget."""
-    offsets, functions = graph.offsets.tolist(), evaluator.functions
+    offsets = graph.offsets.tolist()
     used = graph.children >= 0
     uses = np.bincount(graph.children[used], minlength=len(offsets)).tolist()
     answers: dict[int, list[Any]] = {}
@@ -27,12 +26,12 @@ def tabulated(graph: Graph, evaluator: Evaluator, budget: int) -> list[Any] | No
         values: list[Any] = []
         needed = 0
         for step, children in zip(graph.steps[edges].tolist(), rows, strict=True):
-            lists, function = [answers[child] for child in children], functions[step[0]]
+            lists = [answers[child] for child in children]
             each_size = BYTES_AN_ANSWER + sum([sizes[child] for child in children])
             if (needed := needed + math.prod(map(len, lists)) * each_size) > room:
                 return None
-            values += [function(step, arguments) for arguments in product(*lists)]
-        kept = answers[node] = evaluator.choose(values) if values else []
+            values += evaluator.apply(step, lists) if all(lists) else ()
+        kept = answers[node] = evaluator.choose(values) if values else values
         sizes[node] = _size(kept[-1]) if kept else 0
         room -= len(kept) * (sizes[node] + BYTES_AN_ANSWER)
         for child in (child for children in rows for child in children):
