@@ -48,8 +48,13 @@ class _Watched:
 class Columns:
     """The columns of one derivation of a grammar that `is_alignment`."""
 
-    def __init__(self, problem: Problem, steps: Steps, rows: tuple[str, ...]) -> None:
-        self._problem, self._steps, self._rows = problem, steps, rows
+    def __init__(self, problem: Problem, steps: Steps) -> None:
+        self._problem, self._steps = problem, steps
+
+    @cached_property
+    def rows(self) -> tuple[str, ...]:
+        rows: tuple[str, ...] = self._declared("rows", (TEXT,) * len(self._problem.lengths))
+        return rows
 
     def _declared(self, name: str, value_type: Any) -> Any:
         problem = self._problem
@@ -59,7 +64,7 @@ class Columns:
 
     @cached_property
     def _operations(self) -> NDArray[np.uint32] | None:
-        text = self._declared("operations", TEXT) if len(self._rows) == 2 else None
+        text = self._declared("operations", TEXT) if len(self._problem.lengths) == 2 else None
         return None if text is None or text.strip("=XID") else _codes(text)
 
     @cached_property
@@ -79,7 +84,7 @@ class Columns:
         if self._operations is not None:
             return [self._operations != ord(gap) for gap in "ID"]
         dashes = any(_GAP in each for each in self._problem.shown.values())
-        return [_codes(row) != ord(_GAP) for row in (self._watched[0] if dashes else self._rows)]
+        return [_codes(row) != ord(_GAP) for row in (self._watched[0] if dashes else self.rows)]
 
     @cached_property
     def spans(self) -> tuple[tuple[int, int], ...]:
@@ -92,7 +97,8 @@ class Columns:
     @cached_property
     def cigar(self) -> str:
         operations = self._compared() if self._operations is None else self._operations
-        starts = np.flatnonzero(np.diff(operations, prepend=0)).tolist()
+        starts = [0, *((operations[1:] != operations[:-1]).nonzero()[0] + 1).tolist()]
+        starts = starts if len(operations) else []
         runs = zip(
             starts, [*starts[1:], len(operations)], operations[starts].tolist(), strict=False
         )

@@ -19,16 +19,17 @@ Steps = NDArray[np.int64]
 # The pieces of text that a rule writes before its child's text, and after it.
 _Affixes = tuple[list[Expr], list[Expr]]
 
-# Below this, the calls into NumPy cost more than they save.
+# Below this, ropes and the calls into NumPy cost more than they save.
 _LONG = 200
 
 
 def value_of(problem: Problem, objective: Objective, steps: Steps) -> Any:
     """The value in the objective's own units."""
     algebra, recurrence = objective.algebra, problem.recurrence
-    functions = problem.functions(objective, ropes=True)
     steps = steps[_acting_rules(algebra, recurrence)[steps[:, 0]]]
-    if len(steps) >= _LONG and (members := _affixes(algebra, recurrence)):
+    long = len(steps) >= _LONG
+    functions = problem.functions(objective, ropes=long)
+    if long and (members := _affixes(algebra, recurrence)):
         run = problem.interpreter(objective)
         texts = [_written(recurrence, run, affixes, steps) for affixes in members]
         return texts[0] if algebra.type == TEXT else tuple(texts)

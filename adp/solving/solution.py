@@ -67,6 +67,8 @@ class Solution:
             return evaluate_one(self._problem, self._steps, algebra, objects)
         if program.is_free(algebra):
             return 1 if algebra == "count" else self.tree
+        if algebra == "rows" and is_alignment(self._problem.recurrence):
+            return self._columns.rows
         if algebra not in self._values:
             objective = program.objective(algebra)
             value = value_of(self._problem, objective, self._steps)
@@ -128,7 +130,7 @@ class Solution:
     def _columns(self) -> Columns:
         if not is_alignment(self._problem.recurrence):
             raise AttributeError
-        return Columns(self._problem, self._steps, self.evaluate("rows"))
+        return Columns(self._problem, self._steps)
 
     @property
     def _pairwise(self) -> Columns:
