@@ -118,7 +118,7 @@ cdef class WordTable:
     def __init__(self, const int64_t[:, ::1] entries, int length, int letters):
         distinct = min(len(entries), int(letters) ** int(length))
         # A small table is kept sparse, so that a word that is absent seldom needs a second look.
-        bits = max(2 * distinct + 1, min(32 * distinct, 65535)).bit_length()
+        bits = max(2 * distinct + 1, min(32 * distinct, 16383)).bit_length()
         self.slots = np.zeros(1 << bits, [("word", "u8"), ("first", "u4"), ("count", "u4")])
         self.positions = np.empty(len(entries) + 1, np.int32)
         self.shape = reader_of(length, letters)

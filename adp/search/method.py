@@ -66,6 +66,7 @@ class Bits(NamedTuple):
     drop: float
 
 
+_BITS_FROM_GAPS = 3
 _BITS = {PROTEIN: Bits(7, 22, 15, 26, 25), DNA: Bits(20, 27, 30, 32, 100)}
 
 
@@ -111,7 +112,10 @@ class SeededMethod(Method):
 
     def triggers(self, task: Task) -> Ints:
         """For each query, the ungapped score that earns an extension with gaps."""
-        return np.minimum(task.cutoffs, self.trigger)
+        # Where little is asked of an alignment, its gaps may bring it the rest of the way.
+        return np.clip(
+            task.cutoffs - self.significance.law.drop_of(_BITS_FROM_GAPS), 1, self.trigger
+        )
 
 
 def word_length(given: int | None, alphabet: Alphabet, *, dna: int, protein: int) -> int:

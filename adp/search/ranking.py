@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from adp.pairwise.alignment import Alignment
 from adp.search.hits import Hit
 from adp.search.packing import Ints
-from adp.search.paths import GapCloser, cigar_of, corners_of, rows_of
+from adp.search.paths import INSERTION, GapCloser, cigar_of, corners_of, rows_of
 from adp.search.significance import Evalues
 
 _OTHER_SIDE = str.maketrans("ID", "DI")
@@ -63,11 +65,12 @@ class Ranking:
     def hits(self, closer: GapCloser, evalues: Evalues) -> list[Hit]:
         """Best first, with those of one target together."""
         least = evalues.cutoff(self._limits.evalue)
-        # Closing the gaps can raise a score, and so change the order.
-        groups = [
-            sorted((self._hit(each, closer, evalues) for each in own), key=lambda h: -h.bit_score)
-            for own in self._best(each for each in self._candidates if each.worth >= least)
-        ]
+        groups = []
+        for own in self._best(each for each in self._candidates if each.worth >= least):
+            # A candidate's worth was an estimate, so the limit and the order are applied again.
+            hits = (self._hit(each, closer, evalues) for each in own)
+            if kept := [hit for hit in hits if hit.evalue <= self._limits.evalue]:
+                groups.append(sorted(kept, key=lambda hit: -hit.bit_score))
         return [hit for hits in sorted(groups, key=lambda hits: -hits[0].bit_score) for hit in hits]
 
     def _best(self, candidates: Iterable[Candidate]) -> list[list[Candidate]]:
@@ -85,14 +88,23 @@ class Ranking:
         i, j, query_end, target_end = corners_of(path)
         rows = rows_of(query, target, path, scoring.alphabet)
         spans = (candidate.offset + j, candidate.offset + target_end), (i, query_end)
-        cigar = cigar_of(runs).translate(_OTHER_SIDE)
+        cigar, worth = cigar_of(runs).translate(_OTHER_SIDE), _rescaled(runs, candidate.factor)
         return Hit(
             query=self._name,
             target=candidate.name,
             strand=candidate.strand,
-            bit_score=evalues.law.bit_score(score * candidate.factor),
-            evalue=evalues.of(score * candidate.factor),
+            bit_score=evalues.law.bit_score(worth),
+            evalue=evalues.of(worth),
             alignment=Alignment(scoring.present(score), rows[::-1], spans, cigar),
             query_length=len(query),
             target_length=candidate.target_length,
         )
+
+
+def _rescaled(runs: Ints, factor: float) -> float:
+    """The score under a factor for composition. One below 1 leaves the gaps their full cost, which
+    an alignment that only the bias holds together cannot pay. Its best part then counts."""
+    if factor >= 1:
+        return factor * float(runs[:, 2].sum())
+    totals = np.append(0, np.where(runs[:, 0] < INSERTION, factor, 1) * runs[:, 2]).cumsum()
+    return float((totals - np.minimum.accumulate(totals)).max())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adp.search._kernels import STOP
 from adp.search.alphabets import DNA
 from adp.search.chaining import local_chains
 from adp.search.masking import masked
@@ -37,11 +38,8 @@ def find_anchors(genomes: Sequence[Ints], min_length: int, unique: bool) -> list
     For each genome but the first, rows of a start in the first, a start in this one's forward
     strand, a length, and 1 or -1 for the strand.
     """
-    if not unique:
-        copies = max(2, round(_MOST_CHOICES ** (1 / len(genomes))))
-        whole = (Packed(codes, np.array([0]), np.array([len(codes)]), DNA) for codes in genomes)
-        genomes = [masked(each, copies) for each in whole]
-    texts = [_Text(codes, min_length) for codes in genomes]
+    copies = None if unique else max(2, round(_MOST_CHOICES ** (1 / len(genomes))))
+    texts = [_Text(codes, min_length, copies) for codes in genomes]
     find, count = mums if unique else mems, len(genomes)
     letters = [text.letters for text in texts]
     table = find(letters, min_length=min_length, strand="both", wildcards=b"N").array
@@ -75,14 +73,21 @@ def clusters_of(anchors: Ints, y_length: int) -> list[Cluster]:
 
 
 class _Text:
-    """The stretches of standard letters that could hold an anchor, with an N between them."""
+    """The stretches of standard letters that could hold an anchor, with an N between them.
 
-    def __init__(self, codes: Ints, min_length: int) -> None:
+    Given `copies`, words that occur that often are N too.
+    """
+
+    def __init__(self, codes: Ints, min_length: int, copies: int | None) -> None:
         edges = np.flatnonzero(np.diff(codes < DNA.size, prepend=False, append=False))
         spans = edges.reshape(-1, 2)
         spans = spans[spans[:, 1] - spans[:, 0] >= min_length]
         parts = (codes[start:end].tobytes() for start, end in spans.tolist())
-        self.letters = b"\xff".join(parts).translate(_LETTERS)
+        joined = bytes([STOP]).join(parts)
+        if copies:
+            whole = Packed.of_codes([joined], DNA)
+            joined = masked(whole, copies)[whole.starts[0] : whole.ends[0]].tobytes()
+        self.letters = joined.translate(_LETTERS)
         sizes = spans[:, 1] - spans[:, 0] + 1
         self._starts = sizes.cumsum() - sizes
         self._shifts = spans[:, 0] - self._starts
