@@ -1,0 +1,40 @@
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The bookkeeping of a join, which a large family needs thousands of times."""
+
+from libc.stdint cimport int64_t
+
+import numpy as np
+
+
+def interleaved(const int64_t[:, :] pairs, Py_ssize_t x_length, Py_ssize_t y_length):
+    """The column of each position of x and of y, in the alignment that has just these pairs.
+
+    Where both overhang at an end, the longer overhang is outermost, as a free end gap would be.
+    """
+    x_array, y_array = np.empty(x_length, np.int64), np.empty(y_length, np.int64)
+    cdef int64_t[::1] x = x_array, y = y_array
+    cdef Py_ssize_t k, at, i = 0, j = 0, column = 0, count = pairs.shape[0], x_run, y_run
+    cdef bint y_first
+    for k in range(count + 1):
+        x_run = (pairs[k, 0] if k < count else x_length) - i
+        y_run = (pairs[k, 1] if k < count else y_length) - j
+        if not (0 <= x_run <= x_length - i - (k < count) and 0 <= y_run <= y_length - j - (k < count)):
+            raise ValueError("the pairs cross, or lie outside the sequences")
+        y_first = (k == 0 and y_run > x_run) or (k == count and x_run > y_run)
+        for at in range(x_run):
+            x[i + at] = column + at + (y_run if y_first else 0)
+        for at in range(y_run):
+            y[j + at] = column + at + (0 if y_first else x_run)
+        i, j, column = i + x_run, j + y_run, column + x_run + y_run
+        if k < count:
+            x[i] = y[j] = column
+            i, j, column = i + 1, j + 1, column + 1
+    return x_array, y_array
+
+
+def add_rows(float[:, ::1] sums, const int64_t[::1] places, const float[:, ::1] rows, float weight):
+    """`sums[places] += weight * rows`."""
+    cdef Py_ssize_t k, at
+    for k in range(places.shape[0]):
+        for at in range(rows.shape[1]):
+            sums[places[k], at] += weight * rows[k, at]

@@ -1,0 +1,130 @@
+"""The entry points: they check the options, and hand a task to a method."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from adp.errors import InputError
+from adp.io import Alphabet
+from adp.msa.alignment import MultipleAlignment, laid_out
+from adp.msa.anytime import improvements
+from adp.msa.blocks import Block
+from adp.msa.family import Family
+from adp.msa.guides import CLUSTERINGS
+from adp.msa.methods import METHODS, advice_for, chosen_for, method_named
+from adp.msa.optima import Optimum
+from adp.msa.profiles import Aligner
+from adp.msa.scoring import UNIT_COSTS, Scoring
+from adp.msa.task import Budget, Progress, Task
+from adp.msa.trees import tree_for
+from adp.pairwise.scheme import Number
+from adp.settings import memory_budget
+
+
+def align(
+    sequences: object,
+    method: str = "auto",
+    *,
+    scoring: Scoring | None = None,
+    tree: object = None,
+    weights: Any = None,
+    alphabet: Alphabet | None = None,
+    memory: int | str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> MultipleAlignment:
+    """Align a list of sequences or records, or a mapping from names to sequences.
+
+    `tree` is `"upgma"`, `"nj"`, or a tree on the sequences' names. `progress(stage, done, total)`
+    is called as the work goes on.
+    """
+    family = Family.of(sequences, alphabet)
+    if method == "auto":
+        method = chosen_for(family, scoring is not None, memory_budget(memory))
+    task = _task(family, method, scoring, tree, weights, memory, time_limit, progress)
+    found = METHODS[method].load()(task)
+    if isinstance(found, Optimum):
+        return found.best
+    layout, used_tree = found
+    return laid_out(family, layout, used_tree, method)
+
+
+def optimum(
+    sequences: object,
+    method: str = "astar",
+    *,
+    scoring: Scoring | None = None,
+    tree: object = None,
+    weights: Any = None,
+    alphabet: Alphabet | None = None,
+    memory: int | str | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Optimum:
+    """The optimal score, with all alignments that reach it.
+
+    `"astar"`, `"carrillo-lipman"` and `"table"` maximise the sum of pairs, and `"sankoff"` the
+    score on `tree`.
+    """
+    if method == "auto" or not method_named(method).is_exact:
+        exact = ", ".join(name for name, each in METHODS.items() if each.is_exact)
+        raise InputError(f"the method {method!r} is not exact; choose from {exact}")
+    family = Family.of(sequences, alphabet)
+    task = _task(family, method, scoring, tree, weights, memory, time_limit, progress)
+    found: Optimum = METHODS[method].load()(task)
+    return found
+
+
+def improving(
+    sequences: object,
+    *,
+    scoring: Scoring | None = None,
+    weights: Any = None,
+    alphabet: Alphabet | None = None,
+    memory: int | str | None = None,
+    time_limit: float | None = None,
+) -> Iterator[tuple[MultipleAlignment, Number]]:
+    """Alignments with ever higher sums of pairs, each with its score. The last one is optimal."""
+    family, method = Family.of(sequences, alphabet), "iterated-dca"
+    task = _task(family, method, scoring, None, weights, memory, time_limit, None)
+    return (
+        (laid_out(family, layout, None, method), task.scheme.unscaled(score, task.pair_weights[1]))
+        for layout, score in improvements(task)
+    )
+
+
+def merge(first: object, second: object, *, scoring: Scoring | None = None) -> MultipleAlignment:
+    """Align two alignments to each other, keeping the columns of both."""
+    a, b = map(MultipleAlignment.from_rows, (first, second))
+    family = Family.of([*a, *b])
+    task = Task(family, Budget("merging", "merge shorter stretches", None, None), scoring)
+    aligner = Aligner(task, np.ones(len(family)))
+    blocks = (
+        Block.of(dict(enumerate(map(np.flatnonzero, each.layout), start)))
+        for each, start in ((a, 0), (b, len(a)))
+    )
+    return laid_out(family, aligner.merged(*blocks).layout())
+
+
+def _task(
+    family: Family,
+    name: str,
+    scoring: Scoring | None,
+    tree: object,
+    weights: Any,
+    memory: int | str | None,
+    time_limit: float | None,
+    progress: Progress | None,
+) -> Task:
+    method = method_named(name)
+    for option, value in (("scoring", scoring), ("tree", tree), ("weights", weights)):
+        if value is not None and option not in method.options:
+            takers = ", ".join(other for other, each in METHODS.items() if option in each.options)
+            raise InputError(f"the method {name!r} takes no {option}; these do: {takers}")
+    if scoring is None and method.on_a_tree:
+        scoring = UNIT_COSTS
+    budget = Budget(f"the method {name!r}", advice_for(name, family), memory, time_limit)
+    if tree is None or (isinstance(tree, str) and tree in CLUSTERINGS):
+        return Task(family, budget, scoring, weights, tree, progress)
+    return Task(family, budget, scoring, weights, tree_for(tree, family.names), progress)

@@ -1,0 +1,79 @@
+"""The methods by name: where each lives, which options it takes, and what to try if it fails."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from adp.errors import InputError
+from adp.msa.family import Family
+from adp.msa.task import Task
+from adp.suggestions import unknown
+
+
+@dataclass(frozen=True)
+class Method:
+    """`home` is `module.function`. `smaller` names a method that needs less time and memory."""
+
+    home: str
+    options: tuple[str, ...]
+    smaller: str | None
+    is_exact: bool = False
+    on_a_tree: bool = False
+
+    def load(self) -> Callable[[Task], Any]:
+        module, name = self.home.split(".")
+        function: Callable[[Task], Any] = getattr(import_module(f"adp.msa.{module}"), name)
+        return function
+
+
+_GUIDED, _SUM_OF_PAIRS = ("scoring", "tree"), ("scoring", "weights")
+
+METHODS = {
+    "posterior": Method("posterior.posterior", ("tree",), "fast"),
+    "library": Method("coffee.library", _GUIDED, "fast"),
+    "progressive": Method("progressive.progressive", _GUIDED, "fast"),
+    "iterative": Method("progressive.iterative", _GUIDED, "fast"),
+    "fast": Method("progressive.fast", _GUIDED, None),
+    "segments": Method("segments.segments", (), "fast"),
+    "dag": Method("dags.dag", _GUIDED, "fast"),
+    "centre-star": Method("star.centre_star", ("scoring",), "fast"),
+    "dca": Method("divide.divide_and_conquer", _SUM_OF_PAIRS, "iterative"),
+    "iterated-dca": Method("anytime.iterated", _SUM_OF_PAIRS, "iterative"),
+    "astar": Method("exact.astar", _SUM_OF_PAIRS, "iterated-dca", is_exact=True),
+    "carrillo-lipman": Method("exact.carrillo_lipman", _SUM_OF_PAIRS, "astar", is_exact=True),
+    "table": Method("exact.full_table", _SUM_OF_PAIRS, "astar", is_exact=True),
+    "sankoff": Method("exact.sankoff", _GUIDED, "progressive", is_exact=True, on_a_tree=True),
+    "three-way": Method("three_way.three_way", ("scoring",), "deferred-path", on_a_tree=True),
+    "deferred-path": Method("deferred.deferred_path", ("scoring",), "fast", on_a_tree=True),
+}
+
+_MOST_FOR_ASTAR = 7
+# About half a minute of posteriors, and as much again of consistency.
+_MOST_POSTERIOR_CELLS, _MOST_TRIPLES = 1.2e9, 5e8
+_BYTES_A_CELL, _BYTES_A_PARTNER = 160, 240
+
+
+def method_named(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(unknown("method", name, ["auto", *METHODS]))
+    return METHODS[name]
+
+
+def advice_for(name: str, family: Family) -> str:
+    smaller = METHODS[name].smaller
+    if smaller == "astar" and len(family) > _MOST_FOR_ASTAR:
+        smaller = "iterated-dca"
+    return f"use the method {smaller!r}" if smaller else "align shorter stretches"
+
+
+def chosen_for(family: Family, has_scoring: bool, memory: int) -> str:
+    """The most accurate method that the family's size allows."""
+    lengths, count = family.lengths.astype(float), len(family)
+    cells, letters = (lengths.sum() ** 2 - lengths @ lengths) / 2, lengths.sum()
+    size = _BYTES_A_CELL * lengths.max() ** 2 + _BYTES_A_PARTNER * letters * count
+    if cells > _MOST_POSTERIOR_CELLS or letters * count**2 > _MOST_TRIPLES:
+        return "fast"
+    if has_scoring or family.alphabet == "text":
+        return "iterative"
+    return "posterior" if size <= min(memory, 1 << 31) else "fast"

@@ -1,0 +1,32 @@
+# Two alignments aligned column by column, with affine gaps that depend on the place. Time is O(nm).
+# A gap pays an edge at each of its ends, which is lighter where its own columns are sparse, and
+# where the other alignment is loose at the point that the gap goes in.
+input x, y: int
+param scores: int[,]
+param gap_x: int[]      # each column of x against a gap
+param gap_y: int[]
+param edge_x: int[]     # a gap that starts or stops at this column of x
+param edge_y: int[]
+param firm_x: int[]     # the factor on the edges of a gap at this point of x
+param firm_y: int[]
+param charged_x: int[]  # 1 if a gap at this point of x counts, and 0 if it is free
+param charged_y: int[]
+
+grammar:
+    Alignment -> empty() | replace(Alignment, x, y)
+               | close_deletion(Deleted) | close_insertion(Inserted)
+    Deleted   -> open_deletion(Alignment, x) | extend_deletion(Deleted, x)
+    Inserted  -> open_insertion(Alignment, y) | extend_insertion(Inserted, y)
+
+def deleted(i, j) = gap_x[i] * charged_y[j]
+def inserted(i, j) = gap_y[j] * charged_x[i]
+
+algebra score: max int
+    empty() = 0
+    replace(s, a, b) = s + scores[start(a), start(b)]
+    open_deletion(s, a) = s + deleted(start(a), end(s, y)) + edge_x[start(a)] * firm_y[end(s, y)]
+    extend_deletion(s, a) = s + deleted(start(a), end(s, y))
+    close_deletion(s) = s + edge_x[end(s, x) - 1] * firm_y[end(s, y)]
+    open_insertion(s, b) = s + inserted(end(s, x), start(b)) + edge_y[start(b)] * firm_x[end(s, x)]
+    extend_insertion(s, b) = s + inserted(end(s, x), start(b))
+    close_insertion(s) = s + edge_y[end(s, y) - 1] * firm_x[end(s, x)]

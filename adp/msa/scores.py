@@ -1,0 +1,67 @@
+"""Scores of a multiple alignment that add up pairs of rows, or rows against a consensus."""
+
+from operator import mul
+from typing import Any
+
+import numpy as np
+
+from adp.msa import _rows
+from adp.msa.alignment import MultipleAlignment, column_counts, family_of
+from adp.msa.family import Array
+from adp.msa.scoring import UNIT_COSTS, Scheme, Scoring, pair_weights
+from adp.pairwise.scheme import Number
+
+
+def sum_of_pairs(
+    alignment: object, scoring: Scoring | None = None, *, weights: Any = None
+) -> Number:
+    """The sum of the scores of all pairwise projections.
+
+    `weights` is a matrix with a factor for each pair of rows, or a list with one for each row.
+    """
+    rows, scheme = coded(alignment, scoring)
+    factors, scale = (None, 1) if weights is None else pair_weights(weights, len(rows))
+    return scheme.unscaled(weighted_pairs(rows, scheme, factors), scale)
+
+
+def star_score(
+    alignment: object, scoring: Scoring | None = None, *, centre: int | str = 0
+) -> Number:
+    """The sum of the scores of one row, given by number or name, against each of the others."""
+    alignment = MultipleAlignment.from_rows(alignment)
+    rows, scheme = coded(alignment, scoring)
+    first = alignment.index(centre)
+    others = np.delete(np.arange(len(rows)), first)
+    return scheme.unscaled(sum(_rows.projection_scores(rows, first, others, scheme).tolist()))
+
+
+def consensus_score(alignment: object, scoring: Scoring | None = None) -> Number:
+    """The sum of the scores of all rows against the best row that their letters can spell.
+
+    Gaps must be linear. The default is `UNIT_COSTS`.
+    """
+    rows, scheme = coded(alignment, scoring or UNIT_COSTS)
+    scheme.check_sum(rows.size)
+    counts = column_counts(rows, np.ones(len(rows)), len(scheme.pairs)).astype(np.int64)
+    return scheme.unscaled((counts @ scheme.symbol_scores("a consensus score")).max(axis=1).sum())
+
+
+def weighted_pairs(rows: Array, scheme: Scheme, weights: Array | None) -> int:
+    """The sum of pairs of coded rows, in the scheme's and the weights' whole numbers."""
+    total = 0
+    for first in range(len(rows) - 1):
+        others = np.arange(first + 1, len(rows))
+        scores = _rows.projection_scores(rows, first, others, scheme).tolist()
+        total += sum(
+            scores if weights is None else map(mul, scores, weights[first, others].tolist())
+        )
+    return total
+
+
+def coded(alignment: object, scoring: Scoring | None) -> tuple[Array, Scheme]:
+    """The coded rows of an alignment or of a list of rows, and the scheme on those codes."""
+    alignment = MultipleAlignment.from_rows(alignment)
+    family = family_of(alignment)
+    scheme = Scheme.of(scoring, family)
+    scheme.check_sum(alignment.width)
+    return family.coded_rows(alignment.layout), scheme
