@@ -3,6 +3,7 @@
 The peers are Debian's `ncbi-blast+` and `mummer`. blastp's database is built before it is timed.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 from adp.io import format_fasta, read_sequences
 from benchmarks.harness import Row, duration, peak_megabytes, race, speed_row
@@ -21,7 +23,9 @@ INVERSIONS = ((0.1, 0.1004), (0.2, 0.202), (0.3, 0.32), (0.5, 0.7), (0.85, 0.86)
 
 
 def measure(data: Path) -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, patch.dict(os.environ):
+        # An installed package has its bytecode compiled, which a checkout may not.
+        os.environ.update(PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=f"{name}/bytecode")
         yield from _proteins(data / "proteins/ecoli_k12_swissprot.fasta", Path(name))
         yield from _pylori(data / "genomes", Path(name))
         yield from _simulated(Path(name))

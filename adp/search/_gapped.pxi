@@ -39,11 +39,11 @@ cdef class Extender:
         self.gap_open, self.gap_extend = gap_open, gap_extend
         self.cells, self.corners = Output(1), Output(2)
 
-    def corners_from(self, int64_t i, int64_t j, int step, int32_t drop):
-        """The corners of the best extension from (i, j), forwards or backwards, in their order."""
+    def extend_from(self, int64_t i, int64_t j, int step, int32_t drop):
+        """The best extension from (i, j), forwards or backwards: its score and ordered corners."""
         self.corners.count = 0
-        self.extend(i, j, step, drop)
-        return self.corners.array()[::step]
+        score = self.extend(i, j, step, drop)
+        return score, self.corners.array()[::step]
 
     def extend_segments(
         self, const int64_t[:, ::1] segments, const int64_t[::1] bounds, const int64_t[::1] cutoffs,

@@ -129,7 +129,7 @@ def column_runs(
     return runs.array()
 
 
-def good_stretches(const int64_t[::1] scores, int64_t drop):
+def good_stretches(const int64_t[::1] scores, int64_t drop, int64_t least):
     """The first and end index of the stretches that gain at both ends and never fall by `drop`."""
     cdef Output found = Output(2)
     cdef Py_ssize_t k = 0, start, end
@@ -141,7 +141,8 @@ def good_stretches(const int64_t[::1] scores, int64_t drop):
             score, k = score + scores[k], k + 1
             if score > best:
                 best, end = score, k
-        if best:
+        if best >= least:
             row = found.add()
-            row[0], row[1], k = start, end, end
+            row[0], row[1] = start, end
+        k = max(end, start + 1)
     return found.array()

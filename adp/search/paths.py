@@ -35,13 +35,19 @@ class GapCloser:
         # Two stretches of one length can only gain by two gaps, which must be paid for.
         ceiling = (straight[:, 2] - 1) * self._best_pair + 2 * self.scoring.gap_open
         scores = _kernels.diagonal_scores(x, y, self.scoring.table, straight)
-        settled = (straight[:, 2] == 0) | ((sizes[:, 0] == sizes[:, 1]) & (scores >= ceiling))
-        parts = [anchors, straight[settled]]
-        alphabet = self.scoring.alphabet
-        for i, j, down, across in np.hstack([starts, sizes])[~settled].tolist():
+        level = sizes[:, 0] == sizes[:, 1]
+        settled = (straight[:, 2] == 0) | (level & (scores >= ceiling))
+        parts, alphabet = [anchors], self.scoring.alphabet
+        for gap in np.flatnonzero(~settled).tolist():
+            (i, j), (down, across) = starts[gap].tolist(), sizes[gap].tolist()
             texts = decode(x[i : i + down], alphabet), decode(y[j : j + across], alphabet)
-            parts.append(best_path(self._solver(*texts)) + np.array([i, j, 0]))
-        pieces = np.concatenate(parts)
+            result = self._solver(*texts)
+            # A score costs far less than a traceback, and mostly shows that no gap is needed.
+            if level[gap] and result.score == scores[gap]:
+                settled[gap] = True
+            else:
+                parts.append(best_path(result) + np.array([i, j, 0]))
+        pieces = np.concatenate([*parts, straight[settled]])
         pieces = pieces[pieces[:, 2] > 0]
         return fused(pieces[np.argsort(pieces[:, 0])])
 
@@ -74,11 +80,12 @@ def corners_of(path: Ints) -> tuple[int, int, int, int]:
     return i, j, last_i + length, last_j + length
 
 
-def good_parts(path: Ints, runs: Ints, drop: int) -> Iterator[tuple[int, Ints]]:
-    """The score and the path of each part that gains at both ends and never falls by `drop`."""
+def good_parts(path: Ints, runs: Ints, drop: int, least: int) -> Iterator[tuple[int, Ints]]:
+    """The score and the path of each part that gains at both ends, never falls by `drop`, and
+    scores `least` or more."""
     steps = runs[:, 1:2] * (runs[:, :1] != np.array([INSERTION, DELETION]))
     pieces = np.column_stack([path[0, :2] + steps.cumsum(axis=0) - steps, steps.min(axis=1)])
-    for first, end in _kernels.good_stretches(runs[:, 2].copy(), drop).tolist():
+    for first, end in _kernels.good_stretches(runs[:, 2].copy(), drop, max(least, 1)).tolist():
         own = pieces[first:end]
         yield int(runs[first:end, 2].sum()), fused(own[own[:, 2] > 0])
 

@@ -93,10 +93,10 @@ def test_an_extension_with_no_limit_on_the_drop_is_optimal(step):
         y = edited(x, rng.randint(0, 9), rng)
         a, b = packed(DNA, x[::step]), packed(DNA, y[::step])
         start = [int((each.starts if step > 0 else each.ends)[0]) for each in (a, b)]
-        (end,) = scoring.extender(a.codes, b.codes).corners_from(*start, step, 10**5)
+        promised, (end,) = scoring.extender(a.codes, b.codes).extend_from(*start, step, 10**5)
         i, j = abs(end - start)
         score = biopython("global", False).score(x[:i], y[:j]) if i else 0
-        assert score == best_extension(x, y)
+        assert promised == score == best_extension(x, y)
 
 
 @pytest.mark.parametrize(("drop", "reach"), [(29, 20), (30, 70)])
@@ -104,7 +104,7 @@ def test_an_extension_stops_where_the_score_drops(drop, reach):
     left, right = random_dna(20, 1), random_dna(40, 2)
     x, y = packed(DNA, left + "N" * 10 + right), packed(DNA, left + "N" * 10 + right)
     start = _kernels.PADDING
-    corners = Scoring("DNA").extender(x.codes, y.codes).corners_from(start, start, 1, drop)
+    _, corners = Scoring("DNA").extender(x.codes, y.codes).extend_from(start, start, 1, drop)
     assert (corners - start).tolist() == [[reach, reach]]
 
 
@@ -126,7 +126,7 @@ def test_a_long_extension_goes_in_legs_and_is_still_optimal():
     x, scoring = random_dna(4000, 1), Scoring("DNA")
     y = diverged(x[:-30], 0.08, seed=1) + x[-30:]
     codes, start = (packed(DNA, x).codes, packed(DNA, y).codes), [_kernels.PADDING] * 2
-    corners = scoring.extender(*codes).corners_from(*start, 1, 100)
+    _, corners = scoring.extender(*codes).extend_from(*start, 1, 100)
     assert len(corners) >= 4
     closer = GapCloser(scoring)
     runs = closer.runs(*codes, closer.close(*codes, through(np.vstack([start, corners]))))

@@ -78,20 +78,24 @@ class PairAligner:
 
     def _add(self, anchors: Ints, area: int) -> None:
         least = self._settings.law.score_of(math.log2(2 * area / _EVALUE))
+        # Where a gap joins unrelated letters, its alignment has many specks of positive score.
+        weakest = _SHORTEST_ANCHOR * int(self._settings.closer.scoring.standard.diagonal().min())
         for _, reverse, cluster in clusters_of(anchors, len(self._y[False])):
             for part in self._free_parts(cluster, reverse):
-                for _, core in sorted(self._closed(part, reverse), key=lambda each: -each[0]):
-                    self._extend(core, reverse, least)
+                cores = sorted(self._closed(part, reverse, weakest), key=lambda c: -c[0])
+                for score, core in cores:
+                    self._extend(core, score, reverse, least)
 
-    def _extend(self, core: Ints, reverse: bool, least: int) -> None:
-        settings = self._settings
-        extender = settings.closer.scoring.extender(self._x, self._y[reverse])
+    def _extend(self, core: Ints, score: int, reverse: bool, least: int) -> None:
+        drop = self._settings.drop
+        extender = self._settings.closer.scoring.extender(self._x, self._y[reverse])
         for part in self._free_parts(core, reverse):
             i, j, x_end, y_end = corners_of(part)
-            left = through(extender.corners_from(i, j, -1, settings.drop))
-            right = through(extender.corners_from(x_end, y_end, 1, settings.drop))
-            for score, path in self._closed(np.concatenate([left, part, right]), reverse):
-                if score >= least:
+            left_score, left = extender.extend_from(i, j, -1, drop)
+            right_score, right = extender.extend_from(x_end, y_end, 1, drop)
+            if left_score + score + right_score >= least:
+                anchors = np.concatenate([through(left), part, through(right)])
+                for _, path in self._closed(anchors, reverse, least):
                     self._keep(path, reverse)
 
     def _free_parts(self, anchors: Ints, reverse: bool) -> Iterator[Ints]:
@@ -106,10 +110,10 @@ class PairAligner:
                 parts = np.split(free[:, :3].copy(), cuts[1:])
                 waiting += sorted(parts, key=lambda part: int(part[:, 2].sum()))
 
-    def _closed(self, anchors: Ints, reverse: bool) -> Iterator[tuple[int, Ints]]:
+    def _closed(self, anchors: Ints, reverse: bool, least: int) -> Iterator[tuple[int, Ints]]:
         closer, x, y = self._settings.closer, self._x, self._y[reverse]
         path = closer.close(x, y, anchors)
-        return good_parts(path, closer.runs(x, y, path), self._settings.drop)
+        return good_parts(path, closer.runs(x, y, path), self._settings.drop, least)
 
     def _keep(self, path: Ints, reverse: bool) -> None:
         x_start, start, x_end, end = corners_of(path)
