@@ -17,6 +17,7 @@ __version__ = "0.1.0"
 
 # Each name loads on first use, which keeps `import adp` quick.
 _HOMES = {
+    "Batch": "adp.solving.batch",
     "Result": "adp.solving.result",
     "Solution": "adp.solving.solution",
     "Solver": "adp.solving.solver",

@@ -1,5 +1,9 @@
 """The one family of exceptions, and the one kind of warning."""
 
+import sys
+import warnings
+from types import FrameType
+
 
 class Error(Exception):
     """The base of every error that `adp` raises."""
@@ -27,3 +31,12 @@ class BuildError(Error):
 
 class Warning(UserWarning):
     """The answer stands, but it rests on something that the user may not have meant."""
+
+
+def warn(message: str) -> None:
+    """Issues a `Warning` that points at the user's own line."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("adp", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Warning, stacklevel=level)

@@ -14,6 +14,12 @@ class Linear(NamedTuple):
     atoms: Mapping[Expr, int]
     constant: int = 0
 
+    def __hash__(self) -> int:
+        return hash((frozenset(self.atoms.items()), self.constant))
+
+    def minus(self, other: Linear) -> Linear:
+        return self.plus(other, -1)
+
     def plus(self, other: Linear, times: int = 1) -> Linear:
         atoms = dict(self.atoms)
         for atom, coefficient in other.atoms.items():

@@ -198,6 +198,11 @@ class Recurrence:
         return 1 + max(len(rule.variables) for rule in self.rules)
 
     @cached_property
+    def item_width(self) -> int:
+        """The length of the longest item."""
+        return 1 + max(2 * len(each.spans) + len(each.indexes) for each in self.nonterminals)
+
+    @cached_property
     def arity(self) -> int:
         """The most children that a rule has."""
         return max(len(rule.children) for rule in self.rules)

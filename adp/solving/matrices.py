@@ -1,6 +1,5 @@
 """Substitution matrices as the engines read them: by the code of each symbol."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -44,9 +43,7 @@ class MatrixIndex(NamedTuple):
         problem = f"the matrix {self.matrix.name} has no score for {letters}"
         if not self.stand_in:
             raise errors.InputError(f"{problem}; its letters are {self.matrix.alphabet}")
-        warnings.warn(
-            f"{problem}, which is scored as {self.stand_in}", errors.Warning, stacklevel=4
-        )
+        errors.warn(f"{problem}, which is scored as {self.stand_in}")
 
 
 def index_matrix(matrix: Matrix, caseless: bool) -> MatrixIndex:

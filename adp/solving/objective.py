@@ -76,8 +76,8 @@ class Needs:
 
     def __init__(self, recurrence: Recurrence, algebra: Algebra) -> None:
         self._recurrence, self._algebra = recurrence, algebra
-        self._whole = decimals.in_whole_units(algebra, recurrence)
-        self._scaled_names = decimals.scaled_names(self._whole) if self._whole else []
+        self.whole = decimals.in_whole_units(algebra, recurrence)
+        self._scaled_names = decimals.scaled_names(self.whole) if self.whole else []
         exprs = list(recurrence.expressions(algebra))
         read = {name for expr in exprs for name in inputs_of(expr)}
         self._parameters = [each for each in recurrence.parameters.values() if each.name in read]
@@ -107,8 +107,8 @@ class Needs:
                 what = f"the parameter {name!r}, in an int algebra or an index,"
                 value = number_array(value, "int", np.ndim(value), what)[()]
             values[name] = value.item() if isinstance(value, np.generic) else value
-        if self._whole and (scaled := _in_whole_units(self._scaled_names, values)):
-            return Objective(self._algebra, self._whole, scaled[0], values | scaled[1], matrices)
+        if self.whole and (scaled := _in_whole_units(self._scaled_names, values)):
+            return Objective(self._algebra, self.whole, scaled[0], values | scaled[1], matrices)
         return Objective(self._algebra, self._algebra, 1, values, matrices)
 
     def _default(self, parameter: Parameter) -> Any:

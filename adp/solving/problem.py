@@ -81,6 +81,7 @@ class Problem:
         self.lengths = {
             t.name: len(e.codes) for t, e in zip(self.recurrence.tracks, encoded, strict=True)
         }
+        self.codes = [each.codes for each in encoded]
         self._tables: dict[Objective, Tables] = {}
         self._functions: dict[tuple[Objective, bool], list[Function]] = {}
 

@@ -30,6 +30,7 @@ class Analysed:
         self.of_inputs = [each for each in requirements if each.tracks]
         self.token_literals = token_literals(recurrence)
         self.indifferent = indifferent(recurrence.rules)
+        self.questions: dict[Algebra, Any] = {}
         self._needs: dict[Algebra, Needs] = {}
 
     def needs(self, algebra: Algebra) -> Needs:

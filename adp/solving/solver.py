@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adp.errors import InputError
 from adp.language.diagnostics import Source
@@ -13,6 +13,13 @@ from adp.solving.objective import checked_parameters
 from adp.solving.options import Options
 from adp.solving.program import Grammar, Program
 from adp.solving.result import Result
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from numpy.typing import NDArray
+
+    from adp.solving.batch import Batch
 
 _REMEMBERED_BINDINGS = 64
 
@@ -34,6 +41,33 @@ class Solver:
     def __repr__(self) -> str:
         tracks = ", ".join(f"{t.name}: {t.kind}" for t in self._program.recurrence.tracks)
         return f"<Solver {self._program.grammar.name}({tracks}) with {self._program.algebra_name}>"
+
+    def scores(self, /, *inputs: Any, **parameters: Any) -> NDArray[Any]:
+        """The score for each member of a Batch, masked where the grammar derives nothing.
+
+        A plain input is held fixed, and several Batches are zipped.
+        """
+        from adp.solving.scoring import joined
+
+        return joined(list(self.stream_scores(*inputs, **parameters)))
+
+    def stream_scores(self, /, *inputs: Any, **parameters: Any) -> Iterator[NDArray[Any]]:
+        """The same as `scores` a part at a time, so that only a part of a file is ever in memory."""
+        from adp.solving.scoring import stream_scores
+
+        return stream_scores(self.bind(**parameters)._program, inputs)
+
+    def all_against_all(self, batch: Batch, /, **parameters: Any) -> NDArray[Any]:
+        """The matrix of scores with member `i` on the first track and member `j` on the second."""
+        from adp.solving.scoring import all_against_all
+
+        return all_against_all(self.bind(**parameters)._program, batch)
+
+    def explain(self) -> str:
+        """The tables, how time and memory grow, the kernel that is chosen, and why."""
+        from adp.solving.explanation import explain
+
+        return str(explain(self._program))
 
     def bind(self, /, **parameters: Any) -> Solver:
         """A new Solver with these parameters set."""

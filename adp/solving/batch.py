@@ -1,0 +1,167 @@
+"""Many inputs for one track, encoded once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.analysis.recurrence import Track
+from adp.analysis.symbols import TokenCodes
+from adp.errors import InputError
+from adp.solving import inputs
+from adp.solving.inputs import Encoded
+
+# A part of a file ends at whichever of these comes first.
+_LETTERS_A_PART, _RECORDS_A_PART = 4 << 20, 1 << 16
+
+
+class Packed:
+    """The codes of all members end to end. Member `k` lies between `offsets[k]` and the next."""
+
+    def __init__(self, codes: NDArray[Any], lengths: Iterable[int]) -> None:
+        self.lengths = np.fromiter(lengths, np.int64)
+        self.codes, self.offsets = codes, np.concatenate([[0], np.cumsum(self.lengths)])
+
+    def __getitem__(self, member: int) -> NDArray[Any]:
+        return self.codes[self.offsets[member] : self.offsets[member + 1]]
+
+    @cached_property
+    def alphabet(self) -> NDArray[Any]:
+        """The codes that occur."""
+        small = (
+            self.codes.dtype.kind == "i"
+            and self.codes.size
+            and 0 <= self.codes.min() <= self.codes.max() < 256
+        )
+        return np.flatnonzero(np.bincount(self.codes)) if small else np.unique(self.codes)
+
+    @cached_property
+    def nucleotides(self) -> NDArray[np.bool_]:
+        """Which members are nucleotides."""
+        members = (self[k] for k in range(len(self.lengths)))
+        narrow = (
+            each.astype(np.uint8).tobytes() if each.max(initial=0) < 128 else each
+            for each in members
+        )
+        return np.fromiter(map(inputs.is_nucleotide, narrow), bool, len(self.lengths))
+
+    @cached_property
+    def with_u_as_t(self) -> Packed:
+        return Packed(
+            np.where(self.codes == ord("U"), ord("T"), self.codes).astype(np.int32), self.lengths
+        )
+
+
+class Batch:
+    """Inputs that a Solver maps over: a list of them, or the path of a file of sequences.
+
+    A file is read again, a part at a time, whenever the Batch is used.
+    """
+
+    def __init__(self, members: Iterable[Any] | str | os.PathLike[str]) -> None:
+        self._path: str | os.PathLike[str] | None = None
+        self._members: Sequence[Any] = ()
+        self._packed: dict[str, Packed] = {}
+        self._first = 0
+        if isinstance(members, str | os.PathLike):
+            if not os.path.exists(members):
+                raise InputError(
+                    f"a Batch takes a list of inputs or a file, and there is no file {os.fspath(members)[:60]!r}"
+                )
+            self._path = members
+        elif isinstance(members, Iterable) and not isinstance(members, bytes | Set | Mapping):
+            self._members = list(members)
+        else:
+            raise InputError(
+                f"a Batch takes a list of inputs or a file, not {type(members).__name__}"
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Batch, (self._path or self._members,), {"_first": self._first}
+
+    def __iter__(self) -> Iterator[Any]:
+        if self._path is None:
+            return iter(self._members)
+        from adp.io import read_sequences
+
+        return (record.sequence for record in read_sequences(self._path))
+
+    def __len__(self) -> int:
+        return len(self._members) if self._path is None else sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return f"<Batch of {os.fspath(self._path) if self._path else f'{len(self)} inputs'}>"
+
+
+def parts(batches: Sequence[Batch], most: int | None = None) -> Iterator[list[Batch]]:
+    """Batches in memory, of equal length, that together make up these. Each has at most `most`."""
+    if most is None and all(each._path is None for each in batches):
+        if len({len(each) for each in batches}) > 1:
+            raise _unequal(batches)
+        yield list(batches)
+        return
+    rows: list[tuple[Any, ...]] = []
+    done = letters = 0
+    members = zip(*batches, strict=True)
+    while True:
+        try:
+            row = next(members, None)
+        except ValueError as error:
+            raise error if isinstance(error, InputError) else _unequal(batches) from None
+        if row is not None:
+            rows.append(row)
+            letters += sum(len(each) for each in row if hasattr(each, "__len__"))
+        if row is None or letters >= _LETTERS_A_PART or len(rows) >= (most or _RECORDS_A_PART):
+            found = [Batch(each[k] for each in rows) for k in range(len(batches))]
+            for each in found:
+                each._first = done
+            if rows or not done:
+                yield found
+            if row is None:
+                return
+            done, letters, rows = done + len(rows), 0, []
+
+
+def _unequal(batches: Sequence[Batch]) -> InputError:
+    sizes = " and ".join(str(len(each)) for each in batches)
+    return InputError(
+        f"Batches are zipped, so they must be equally long, but they hold {sizes} inputs"
+    )
+
+
+def encoded_member(batch: Batch, member: int, track: Track, tokens: TokenCodes) -> Encoded:
+    try:
+        return inputs.encode(track, batch._members[member], tokens)
+    except InputError as error:
+        raise InputError(f"member {batch._first + member} of the batch: {error}") from None
+
+
+def packed(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
+    """A Batch in memory, for one kind of track. Tokens are numbered anew for each call."""
+    if track.kind == "token" or track.kind not in batch._packed:
+        batch._packed[track.kind] = _pack(batch, track, tokens)
+    return batch._packed[track.kind]
+
+
+def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
+    members = batch._members
+    dtype = {"int": np.int64, "float": np.float64}.get(track.kind, np.int32)
+    if dtype is np.int32 and track.kind != "token" and all(type(each) is str for each in members):
+        try:
+            return Packed(
+                _as_array(inputs.encode(track, "".join(members), tokens), dtype), map(len, members)
+            )
+        except InputError:
+            pass  # The slow way names the member.
+    own = [_as_array(encoded_member(batch, k, track, tokens), dtype) for k in range(len(members))]
+    return Packed(np.concatenate([*own, np.zeros(0, dtype)]), map(len, own))
+
+
+def _as_array(encoded: Encoded, dtype: type) -> NDArray[Any]:
+    codes = encoded.codes
+    return np.frombuffer(codes, np.uint8).astype(dtype) if isinstance(codes, bytes) else codes

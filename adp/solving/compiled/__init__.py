@@ -1,0 +1,116 @@
+"""The compiled engine. It has the same functions as the reference engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from adp.codegen.runtime.tables import Rows
+from adp.errors import InputError
+from adp.solving.compiled import filling
+from adp.solving.compiled.fallback import or_reference
+from adp.solving.compiled.plans import Choice, Plan, plan_for
+from adp.solving.inputs import Codes
+from adp.solving.objective import Objective
+from adp.solving.problem import Problem, Tables, Weighted
+from adp.solving.program import Program
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from adp.codegen.unit_cost import UnitCost
+
+
+def bit_parallel(program: Program, objective: Objective) -> UnitCost | None:
+    """The bit-parallel kernel, if the recurrence is unit-cost and the options allow it."""
+    if "bits" not in objective.kernels:
+        schedule, found = program.options.schedule, None
+        if schedule in ("auto", "bits") and len(program.recurrence.tracks) == 2:
+            from adp.codegen.unit_cost import unit_cost
+
+            found = unit_cost(program.recurrence, objective)
+        if schedule == "bits" and found is None:
+            raise InputError("the schedule 'bits' cannot run this grammar: it is not unit-cost")
+        objective.kernels["bits"] = found
+    bits: UnitCost | None = objective.kernels["bits"]
+    return bits
+
+
+def score_codes(
+    program: Program, objective: Objective, codes: Sequence[Codes], budget: int, threads: int | None
+) -> Any:
+    if bits := bit_parallel(program, objective):
+        return bits.score(*codes)
+    plan = plan_for(program, objective)
+    return filling.typed(plan, filling.fill(plan, codes, budget, False, threads).score)
+
+
+def _plan(problem: Problem, objective: Objective) -> Plan:
+    if objective is not problem.program.main:
+        objective.check_letters(problem.inputs)
+    return plan_for(problem.program, objective)
+
+
+def score(problem: Problem, objective: Objective) -> Any:
+    _plan(problem, objective)
+    return or_reference(
+        problem,
+        lambda: score_codes(problem.program, objective, problem.codes, problem.budget, None),
+        lambda plain: plain.score(problem, objective),
+    )
+
+
+def tables(problem: Problem, objective: Objective) -> Tables:
+    plan = _plan(problem, objective)
+
+    def compiled() -> Tables:
+        filled = filling.fill(plan, problem.codes, problem.budget, True)
+        plan.bound(plan.scalar)
+        return filling.Tables(problem, plan, filled)
+
+    return or_reference(problem, compiled, lambda plain: plain.tables(problem, objective))
+
+
+def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.MaskedArray[Any, Any]:
+    plan = _plan(problem, objective)
+
+    def compiled() -> np.ma.MaskedArray[Any, Any]:
+        filled = filling.fill(plan, problem.codes, problem.budget, True)
+        return filling.export(problem, plan, filled, nonterminal)
+
+    return or_reference(
+        problem, compiled, lambda plain: plain.table(problem, objective, nonterminal)
+    )
+
+
+def through(
+    problem: Problem, objective: Objective, nonterminal: int
+) -> np.ma.MaskedArray[Any, Any]:
+    plan = _plan(problem, objective)
+    semiring = plan.questions.semiring
+    assert semiring is not None, "the objective is additive"
+
+    def run(choice: Choice) -> np.ma.MaskedArray[Any, Any]:
+        rows = Rows(plan.bound(choice), problem.codes, problem.budget, "all")
+        rows.backward()
+        return filling.export(problem, plan, rows, nonterminal, through=True)
+
+    widest = Choice(plan.questions.vector("sweeps", semiring, tallies=()), semiring.numbers[-1])
+    return or_reference(
+        problem,
+        lambda: plan.first_to_hold([widest], run),
+        lambda plain: plain.through(problem, objective, nonterminal),
+    )
+
+
+def total(problem: Problem) -> int:
+    from adp.solving.compiled import totals
+
+    return or_reference(problem, lambda: totals.total(problem), lambda plain: plain.total(problem))
+
+
+def weighted(problem: Problem, objective: Objective, beta: float) -> Weighted:
+    from adp.solving.compiled import ensembles
+
+    _plan(problem, objective)
+    return ensembles.Weighted(problem, objective, beta)

@@ -1,0 +1,127 @@
+"""Fills the tables of an objective with a kernel, and reads them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp import settings
+from adp.analysis import band
+from adp.analysis.expressions import BOOL, FLOAT, TRUE
+from adp.analysis.recurrence import Item, Recurrence, Step
+from adp.codegen.runtime.faults import Fault, past_budget
+from adp.codegen.runtime.tables import Bound, Filled, Grid, Rows, Walker
+from adp.solving import axes
+from adp.solving.compiled.plans import Choice, Plan, explained, lengths_of
+from adp.solving.inputs import Codes
+from adp.solving.numbers import TOLERANCE
+from adp.solving.problem import Problem
+
+if TYPE_CHECKING:
+    from adp.solving.graph import Graph
+
+_Answer = TypeVar("_Answer")
+
+
+def fill(
+    plan: Plan, codes: Sequence[Codes], budget: int, keep: bool, threads: int | None = None
+) -> Filled:
+    """Tables that give the score; with `keep`, any cell."""
+    lengths = lengths_of(codes)
+
+    def run(choice: Choice) -> Filled:
+        bound = plan.bound(choice)
+        if choice.question.schedule != "strips":
+            return Rows(bound, codes, budget, "any" if keep else "score")
+        count = threads or settings.thread_count(plan.options.threads)
+        return Grid(bound, codes, budget, keep, count, _diagonals(plan, bound, lengths))
+
+    return plan.first_to_hold(plan.choices(lengths, keep), run)
+
+
+def _diagonals(plan: Plan, bound: Bound, lengths: Sequence[int]) -> tuple[int, int] | None:
+    """A band holds both corners, so it looks the same from either."""
+    if plan.options.band is None or len(set(bound.kernel.facts["forward"])) > 1:
+        return None
+    return band.diagonals(lengths[0], lengths[1], plan.values[band.BAND])
+
+
+def typed(plan: Plan, value: Any) -> Any:
+    """Kernels hold truth values as integers."""
+    return bool(value) if value is not None and plan.questions.algebra.type == BOOL else value
+
+
+@lru_cache(maxsize=256)
+def _layouts(recurrence: Recurrence) -> NDArray[np.int64]:
+    shape = (len(recurrence.rules), recurrence.arity + 1, recurrence.item_width + 1)
+    layouts = np.zeros(shape, np.int64)
+    for k, rule in enumerate(recurrence.rules):
+        layouts[k, 0, 0] = 1 + len(rule.variables)
+        for number, child in enumerate(rule.children, 1):
+            slots = rule.slots(child)
+            layouts[k, number, : 2 + len(slots)] = [child.nonterminal, 1 + len(slots), *slots]
+    return layouts
+
+
+class Tables:
+    """Filled tables, walked by the scalar kernel of `plan`."""
+
+    def __init__(self, problem: Problem, plan: Plan, filled: Filled) -> None:
+        self._plan, self._filled = plan, filled
+        self._codes, self._budget = problem.codes, problem.budget
+        self.score = typed(plan, filled.score)
+
+    def _walk(self, walk: Callable[[Walker], _Answer]) -> _Answer:
+        try:
+            return walk(self._walker)
+        except Fault as fault:
+            del self._walker
+            raise explained(fault, self._plan.scalar.question) from None
+
+    @cached_property
+    def _walker(self) -> Walker:
+        recurrence, bound = self._plan.recurrence, self._plan.bound(self._plan.scalar)
+        layouts, width = _layouts(recurrence), recurrence.step_width
+        return Walker(bound, self._codes, self._budget, self._filled, layouts, width, TOLERANCE)
+
+    def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
+        found = self._walk(lambda walker: walker.candidates(item, limit))
+        return [(typed(self._plan, value), step) for value, step in found]
+
+    def first(self) -> NDArray[np.int64]:
+        conditional = any(each != TRUE for each in self._plan.questions.algebra.conditions)
+        steps = self._walk(lambda walker: walker.first(False)) if conditional else None
+        found = self._walk(lambda walker: walker.first(True)) if steps is None else steps
+        assert found is not None, "the root has a value"
+        return found
+
+    @cached_property
+    def _graph(self) -> Graph:
+        from adp.solving.graph import Graph
+
+        return Graph(*self._walk(Walker.graph))
+
+    def graph(self) -> Graph:
+        return self._graph
+
+
+def export(
+    problem: Problem, plan: Plan, filled: Filled, nonterminal: int, through: bool = False
+) -> np.ma.MaskedArray[Any, Any]:
+    """One table as an array, masked where there is no candidate."""
+    declared, value_type = problem.recurrence.nonterminals[nonterminal], plan.questions.algebra.type
+    shape = axes.shape(problem, nonterminal)
+    if 9 * math.prod(shape) > problem.budget:
+        raise past_budget(9 * math.prod(shape), problem.budget)
+    values = np.zeros(shape, np.float64 if value_type == FLOAT else np.int64)
+    mask = np.ones(shape, bool)
+    ends = [(s.before.low, problem.lengths[s.track] - s.after.low) for s in declared.spans]
+    item = (nonterminal, *(end for pair in ends for end in pair))
+    starts = [each.start for each in axes.ranges(problem, nonterminal)]
+    filled.export(item, axes.free_slots(declared), starts, values, mask, through)
+    return np.ma.MaskedArray(values.astype(bool) if value_type == BOOL else values, mask)

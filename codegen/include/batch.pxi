@@ -1,0 +1,133 @@
+# The loops around `step` for a batch. Each lane has a job of its own, and all are in one column.
+include "profiles.pxi"
+
+cdef struct Member:
+    Job job
+    Slot slots[SLOTS]
+    Slot peaks[COLLECTORS + 1]
+
+
+cdef inline void enlist(Job *job, Many *many, Member *member, int64_t number) noexcept nogil:
+    cdef int track
+    member.job = job[0]
+    member.job.slots, member.job.peaks = member.slots, member.peaks
+    memcpy(member.slots, job.slots, SLOTS * sizeof(Slot))
+    for track in range(2):
+        if many.offsets[track] != NULL:
+            member.slots[2 * track].data = <void *>(
+                many.letters[track] + many.offsets[track][number] * many.symbol_sizes[track]
+            )
+            member.slots[2 * track + 1].whole = many.offsets[track][number + 1] - many.offsets[track][number]
+
+
+cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept nogil:
+    """Rows with the same letters share their feeds."""
+    cdef int64_t r, k, key
+    cdef int64_t keys[PROFILE_SLOTS]
+    profiles.count = 0
+    for r in range(strip.height):
+        row_leaves(job, r, strip.rows + r * ROW_LEAVES * LANES, LANES, True)
+        key, k = row_key(job, r), 0
+        while k < whole_min(profiles.count, PROFILE_SLOTS) and keys[k] != key:
+            k += 1
+        if key == NO_WHOLE or k == whole_min(profiles.count, PROFILE_SLOTS):
+            k = profiles.count
+            profiles.rows[k] = r
+            profiles.count += 1
+            if k < PROFILE_SLOTS:
+                keys[k] = key
+        strip.classes[r] = k * LANES
+    spread(strip.rows, strip.height * ROW_LEAVES)
+
+
+cdef inline void own_rows(Member *members, Strip *strip, Profiles *profiles) noexcept nogil:
+    cdef int64_t r, k
+    profiles.count = strip.height
+    for r in range(strip.height):
+        profiles.rows[r] = r
+        for k in range(LANES):
+            row_leaves(&members[k].job, r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
+
+
+cdef inline void run_group(
+    Job *job, Member *members, Strip *strip, Profiles *profiles, bint shared
+) noexcept nogil:
+    cdef lane *lines[LANES]
+    cdef int64_t k, time
+    cdef int64_t shortest[2]
+    cdef int64_t longest[2]
+    cdef bint careful
+    for time in range(2):
+        shortest[time] = longest[time] = members[0].slots[2 * time + 1].whole
+        for k in range(LANES):
+            shortest[time] = whole_min(shortest[time], members[k].slots[2 * time + 1].whole)
+            longest[time] = whole_max(longest[time], members[k].slots[2 * time + 1].whole)
+    strip.height = longest[ROW_TRACK] + 1
+    strip.first_interior = whole_min(strip.height, TOP_ROWS)
+    strip.end_interior = shortest[ROW_TRACK] - BOTTOM_ROWS + 1
+    if not shared:
+        own_rows(members, strip, profiles)
+    for k in range(LANES):
+        fixed_leaves(&members[k].job, 0, strip.fixed + k, LANES, True)
+    clear_line(strip.waiting, strip.height * DELAYS * LANES)
+    for k in range(COLLECTORS):
+        strip.peaks[k] = splat(NONE)
+    strip.low, strip.high, strip.column_stride = splat(TOP), splat(NONE), LANES
+    begin_sums()
+    for time in range(longest[1 - ROW_TRACK] + 1):
+        careful = not LEFT_COLUMNS <= time <= shortest[1 - ROW_TRACK] - RIGHT_COLUMNS
+        for k in range(LANES):
+            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful)
+            if FEED_LEAVES and shared:
+                lines[k] = profile(&members[k].job, profiles, time, k)
+            elif FEED_LEAVES:
+                lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
+                fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
+        feed(strip, profiles, lines, profiles.count)
+        for k in range(PIPES):
+            strip.pipes[k] = splat(NONE)
+        step(job, strip, time, careful)
+        if spent(job, strip.height):
+            return
+
+
+cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noexcept nogil:
+    cdef Job *job = &member.job
+    cdef int64_t root[5]
+    cdef int collector
+    for collector in range(COLLECTORS):
+        exact(lane_of(strip.peaks[collector], k), SIGN, job.peaks + collector)
+    if not (held(job, lane_of(strip.low, k), lane_of(strip.high, k)) and peaks_are_certain(job)):
+        return False
+    finish(job)
+    root[0], root[1], root[2], root[3], root[4] = 0, 0, job.slots[1].whole, 0, job.slots[3].whole
+    return read(job, root, value) and not job.fault
+
+
+cdef void batch(Job *job, Many *many) noexcept nogil:
+    """Solves what it can. The caller has the rest, and those without an answer, done another way."""
+    cdef Member members[LANES]
+    cdef Strip strip
+    cdef Profiles profiles
+    cdef const int64_t *offsets = many.offsets[ROW_TRACK]
+    cdef int64_t k, first, height = job.slots[1 + 2 * ROW_TRACK].whole + 1
+    for k in range(many.count if offsets != NULL else 0):
+        height = whole_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
+    cdef void *memory = open_strip(job, &strip, &profiles, height, height)
+    if memory != NULL and offsets == NULL:
+        share_rows(job, &strip, &profiles)
+    first = 0
+    while first < many.count and not job.fault:
+        for k in range(LANES):
+            enlist(job, many, members + k, many.order[whole_min(first + k, many.count - 1)])
+        run_group(job, members, &strip, &profiles, offsets == NULL)
+        # The lanes share their profiles, and so what went into them.
+        for k in range(LANES):
+            job.largest = real_max(job.largest, members[k].job.largest)
+            if members[k].job.fault:
+                fail(job, TOO_NARROW, 0)
+        for k in range(0 if job.fault else whole_min(LANES, many.count - first)):
+            members[k].job.largest = job.largest
+            many.solved[many.order[first + k]] = conclude(members + k, &strip, k, many.values + many.order[first + k])
+        first += LANES
+    free(memory)

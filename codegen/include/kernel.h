@@ -1,0 +1,200 @@
+/* What a kernel and the runtime share: the job, and Python's arithmetic on machine numbers. */
+#ifndef ADP_KERNEL_H
+#define ADP_KERNEL_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#define ADP_INLINE static inline __attribute__((always_inline, unused))
+#define ADP_RARE(condition) __builtin_expect(!!(condition), 0)
+
+/* "No candidate" in exact tables. For floats it is NaN. */
+#define NO_WHOLE INT64_MIN
+#define NO_REAL ((double)NAN)
+#define ADP_FAR ((int64_t)1 << 56)
+
+enum {
+    NO_FAULT, INTEGER_OVERFLOW, BAD_INDEX, ZERO_DIVISOR, BAD_DOMAIN, BAD_RANGE, NEGATIVE_POWER,
+    EMPTY_RANGE, NOT_A_NUMBER, OUT_OF_ORDER, TOO_NARROW, STOPPED
+};
+enum { WANT_ALL, WANT_TIES };
+
+typedef union { int64_t whole; double real; void *data; } Slot;
+
+typedef struct Job Job;
+struct Job {
+    Slot *slots;          /* each track's letters and length, then what else the kernel reads */
+    void **tables;
+    void **outside;       /* the same tables for the backward pass */
+    int64_t *masks;       /* each table's outer coordinate is masked, which makes a ring of it */
+    Slot *peaks;
+    int64_t fuel;
+    double polled;
+    int fault, site;      /* the first thing that went wrong, and the expression that did it */
+    int64_t details[2];
+    double largest;       /* the largest magnitude that was put into a lane as an amount */
+    int collecting;       /* off while rows are recomputed, so that nothing is counted twice */
+    int64_t first_row, last_row;
+    void *owner;
+    int (*poll)(Job *);
+    void *(*locate)(Job *, int64_t, int64_t);
+    /* For walking back through the tables. */
+    int (*read)(Job *, const int64_t *, Slot *);
+    void (*emit)(Job *, const int64_t *, Slot, int);
+    int wanted;
+    Slot goal, final;
+    double tolerance;
+    int64_t window[4];
+};
+
+/* A run of steps of one strip of a two-track table. */
+typedef struct {
+    int64_t first_row, rows; /* each lane owns `rows` consecutive rows */
+    int64_t first_step, end_step, period;
+    void *state, *columns;
+    void *above, *below;     /* the borders, which may be the same */
+    void *cells, *saved;     /* where to put every cell, and the state once a period; or NULL */
+    Slot *peaks;             /* what each period gathered */
+    double low, high;        /* what saturating lanes were seen to hold */
+} Tile;
+
+/* Many inputs for one kernel. Input k of track t starts at letters[t] + offsets[t][k] symbols. */
+typedef struct {
+    int64_t count;
+    const int64_t *order;
+    const char *letters[2];
+    const int64_t *offsets[2]; /* NULL for a track that is held fixed */
+    int64_t symbol_sizes[2];
+    Slot *values;
+    char *solved;
+} Many;
+
+ADP_INLINE int64_t fail(Job *job, int fault, int site) {
+    if (!job->fault) job->fault = fault, job->site = site;
+    return 0;
+}
+
+/* Whether to stop. It looks for Ctrl-C and for faults once in a while. */
+ADP_INLINE int spent(Job *job, int64_t work) {
+    return ADP_RARE((job->fuel -= work) < 0) && job->poll(job);
+}
+
+ADP_INLINE int64_t whole_min(int64_t a, int64_t b) { return b < a ? b : a; }
+ADP_INLINE int64_t whole_max(int64_t a, int64_t b) { return b > a ? b : a; }
+ADP_INLINE double real_min(double a, double b) { return b < a ? b : a; }
+ADP_INLINE double real_max(double a, double b) { return b > a ? b : a; }
+ADP_INLINE int has_whole(int64_t a) { return a != NO_WHOLE; }
+ADP_INLINE int has_real(double a) { return a == a; }
+ADP_INLINE int64_t floored(int64_t a, int64_t b) { return a / b - (a % b != 0 && (a < 0) != (b < 0)); }
+ADP_INLINE int64_t triangle(int64_t a) { return (int64_t)((uint64_t)(a * (a + 1)) / 2); }
+
+/* No position is this far out, so a bound on positions means the same when it is clamped. */
+ADP_INLINE int64_t clamped(int64_t a) { return whole_max(-ADP_FAR, whole_min(a, ADP_FAR)); }
+ADP_INLINE int64_t limited(Job *job, int site, int64_t a) {
+    return ADP_RARE(a > ADP_FAR / 256 || a < -ADP_FAR / 256) ? fail(job, INTEGER_OVERFLOW, site) : a;
+}
+
+#define ADP_CHECKED(name) \
+    ADP_INLINE int64_t whole_##name(Job *job, int site, int64_t a, int64_t b) { \
+        int64_t result; \
+        if (ADP_RARE(__builtin_##name##_overflow(a, b, &result) || result == NO_WHOLE)) \
+            return fail(job, INTEGER_OVERFLOW, site); \
+        return result; \
+    }
+ADP_CHECKED(add)
+ADP_CHECKED(sub)
+ADP_CHECKED(mul)
+
+ADP_INLINE int64_t whole_abs(int64_t a) { return a < 0 ? -a : a; }
+ADP_INLINE int64_t whole_floordiv(Job *job, int site, int64_t a, int64_t b) {
+    return ADP_RARE(b == 0) ? fail(job, ZERO_DIVISOR, site) : floored(a, b);
+}
+ADP_INLINE int64_t whole_mod(Job *job, int site, int64_t a, int64_t b) {
+    if (ADP_RARE(b == 0)) return fail(job, ZERO_DIVISOR, site);
+    int64_t rest = a % b;
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+ADP_INLINE int64_t whole_pow(Job *job, int site, int64_t base, int64_t exponent) {
+    int64_t result = 1;
+    if (exponent < 0) return fail(job, NEGATIVE_POWER, site);
+    for (; exponent; exponent /= 2) {
+        if (exponent % 2) result = whole_mul(job, site, result, base);
+        if (exponent > 1) base = whole_mul(job, site, base, base);
+    }
+    return result;
+}
+ADP_INLINE int64_t whole_checked(Job *job, int site, int64_t index, int64_t size) {
+    if (!ADP_RARE((uint64_t)index >= (uint64_t)size)) return index;
+    if (!job->fault) job->details[0] = index, job->details[1] = size;
+    return fail(job, BAD_INDEX, site);
+}
+ADP_INLINE int64_t whole_int(Job *job, int site, double a) {
+    return fabs(a) < 0x1p63 ? (int64_t)a : fail(job, INTEGER_OVERFLOW, site);
+}
+ADP_INLINE int64_t whole_round(Job *job, int site, double a) { return whole_int(job, site, rint(a)); }
+
+ADP_INLINE double real_truediv(Job *job, int site, double a, double b) {
+    return ADP_RARE(b == 0) ? fail(job, ZERO_DIVISOR, site) : a / b;
+}
+ADP_INLINE double real_mod(Job *job, int site, double a, double b) {
+    if (b == 0) return fail(job, ZERO_DIVISOR, site);
+    double rest = fmod(a, b);
+    return rest == 0 ? copysign(0, b) : (rest < 0) != (b < 0) ? rest + b : rest;
+}
+ADP_INLINE double real_floordiv(Job *job, int site, double a, double b) {
+    if (b == 0) return fail(job, ZERO_DIVISOR, site);
+    double rest = fmod(a, b);
+    return rint((a - rest) / b - (rest != 0 && (rest < 0) != (b < 0)));
+}
+ADP_INLINE double real_pow(Job *job, int site, double a, double b) {
+    double result = pow(a, b);
+    if (isfinite(result) || !isfinite(a) || !isfinite(b)) return result;
+    return fail(job, isnan(result) || a == 0 ? BAD_DOMAIN : BAD_RANGE, site);
+}
+ADP_INLINE double real_log(Job *job, int site, double a) {
+    return ADP_RARE(a <= 0) ? fail(job, BAD_DOMAIN, site) : log(a);
+}
+ADP_INLINE double real_sqrt(Job *job, int site, double a) {
+    return ADP_RARE(a < 0) ? fail(job, BAD_DOMAIN, site) : sqrt(a);
+}
+ADP_INLINE double real_exp(Job *job, int site, double a) {
+    double result = exp(a);
+    return ADP_RARE(isinf(result) && !isinf(a)) ? fail(job, BAD_RANGE, site) : result;
+}
+ADP_INLINE double real_value(Job *job, int site, double a) {
+    return ADP_RARE(a != a) ? fail(job, NOT_A_NUMBER, site) : a;
+}
+
+/* The choices: each takes the value so far, which may be none, and a candidate. */
+ADP_INLINE int64_t whole_choose_max(int64_t best, int64_t a) { return whole_max(best, a); }
+ADP_INLINE int64_t whole_choose_min(int64_t best, int64_t a) {
+    return best == NO_WHOLE || a < best ? a : best;
+}
+ADP_INLINE int64_t whole_choose_sum(Job *job, int site, int64_t sum, int64_t a) {
+    return sum == NO_WHOLE ? a : whole_add(job, site, sum, a);
+}
+ADP_INLINE double real_choose_max(double best, double a) { return best >= a ? best : a; }
+ADP_INLINE double real_choose_min(double best, double a) { return best <= a ? best : a; }
+ADP_INLINE double real_choose_sum(Job *job, int site, double sum, double a) {
+    return sum != sum ? a : real_value(job, site, sum + a);
+}
+
+ADP_INLINE int wants_whole(Job *job, int64_t value) {
+    return job->wanted == WANT_ALL || value == job->goal.whole;
+}
+/* The rule of `ties` in adp/solving/numbers.py. */
+ADP_INLINE int wants_real(Job *job, double value, double magnitude) {
+    double goal = job->goal.real, size = real_max(fabs(value), fabs(goal));
+    if (job->wanted == WANT_ALL || value == goal) return 1;
+    if (isfinite(magnitude)) size = real_max(size, magnitude);
+    return isfinite(size) && fabs(value - goal) <= job->tolerance * size;
+}
+ADP_INLINE void emit_whole(Job *job, const int64_t *step, int64_t value, int meets) {
+    job->emit(job, step, (Slot){.whole = value}, meets);
+}
+ADP_INLINE void emit_real(Job *job, const int64_t *step, double value, int meets) {
+    job->emit(job, step, (Slot){.real = value}, meets);
+}
+
+#endif

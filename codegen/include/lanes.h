@@ -1,0 +1,90 @@
+/* The number systems of the vector kernels. One source serves many, chosen by -DADP_NUMBERS=...
+ *
+ * Each is a semiring: `plus` chooses, `times` joins the parts of a candidate, NONE is "no candidate"
+ * and UNIT an empty product. `weight` brings an amount into a lane, and `exact` takes a value out.
+ * Whatever a system cannot hold ends in the fault TOO_NARROW, and the work is redone in a wider one.
+ */
+#include <fenv.h>
+
+#include "kernel.h"
+
+#define ADP_INT8 1      /* max and +, saturating */
+#define ADP_INT16 2
+#define ADP_INT32 3     /* max and + */
+#define ADP_INT64 4
+#define ADP_FLOAT 5
+#define ADP_SUM 6       /* + and * */
+#define ADP_PRODUCT 7   /* max and *, on numbers that are not negative */
+#define ADP_BOLTZMANN 8 /* + and *, on the exponentials of the amounts */
+#define ADP_LOG 9       /* the same, with an exponent of any size */
+#define ADP_MODULAR 10  /* + and * on residues */
+
+#if ADP_NUMBERS == ADP_INT8
+#define ADP_BITS 8
+typedef int8_t lane;
+#elif ADP_NUMBERS == ADP_INT16
+#define ADP_BITS 16
+typedef int16_t lane;
+#elif ADP_NUMBERS == ADP_INT32
+#define ADP_BITS 32
+typedef int32_t lane;
+#elif ADP_NUMBERS == ADP_INT64
+#define ADP_BITS 64
+typedef int64_t lane;
+#else
+#define ADP_BITS 0
+typedef double lane;
+#endif
+
+#include "vectors.h"
+
+#define SATURATES (ADP_BITS == 8 || ADP_BITS == 16)
+
+#if ADP_BITS
+#include "whole_lanes.h"
+#else
+#include "real_lanes.h"
+#endif
+
+ADP_INLINE vec keep(vec mask, vec value) { return vector_if(mask, value, splat(NONE)); }
+
+/* A weight that saturating lanes add unwatched, which they can only if it lifts nothing off NONE. */
+#define loss(job, a) (SATURATES && (a) > 0 ? (lane)fail(job, TOO_NARROW, 0) : weight(job, a))
+
+ADP_INLINE lane fold_lanes(vec v) {
+    lane result = v[0];
+    for (int k = 1; k < LANES; k++) result = plus(result, v[k]);
+    return result;
+}
+
+/* Offers a candidate to the cells at `to`, of which `count` or LANES, whichever is less, exist. */
+ADP_INLINE void offer(lane *to, vec candidate, int64_t count) {
+    vec old = load(to), best = vector_plus(old, candidate);
+    store(to, ADP_RARE(count < LANES) ? vector_if(first_lanes(count), best, old) : best);
+}
+
+ADP_INLINE vec within(vec candidate, int64_t count) {
+    return count < LANES ? keep(first_lanes(count), candidate) : candidate;
+}
+
+ADP_INLINE void clear_line(lane *line, int64_t count) {
+    int64_t k = 0;
+    for (; k + LANES <= count; k += LANES) store(line + k, splat(NONE));
+    if (k < count) store(line + k, vector_if(first_lanes(count - k), splat(NONE), load(line + k)));
+}
+
+/* Turns a buffer of amounts into weights. It may touch the rest of the last vector. */
+ADP_INLINE void lift_line(lane *line, int64_t count) {
+    if (ADP_NUMBERS == ADP_BOLTZMANN || ADP_NUMBERS == ADP_LOG)
+        for (int64_t k = 0; k < count; k += LANES) {
+            vec amounts = load(line + k), weights = vector_lift(amounts);
+            store(line + k,
+                  count - k < LANES ? vector_if(first_lanes(count - k), weights, amounts) : weights);
+        }
+}
+
+ADP_INLINE lane lift(lane amount) { return vector_lift(splat(amount))[0]; }
+
+/* Saturating lanes are watched: see `chains_held`. Taking one away sends NONE itself to the top. */
+ADP_INLINE vec watch_low(vec low, vec v) { return SATURATES ? vector_min(low, v - 1) : low; }
+ADP_INLINE vec watch_high(vec high, vec v) { return SATURATES ? vector_max(high, v) : high; }

@@ -1,0 +1,70 @@
+# The declarations of lanes.h. Cython only passes `lane` and `vec` along, so `int` can stand in.
+from kernel cimport Job, Slot
+from libc.stdint cimport int64_t
+
+cdef extern from "lanes.h" nogil:
+    ctypedef int lane
+    ctypedef int vec
+    enum:
+        LANES, BLOCK
+    const bint SATURATES
+    const lane NONE, UNIT, TOP
+    double adp_modulus, adp_inverse
+
+    vec load(const lane *)
+    void store(lane *, vec)
+    vec splat(lane)
+    lane lane_of(vec, int)
+    lane flag(bint)
+    vec shift_in(vec, lane)
+    void transpose(lane *, lane **, int64_t, int64_t)
+
+    vec vector_if(vec, vec, vec)
+    vec vector_and(vec, vec)
+    vec vector_or(vec, vec)
+    vec vector_xor(vec, vec)
+    vec vector_not(vec)
+    vec vector_eq(vec, vec)
+    vec vector_ne(vec, vec)
+    vec vector_lt(vec, vec)
+    vec vector_le(vec, vec)
+    vec vector_gt(vec, vec)
+    vec vector_ge(vec, vec)
+    vec vector_add(vec, vec)
+    vec vector_sub(vec, vec)
+    vec vector_mul(vec, vec)
+    vec vector_neg(vec)
+    vec vector_max(vec, vec)
+    vec vector_min(vec, vec)
+    vec vector_abs(vec)
+    lane fold_max(vec)
+    lane fold_min(vec)
+
+    vec vector_plus(vec, vec)
+    vec vector_times(vec, vec)
+    vec vector_weigh(vec, vec)
+    lane plus(lane, lane)
+    lane times(lane, lane)
+    lane fold_lanes(vec)
+    vec keep(vec, vec)
+    vec within(vec, int64_t)
+    void offer(lane *, vec, int64_t)
+    void clear_line(lane *, int64_t)
+    void lift_line(lane *, int64_t)
+    lane lift(lane)
+
+    lane operand(Job *, ...)
+    lane amount(Job *, ...)
+    lane weight(Job *, ...)
+    lane loss(Job *, ...)
+    lane settle(Job *, lane, int)
+    void settle_line(Job *, lane *, int64_t, int)
+    void begin_sums()
+    void check_sums(Job *, double, int)
+    bint chains_held(double, double, double, double)
+    bint is_certain(Slot, int, double)
+    bint exact(lane, int, Slot *)
+    double probability(lane)
+    lane reciprocal(lane)
+    vec watch_low(vec, vec)
+    vec watch_high(vec, vec)

@@ -1,0 +1,83 @@
+# What the loops for one pair and for a batch share.
+
+cdef int64_t lanes(Job *job) noexcept nogil:
+    return LANES
+
+
+cdef inline void *open_strip(
+    Job *job, Strip *strip, Profiles *profiles, int64_t height, int64_t profiled
+) noexcept nogil:
+    """Makes room for a strip whose profiles have up to `profiled` rows. The caller frees it."""
+    cdef int64_t k, vectors
+    strip.height = height
+    strip.feed_stride = (height + BLOCK) * LANES
+    profiles.stride = (profiled + 2 * BLOCK) // BLOCK * BLOCK
+    vectors = FIXED_LEAVES + COLUMN_LEAVES + height * (ROW_LEAVES + DELAYS) + FEED_LEAVES * (height + BLOCK)
+    cdef int64_t lines = (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
+    cdef char *memory = <char *>calloc((vectors * LANES + lines) * sizeof(lane) + 12 * profiled + 128, 1)
+    if memory == NULL:
+        fail(job, TOO_NARROW, 0)
+        return NULL
+    strip.fixed = <lane *>(memory + (-<size_t>memory & 63))
+    strip.columns = strip.fixed + FIXED_LEAVES * LANES
+    strip.waiting = strip.columns + COLUMN_LEAVES * LANES
+    strip.rows = strip.waiting + height * DELAYS * LANES
+    strip.feeds = strip.rows + height * ROW_LEAVES * LANES
+    profiles.room = strip.feeds + FEED_LEAVES * strip.feed_stride
+    profiles.rows = <int64_t *>(profiles.room + lines)
+    strip.classes = <int32_t *>(profiles.rows + profiled)
+    strip.cells = NULL
+    for k in range(height):
+        strip.classes[k] = k * LANES
+    forget_profiles(profiles)
+    return memory
+
+
+cdef inline void forget_profiles(Profiles *profiles) noexcept nogil:
+    cdef int k
+    profiles.used = 0
+    for k in range(PROFILE_SLOTS if FEED_LEAVES else 0):
+        profiles.lines[k] = NULL
+
+
+cdef inline lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
+    """The feeds of a column. If they cannot be kept, they go into the spare line of that number."""
+    cdef int64_t key = column_key(job, column), slot = (key ^ key >> 19 ^ key >> 38) & (PROFILE_SLOTS - 1)
+    cdef lane *line
+    while profiles.lines[slot] != NULL:
+        if profiles.keys[slot] == key:
+            return profiles.lines[slot]
+        slot = (slot + 1) & (PROFILE_SLOTS - 1)
+    line = profiles.room + spare * FEED_LEAVES * profiles.stride
+    if key != NO_WHOLE and profiles.used < MOST_PROFILES:
+        line = profiles.room + (LANES + profiles.used) * FEED_LEAVES * profiles.stride
+        profiles.keys[slot], profiles.lines[slot] = key, line
+        profiles.used += 1
+    fill_feeds(job, column, profiles.rows, profiles.count, line, profiles.stride)
+    return line
+
+
+cdef inline void feed(Strip *strip, Profiles *profiles, lane **lines, int64_t count) noexcept nogil:
+    cdef int k
+    for k in range(FEED_LEAVES):
+        transpose(strip.feeds + k * strip.feed_stride, lines, k * profiles.stride, count)
+
+
+cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
+    """Copies the first lane of each vector to all the others."""
+    cdef int64_t k
+    for k in range(count):
+        store(vectors + k * LANES, splat(vectors[k * LANES]))
+
+
+cdef inline bint held(Job *job, double low, double high) noexcept nogil:
+    cdef double steps = (job.slots[1].whole + job.slots[3].whole + 2.0 * LANES) * (GRID_TABLES + 1)
+    return chains_held(heaviest(job), steps, low, high)
+
+
+cdef inline bint peaks_are_certain(Job *job) noexcept nogil:
+    cdef int k
+    for k in range(COLLECTORS):
+        if not is_certain(job.peaks[k], SIGN, heaviest(job)):
+            return False
+    return True

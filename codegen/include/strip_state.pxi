@@ -1,0 +1,28 @@
+# What a step works on. See codegen/schedules/strips.py.
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcpy
+
+cdef struct Strip:
+    vec pipes[PIPES + 1]
+    vec peaks[COLLECTORS + 1]
+    vec low, high
+    int64_t height, first_interior, end_interior, feed_stride, column_stride
+    lane *waiting
+    lane *rows
+    lane *feeds
+    lane *cells
+    lane *columns
+    lane *fixed
+    int32_t *classes
+
+cdef enum:
+    PROFILE_SLOTS = 256
+    MOST_PROFILES = 128
+
+# For each kind of column that has been met, the feeds of all the rows in `rows`.
+cdef struct Profiles:
+    int64_t keys[PROFILE_SLOTS]
+    lane *lines[PROFILE_SLOTS]
+    int64_t *rows
+    int64_t count, stride, used
+    lane *room

@@ -1,0 +1,97 @@
+# The loops around `step` for one pair of inputs. At time t, lane k is in column t - k.
+include "profiles.pxi"
+
+
+cdef void clear(Job *job, void *memory, int64_t size) noexcept nogil:
+    clear_line(<lane *>memory, size // sizeof(lane))
+
+
+cdef void columns(Job *job, void *memory) noexcept nogil:
+    """The leaves of all columns, backwards, so that one load gives each lane its own."""
+    cdef int64_t k, last = job.slots[3 - 2 * ROW_TRACK].whole + LANES, stride = last + LANES
+    for k in range(stride):
+        column_leaves(job, last - 1 - k, <lane *>memory + k, stride, True)
+
+
+cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles) noexcept nogil:
+    cdef int64_t k, r, height = tile.rows, first = tile.first_row
+    cdef int64_t end = job.slots[1 + 2 * ROW_TRACK].whole - BOTTOM_ROWS + 1
+    fixed_leaves(job, 0, strip.fixed, LANES, True)
+    spread(strip.fixed, FIXED_LEAVES)
+    strip.first_interior = whole_min(height, whole_max(0, TOP_ROWS - first))
+    strip.end_interior = whole_min(height, end - first - (LANES - 1) * height)
+    for k in range(LANES):
+        for r in range(height):
+            row_leaves(job, first + k * height + r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
+    profiles.count = height * LANES
+    for k in range(profiles.count):
+        profiles.rows[k] = first + k
+    strip.low, strip.high = splat(TOP), splat(NONE)
+
+
+cdef void tile(Job *job, Tile *tile) noexcept nogil:
+    """The state holds the pipes, and then what waits for each row."""
+    cdef Strip strip
+    cdef Profiles profiles
+    cdef lane *recent[LANES]
+    cdef lane *lines[LANES]
+    cdef lane *state = <lane *>tile.state
+    cdef lane *above = <lane *>tile.above + LANES * PIPES
+    cdef lane *below = <lane *>tile.below + PIPES
+    cdef int64_t k, time, start, period = 0, height = tile.rows
+    cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].whole, size = (PIPES + height * DELAYS) * LANES
+    cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES)
+    if memory == NULL:
+        return
+    prepare(job, tile, &strip, &profiles)
+    begin_sums()
+    strip.waiting, strip.column_stride = state + PIPES * LANES, last + 2 * LANES
+    for time in range(tile.first_step - LANES + 1, tile.first_step if FEED_LEAVES else -LANES):
+        recent[time & (LANES - 1)] = profile(job, &profiles, time, time & (LANES - 1))
+    start = tile.first_step
+    while start < tile.end_step and not job.fault:
+        if tile.saved != NULL:
+            memcpy(<lane *>tile.saved + period * size, state, size * sizeof(lane))
+        for k in range(PIPES):
+            strip.pipes[k] = load(state + k * LANES)
+        for k in range(COLLECTORS):
+            strip.peaks[k] = splat(NONE)
+        for time in range(start, whole_min(start + tile.period, tile.end_step)):
+            if FEED_LEAVES:
+                recent[time & (LANES - 1)] = profile(job, &profiles, time, time & (LANES - 1))
+                for k in range(LANES):
+                    lines[k] = recent[(time - k) & (LANES - 1)] + k * height
+                feed(&strip, &profiles, lines, height)
+            for k in range(PIPES):
+                strip.pipes[k] = shift_in(strip.pipes[k], above[time * PIPES + k])
+            strip.columns = <lane *>tile.columns + last + LANES - 1 - time
+            if tile.cells != NULL:
+                strip.cells = <lane *>tile.cells + (time - tile.first_step) * height * GRID_TABLES * LANES
+            step(
+                job,
+                &strip,
+                time,
+                tile.cells != NULL or not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS,
+            )
+            if tile.below != NULL:
+                for k in range(PIPES):
+                    below[time * PIPES + k] = lane_of(strip.pipes[k], LANES - 1)
+        for k in range(PIPES):
+            store(state + k * LANES, strip.pipes[k])
+        for k in range(COLLECTORS):
+            exact(fold_lanes(strip.peaks[k]), SIGN, tile.peaks + period * COLLECTORS + k)
+        if SATURATES:
+            tile.low = real_min(tile.low, fold_min(strip.low))
+            tile.high = real_max(tile.high, fold_max(strip.high))
+        if not held(job, tile.low, tile.high):
+            fail(job, TOO_NARROW, 0)
+        spent(job, tile.period * height)
+        start += tile.period
+        period += 1
+    free(memory)
+
+
+cdef void conclude(Job *job, Tile *tile) noexcept nogil:
+    """Checks what all the tiles together have seen."""
+    if not (held(job, tile.low, tile.high) and peaks_are_certain(job)):
+        fail(job, TOO_NARROW, 0)

@@ -1,0 +1,75 @@
+/* Integer lanes under max and +. See lanes.h. */
+#define ADP_TOP ((int64_t)(((uint64_t)1 << (ADP_BITS - 1)) - 1))
+#define UNIT ((lane)0)
+/* Lanes that do not saturate leave room below NONE for one more NONE and a weight. */
+#define NONE ((lane)(SATURATES ? -ADP_TOP - 1 : -(ADP_TOP / 4) - 1))
+#define TOP ((lane)ADP_TOP)
+
+ADP_INLINE vec vector_plus(vec a, vec b) { return vector_max(a, b); }
+ADP_INLINE lane plus(lane a, lane b) { return a > b ? a : b; }
+ADP_INLINE lane times(lane a, lane b) {
+    return (lane)whole_max(NONE, whole_min((int64_t)a + b, ADP_TOP));
+}
+ADP_INLINE vec vector_lift(vec amounts) { return amounts; }
+
+/* `weigh` is `times` where the second operand is a weight, and so never NONE. */
+#if SATURATES
+ADP_INLINE vec vector_weigh(vec a, vec b) { return saturating_add(a, b); }
+ADP_INLINE vec vector_times(vec a, vec b) { return saturating_add(a, b); }
+#else
+ADP_INLINE vec vector_weigh(vec a, vec b) { return a + b; }
+ADP_INLINE vec vector_times(vec a, vec b) { return vector_max(a + b, splat(NONE)); }
+#endif
+
+/* A number that is only compared. */
+ADP_INLINE lane operand(Job *job, int64_t a) {
+    return ADP_RARE(a != (lane)a) ? fail(job, TOO_NARROW, 0) : (lane)a;
+}
+/* A number that is computed with. Only a new record can be too large. */
+ADP_INLINE lane amount(Job *job, int64_t a) {
+    if (ADP_RARE(whole_abs(a) > job->largest)) {
+        if (whole_abs(a) > ADP_TOP / 4) return fail(job, TOO_NARROW, 0);
+        job->largest = whole_abs(a);
+    }
+    return (lane)a;
+}
+#define weight amount
+
+/* With `parts` parts to a candidate, each within the zone, a sum with NONE in it stays below every
+ * sum without. So a finished cell is either snapped to NONE or checked to be in the zone. */
+ADP_INLINE lane zone(int parts) { return (lane)(-(int64_t)NONE / (2 * parts + 1)); }
+ADP_INLINE lane settle(Job *job, lane a, int parts) {
+    if (a < -zone(parts) * parts) return NONE;
+    return ADP_RARE(a < -zone(parts) || a > zone(parts)) ? fail(job, TOO_NARROW, 0) : a;
+}
+ADP_INLINE void settle_line(Job *job, lane *line, int64_t count, int parts) {
+    vec widest = splat(0);
+    for (int64_t k = 0; k < count; k += LANES) {
+        vec values = load(line + k), here = first_lanes(whole_min(count - k, LANES));
+        vec none = vector_lt(values, splat((lane)(-zone(parts) * parts)));
+        widest = vector_max(widest, vector_and(vector_abs(values), vector_and(here, ~none)));
+        store(line + k, vector_if(vector_and(here, none), splat(NONE), values));
+    }
+    if (ADP_RARE(fold_max(widest) > zone(parts))) fail(job, TOO_NARROW, 0);
+}
+ADP_INLINE void begin_sums(void) {}
+ADP_INLINE void check_sums(Job *job, double heaviest, int parts) {
+    if (heaviest > zone(parts)) fail(job, TOO_NARROW, 0);
+}
+
+/* Whether chains of `steps` weights, none past `heaviest`, were told from NONE. Saturating lanes
+ * were watched instead: `low` is the least value, less one, that a weight was added to. */
+ADP_INLINE int chains_held(double heaviest, double steps, double low, double high) {
+    if (!SATURATES) return heaviest * steps < -(double)NONE / 2;
+    return heaviest <= ADP_TOP / 4 && low >= NONE + 2 * heaviest && high < TOP;
+}
+/* Whether a chain's value can be told from NONE, which a saturated one cannot. */
+ADP_INLINE int is_certain(Slot value, int sign, double heaviest) {
+    return !SATURATES || (has_whole(value.whole) && sign * value.whole > NONE + 3 * heaviest);
+}
+
+ADP_INLINE int exact(lane a, int sign, Slot *value) {
+    int exists = SATURATES ? a != NONE : a > NONE / 2;
+    value->whole = exists ? sign * (int64_t)a : NO_WHOLE;
+    return exists;
+}

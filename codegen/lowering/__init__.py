@@ -1,0 +1,1 @@
+"""From a Recurrence to equations over tables, and from those to loops."""

@@ -1,0 +1,188 @@
+"""Nests of loops, and how to derive one from constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from adp.analysis.expressions import ZERO, Expr, can_fail, compare, var, variables
+from adp.analysis.linear import Linear
+from adp.codegen.lowering.polyhedra import eliminate, essential, tightest
+from adp.codegen.lowering.system import Cell, Term, Unsuitable, form_variables
+
+
+class Span(NamedTuple):
+    """The values of a variable that meet the `bounds`."""
+
+    variable: str
+    bounds: tuple[Linear, ...]
+
+
+@dataclass(frozen=True)
+class Loop:
+    span: Span
+    body: Body
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class When:
+    conditions: tuple[Expr, ...]
+    body: Body
+
+
+@dataclass(frozen=True)
+class Compute:
+    """Gives a cell the best of what the body applies, and of what it holds if `seeded`.
+
+    The cell is complete afterwards if `final`.
+    """
+
+    cell: Cell
+    body: Body
+    seeded: bool = False
+    final: bool = True
+
+
+@dataclass(frozen=True)
+class Apply:
+    """One candidate for the enclosing `Compute`. It is a fault unless all of `in_order` hold."""
+
+    term: Term
+    in_order: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tabulate:
+    """Stores a `leaf` for a run of cells."""
+
+    cell: Cell
+    span: Span
+    leaf: Expr
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Applies a term to a run of cells, a vector at a time.
+
+    The term's weights and guards that change along the run are in `weights` and `masks`, as
+    expressions on vectors. `buffers` are filled first. If `prefix` is set, that child starts where
+    the target does, and the run may be skipped where it does not improve its first cell.
+    """
+
+    term: Term
+    span: Span
+    weights: tuple[Expr, ...]
+    masks: tuple[Expr, ...]
+    buffers: tuple[Tabulate, ...]
+    prefix: int | None = None
+
+
+@dataclass(frozen=True)
+class Line:
+    """Does `clear` or `settle` to a run of cells."""
+
+    action: str
+    cell: Cell
+    span: Span
+
+
+Statement: TypeAlias = Loop | When | Compute | Apply | Tabulate | Sweep | Line
+Body: TypeAlias = tuple[Statement, ...]
+
+
+def backwards(body: Body) -> Body:
+    """The same statements in the opposite order, which is the order of the outside pass."""
+    turned = []
+    for each in reversed(body):
+        if isinstance(each, Loop):
+            each = replace(each, descending=not each.descending)
+        if isinstance(each, Loop | When | Compute):
+            each = replace(each, body=backwards(each.body))
+        turned.append(each)
+    return tuple(turned)
+
+
+def holds(constraint: Linear) -> Expr:
+    """A constraint as a comparison with no minus signs."""
+    gains = Linear(
+        {a: k for a, k in constraint.atoms.items() if k > 0}, max(0, constraint.constant)
+    )
+    return compare(
+        "ge", gains.expr(), gains.minus(constraint).expr() if constraint != gains else ZERO
+    )
+
+
+def when(conditions: Iterable[Expr], body: Body) -> Body:
+    needed = tuple(conditions)
+    return (When(needed, body),) if needed and body else body
+
+
+class Nest(NamedTuple):
+    """Loops from the outside in. `conditions[k]` is tested inside the first `k` of them.
+
+    `context` is all that holds in the innermost place.
+    """
+
+    spans: tuple[Span, ...]
+    conditions: tuple[tuple[Expr, ...], ...]
+    context: tuple[Linear, ...]
+
+    def around(self, body: Body, descending: Iterable[str] = ()) -> Body:
+        turned = set(descending)
+        for span, conditions in zip(self.spans[::-1], self.conditions[:0:-1], strict=True):
+            body = (Loop(span, when(conditions, body), span.variable in turned),) if body else ()
+        return when(self.conditions[0], body)
+
+    def outer(self) -> Nest:
+        """The nest without its innermost loop, which must have no conditions inside it."""
+        if self.conditions[-1]:
+            raise Unsuitable("a constraint cannot be solved for the innermost variable")
+        return Nest(self.spans[:-1], self.conditions[:-1], self.context)
+
+
+def nest(
+    order: Sequence[str],
+    constraints: Iterable[Linear],
+    context: Sequence[Linear] = (),
+    guards: Iterable[Expr] = (),
+) -> Nest:
+    """Loops over the variables in `order`, inside a place where `context` holds.
+
+    Each constraint and guard is applied as far out as its variables allow.
+    """
+    levels, pending = [], tightest(constraints)
+    for name in reversed(order):
+        own = [each for each in pending if name in form_variables(each)]
+        shadow = eliminate([each for each in own if _is_plain(each)], var(name))
+        pending = tightest([*(each for each in pending if each not in own), *shadow])
+        levels.append(own)
+    known, spans, conditions = list(context), [], []
+    for name, own in zip((None, *order), (pending, *reversed(levels)), strict=True):
+        bounds = [each for each in own if name and each.slope(name)]
+        bounds = _needed(bounds, known)
+        tests = _needed([each for each in own if not (name and each.slope(name))], known + bounds)
+        known += bounds + tests
+        if name:
+            if len({each.atoms[var(name)] > 0 for each in bounds}) < 2:
+                raise Unsuitable(f"the variable {name} has no bounds in this order of loops")
+            spans.append(Span(name, tuple(bounds)))
+        conditions.append(list(map(holds, tests)))
+    for guard in guards:
+        depth = max((k for k, name in enumerate(order, 1) if name in variables(guard)), default=0)
+        conditions[depth].append(guard)
+    return Nest(tuple(spans), tuple(map(tuple, conditions)), tuple(known))
+
+
+def _is_plain(constraint: Linear) -> bool:
+    """Whether it may be evaluated anywhere. Others read the input, or can fail."""
+    return all(a.op == "var" or not (variables(a) or can_fail(a)) for a in constraint.atoms)
+
+
+def _needed(constraints: Sequence[Linear], context: Sequence[Linear]) -> list[Linear]:
+    """The plain ones come first and stand alone, since they make the others safe to evaluate."""
+    plain = essential([each for each in constraints if _is_plain(each)], context)
+    return plain + essential(
+        [each for each in constraints if not _is_plain(each)], [*context, *plain]
+    )

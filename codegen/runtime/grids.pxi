@@ -1,0 +1,271 @@
+# Kernels that run in strips. A tile is one period of a strip's steps.
+
+cdef enum:
+    PERIOD = 256
+    STRIP_BYTES = 12 << 10   # What a step touches should stay in the first-level cache.
+    CHUNK = 64 * PERIOD      # The steps that a thread runs before it lets the next strip follow.
+    TILE_CACHE_BYTES = 48 << 20
+
+
+cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
+    cdef int64_t strip, lane, time
+    cdef TileView *view = &(<Grid>job.owner).view
+    strip, lane = row // view.strip_rows, row % view.strip_rows // view.height
+    time = column + lane
+    if not (strip == view.strip and view.first_step <= time < view.first_step + PERIOD):
+        with gil:
+            try:
+                (<Grid>job.owner).show(strip, time)
+            except BaseException as error:
+                (<Grid>job.owner).stop(job, error)
+                return NULL
+    return view.cells + ((time - view.first_step) * view.height + row % view.height) * view.row_bytes + lane * view.lane_size
+
+
+cdef struct TileView:
+    int64_t strip, first_step, strip_rows, height, row_bytes, lane_size
+    char *cells
+
+
+@cython.final
+cdef class Grid(Filled):
+    cdef TileView view
+    cdef Tile seen
+    cdef int64_t last_row, last_column, strips, periods, collectors, state_size, border_size
+    cdef int64_t lowest, highest, threads
+    cdef Memory columns, peaks, gathered
+    cdef object kept
+    cdef dict tiles
+    cdef int64_t most_tiles
+
+    def __init__(self, Bound bound, inputs, int64_t budget, bint keep, int64_t threads, band):
+        """`band` is None, or the least and the greatest second coordinate less the first."""
+        self.open(bound, inputs, budget)
+        self.lay_out(band, threads)
+        self.storage = self.place_tables(self.job.tables, -1)
+        self.kernel.begin(&self.job)
+        self.kernel.columns(&self.job, self.columns.start)
+        self.check()
+        self.periods = (self.last_column + self.kernel.lanes - 1) // PERIOD + 1 if keep else 1
+        self.peaks = allocate(self.strips * self.periods * self.collectors * sizeof(Slot))
+        self.forget_peaks(self.peaks)
+        cdef int64_t marked = 0
+        if keep:
+            tile = PERIOD * self.view.height * self.view.row_bytes
+            self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
+            held = self.most_tiles * tile + self.peaks.size + self.columns.size + self.border_size
+            marked = checkpoints.room(self.strips, self.border_size + self.periods * self.state_size, held, budget)
+            found = self.run_strips(None, 0, self.strips - 1, checkpoints.marks(0, self.strips - 1, marked))
+            self.kept, self.tiles = checkpoints.Checkpoints(marked, found), {}
+            self.piece_rows, self.job.locate = self.view.strip_rows, locate_cell
+        else:
+            self.run_strips(None, 0, self.strips - 1, ())
+        self.job.collecting = False
+        self.conclude()
+
+    cdef int lay_out(self, band, int64_t threads) except -1:
+        facts = self.kernel.facts
+        cdef int64_t track = facts["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
+        cdef int64_t pipes = facts["pipes"], delays = facts["delays"]
+        cdef int64_t touched = max(1, delays + facts["feed_leaves"] + facts["row_leaves"] // 2)
+        cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
+        self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
+        self.lowest, self.highest = -self.last_row, self.last_column
+        if band is not None and facts["banded"]:
+            self.lowest, self.highest = (-band[1], -band[0]) if track else band
+            height = min(height, max(4, (self.highest - self.lowest) // (2 * lanes)))
+            self.lowest -= facts["reach"]
+        self.strips = self.last_row // (height * lanes) + 1
+        # Strips of equal height leave the least padding below the last row.
+        height = self.last_row // (self.strips * lanes) + 1
+        self.strips = self.last_row // (height * lanes) + 1
+        self.threads = min(threads, self.strips) if self.last_column >= 2 * PERIOD * threads else 1
+        self.collectors = facts["collectors"]
+        self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
+        self.view.lane_size, self.view.row_bytes = size, facts["grid_tables"] * lanes * size
+        self.state_size = (pipes + height * delays) * lanes * size
+        self.border_size = (self.last_column + 3 * lanes) * pipes * size
+        cdef int64_t columns = (self.last_column + 2 * lanes) * facts["column_leaves"] * size
+        if columns + self.border_size > self.budget:
+            raise past_budget(columns + self.border_size, self.budget)
+        self.columns = allocate(columns)
+        self.seen.low, self.seen.high = INFINITY, -INFINITY
+        return 0
+
+    cdef void forget_peaks(self, Memory peaks) noexcept:
+        cdef int64_t k
+        cdef Slot none
+        if self.bound.real:
+            none.real = NO_REAL
+        else:
+            none.whole = NO_WHOLE
+        for k in range(peaks.size // <int64_t>sizeof(Slot)):
+            (<Slot *>peaks.start)[k] = none
+
+    cdef void gather(self, Slot *best, const Slot *peaks, int64_t count) noexcept:
+        """Folds `count` rows of peaks into one."""
+        cdef int64_t k
+        cdef Slot *into
+        cdef bint adds = self.bound.choice == "sum", rises = self.bound.choice == "max"
+        for k in range(count * self.collectors):
+            into = best + k % self.collectors
+            if not self.bound.real:
+                if has_whole(peaks[k].whole):
+                    into.whole = (whole_choose_max if rises else whole_choose_min)(into.whole, peaks[k].whole)
+            elif has_real(peaks[k].real) and adds:
+                into.real = real_choose_sum(&self.job, 0, into.real, peaks[k].real)
+            elif has_real(peaks[k].real):
+                into.real = (real_choose_max if rises else real_choose_min)(into.real, peaks[k].real)
+
+    cdef int conclude(self) except -1:
+        self.gathered = allocate(self.collectors * sizeof(Slot))
+        self.forget_peaks(self.gathered)
+        self.job.peaks = <Slot *>self.gathered.start
+        self.gather(self.job.peaks, <Slot *>self.peaks.start, self.strips * self.periods)
+        self.kernel.conclude(&self.job, &self.seen)
+        self.check()
+        self.kernel.finish(&self.job)
+        self.score = self.root_value()
+        return 0
+
+    cdef Memory cleared(self, int64_t size):
+        cdef Memory memory = allocate(size)
+        self.kernel.clear(&self.job, memory.start, size)
+        return memory
+
+    cdef (int64_t, int64_t) steps_of(self, int64_t strip) noexcept:
+        """The first step in which a strip meets the band, and one past the last."""
+        cdef int64_t row = strip * self.view.strip_rows
+        cdef int64_t last = whole_min(self.last_column, row + self.view.strip_rows + self.highest)
+        return whole_max(0, row + self.lowest), last + self.kernel.lanes
+
+    def run_strips(self, entry, int64_t first, int64_t last, marks):
+        """An entry holds the border above a strip, and the strip's state at the start of each tile."""
+        cdef int64_t strip
+        found, plan = {}, []
+        above = self.cleared(self.border_size) if entry is None else entry[0]
+        for strip in range(first, last + 1):
+            below = above
+            if strip in marks:
+                found[strip] = (above, allocate(self.periods * self.state_size))
+            if strip == self.strips - 1:
+                below = None
+            elif strip in marks or (strip == first and entry is not None):
+                below = self.cleared(self.border_size)
+            plan.append((strip, above, below, found[strip][1] if strip in marks else None))
+            above = below
+        if self.threads > 1:
+            threads.pipeline(self.run_strip, plan, self.threads)
+        else:
+            for each in plan:
+                self.run_strip(each, None, None)
+        return found
+
+    def run_strip(self, task, wait, announce):
+        """`wait(step)` returns when the strip above has got that far. `announce` tells the one below."""
+        cdef Memory above, below, saved, state = self.cleared(self.state_size)
+        cdef int64_t strip, start, end, done = 0
+        cdef Job job = self.job
+        cdef Tile tile = self.seen
+        strip, above, below, saved = task
+        start, end = self.steps_of(strip)
+        cdef Memory peaks = allocate(((end - start) // PERIOD + 1) * self.collectors * sizeof(Slot))
+        cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * PERIOD) + 1) * PERIOD)
+        self.describe(&tile, strip, state, above)
+        tile.below = below.start if below is not None else NULL
+        while start < end and not job.fault:
+            tile.first_step, tile.end_step = start, whole_min(end, start + chunk)
+            tile.peaks = <Slot *>peaks.start + done * self.collectors
+            tile.saved = saved.start + done * self.state_size if saved is not None else NULL
+            if wait is not None:
+                wait(tile.end_step + self.kernel.lanes)
+            with nogil:
+                self.kernel.tile(&job, &tile)
+            done += (tile.end_step - start - 1) // PERIOD + 1
+            start = tile.end_step
+            if announce is not None and not job.fault:
+                announce(start)
+        self.merge(&job, &tile)
+        cdef Slot *own = <Slot *>self.peaks.start + strip * self.periods * self.collectors
+        if self.job.collecting and self.periods == 1:
+            self.gather(own, <Slot *>peaks.start, done)
+        elif self.job.collecting:
+            memcpy(own, peaks.start, done * self.collectors * sizeof(Slot))
+
+    cdef void describe(self, Tile *tile, int64_t strip, Memory state, Memory above) noexcept:
+        tile.first_row, tile.rows, tile.period = strip * self.view.strip_rows, self.view.height, PERIOD
+        tile.state, tile.above, tile.columns = state.start, above.start, self.columns.start
+
+    cdef int merge(self, Job *job, Tile *tile) except -1:
+        self.job.largest = real_max(self.job.largest, job.largest)
+        self.job.fuel, self.job.polled = job.fuel, job.polled
+        self.seen.low, self.seen.high = real_min(self.seen.low, tile.low), real_max(self.seen.high, tile.high)
+        if job.fault:
+            fail(&self.job, job.fault, job.site)
+            self.check()
+        return 0
+
+    cdef int show(self, int64_t strip, int64_t time) except -1:
+        """Puts the tile with this step in view, from the cache or by running it again."""
+        cdef Memory above, saved, cells, state, peaks
+        cdef Tile tile = self.seen
+        cdef int64_t start, end
+        start, end = self.steps_of(strip)
+        cdef int64_t period = (time - start) // PERIOD
+        self.view.strip = -1
+        cells = self.tiles.pop((strip, period), None)
+        if cells is None:
+            above, saved = self.kept.entry(strip, self.run_strips)
+            if len(self.tiles) >= self.most_tiles or (self.tiles and next(iter(self.tiles))[0] > strip + 1):
+                cells = self.tiles.pop(next(iter(self.tiles)))
+            else:
+                cells = allocate(whole_min(PERIOD, self.last_column + self.kernel.lanes) * self.view.height * self.view.row_bytes)
+            state, peaks = allocate(self.state_size), allocate(self.collectors * sizeof(Slot))
+            memcpy(state.start, saved.start + period * self.state_size, self.state_size)
+            self.describe(&tile, strip, state, above)
+            tile.first_step = start + period * PERIOD
+            tile.end_step = whole_min(end, tile.first_step + PERIOD)
+            tile.cells, tile.peaks = cells.start, <Slot *>peaks.start
+            self.kernel.tile(&self.job, &tile)
+            self.check()
+        self.tiles[strip, period] = cells
+        self.view.strip, self.view.first_step, self.view.cells = strip, start + period * PERIOD, cells.start
+        return 0
+
+    cdef list windows(self, int64_t nonterminal):
+        own = [k for k, target in enumerate(self.kernel.facts["targets"]) if target == nonterminal]
+        if not own:
+            return None
+        cdef int64_t strip, period, start, k, rows = self.view.strip_rows
+        cdef Slot peak
+        found = []
+        for strip in range(self.strips):
+            for period in range(self.periods):
+                start = self.steps_of(strip)[0] + period * PERIOD
+                for k in own:
+                    peak = (<Slot *>self.peaks.start)[(strip * self.periods + period) * self.collectors + k]
+                    if has_real(peak.real) if self.bound.real else has_whole(peak.whole):
+                        sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + PERIOD - 1)
+                        found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.facts["row_track"] else sides[0] + sides[1]))
+        found.sort(reverse=self.bound.choice == "max")
+        return found
+
+
+def run_batch(Bound bound, inputs, order, values, solved, int64_t budget):
+    """`inputs` holds a track's codes if it is fixed, else its (codes of all, offsets)."""
+    cdef Work work = Work.__new__(Work)
+    cdef Many many
+    cdef int track
+    work.open(bound, [b"" if type(each) is tuple else each for each in inputs], budget)
+    work.storage = work.place_tables(work.job.tables, -1)
+    for track, each in enumerate(inputs):
+        many.offsets[track] = NULL
+        if type(each) is tuple:
+            many.letters[track], many.symbol_sizes[track] = <char *>address_of(each[0]), each[0].itemsize
+            many.offsets[track] = <int64_t *>address_of(each[1])
+    many.count, many.order = len(order), <int64_t *>address_of(order)
+    many.values, many.solved = <Slot *>address_of(values), <char *>address_of(solved)
+    with nogil:
+        work.kernel.batch(&work.job, &many)
+    if work.job.fault == STOPPED:
+        work.check()

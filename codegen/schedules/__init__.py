@@ -1,0 +1,1 @@
+"""One module for each way to run a recurrence. Each has a function `generate`."""

@@ -1,0 +1,132 @@
+"""The schedule that is right for every grammar: one cell at a time, with every step checked.
+
+Its kernel also lists the candidates for an item, which is how any schedule's tables are traced back.
+"""
+
+from collections.abc import Sequence
+
+from adp.analysis.expressions import Expr, all_of, any_of, compare, negate
+from adp.analysis.linear import Linear
+from adp.analysis.recurrence import Group
+from adp.codegen.lowering.loops import Body, Compute, nest
+from adp.codegen.lowering.program import arrange, hull, scalar_term
+from adp.codegen.lowering.system import Stage, System, Table, Term, variable
+from adp.codegen.lowering.tables import Frame
+from adp.codegen.lowering.terms import lower
+from adp.codegen.question import Question
+from adp.codegen.schedules.candidates import write_candidates
+from adp.codegen.writing import entries
+from adp.codegen.writing.scalars import cell
+from adp.codegen.writing.statements import Exact
+from adp.codegen.writing.text import Function, Module, kind
+
+
+def generate(question: Question) -> str:
+    system = lower(question, Frame())
+    program = arrange(system, fill)
+    module = Module(question)
+    module.depths = program.depths
+    entries.write_body(module, "begin", Exact, program.begin)
+    entries.write_advance(module, program, Exact)
+    entries.write_body(module, "finish", Exact, program.finish)
+    entries.write_read(module, "read", system.tables, read_exact)
+    entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
+    if question.algebra.choice != "sum":
+        write_candidates(module, system)
+    entries.write_measure(module, program.rows)
+    return module.text("one cell at a time, in checked 64-bit arithmetic", {})
+
+
+def read_exact(f: Function, table: Table) -> None:
+    member = kind(f.module.question.algebra.type)
+    f.line(f"value.{member} = {cell(f, table.here)}")
+    f.line(f"return has_{member}(value.{member})")
+
+
+def fill(
+    system: System,
+    stage: Stage,
+    given: Sequence[str],
+    context: Sequence[Linear],
+    seeded: frozenset[Table],
+) -> Body:
+    tables = system.tables_of(stage)
+    loops = nest(stage.positions[len(given) :], hull(tables, stage.positions), context)
+    groups = (_group(system, group, loops.context, seeded) for group in stage.groups)
+    return loops.around(tuple(statement for body in groups for statement in body))
+
+
+def compute(
+    table: Table,
+    terms: Sequence[Term],
+    context: Sequence[Linear],
+    seeded: bool,
+    group: Group | None = None,
+) -> Body:
+    """All of a table's cells at one span. The indexes that a group runs over are set already."""
+    loops = nest(table.indexes[len(group.descending) if group else 0 :], table.domain, context)
+    body = tuple(
+        statement
+        for term in terms
+        for statement in scalar_term(term, term.free, loops.context, _in_order(term, group))
+    )
+    return loops.around((Compute(table.here, body, seeded),))
+
+
+def _group(
+    system: System, group: Group, context: Sequence[Linear], seeded: frozenset[Table]
+) -> Body:
+    """Tables that recurse on their first indexes at one span take turns for each value of those."""
+    tables = [system.tables[member] for member in group.members]
+    shared = [f"shared.{k}" for k in range(len(group.descending))]
+    if not shared:
+        return compute(tables[0], system.terms_of(tables[0]), context, tables[0] in seeded)
+    body = tuple(
+        nest(table.indexes[: len(shared)], _same_indexes(table, shared), context).around(
+            compute(table, system.terms_of(table), context, table in seeded, group)
+        )
+        for table in tables
+    )
+    ranges = [each for k, name in enumerate(shared) for each in _covering(tables, k, name)]
+    descending = [name for name, down in zip(shared, group.descending, strict=True) if down]
+    return nest(shared, ranges).around(sum(body, ()), descending)
+
+
+def _same_indexes(table: Table, shared: Sequence[str]) -> list[Linear]:
+    gaps = [variable(a).minus(variable(b)) for a, b in zip(table.indexes, shared, strict=False)]
+    return [*gaps, *(gap.scaled(-1) for gap in gaps)]
+
+
+def _covering(tables: Sequence[Table], k: int, name: str) -> list[Linear]:
+    """Bounds that take in the range of index `k` of every table."""
+    axes = [[axis for axis in table.axes if axis.kind == "index"][k] for table in tables]
+    ends = []
+    for op, forms in (("min", [a.low for a in axes]), ("max", [a.high for a in axes])):
+        end, *others = dict.fromkeys(forms)
+        for other in others:
+            either = Expr(op, "int", (end.expr(), other.expr()))
+            end = Linear({Expr("clamped", "int", (either,)): 1})
+        ends.append(end)
+    return [variable(name).minus(ends[0]), ends[1].minus(variable(name))]
+
+
+def _in_order(term: Term, group: Group | None) -> tuple[Expr, ...]:
+    """For each child from the same group: it has a smaller span, or its turn has been."""
+    if group is None:
+        return ()
+    target, found = term.target, []
+    for child in (each for each in term.children if each.table.nonterminal in group.members):
+        turns = [group.members.index(each.table.nonterminal) for each in (child, target)]
+        earlier = all_of([]) if turns[0] < turns[1] else any_of([])
+        indexes = zip(child.table.indexes, target.table.indexes, group.descending, strict=False)
+        for theirs, own, descending in reversed(list(indexes)):
+            move = child.on(theirs).minus(target.on(own)).expr()
+            lead, zero = move if descending else negate(move), Linear({}).expr()
+            earlier = any_of(
+                [compare("gt", lead, zero), all_of([compare("eq", lead, zero), earlier])]
+            )
+        moved = [
+            compare("ne", child.on(p).expr(), target.on(p).expr()) for p in target.table.positions
+        ]
+        found.append(any_of([*moved, earlier]))
+    return tuple(found)

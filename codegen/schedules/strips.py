@@ -1,0 +1,191 @@
+"""The schedule for two-track linear grammars: skewed strips, held in registers.
+
+Each lane owns a run of consecutive rows, and works one column behind the lane before it. So a step
+goes down all the runs at once, values from above stay in registers, and values from the left wait in
+a small array. The same step serves a batch, where each lane has inputs of its own. The loops around
+the step are in strips.pxi and batch.pxi.
+"""
+
+from collections.abc import Sequence
+
+from adp.analysis.expressions import Expr, conjuncts, mentions, variables
+from adp.codegen.lowering import lanewise
+from adp.codegen.lowering.grid import Grid, as_grid
+from adp.codegen.lowering.stencil import Stencil
+from adp.codegen.lowering.system import Table
+from adp.codegen.question import Question
+from adp.codegen.schedules import scalar as scalar_schedule
+from adp.codegen.schedules.step import Step
+from adp.codegen.writing import entries
+from adp.codegen.writing.lanes import into_lane, write_heaviest
+from adp.codegen.writing.scalars import operand
+from adp.codegen.writing.statements import Exact
+from adp.codegen.writing.text import Function, Module, kind
+
+_KEY_BITS = 21
+
+
+def generate(question: Question) -> str:
+    grid = as_grid(question)
+    choices = (0, 1) if question.rows is None else (question.rows,)
+    stencil = min((Stencil(grid, rows, question.semiring) for rows in choices), key=_cost)
+    module, step = Module(question), Step(stencil)
+    keys = [_key(stencil, name) for name in (stencil.row, stencil.column)]
+    counts = {
+        **{f"{side.upper()}_LEAVES": len(own) for side, own in stencil.leaves.items()},
+        **dict(
+            zip(
+                ("TOP_ROWS", "BOTTOM_ROWS", "LEFT_COLUMNS", "RIGHT_COLUMNS"),
+                stencil.margins,
+                strict=True,
+            )
+        ),
+        "PIPES": step.pipes,
+        "DELAYS": step.delays,
+        "GRID_TABLES": len(grid.tables),
+        "COLLECTORS": len(grid.collectors),
+        "ROW_TRACK": stencil.rows,
+        "SIGN": question.sign,
+    }
+    module.blocks.append("\n".join(["cdef enum:", *(f"    {k} = {v}" for k, v in counts.items())]))
+    module.blocks.append('include "strip_state.pxi"')
+    write_heaviest(module, _heaviest(stencil))
+    _write_leaves(module, stencil)
+    _write_feeds(module, stencil, keys)
+    step.write(module)
+    _write_around(module, grid, stencil)
+    entries.write_measure(module, None)
+    batches = question.rows is not None and not grid.earlier
+    module.blocks.append(f"cdef enum:\n    SLOTS = {2 * len(module.tracks) + len(module.slots)}")
+    module.blocks.append(f'include "{"batch" if batches else "strips"}.pxi"')
+    module.entries += (
+        ["lanes", "batch"] if batches else ["lanes", "clear", "columns", "tile", "conclude"]
+    )
+    facts = {
+        **{name.lower(): value for name, value in counts.items()},
+        "grid": [table.name for table in grid.tables],
+        "targets": grid.targets,
+        "banded": grid.banded,
+        "forward": [name.endswith(".end") for name in grid.axes],
+        "reach": max(offer.across for offer in stencil.all_offers),
+        "restarts": any(map(stencil.restarts, grid.tables)),
+        "batches": batches,
+    }
+    return module.text(_summary(stencil, step, batches), facts)
+
+
+def _key(stencil: Stencil, name: str) -> list[Expr] | None:
+    """The letters that decide every feed along an axis, away from the edges."""
+    feeds = stencil.leaves["feed"]
+    guards = [g for places in feeds.values() for need in places for g in conjuncts(need)]
+    reading = [each for each in guards if mentions(each, "element")]
+    return stencil.key(name, [*feeds, *reading]) if feeds else None
+
+
+def _heaviest(stencil: Stencil) -> lanewise.Bound:
+    bounds: list[lanewise.Bound] = [(0, 1)]
+    for offer in stencil.all_offers:
+        constants = [constant for constant, _ in offer.carry if constant][:1]
+        bounds.append(lanewise.total(map(lanewise.bound, (*constants, *offer.weights))))
+        bounds += map(lanewise.bound, offer.masks)
+    return lanewise.highest(bounds)
+
+
+def _cost(stencil: Stencil) -> int:
+    unkeyed = bool(stencil.leaves["feed"]) and _key(stencil, stencil.column) is None
+    return 100 * unkeyed + Step(stencil).delays
+
+
+def _summary(stencil: Stencil, step: Step, batches: bool) -> str:
+    shape = "one input a lane" if batches else "skewed strips in registers"
+    parts = [f"{shape}, with {step.pipes} value(s) passed down and {step.delays} kept for each row"]
+    if stencil.leaves["feed"]:
+        keyed = _key(stencil, stencil.column) is not None
+        parts.append(
+            "scores come from a profile for each letter" if keyed else "scores are gathered"
+        )
+    return "; ".join(parts)
+
+
+def _write_leaves(module: Module, stencil: Stencil) -> None:
+    for side, name in (("fixed", None), ("row", stencil.row), ("column", stencil.column)):
+        with module.function(
+            "void", f"{side}_leaves", "int64_t place, lane *out, int64_t stride, bint careful"
+        ) as f:
+            if name:
+                f.line(f"{f.variable(name)} = place")
+            for k, node in enumerate(stencil.leaves[side]):
+                store = f"out[{k} * stride] = {into_lane(f, node.with_args([stencil.where_needed(node)]))}"
+                if _is_marginal(stencil, node):
+                    with f.block("if careful"):
+                        f.line(store)
+                else:
+                    f.line(store)
+
+
+def _is_marginal(stencil: Stencil, node: Expr) -> bool:
+    """Whether only the careful body reads a leaf."""
+    used = [*(e for o in stencil.all_offers for e in (*o.weights, *o.masks))]
+    used += [mask for limits in stencil.domains.values() for mask in limits.masks]
+    return node.value == "flag" and all(node not in lanewise.leaves(each) for each in used)
+
+
+def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | None]) -> None:
+    feeds = stencil.leaves["feed"]
+    for side, name, key in zip(("row", "column"), (stencil.row, stencil.column), keys, strict=True):
+        with module.function("int64_t", f"{side}_key", "int64_t place") as f:
+            if key is not None:
+                f.line(f"{f.variable(name)} = place")
+                tests = [t for places in feeds.values() for need in places for t in conjuncts(need)]
+                ranges = [
+                    t
+                    for t in dict.fromkeys(tests)
+                    if variables(t) == {name} and stencil.key(name, [t]) is None
+                ]
+                with Exact(f).provided(ranges):
+                    codes = [
+                        f"(<int64_t>{operand(f, e)} << {_KEY_BITS * k})" if k else operand(f, e)
+                        for k, e in enumerate(key)
+                    ]
+                    f.line(f"return {' | '.join(codes) or 0}")
+            f.line("return NO_WHOLE")
+    parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
+    with module.function("void", "fill_feeds", parameters) as f:
+        if feeds:
+            f.line(f"{f.variable(stencil.column)} = place")
+            with f.block(f"for {f.local('k', 'int64_t')} in range(count)"):
+                f.line(f"{f.variable(stencil.row)} = rows[k]")
+                for k, node in enumerate(feeds):
+                    f.line(
+                        f"out[{k} * stride + k] = {into_lane(f, node.with_args([stencil.where_needed(node)]))}"
+                    )
+
+
+def _write_around(module: Module, grid: Grid, stencil: Stencil) -> None:
+    """The tables before and after the grid are few and small, so they are exact."""
+    system, question = grid.around, module.question
+    for name, stages in (
+        ("begin", system.stages[: grid.earlier]),
+        ("finish", system.stages[grid.earlier :]),
+    ):
+        body = (scalar_schedule.fill(system, stage, (), (), frozenset()) for stage in stages)
+        entries.write_body(module, name, Exact, sum(body, ()))
+    member = kind(question.algebra.type)
+
+    def read(f: Function, table: Table) -> None:
+        if table not in grid.tables:
+            scalar_schedule.read_exact(f, table)
+            return
+        row, column = f.variable(stencil.row), f.variable(stencil.column)
+        if table.nonterminal == 0:
+            lengths = [f"job.slots[{2 * k + 1}].whole" for k in (stencil.rows, 1 - stencil.rows)]
+            with f.block(f"if {row} == {lengths[0]} and {column} == {lengths[1]}"):
+                f.line(f"value[0] = job.peaks[{len(grid.collectors) - 1}]")
+                f.line(f"return has_{member}(value.{member})")
+        f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
+        f.line(
+            f"return lanes != NULL and exact(lanes[{grid.tables.index(table)} * LANES], SIGN, value)"
+        )
+
+    entries.write_read(module, "read", system.tables, read)
+    entries.write_row_of(module, grid.tables, lambda _: stencil.row)

@@ -1,0 +1,118 @@
+"""Finds the C compiler and the processor's features, and turns Cython into an extension module."""
+
+import os
+import platform
+import re
+import shlex
+import shutil
+import signal
+import sys
+import sysconfig
+from functools import cache
+from pathlib import Path
+
+from adp.errors import BuildError
+
+INCLUDE = Path(__file__).with_name("include")
+
+# The portable levels, best first: the processor's flags that each needs, and the compiler's.
+_X86_LEVELS = {
+    "avx512": "avx512f avx512bw avx512dq avx512vl avx2 fma",
+    "avx2": "avx2 fma",
+    "baseline": "",
+}
+# Floats are never contracted, so that every processor rounds alike.
+_FLAGS = "-O2 -g0 -fPIC -fwrapv -fno-strict-aliasing -ffp-contract=off -fno-math-errno -w"
+
+
+class NoCompiler(BuildError):
+    """There is no C compiler, or Python's headers are missing."""
+
+
+def _is_x86() -> bool:
+    return platform.machine().lower() in ("x86_64", "amd64")
+
+
+@cache
+def processor() -> str:
+    """What `native` means here: the model and the features."""
+    try:
+        with open("/proc/cpuinfo") as info:
+            first = info.read(8192).partition("\n\n")[0]
+    except OSError:
+        return f"{platform.machine()} {platform.processor()}"
+    wanted = r"^(?:model name|flags|Features|CPU implementer|CPU part)\s*:(.*)"
+    return " ".join(re.findall(wanted, first, re.MULTILINE))
+
+
+def portable_levels() -> list[str]:
+    """The levels that a wheel for this kind of machine carries, best first."""
+    return list(_X86_LEVELS) if _is_x86() else ["baseline"]
+
+
+@cache
+def supported_levels() -> list[str]:
+    features = set(processor().split())
+    return [level for level in portable_levels() if features >= set(_X86_LEVELS[level].split())]
+
+
+def flags(numbers: str, cpu: str) -> list[str]:
+    """`CFLAGS` from the environment come last, so they prevail."""
+    native = ["-march=native" if _is_x86() else "-mcpu=native"]
+    chosen = native if cpu == "native" else [f"-m{each}" for each in _X86_LEVELS[cpu].split()]
+    system = [f"-DADP_NUMBERS=ADP_{numbers.upper()}"] * bool(numbers)
+    return [*_FLAGS.split(), *chosen, *system, *shlex.split(os.environ.get("CFLAGS", ""))]
+
+
+def compiler() -> list[str]:
+    """The command in `CC` if that is set, else the first of the usual ones that exists."""
+    usual = [sysconfig.get_config_var("CC") or "cc", "cc", "gcc", "clang"]
+    for command in [os.environ["CC"]] if os.environ.get("CC") else usual:
+        name, *arguments = shlex.split(command)
+        if found := shutil.which(name):
+            if not Path(sysconfig.get_path("include"), "Python.h").exists():
+                raise NoCompiler("Python's C headers are missing")
+            return [found, *arguments]
+    raise NoCompiler("no C compiler was found")
+
+
+def identity() -> str:
+    """Changes when the compiler or the processor does."""
+    command = compiler()
+    status = Path(command[0]).stat()
+    return f"{command} {status.st_size} {status.st_mtime_ns} {processor()}"
+
+
+def translate(source: Path) -> Path:
+    """The C file for a .pyx file."""
+    target = source.with_suffix(".c")
+    _run([sys.executable, "-m", "cython", "-I", str(INCLUDE), str(source), "-o", str(target)])
+    return target
+
+
+def compile_module(source: Path, target: Path, options: list[str]) -> None:
+    linking = (
+        ["-bundle", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-shared"]
+    )
+    includes = [f"-I{INCLUDE}", f"-I{sysconfig.get_path('include')}"]
+    _run([*compiler(), *options, *includes, *linking, str(source), "-o", str(target), "-lm"])
+
+
+def _run(command: list[str]) -> None:
+    import subprocess
+
+    # Under a sanitizer the tools themselves would run many times slower, and report their own leaks.
+    environment = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path[1:]))
+    done = subprocess.run(
+        command, capture_output=True, text=True, errors="replace", env=environment, cwd=INCLUDE
+    )
+    if done.returncode == -signal.SIGINT:
+        raise KeyboardInterrupt
+    if done.returncode:
+        said = (done.stderr or done.stdout).strip()[-2000:]
+        raise BuildError(
+            f"building a kernel failed, through no fault of the grammar: {Path(command[0]).name} "
+            f"exited with {done.returncode}. Set CC to another compiler, or use "
+            f"engine='reference'.\n{said}"
+        )

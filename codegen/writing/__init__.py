@@ -1,0 +1,1 @@
+"""Puts together the text of a kernel."""
