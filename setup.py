@@ -21,7 +21,9 @@ def extensions() -> list[Extension]:
         for package, folder in folders.items()
         for path in sorted(Path(folder).rglob("*.pyx"))
     ]
-    return cythonize(modules, build_dir="build/cython", include_path=["codegen/include"], language_level=3)
+    return cythonize(
+        modules, build_dir="build/cython", include_path=["codegen/include"], language_level=3
+    )
 
 
 setup(

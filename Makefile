@@ -1,0 +1,49 @@
+# Every target sets up what it needs in .venv. Only Python, make and a C compiler must be there.
+PYTHON ?= python3
+VENV ?= .venv
+DATA ?= ../shared/data
+TESTS ?= tests
+
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+
+.PHONY: demo test lint bench wheel sanitize clean
+
+demo: $(VENV)/has-adp
+	$(BIN)/adp explain global_affine
+	$(BIN)/adp run global_affine GATTACAGATTACACCGGTTAACGT GATCAGATTTACACGGTTTAACT --count
+	$(BIN)/adp run nussinov GGGCUAUUAGCUCAGUUGGUUAGAGCGCACCCCUGAUAAGGGUG --count --total
+
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(TESTS)
+
+# mypy does not follow setup.py's mapping of the outer folders, so it reads a tree of links.
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typing && mkdir -p build/typing/adp
+	cd build/typing/adp && ln -s ../../../adp/* ../../../codegen ../../../grammars ../../../algebras .
+	cd build/typing && $(BIN)/mypy --strict --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p adp
+
+bench: $(VENV)/has-bench
+	$(BIN)/python -m benchmarks $(DATA)
+
+clean:
+	rm -rf build dist *.egg-info
+	find adp codegen -name '*.so' -delete
+	rm -f $(VENV)/has-*
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "adp needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-adp: pyproject.toml setup.py $(NATIVE) | $(VENV)/pyvenv.cfg
+	@echo "Installing adp and compiling its modules. This takes a minute or two, once."
+	$(PIP) --editable .
+	@touch $@
+
+# adp itself is installed by now, so this adds an extra's packages and compiles nothing.
+$(VENV)/has-%: $(VENV)/has-adp
+	$(PIP) 'adp[$*]'
+	@touch $@
