@@ -128,9 +128,10 @@ class Ensemble:
                 f"{settings.format_size(problem.budget)}; raise ADP_MEMORY"
             )
         array = np.zeros(shape or [1])
-        if size and self._has_candidates():
+        if size:
             self._weighted.tally(tallies, [array])
-        return array.reshape(shape)
+        # Asked last, since the outside pass finds `log_z` on its way.
+        return array.reshape(shape) if self._has_candidates() else np.zeros(shape)
 
     def gradient(self) -> dict[str, Any]:
         """The derivative of `log_z` by each parameter: a float, an array or an `adp.io.Matrix`.
@@ -140,10 +141,10 @@ class Ensemble:
         from adp.io import Matrix, load_matrix
         from adp.solving.gradient import expected_slopes
 
-        if not self._has_candidates():
-            raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
         program, values = self._problem.program, self._objective.values
         slopes = expected_slopes(self._problem, self._objective, self._weighted)
+        if not self._has_candidates():
+            raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
         gradient: dict[str, Any] = {}
         for name, parameter in program.recurrence.parameters.items():
             value = program.parameters.get(name, parameter.default)

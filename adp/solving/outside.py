@@ -27,6 +27,8 @@ def shares(weighted: Weighted, item: Item) -> list[tuple[float, Step]]:
 
 def posteriors(problem: Problem, weighted: Weighted) -> Iterator[tuple[Step, float]]:
     """Each step that a derivation can take, and how often one takes it on average."""
+    if not math.isfinite(weighted.log_z):
+        return
     known: dict[Item, list[tuple[float, Step]]] = {}
 
     def edges(item: Item) -> list[tuple[Step, list[Item]]]:
