@@ -1,5 +1,6 @@
 """The two alphabets of a search, and the codes of their letters."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,7 +83,14 @@ def shared_alphabet(queries: Sequence[Record], targets: Sequence[Record]) -> Alp
 def _guess(records: Sequence[Record]) -> Alphabet | None:
     """None for what could be either: a run of one or two letters that are also nucleotides."""
     sequences = [record.sequence for record in records]
-    if guess_alphabet(sequences) not in ("DNA", "RNA"):
+    if (kind := guess_alphabet(sequences)) == "text":
+        for record in records:
+            if found := re.search(r"[^A-Za-z*]", record.sequence):
+                raise InputError(
+                    f"{record.name!r} has {found[0]!r} at position {found.start()}, "
+                    "which is no letter of DNA or protein"
+                )
+    if kind not in ("DNA", "RNA"):
         return None if all(not each.strip("NXnx") for each in sequences) else PROTEIN
     present = [any(a in each or a.lower() in each for each in sequences) for a in "ACGTU"]
     return DNA if sum(present) > 2 else None

@@ -6,7 +6,7 @@ from adp.errors import InputError, LimitError
 from adp.pairwise.scheme import number
 from adp.search import _kernels
 from adp.search.alphabets import PROTEIN
-from adp.search.masking import masked
+from adp.search.masking import seed_codes
 from adp.search.method import SeededMethod, Task, own_words, word_length
 from adp.search.packing import Ints
 from adp.search.significance import Significance
@@ -55,7 +55,7 @@ class Blast(SeededMethod):
             self.threshold = round(nats / significance.ungapped.lambda_)
 
     def segments(self, task: Task) -> Ints:
-        seeds = masked(task.queries) if self.mask else task.queries.codes
+        seeds = seed_codes(task.queries, self.word, self.mask)
         lookup = _kernels.WordTable(self.neighbourhood(seeds), self.word, self.alphabet.size)
         triggers = self.triggers(task)
         codes, least = (task.queries.codes, task.targets.codes), int(triggers.min())

@@ -6,7 +6,7 @@ import numpy as np
 
 from adp.search.alphabets import DNA
 from adp.search.buckets import in_full_buckets
-from adp.search.masking import masked
+from adp.search.masking import seed_codes
 from adp.search.method import SeededMethod, Task, word_length
 from adp.search.packing import Ints, Packed
 from adp.search.significance import Significance
@@ -45,7 +45,7 @@ class Blat(SeededMethod):
         return QGramIndex(text, self.word, step=self.word, wildcards=wildcards)
 
     def segments(self, task: Task) -> Ints:
-        seeds = masked(task.queries) if self.mask else task.queries.codes
+        seeds = seed_codes(task.queries, self.word, self.mask)
         by_chance = len(task.targets.codes) // self.word // self.alphabet.size**self.word
         most = _MOST_COPIES + 4 * by_chance
         hits = np.concatenate(

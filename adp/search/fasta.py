@@ -7,7 +7,7 @@ import numpy as np
 from adp.search import _kernels
 from adp.search.alphabets import DNA, PROTEIN
 from adp.search.chaining import local_chains
-from adp.search.masking import masked
+from adp.search.masking import seed_codes
 from adp.search.method import SeededMethod, Task, own_words, word_length
 from adp.search.packing import Ints
 from adp.search.significance import Significance
@@ -49,7 +49,7 @@ class Fasta(SeededMethod):
         self.shortest_query = 2 * self.word
 
     def segments(self, task: Task) -> Ints:
-        seeds = masked(task.queries) if self.mask else task.queries.codes
+        seeds = seed_codes(task.queries, self.word, self.mask)
         entries = own_words(seeds, self.word, self.alphabet)
         lookup = _kernels.WordTable(entries, self.word, self.alphabet.size)
         triggers = self.triggers(task)

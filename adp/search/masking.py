@@ -1,7 +1,10 @@
 """Keeps low-complexity stretches and high-copy repeats from seeding."""
 
+import warnings
+
 import numpy as np
 
+from adp.errors import Warning
 from adp.search import _kernels
 from adp.search.alphabets import DNA, PROTEIN
 from adp.search.buckets import crowded
@@ -13,6 +16,20 @@ _SIMPLE_COPIES = 4
 # A long word, of which 20 copies anywhere in one sequence are too many.
 _REPEAT = {DNA: 16, PROTEIN: 6}
 _REPEAT_COPIES = 20
+
+
+def seed_codes(queries: Packed, word: int, mask: bool) -> Ints:
+    """The codes that seeds are taken from, with a warning if they leave a query none."""
+    codes = masked(queries) if mask else queries.codes
+    has_word = _kernels.words(codes, word, queries.alphabet.size) >= 0
+    if not np.logical_or.reduceat(has_word, queries.starts).all():
+        warnings.warn(
+            "a query is nothing but repeats and ambiguous letters, so it has no seed and can have "
+            "no hit; turn the mask off, or use the exact method",
+            Warning,
+            stacklevel=2,
+        )
+    return codes
 
 
 def masked(packed: Packed, copies: int = _REPEAT_COPIES) -> Ints:

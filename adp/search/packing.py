@@ -96,8 +96,7 @@ def other_strand(codes: bytes) -> bytes:
 def records_of(given: object, stem: str) -> Iterator[Record]:
     """The records of a path, of one sequence, or of many. Those with no name are numbered."""
     if isinstance(given, PathLike):
-        yield from read_sequences(given)
-        return
+        given = read_sequences(given)
     if isinstance(given, str) and ("." in given or "/" in given):
         raise InputError(f"{given[:80]!r} is no sequence; to read a file, give a pathlib.Path")
     if hasattr(given, "items"):
@@ -107,10 +106,8 @@ def records_of(given: object, stem: str) -> Iterator[Record]:
     single = isinstance(given, str | bytes) or any(is_a(given, *kind) for kind in kinds)
     many = given if isinstance(given, Iterable) and not single else [given]
     for number, each in enumerate(many, 1):
-        if isinstance(each, Record):
-            yield each
-        else:
-            yield Record(getattr(each, "id", None) or f"{stem}{number}", as_text(each))
+        name = each.name if isinstance(each, Record) else getattr(each, "id", None)
+        yield Record(name or f"{stem}{number}", as_text(each))
 
 
 def in_batches(records: Iterable[Record], letters: int) -> Iterator[list[Record]]:

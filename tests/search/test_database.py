@@ -120,7 +120,8 @@ def test_repeats_do_not_hide_a_match_or_swamp_the_search(method, unit):
 
 
 def test_repeats_are_found_without_the_mask():
-    assert search("CA" * 30, "CA" * 30) == []
+    with pytest.warns(adp.Warning, match="has no seed"):
+        assert search("CA" * 30, "CA" * 30) == []
     assert search("CA" * 30, "CA" * 30, mask=False)[0].score == 120
     assert search("CA" * 30, "CA" * 30, "exact")[0].score == 120
     assert search("N" * 30, "N" * 30, "exact") == []
@@ -154,8 +155,9 @@ def test_blat_may_allow_a_mismatch_in_each_word():
 
 def test_inputs_of_every_kind(tmp_path):
     (tmp_path / "db.fa").write_text(format_fasta("t", DNA.lower()))
-    for query in (DNA.replace("T", "U"), Seq(DNA), SeqRecord(Seq(DNA), "q"), [Record("q", DNA)]):
-        assert search(query, tmp_path / "db.fa")[0].alignment.cigar == "300="
+    for query in (DNA.replace("T", "U"), Seq(DNA), SeqRecord(Seq(DNA), "q"), [Record("", DNA)]):
+        hit = search(query, tmp_path / "db.fa")[0]
+        assert hit.alignment.cigar == "300=" and hit.query in ("q", "query1")
 
 
 def test_a_letter_that_the_matrix_lacks_is_scored_as_x_with_one_warning():
@@ -175,6 +177,7 @@ def test_a_letter_that_the_matrix_lacks_is_scored_as_x_with_one_warning():
         ([PROTEIN, DNA], PROTEIN, {}, "'query2' is DNA"),
         (DNA, [DNA * 99, PROTEIN], {}, "'target2' has .* outside the DNA alphabet"),
         ("MKV1", PROTEIN, {}, "'1' at position 3"),
+        (DNA, "plain words", {}, "' ' at position 5, which is no letter"),
         ("queries.fa", DNA, {}, "pathlib.Path"),
         (DNA, DNA, {"match": 3, "mismatch": -1}, "expected score .* is 0, and must be negative"),
         (DNA, DNA, {"match": -1}, "no pair of letters has a positive score"),
