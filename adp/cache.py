@@ -8,59 +8,127 @@ import atexit
 import hashlib
 import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from adp import settings
+from adp import errors, settings
+
+# Folders of entries that were made ahead: the wheel's own, and those of built packages. They are
+# installed like code, and trusted like code, so they hold plain files.
+SHIPPED = [Path(__file__).with_name("prebuilt")]
+# Past this size, the entries that were used longest ago make room.
+MOST_BYTES = 1 << 30
 
 _DIGEST_BYTES = 32
 
 
-def is_whole(path: Path) -> bool:
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return False
-    return content[-_DIGEST_BYTES:] == _digest(path.name, content[:-_DIGEST_BYTES])
+def key(*parts: str) -> str:
+    """A short name that changes with any of the parts."""
+    return hashlib.sha256("".join(parts).encode(errors="surrogatepass")).hexdigest()[:24]
+
+
+def digest_of(files: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+def shipped(name: str) -> Path | None:
+    return next(filter(os.path.exists, (folder / name for folder in SHIPPED)), None)
+
+
+def read(name: str) -> bytes | None:
+    """The content of an entry, if it is shipped or stored."""
+    if path := shipped(name):
+        return path.read_bytes()
+    return _checked(_own_folder() / name)
+
+
+def write(name: str, data: bytes) -> None:
+    """Stores what is cheap to make again, or quietly does not."""
+    folder = _own_folder()
+    draft = folder / f"{name}.{os.urandom(8).hex()}"
+    if _make_writable(folder):
+        with suppress(OSError):
+            _publish(data, draft, folder / name)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def find(name: str) -> Path | None:
+    """The file of a stored entry, if it is whole."""
+    path = _own_folder() / name
+    return None if _checked(path) is None else path
 
 
 def content(path: Path) -> bytes:
     return path.read_bytes()[:-_DIGEST_BYTES]
 
 
-def _digest(name: str, data: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + data).digest()
-
-
 def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
-    """The entry of this name. If there is none, `make` gives its content, with a folder to work in."""
-    path = _own_folder() / name
-    if _is_private(path.parent) and is_whole(path):
-        return path
+    """The file of an entry. If there is none, `make` gives its content, with a folder to work in.
+
+    Of the threads and processes that ask at once, one makes it and the others wait.
+    """
+    if found := find(name):
+        return found
     import tempfile
 
     from filelock import FileLock
 
-    folder = _writable_folder()
-    path = folder / name
-    with FileLock(f"{path}.lock", mode=0o600):
-        if not is_whole(path):
-            _sweep(folder, name)
-            with tempfile.TemporaryDirectory(prefix=f"{name}.work.", dir=folder) as scratch:
-                made, draft = make(Path(scratch)), Path(scratch, "entry")
-                draft.write_bytes(made + _digest(name, made))
-                draft.chmod(0o700)
-                draft.replace(path)
+    try:
+        folder = _own_folder() if _make_writable(_own_folder()) else _stand_in(_own_folder())
+        path = folder / name
+        with FileLock(f"{path}.lock", mode=0o600):
+            if _checked(path) is None:
+                _sweep(folder, name)
+                with tempfile.TemporaryDirectory("", f"{name}.work.", folder, True) as scratch:
+                    _publish(make(Path(scratch)), Path(scratch, "entry"), path)
+    except OSError as error:
+        advice = "set ADP_CACHE to a folder of your own with room in it"
+        raise errors.BuildError(f"a kernel could not be stored: {error}; {advice}") from None
     return path
 
 
+def _digest(name: str, data: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + data).digest()
+
+
+def _checked(path: Path) -> bytes | None:
+    try:
+        whole = path.read_bytes() if _is_private(path.parent) else b""
+    except OSError:
+        return None
+    data = whole[:-_DIGEST_BYTES]
+    return data if whole[-_DIGEST_BYTES:] == _digest(path.name, data) else None
+
+
+def _publish(data: bytes, draft: Path, path: Path) -> None:
+    draft.touch(0o700)
+    draft.write_bytes(data + _digest(path.name, data))
+    draft.replace(path)
+
+
 def _sweep(folder: Path, name: str) -> None:
-    """Removes what a killed build of this entry left, and a folder that has taken its name."""
+    """Removes what a killed build of this entry left, and makes room for the new one."""
     import shutil
 
-    for each in [*folder.glob(f"{name}.work.*"), folder / name]:
-        shutil.rmtree(each, ignore_errors=True)
+    files = []
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if entry.name.startswith(name) and entry.is_dir():
+                shutil.rmtree(entry, ignore_errors=True)
+            elif entry.is_file() and not entry.name.endswith(".lock"):
+                with suppress(OSError):
+                    status = entry.stat()
+                    used = max(status.st_atime, status.st_mtime)
+                    files.append((used, status.st_size, entry.path))
+    excess = sum(size for _, size, _ in files) - MOST_BYTES
+    for _, size, path in sorted(files):
+        if excess <= 0:
+            break
+        excess -= size
+        Path(path).unlink(missing_ok=True)
 
 
 def _own_folder() -> Path:
@@ -68,30 +136,37 @@ def _own_folder() -> Path:
 
 
 def _is_private(folder: Path) -> bool:
-    """Code is loaded from it, so nobody else may be able to write there."""
-    try:
-        status = folder.stat()
-    except OSError:
-        return False
-    return status.st_uid == os.geteuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    """Code is loaded from it, so nobody else may be able to write there, or to swap it."""
+    own, above = folder.stat(), folder.parent.stat()
+    return (
+        own.st_uid == os.geteuid()
+        and not own.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+        and above.st_uid in (0, os.geteuid())
+        and above.st_mode & (stat.S_IWOTH | stat.S_ISVTX) != stat.S_IWOTH
+    )
 
 
-def _writable_folder() -> Path:
-    folder = _own_folder()
+def _make_writable(folder: Path) -> bool:
     try:
         folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.mkdir(mode=0o700, exist_ok=True)
+        return _is_private(folder) and os.access(folder, os.W_OK)
     except OSError:
-        return _temporary_folder()
-    return folder if _is_private(folder) and os.access(folder, os.W_OK) else _temporary_folder()
+        return False
 
 
 @cache
-def _temporary_folder() -> Path:
-    """Stands in, until this process ends, for a cache that is read-only or not private."""
+def _stand_in(unfit: Path) -> Path:
+    """A folder that serves, until this process ends, for a cache that is read-only or shared."""
     import shutil
     import tempfile
 
-    folder, owner = tempfile.mkdtemp(prefix="adp-"), os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
-    return Path(folder)
+    if os.path.isdir(unfit) and not _is_private(unfit):
+        errors.warn(
+            f"others can change the cache {unfit}, so kernels are built anew in each run; set "
+            "ADP_CACHE to a folder that only you can write to"
+        )
+    top, owner = Path(tempfile.mkdtemp(prefix="adp-")), os.getpid()
+    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(top, ignore_errors=True))
+    (top / "kernels").mkdir(mode=0o700)
+    return top / "kernels"

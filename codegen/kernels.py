@@ -1,12 +1,13 @@
 """Gives the kernel for a question: one that is loaded, shipped or cached, or else a new one."""
 
-import hashlib
 import json
-import sysconfig
+import re
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
-from importlib.machinery import ExtensionFileLoader, ModuleSpec
+from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,9 @@ from adp import cache as store
 from adp.codegen import toolchain
 from adp.codegen.question import Question
 from adp.codegen.runtime.tables import Kernel
-from adp.errors import BuildError, InputError
+from adp.errors import BuildError, Error, InputError
 
-# Folders of kernels that were built ahead: the wheel's own, and those of built packages.
-SHIPPED = [Path(__file__).with_name("prebuilt")]
+_REFUSAL = "# No kernel: "
 
 _sources: WeakKeyDictionary[Question, str] = WeakKeyDictionary()
 _modules: dict[Path, Any] = {}
@@ -34,28 +34,26 @@ class Refused(Exception):
 @cache
 def _digest_of(*patterns: str) -> str:
     folders = [Path(__file__).parent, Path(adp.analysis.__file__).parent]
-    files = [path for folder in folders for each in patterns for path in sorted(folder.glob(each))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
-
-
-def _short_hash(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
+    return store.digest_of(
+        path for folder in folders for each in patterns for path in sorted(folder.glob(each))
+    )
 
 
 def source_name(question: Question) -> str:
     """Changes when anything does that could change the source."""
     generator = _digest_of("*.py", "lowering/*.py", "schedules/*.py", "writing/*.py")
-    return f"{question.schedule}_{_short_hash(generator + question.fingerprint)}.pyx"
+    words = [question.algebra.name[:40], question.schedule, question.semiring]
+    label = re.sub(r"[^A-Za-z0-9]+", "_", " ".join(filter(None, words)))
+    return f"{label}_{store.key(generator, question.fingerprint)}.pyx"
 
 
 def module_name(question: Question) -> str:
     """Changes with the source, and with what that includes."""
-    return f"adp_{question.schedule}_{_short_hash(_digest_of('include/*.*') + source(question))}"
+    return f"adp_{question.schedule}_{store.key(_digest_of('include/*.*'), source(question))}"
 
 
 def shipped_name(question: Question, numbers: str, level: str) -> str:
-    suffix = sysconfig.get_config_var("EXT_SUFFIX")
-    return f"{module_name(question)}-{numbers or 'exact'}-{level}{suffix}"
+    return f"{module_name(question)}-{numbers or 'exact'}-{level}{EXTENSION_SUFFIXES[0]}"
 
 
 def generate(question: Question) -> str:
@@ -71,26 +69,23 @@ def generate(question: Question) -> str:
 
 
 def source_or_refusal(question: Question) -> str:
-    """The source, or an exclamation mark and why there is none. Both are cached."""
-
-    def make(_: Path) -> bytes:
-        try:
-            return generate(question).encode()
-        except Refused as refusal:
-            return f"!{refusal}".encode()
-
+    """The source, or a comment that says why there is none. Both are cached."""
     if question not in _sources:
         name = source_name(question)
-        shipped = next(filter(Path.exists, (folder / name for folder in SHIPPED)), None)
-        found = shipped.read_bytes() if shipped else store.content(store.obtain(name, make))
+        if (found := store.read(name)) is None:
+            try:
+                found = generate(question).encode()
+            except Refused as refusal:
+                found = f"{_REFUSAL}{refusal}".encode()
+            store.write(name, found)
         _sources[question] = found.decode()
     return _sources[question]
 
 
 def source(question: Question) -> str:
     text = source_or_refusal(question)
-    if text.startswith("!"):
-        raise Refused(text[1:])
+    if text.startswith(_REFUSAL):
+        raise Refused(text.removeprefix(_REFUSAL))
     return text
 
 
@@ -104,46 +99,89 @@ def facts(question: Question) -> dict[str, Any]:
 
 def kernel(question: Question, numbers: str, cpu: str | None) -> Kernel:
     """`numbers` names a system of lanes.h, or is empty. A `cpu` of None takes what is at hand."""
-    path = _shipped(question, numbers, cpu) or _built(question, numbers, cpu or "native")
-    with _loading:
-        return _load(module_name(question), path, numbers)
-
-
-def _shipped(question: Question, numbers: str, cpu: str | None) -> Path | None:
     supported = toolchain.supported_levels()
     if cpu not in (None, "native", *supported):
         raise InputError(
             f"this processor cannot run {cpu!r} kernels; it has {', '.join(supported)}"
         )
-    levels = [level for level in supported if cpu in (None, level)]
-    paths = (
-        folder / shipped_name(question, numbers, level) for level in levels for folder in SHIPPED
-    )
-    return next(filter(Path.exists, paths), None)
+    # A scalar kernel has no vectors, so one build serves whatever is asked for.
+    cpu = cpu if numbers else None
+    if path := _shipped(question, numbers, cpu):
+        # It may come from a system with other libraries.
+        with suppress(BuildError):
+            return _load(question, path, numbers)
+    if not (path := store.find(_built_name(question, numbers, cpu or "native"))):
+        with _scalar_alongside(question):
+            path = built(question, numbers, cpu or "native")
+    return _load(question, path, numbers)
 
 
-def _built(question: Question, numbers: str, cpu: str) -> Path:
-    name, options = module_name(question), toolchain.flags(numbers, cpu)
-    text = source(question)
-    build = f"{toolchain.identity()} {options} {sysconfig.get_config_var('EXT_SUFFIX')}"
+def _shipped(question: Question, numbers: str, cpu: str | None) -> Path | None:
+    levels = [level for level in toolchain.supported_levels() if cpu in (None, level)]
+    paths = (store.shipped(shipped_name(question, numbers, level)) for level in levels)
+    return next(filter(None, paths), None)
+
+
+@contextmanager
+def _scalar_alongside(question: Question) -> Iterator[None]:
+    """Tracebacks and small inputs will want the scalar kernel, so a spare core builds it now."""
+    scalar = Question("scalar", question.recurrence, question.algebra)
+
+    def build() -> None:
+        # Whoever asks for it later will meet the fault again.
+        with suppress(Error, Refused, KeyboardInterrupt):
+            if not _shipped(scalar, "", None):
+                built(scalar, "", "native")
+
+    if question.semiring not in ("whole", "real") or toolchain.cores() == 1:
+        yield
+        return
+    helper = threading.Thread(target=build, daemon=True)
+    helper.start()
+    yield
+    helper.join()
+
+
+def translated(question: Question) -> Path:
+    """The cache's entry for the compressed C, which all lanes and processors share."""
+    import zlib
+
+    name = module_name(question)
 
     def make(folder: Path) -> bytes:
-        (folder / f"{name}.pyx").write_text(text)
-        translated = toolchain.translate(folder / f"{name}.pyx")
-        toolchain.compile_module(translated, folder / "kernel.so", options)
-        return (folder / "kernel.so").read_bytes()
+        (folder / f"{name}.pyx").write_text(source(question), encoding="utf-8")
+        return zlib.compress(toolchain.translate(folder / f"{name}.pyx").read_bytes(), 1)
 
-    return store.obtain(f"{name}-{_short_hash(build)}.so", make)
+    return store.obtain(f"{name}.c.z", make)
 
 
-def _load(name: str, path: Path, numbers: str) -> Kernel:
-    if path not in _modules:
-        loader = ExtensionFileLoader(name, str(path))
-        try:
-            module = module_from_spec(ModuleSpec(name, loader, origin=str(path)))
-            loader.exec_module(module)
-        except ImportError as error:
-            advice = "set ADP_CACHE to a folder from which programs may run"
-            raise BuildError(f"a kernel could not be loaded: {error}; {advice}") from None
-        _modules[path] = module
+def _built_name(question: Question, numbers: str, cpu: str) -> str:
+    build = f"{toolchain.identity()} {toolchain.flags(numbers, cpu)} {EXTENSION_SUFFIXES[0]}"
+    return f"{module_name(question)}-{store.key(build)}.so"
+
+
+def built(question: Question, numbers: str, cpu: str) -> Path:
+    """The cache's entry for an extension module. `cpu` is `native` or a portable level."""
+    import zlib
+
+    def make(folder: Path) -> bytes:
+        text, module = folder / "kernel.c", folder / "kernel.so"
+        text.write_bytes(zlib.decompress(store.content(translated(question))))
+        toolchain.compile_module(text, module, toolchain.flags(numbers, cpu))
+        return module.read_bytes()
+
+    return store.obtain(_built_name(question, numbers, cpu), make)
+
+
+def _load(question: Question, path: Path, numbers: str) -> Kernel:
+    with _loading:
+        if path not in _modules:
+            loader = ExtensionFileLoader(module_name(question), str(path))
+            try:
+                module = module_from_spec(ModuleSpec(loader.name, loader, origin=str(path)))
+                loader.exec_module(module)
+            except ImportError as error:
+                advice = "set ADP_CACHE to a folder from which programs may run"
+                raise BuildError(f"a kernel could not be loaded: {error}; {advice}") from None
+            _modules[path] = module
     return Kernel(_modules[path].ENTRIES, json.loads(_modules[path].FACTS), numbers)

@@ -5,7 +5,6 @@ import platform
 import re
 import shlex
 import shutil
-import signal
 import sys
 import sysconfig
 from functools import cache
@@ -72,7 +71,7 @@ def compiler() -> list[str]:
         if found := shutil.which(name):
             if not Path(sysconfig.get_path("include"), "Python.h").exists():
                 raise NoCompiler("Python's C headers are missing")
-            return [found, *arguments]
+            return [os.path.abspath(found), *arguments]
     raise NoCompiler("no C compiler was found")
 
 
@@ -83,10 +82,18 @@ def identity() -> str:
     return f"{command} {status.st_size} {status.st_mtime_ns} {processor()}"
 
 
+def cores() -> int:
+    """How many builds may usefully run at once."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 def translate(source: Path) -> Path:
     """The C file for a .pyx file."""
+    from adp.codegen import translator
+
     target = source.with_suffix(".c")
-    _run([sys.executable, "-m", "cython", "-I", str(INCLUDE), str(source), "-o", str(target)])
+    if said := translator.translate(str(source), str(target), str(INCLUDE), _environment()):
+        raise _failure("Cython failed. Reinstall it", said)
     return target
 
 
@@ -98,21 +105,35 @@ def compile_module(source: Path, target: Path, options: list[str]) -> None:
     _run([*compiler(), *options, *includes, *linking, str(source), "-o", str(target), "-lm"])
 
 
+def _environment() -> dict[str, str]:
+    # Under a sanitizer the tools themselves would run many times slower, and report their leaks.
+    unwanted = ("LD_PRELOAD", "PYTHONMALLOC")
+    environment = {name: value for name, value in os.environ.items() if name not in unwanted}
+    return environment | {"PYTHONPATH": os.pathsep.join(filter(os.path.isabs, sys.path[1:]))}
+
+
 def _run(command: list[str]) -> None:
+    import signal
     import subprocess
 
-    # Under a sanitizer the tools themselves would run many times slower, and report their own leaks.
-    environment = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
-    environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path[1:]))
     done = subprocess.run(
-        command, capture_output=True, text=True, errors="replace", env=environment, cwd=INCLUDE
+        command,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        env=_environment(),
+        cwd=INCLUDE,
     )
     if done.returncode == -signal.SIGINT:
         raise KeyboardInterrupt
     if done.returncode:
-        said = (done.stderr or done.stdout).strip()[-2000:]
-        raise BuildError(
-            f"building a kernel failed, through no fault of the grammar: {Path(command[0]).name} "
-            f"exited with {done.returncode}. Set CC to another compiler, or use "
-            f"engine='reference'.\n{said}"
-        )
+        problem = f"{Path(command[0]).name} exited with {done.returncode}"
+        raise _failure(f"{problem}. Set CC to another compiler", done.stderr or done.stdout)
+
+
+def _failure(problem: str, said: str) -> BuildError:
+    return BuildError(
+        f"building a kernel failed, through no fault of the grammar: {problem}, or use "
+        f"engine='reference'.\n{said.strip()[-2000:]}"
+    )

@@ -1,7 +1,8 @@
 """Finds grammar files and follows `use`, to give one flat module."""
 
-from collections.abc import Iterator
-from importlib.resources import files
+import os
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,14 +10,22 @@ from adp.errors import InputError
 from adp.io import read_text
 from adp.language import limits, syntax
 from adp.language.diagnostics import Source
+from adp.language.stored import declarations_of
 from adp.suggestions import unknown
 
 _Named = TypeVar("_Named", syntax.Input, syntax.Param, syntax.Function, syntax.Production)
+Finder = Callable[[syntax.Name, Path | None], Path]
 
 
 def builtin_files(package: str) -> dict[str, Path]:
     """The files that ship in `adp.grammars` or `adp.algebras`, by name."""
-    return {path.stem: path for path in sorted(Path(str(files(package))).glob("*.adp"))}
+    return {path.stem: path for path in sorted(_folder_of(package).glob("*.adp"))}
+
+
+def _folder_of(package: str) -> Path:
+    spec = find_spec(package)
+    assert spec and spec.origin, "it is installed with adp"
+    return Path(spec.origin).parent
 
 
 def read_source(path: Path) -> Source:
@@ -27,12 +36,26 @@ def read_source(path: Path) -> Source:
     return Source(str(path), read_text(path))
 
 
-def load_module(source: Source, path: Path | None) -> syntax.Module:
+def find_used(name: syntax.Name, user: Path | None) -> Path:
+    """The file that `use name` means in the file `user`: one beside it, else a built-in one."""
+    beside = user.parent if user else Path()
+    folders = [beside, _folder_of("adp.algebras"), _folder_of("adp.grammars")]
+    for folder in folders:
+        path = folder / f"{name.text}.adp"
+        if os.path.isfile(path) and (user is None or path.resolve() != user.resolve()):
+            return path
+    paths = (path for folder in folders for path in sorted(folder.glob("*.adp")))
+    known = [path.stem for path in paths if user is None or path.resolve() != user.resolve()]
+    hint = f"put {name.text}.adp beside this file, or name a built-in one"
+    raise name.location.error(unknown("file", name.text, known), hint)
+
+
+def load_module(source: Source, path: Path | None, find: Finder = find_used) -> syntax.Module:
     """Parse a source and all that it uses. `path` is its file, if it has one.
 
     A file's own declaration replaces one of the same name from a file that it uses.
     """
-    declarations = list(_expand(source, path, {path.resolve()} if path else set(), 0))
+    declarations = list(_expand(source, path, {path.resolve()} if path else set(), 0, find))
     productions = _named(declarations, syntax.Production)
     return syntax.Module(
         source,
@@ -52,39 +75,22 @@ def _place(name: syntax.Name, source: Source) -> tuple[bool, int]:
 
 
 def _expand(
-    source: Source, path: Path | None, seen: set[Path], depth: int
+    source: Source, path: Path | None, seen: set[Path], depth: int, find: Finder
 ) -> Iterator[tuple[syntax.Declaration, int]]:
-    from adp.language.parser import parse
-
-    declarations = parse(source)
+    declarations = declarations_of(source)
     _refuse_repeats(declarations)
     for declaration in declarations:
         if not isinstance(declaration, syntax.Use):
             yield declaration, depth
             continue
-        used = _find(declaration.name, path)
+        used = find(declaration.name, path)
         if used.resolve() in seen:
             continue
         seen.add(used.resolve())
         if len(seen) > limits.USED_FILES:
             problem = f"more files are used than the limit of {limits.USED_FILES}"
             raise declaration.name.location.error(problem)
-        yield from _expand(read_source(used), used, seen, depth + 1)
-
-
-def _find(name: syntax.Name, user: Path | None) -> Path:
-    beside = sorted((user.parent if user else Path()).glob("*.adp"))
-    places = [builtin_files("adp.grammars"), builtin_files("adp.algebras")]
-    known = {
-        stem: path
-        for place in (*places, {path.stem: path for path in beside})
-        for stem, path in place.items()
-        if user is None or path.resolve() != user.resolve()
-    }
-    if name.text not in known:
-        hint = f"put {name.text}.adp beside this file, or name a built-in one"
-        raise name.location.error(unknown("file", name.text, known), hint)
-    return known[name.text]
+        yield from _expand(read_source(used), used, seen, depth + 1, find)
 
 
 def _refuse_repeats(declarations: list[syntax.Declaration]) -> None:

@@ -1,0 +1,49 @@
+"""Remembers the declarations of each text, since starting the parser costs more than most jobs."""
+
+import io
+import pickle
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from adp import cache as store
+from adp.language.diagnostics import Source
+from adp.language.syntax import Declaration
+
+
+@cache
+def _language() -> str:
+    folder = Path(__file__).parent
+    return store.digest_of([*sorted(folder.glob("*.py")), folder / "adp.lark"])
+
+
+def entry_name(source: Source) -> str:
+    """Changes with the text, and with anything that could change what it is parsed into."""
+    return f"syntax_{store.key(_language(), source.text)}.pickle"
+
+
+def entry(source: Source) -> bytes:
+    """The declarations in their stored form, which leaves out the source and so the file's name."""
+    name = entry_name(source)
+    if (found := store.read(name)) is None:
+        from adp.language.parser import parse
+
+        class Writer(pickle.Pickler):
+            def persistent_id(self, value: Any) -> str | None:
+                return "source" if value is source else None
+
+        written = io.BytesIO()
+        Writer(written, protocol=5).dump(parse(source))
+        store.write(name, found := written.getvalue())
+    return found
+
+
+def declarations_of(source: Source) -> list[Declaration]:
+    """The declarations of one file, in reading order."""
+
+    class Reader(pickle.Unpickler):
+        def persistent_load(self, _: Any) -> Source:
+            return source
+
+    declarations: list[Declaration] = Reader(io.BytesIO(entry(source))).load()
+    return declarations
