@@ -113,9 +113,9 @@ class SeededMethod(Method):
     def triggers(self, task: Task) -> Ints:
         """For each query, the ungapped score that earns an extension with gaps."""
         # Where little is asked of an alignment, its gaps may bring it the rest of the way.
-        return np.clip(
-            task.cutoffs - self.significance.law.drop_of(_BITS_FROM_GAPS), 1, self.trigger
-        )
+        needed = task.cutoffs - self.significance.law.drop_of(_BITS_FROM_GAPS)
+        triggers: Ints = np.clip(needed, 1, self.trigger)
+        return triggers
 
 
 def word_length(given: int | None, alphabet: Alphabet, *, dna: int, protein: int) -> int:
