@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from adp.msa.family import GAP, Array, Family, records_of
 from adp.msa.formats import format_for, formatted
 from adp.msa.trees import Tree
 from adp.suggestions import unknown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,6 +127,12 @@ class MultipleAlignment:
         profile = self.profile(weights)
         symbols = list(profile)
         return "".join(symbols[each] for each in np.argmax(list(profile.values()), axis=0))
+
+    def plot(self, **options: Any) -> "Figure":
+        """The rows in colour, as `adp.plot.alignment` draws them."""
+        from adp import plot
+
+        return plot.alignment(self, **options)
 
     def format(self, format: str = "fasta") -> str:
         """The text of a `"fasta"`, `"clustal"`, `"stockholm"` or `"phylip"` file."""

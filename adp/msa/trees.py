@@ -6,13 +6,16 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adp.errors import InputError
 from adp.io import read_tree
 from adp.msa.family import Array, numbered
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Edges = Mapping[int, Mapping[int, float]]
 
@@ -94,7 +97,8 @@ class Tree:
         """
         shares = np.maximum(self.lengths, 0) / self.sizes
         for node in reversed(self.inner_nodes):
-            shares[list(self.children[node])] += shares[node]
+            for child in self.children[node]:
+                shares[child] += shares[node]
         shares = shares[: len(self.names)]
         shares += 0.01 * shares.mean() or 1  # No sequence may count for nothing.
         weights: Array = shares / shares.mean()
@@ -106,6 +110,12 @@ class Tree:
             parts = (f"{texts.pop(each)}:{self.lengths[each]:.5g}" for each in self.children[node])
             texts[node] = f"({','.join(parts)})"
         return texts[self.root] + ";"
+
+    def plot(self, **options: Any) -> "Figure":
+        """The tree, as `adp.plot.tree` draws it."""
+        from adp import plot
+
+        return plot.tree(self, **options)
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.names)} leaves>"
@@ -119,10 +129,13 @@ def walk(edges: Edges, start: int, away_from: int | None = None) -> list[tuple[i
     return order
 
 
-def tree_for(source: object, names: Sequence[str]) -> Tree:
-    """A `Tree`, a Biopython tree, Newick text or a Newick file, with its leaves in this order."""
+def tree_for(source: object, names: Sequence[str] | None = None) -> Tree:
+    """A `Tree`, a Biopython tree, Newick text or a Newick file, with its leaves in this order.
+
+    Without `names`, they keep their own.
+    """
     if isinstance(source, Tree):
-        if source.names == tuple(names):
+        if names is None or source.names == tuple(names):
             return source
         labels: list[str | None] = [*source.names, *[None] * len(source.inner_nodes)]
         children, lengths, root = list(source.children), list(source.lengths), source.root
@@ -137,6 +150,7 @@ def tree_for(source: object, names: Sequence[str]) -> Tree:
         lengths = [1.0 if each.branch_length is None else each.branch_length for each in clades]
         root = 0
     leaves = {node: label for node, label in enumerate(labels) if label is not None}
+    names = list(leaves.values()) if names is None else names
     numbers = [len(names) + node for node in range(len(labels))]
     for node, place in zip(leaves, _places(list(leaves.values()), names), strict=True):
         numbers[node] = place

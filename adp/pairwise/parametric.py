@@ -11,11 +11,14 @@ corner of a polygon is therefore optimal inside it. Each corner costs one alignm
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adp.errors import InputError
 from adp.pairwise.alignment import Alignment
 from adp.pairwise.rational import Exact, RationalAligner, fraction, scored
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Point = tuple[Fraction, Fraction]
 Interval = tuple[Exact, Exact]
@@ -41,6 +44,16 @@ class Polygon:
         return self.pairs + self.gaps * opening + self.extensions * extension
 
 
+class Polygons(list[Polygon]):
+    """The polygons that tile a range of gap scores."""
+
+    def plot(self, **options: Any) -> "Figure":
+        """The tiling, as `adp.plot.polygons` draws it."""
+        from adp import plot
+
+        return plot.polygons(self, **options)
+
+
 class RayEnd(NamedTuple):
     """`alignment` is optimal from the ray's start up to `point`, where both are scored.
 
@@ -63,7 +76,7 @@ def parametric_polygons(
     mismatch: Exact | None = None,
     matrix: object = None,
     ignore_case: bool = True,
-) -> list[Polygon]:
+) -> Polygons:
     """The convex polygons that tile these ranges of gap scores, from the fewest gaps up."""
     (left, right), (bottom, top) = _range("gap_open", gap_open), _range("gap_extend", gap_extend)
     box = ((left, bottom), (right, bottom), (right, top), (left, top))
@@ -77,7 +90,7 @@ def parametric_polygons(
         if rival.score(*vertex) > holder.score(*vertex):
             polygons = _with_rival(polygons, replace(rival, vertices=box))
     polygons.sort(key=lambda each: (each.gaps, each.extensions))
-    return [replace(each, alignment=_alignment_at(each, _centre(each))) for each in polygons]
+    return Polygons(replace(p, alignment=_alignment_at(p, _centre(p))) for p in polygons)
 
 
 def ray_search(

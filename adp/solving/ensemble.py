@@ -3,29 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from itertools import accumulate
 from numbers import Real
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
 from adp.analysis import additive
-from adp.analysis.recurrence import Algebra, Item, Recurrence, Step
+from adp.analysis.recurrence import Algebra, Recurrence
 from adp.errors import EvaluationError, InputError, LimitError
 from adp.solving import display, marginals
 from adp.solving.engines import engine_for
 from adp.solving.objective import Objective
-from adp.solving.outside import shares
 from adp.solving.problem import Problem, Weighted
 from adp.solving.program import Program
-from adp.solving.sampling import draws
+from adp.solving.sampling import draws, weighted_derivations
 from adp.solving.solution import Solution
 
-_BYTES_A_STEP = 200
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STEPS_AT_ONCE = 500_000
 
 
 def additive_objective(program: Program, what: str) -> Objective:
@@ -87,28 +89,17 @@ class Ensemble:
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws, each candidate with its probability."""
         problem = self._problem
-        bare, width = Problem(problem.program, problem.inputs), problem.recurrence.step_width
-        choices: dict[Item, tuple[list[Step], list[float]]] = {}
-        held = 0
+        bare = Problem(problem.program, problem.inputs)
 
-        def draw(generator: Random) -> Solution | None:
-            nonlocal held
-            if not self._has_candidates():
-                return None
-            steps, pending = [], [problem.root]
-            while pending:
-                if (item := pending.pop()) not in choices:
-                    if held * _BYTES_A_STEP > problem.budget // 4:
-                        held = 0
-                        choices.clear()
-                    own, possible = zip(*shares(self._weighted, item), strict=True)
-                    choices[item], held = (list(possible), list(accumulate(own))), held + len(own)
-                (step,) = generator.choices(choices[item][0], cum_weights=choices[item][1])
-                steps.append((*step, *[0] * (width - len(step))))
-                pending += reversed(problem.candidates.children(step))
-            return Solution(bare, np.array(steps, np.int64))
+        def stream(generator: Random) -> Iterator[Solution]:
+            done, together = 0, 1
+            while self._has_candidates():
+                block = weighted_derivations(problem, self._weighted, together, generator)
+                yield from (Solution(bare, steps) for steps in block)
+                done += together
+                together = max(1, min(n - done, _STEPS_AT_ONCE // len(block[0])))
 
-        return draws(n, seed, draw)
+        return draws(n, seed, stream)
 
     def marginals(self, function: str, full: bool = False) -> NDArray[np.float64]:
         """The probability that a function of the grammar is applied, at each place.
@@ -161,6 +152,12 @@ class Ensemble:
             else:
                 gradient[name] = slope if shape else float(slope)
         return gradient
+
+    def plot(self, function: str | None = None, **options: Any) -> Figure:
+        """A heat map of `marginals(function)`, as `adp.plot.posterior` draws it."""
+        from adp import plot
+
+        return plot.posterior(self, function, **options)
 
     def __repr__(self) -> str:
         name = self._problem.program.grammar.name

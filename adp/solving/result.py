@@ -10,6 +10,7 @@ from adp.solving.answers import Answers
 
 if TYPE_CHECKING:
     import numpy as np
+    from matplotlib.figure import Figure
 
     from adp.solving.ensemble import Ensemble
     from adp.solving.ranking import Solutions
@@ -21,7 +22,7 @@ class Result(Answers):
     """What a Solver returns. If the algebra has no `max` or `min`, every candidate is optimal."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        known = {name: vars(self)[name] for name in vars(self).keys() & {"score", "count", "total"}}
+        known = {name: vars(self)[name] for name in vars(self).keys() & {"_full_score", "count", "total"}}
         return type(self), (self._program, self._inputs), known
 
     @cached_property
@@ -66,11 +67,9 @@ class Result(Answers):
 
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws from the optimal solutions, each exactly uniform."""
-        from adp.solving.sampling import draws
+        from adp.solving.sampling import draws, uniform
 
-        ranking = self._space.optimal
-        size = ranking.size()
-        return draws(n, seed, lambda rng: ranking.solution(rng.randrange(size)) if size else None)
+        return draws(n, seed, lambda generator: uniform(self._space.optimal, generator))
 
     def evaluate(self, algebra: Any, /, **objects: Any) -> list[Any]:
         """The answers under an algebra, a Python object, or a product such as `"score * count"`.
@@ -113,6 +112,12 @@ class Result(Answers):
                 costs[costs <= TOLERANCE * abs(best)] = 0
             through = np.ma.MaskedArray(costs, through.mask)
         return presented(objective, through)
+
+    def plot(self, nonterminal: str | None = None, **options: Any) -> Figure:
+        """The table with all optimal paths, as `adp.plot.table` draws it."""
+        from adp import plot
+
+        return plot.table(self, nonterminal, **options)
 
     def _through(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
         from adp.solving.engines import engine_for

@@ -19,6 +19,8 @@ from adp.solving.tree import Tree, tree_of
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from adp.pairwise import Alignment
 
 
@@ -116,6 +118,16 @@ class Solution:
             declared: Alignment = self.evaluate("alignment")
             return declared
         return self._alignment()
+
+    def plot(self, **options: Any) -> Figure:
+        """An alignment in colour, a structure as arcs, or else the tree. See `adp.plot`."""
+        from adp import plot
+
+        if is_alignment(self._problem.recurrence):
+            return plot.alignment(self, **options)
+        structure = self.evaluate("structure") if self._declares("structure") else None
+        is_fold = isinstance(structure, str) and not structure.strip(".()[]{}<>")
+        return plot.arcs(self, **options) if is_fold else plot.derivation(self, **options)
 
     def _alignment(self) -> Alignment:
         from adp.pairwise import Alignment

@@ -17,6 +17,7 @@ from adp.solving.result import Result
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from matplotlib.figure import Figure
     from numpy.typing import NDArray
 
     from adp.solving.batch import Batch
@@ -68,6 +69,12 @@ class Solver:
         from adp.solving.explanation import explain
 
         return str(explain(self._program))
+
+    def plot(self, **options: Any) -> Figure:
+        """A diagram of the grammar, as `adp.plot.grammar` draws it."""
+        from adp import plot
+
+        return plot.grammar(self, **options)
 
     def bind(self, /, **parameters: Any) -> Solver:
         """A new Solver with these parameters set."""

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from adp.errors import InputError
 from adp.pairwise.alignment import Alignment
 from adp.search.packing import Ints
 from adp.search.paths import DELETION, INSERTION, cigar_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _GAP = ord("-")
 
@@ -126,6 +130,12 @@ class GenomeAlignment:
             for block in self.blocks
         ]
         return {"genomes": genomes, "identity": self.identity, "blocks": blocks}
+
+    def plot(self, **options: Any) -> "Figure":
+        """The blocks as ribbons between the genomes, as `adp.plot.genomes` draws them."""
+        from adp import plot
+
+        return plot.genomes(self, **options)
 
     def _paf_line(self, block: Block) -> str:
         target, query = block.segments

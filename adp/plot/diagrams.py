@@ -1,0 +1,83 @@
+"""Diagrams of a grammar and of a derivation."""
+
+import textwrap
+from collections import deque
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from adp.errors import InputError
+from adp.plot.figures import counted, expect, label
+from adp.plot.networks import Network, digraph, drawn
+from adp.solving.display import brief
+from adp.solving.result import Result
+from adp.solving.solution import Solution
+from adp.solving.solver import Solver
+from adp.solving.tree import Tree
+
+_START, _NONTERMINAL, _RULE, _TERMINAL = "#f7c35f", "#a9cdeb", "#edf1f4", "#fde6b3"
+_WIDEST_RULE = 44
+_MOST_FUNCTIONS, _DEEPEST = 120, 40
+
+
+def grammar(solver: Solver, *, ax: Axes | None = None) -> Figure:
+    """Arrows from each nonterminal to its alternatives, and on to the nonterminals in them."""
+    return drawn(_grammar(expect(solver, Solver, "grammar takes a Solver")), ax)
+
+
+def derivation(solution: Solution | Result | Tree, *, ax: Axes | None = None) -> Figure:
+    """The tree of a solution, or of a Result's best. A large one is cut off below its top."""
+    return drawn(_derivation(solution), ax)
+
+
+def to_dot(subject: Solver | Solution | Result | Tree) -> str:
+    """The diagram of a grammar or of a derivation in Graphviz's DOT language."""
+    network = _grammar(subject) if isinstance(subject, Solver) else _derivation(subject)
+    return str(digraph(network).source)
+
+
+def _grammar(solver: Solver) -> Network:
+    program = solver._program
+    recurrence, network = program.recurrence, Network(program.grammar.name, is_tree=False)
+    for number, each in enumerate(recurrence.nonterminals):
+        indexes = f"[{', '.join(index.name for index in each.indexes)}]" if each.indexes else ""
+        network.add(_NONTERMINAL if number else _START, label(each.name + indexes))
+    for rule in recurrence.rules:
+        text = label(rule.location.text, 4 * _WIDEST_RULE)
+        source = rule.nonterminal
+        if not (
+            rule.children and text == recurrence.nonterminals[rule.children[0].nonterminal].name
+        ):
+            source = network.add(_RULE, *textwrap.wrap(text, _WIDEST_RULE))
+            network.arrows.append((rule.nonterminal, source))
+        network.arrows += dict.fromkeys((source, child.nonterminal) for child in rule.children)
+    return network
+
+
+def _derivation(given: Solution | Result | Tree | None) -> Network:
+    if isinstance(given, Result) and (given := given.best) is None:
+        raise InputError("the grammar derives nothing from this input, so there is no derivation")
+    score = f", score {brief(given.score, 30)}" if isinstance(given, Solution) else ""
+    tree = given.tree if isinstance(given, Solution) else given
+    root = expect(tree, Tree, "a derivation is a Solution, its tree or a Result")
+    network = Network(f"Derivation of {counted(_size(root), 'step')}{score}", is_tree=True)
+    pending, room = deque([(root, network.add(_NONTERMINAL, root.function), 1)]), _MOST_FUNCTIONS
+    while pending:
+        node, parent, depth = pending.popleft()
+        for argument in node.arguments:
+            if not isinstance(argument, Tree):
+                text = (
+                    argument if isinstance(argument, str) and argument.strip() else repr(argument)
+                )
+                box = network.add(_TERMINAL, label(text, 24))
+            elif (room > 0 and depth < _DEEPEST) or not argument.arguments:
+                box, room = network.add(_NONTERMINAL, argument.function), room - 1
+                pending.append((argument, box, depth + 1))
+            else:
+                box = network.add(_RULE, counted(_size(argument), "more step"))
+            network.arrows.append((parent, box))
+    return network
+
+
+def _size(tree: Tree) -> int:
+    return sum(1 for _ in tree.walk())

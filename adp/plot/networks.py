@@ -1,0 +1,107 @@
+"""Boxes and arrows: written in the DOT language, laid out by Graphviz, drawn by Matplotlib."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.path import Path
+
+from adp.errors import Error
+from adp.plot.figures import GREY, INK, VERBATIM, axes_for, finished
+
+_FONT_SIZE = 9
+# In inches: a letter's width, a line's height, the space around a text, and a figure's longest side.
+_LETTER, _LINE, _PADDING, _LONGEST = 0.076, 0.155, 0.14, 24
+_POINTS_AN_INCH = 72
+
+
+class Box(NamedTuple):
+    """The lines hold printable characters only."""
+
+    lines: list[str]
+    colour: str
+
+
+@dataclass
+class Network:
+    """An arrow joins two boxes by their numbers. In a tree, children keep their order."""
+
+    title: str
+    is_tree: bool
+    boxes: list[Box] = field(default_factory=list)
+    arrows: list[tuple[int, int]] = field(default_factory=list)
+
+    def add(self, colour: str, *lines: str) -> int:
+        self.boxes.append(Box(list(lines), colour))
+        return len(self.boxes) - 1
+
+
+def digraph(network: Network) -> Any:
+    try:
+        import graphviz
+    except ImportError:
+        raise Error("diagrams need Graphviz; install it with: pip install 'adp[plot]'") from None
+    graph = graphviz.Digraph()
+    if network.is_tree:
+        graph.attr(ordering="out", nodesep="0.1", ranksep="0.16")
+    else:
+        graph.attr(rankdir="LR", nodesep="0.16", ranksep="0.45")
+    graph.attr("node", shape="box", style="rounded,filled", penwidth="0", fixedsize="true")
+    graph.attr("node", fontname="monospace", fontsize=str(_FONT_SIZE))
+    graph.attr("edge", color=GREY, arrowsize="0.6", dir="none" if network.is_tree else "forward")
+    for number, (lines, colour) in enumerate(network.boxes):
+        # Graphviz gives meaning to backslashes, to entities, and to a label within <>.
+        text = r"\n".join(graphviz.escape(line).replace("&", "&amp;") for line in lines)
+        width, height = _LETTER * max(map(len, lines)) + _PADDING, _LINE * len(lines) + _PADDING / 2
+        size = {"width": f"{width:.2f}", "height": f"{height:.2f}"}
+        graph.node(str(number), graphviz.nohtml(text), fillcolor=colour, **size)
+    graph.edges((str(tail), str(head)) for tail, head in network.arrows)
+    return graph
+
+
+def drawn(network: Network, ax: Axes | None) -> Figure:
+    layout = _laid_out(digraph(network))
+    _, _, width, height = map(float, layout["bb"].split(","))
+    scale = min(1, _LONGEST * _POINTS_AN_INCH / max(width, height))
+    inches = np.array([width, height]) * scale / _POINTS_AN_INCH
+    if ax is not None:
+        room = ax.get_window_extent().size / ax.figure.dpi
+        scale *= min(room / inches)
+    ax = axes_for(ax, max(inches[0], 2.5) + 0.2, inches[1] + 0.5)
+    for edge in layout.get("edges", []):
+        for stroke in (*edge["_draw_"], *edge.get("_hdraw_", [])):
+            if stroke["op"] == "b":
+                codes = [Path.MOVETO, *[Path.CURVE4] * (len(stroke["points"]) - 1)]
+                curve = Path(stroke["points"], codes)
+                ax.add_artist(PathPatch(curve, fill=False, color=GREY, linewidth=0.8 * scale))
+            elif stroke["op"] == "P":
+                ax.add_artist(Polygon(stroke["points"], color=GREY, linewidth=0))
+    for node in layout["objects"]:
+        lines, colour = network.boxes[int(node["name"])]
+        x, y = map(float, node["pos"].split(","))
+        w, h = (float(node[side]) * _POINTS_AN_INCH for side in ("width", "height"))
+        rounded = "round,pad=0,rounding_size=4"
+        ax.add_artist(FancyBboxPatch((x - w / 2, y - h / 2), w, h, rounded, color=colour, lw=0))
+        style = {"size": _FONT_SIZE * scale, "family": "monospace", "color": INK, **VERBATIM}
+        ax.text(x, y, "\n".join(lines), ha="center", va="center", in_layout=False, **style)
+    ax.set(xlim=(-2, width + 2), ylim=(-2, height + 2), aspect="equal")
+    ax.set_axis_off()
+    return finished(ax, network.title)
+
+
+def _laid_out(graph: Any) -> Any:
+    import graphviz
+
+    try:
+        return json.loads(graph.pipe(format="json", quiet=True), strict=False)
+    except graphviz.ExecutableNotFound:
+        raise Error(
+            "drawing a diagram needs the program 'dot', which adp[plot] cannot install: get "
+            "Graphviz from your system's packages, or write DOT text (adp.plot.to_dot, -o NAME.dot)"
+        ) from None
+    except graphviz.CalledProcessError as error:
+        raise Error(f"Graphviz could not lay out the diagram: {error}") from None
