@@ -22,7 +22,9 @@ class Result(Answers):
     """What a Solver returns. If the algebra has no `max` or `min`, every candidate is optimal."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        known = {name: vars(self)[name] for name in vars(self).keys() & {"_full_score", "count", "total"}}
+        known = {
+            name: vars(self)[name] for name in vars(self).keys() & {"_full_score", "count", "total"}
+        }
         return type(self), (self._program, self._inputs), known
 
     @cached_property
