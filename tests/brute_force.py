@@ -62,18 +62,18 @@ def _search(solver, inputs, algebra, parameters):
 
     def bindings(rule, ends, indexes):
         ways = [dict(zip(rule.indexes, indexes, strict=True))]
-        for name, low, high in rule.repeats:
-            ways = [
-                {**way, name: value}
-                for way in ways
-                for value in range(run(low, rule, way), run(high, rule, way) + 1)
-            ]
         for (track, names), (start, end) in zip(rule.cuts.items(), ends, strict=True):
             sizes = [each.sizes[track] for each in rule.arguments if track in each.sizes]
             ways = [
                 {**way, **dict(zip(names, cuts, strict=True))}
                 for way in ways
                 for cuts in _cuts(tuple(sizes), start, end)
+            ]
+        for name, low, high in rule.repeats:
+            ways = [
+                {**way, name: value}
+                for way in ways
+                for value in range(run(low, rule, way), run(high, rule, way) + 1)
             ]
         return [way for way in ways if all(run(guard, rule, way) for guard in rule.guards)]
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 from adp.analysis import operations
+from adp.analysis.bindings import Binding
 from adp.analysis.declarations import refuse_repeated_names
 from adp.analysis.expressions import FLOAT, INT, TRUE, ZERO, Expr, Type, type_name
 from adp.analysis.recurrence import FREE_ALGEBRAS, Algebra, Rule
-from adp.analysis.scope import Binding, Scope
+from adp.analysis.scope import Scope
 from adp.errors import GrammarError
 from adp.language import syntax
 from adp.suggestions import unknown
@@ -29,7 +31,7 @@ class _Definition(NamedTuple):
 def resolve_algebras(
     module: syntax.Module, rules: Sequence[Rule], scope: Scope
 ) -> tuple[dict[str, Algebra], dict[str, str]]:
-    """The algebras by name, and the error of each that a used file brought and that does not fit."""
+    """The algebras by name, and the error of each from a used file that does not fit the rules."""
     definitions: dict[str, _Definition] = {}
     for declared in module.algebras:
         definition = _inherit(declared, definitions, rules, module)
@@ -39,7 +41,7 @@ def resolve_algebras(
     algebras, unusable = {}, {}
     for name, definition in definitions.items():
         try:
-            algebras[name] = _resolve(definition, rules, replace(scope, work=[0]))
+            algebras[name] = _resolve(definition, rules, replace(scope, work=count()))
         except GrammarError as error:
             others = [each for each in definitions.values() if _is_own(each.name, module)]
             if _is_own(definition.name, module) or not (algebras or others):
@@ -73,15 +75,21 @@ def _inherit(
     name, choice = declared.name, declared.choice
     refuse_repeated_names(tuple(function.name for function in declared.functions))
     functions = {function.name.text: function for function in declared.functions}
+    value_type = declared.type
+    if value_type and not choice and value_type.value in _CHOICES:
+        choice, value_type = syntax.Name(value_type.value, value_type.location), None
+    if choice and choice.text in _TYPES:
+        problem = "the type stands before the choice"
+        raise choice.location.error(problem, f"write 'algebra {name.text}: max {choice.text}'")
     if choice and choice.text not in _CHOICES:
         hint = "the choice is max, min or sum; with none, every distinct value is kept"
         raise choice.location.error(unknown("choice", choice.text, _CHOICES), hint)
     chosen = choice.text if choice else None
     if declared.parent is None:
-        if declared.type is None:
-            hint = f"write 'algebra {name.text}: max int'"
+        if value_type is None:
+            hint = f"write 'algebra {name.text}: {chosen or 'max'} int'"
             raise name.location.error(f"the algebra {name.text!r} has no type", hint)
-        return _Definition(name, chosen, declared.type, functions)
+        return _Definition(name, chosen, value_type, functions)
     if declared.parent.text not in earlier:
         known = [each for each in earlier if each not in FREE_ALGEBRAS]
         problem = unknown("algebra", declared.parent.text, known)
@@ -93,9 +101,7 @@ def _inherit(
             problem = unknown("function", function.name.text, sorted(signature))
             raise function.name.location.error(problem, "override a function that the rules apply")
     chosen = chosen if declared.type else parent.choice
-    return _Definition(
-        name, chosen, declared.type or parent.type, {**parent.functions, **functions}
-    )
+    return _Definition(name, chosen, value_type or parent.type, {**parent.functions, **functions})
 
 
 def _value_type(node: syntax.Node) -> Type:
@@ -143,7 +149,10 @@ def _apply(
             f"wrong type: {rule.function!r} gives {type_name(value.type)}, but the algebra "
             f"{definition.name.text!r} holds {type_name(value_type)}"
         )
-        raise function.body.location.error(problem, "change the expression or the algebra's type")
+        hint = "change the expression or the algebra's type"
+        if (value.type, value_type) == (FLOAT, INT):
+            hint = "declare the algebra as 'number' or 'float', or round with // or int(...)"
+        raise function.body.location.error(problem, hint)
     final = {"final": Binding(Expr("final", value_type))}
     condition = scope.having(final).condition(function.where) if function.where else TRUE
     return operations.convert(value, value_type), condition
@@ -152,7 +161,7 @@ def _apply(
 def _function(definition: _Definition, rule: Rule) -> syntax.Function:
     name, used_at = rule.function or "", f"line {rule.location.line}"
     if name not in definition.functions:
-        labels = [each.label or f"a{k}" for k, each in enumerate(rule.arguments)]
+        labels = [each.label or f"a{k}" for k, each in enumerate(rule.arguments, 1)]
         hint = f"add '{name}({', '.join(labels)}) = ...'"
         _, _, guess = unknown("", name, definition.functions).partition("did you mean ")
         hint += f", or correct the spelling of {guess[:-1]}" if guess else ""

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from adp.analysis.expressions import inputs_of, variables
+from adp.analysis.expressions import Expr, variables, walk
 from adp.analysis.recurrence import Nonterminal, Range, Recurrence, Rule, Span
 
 
@@ -54,11 +54,19 @@ def _free_ends(span: Span) -> int:
     return max(0, sum(not part.bounded for part in (span.before, span.size, span.after)) - 1)
 
 
+def _sizes(bound: Expr) -> list[str]:
+    """What a bound grows with: lengths and parameters, or else the numbers that it reads."""
+    nodes = list(walk(bound))
+    scalars = [node.value for node in nodes if node.op == "param"]
+    lengths = [f"|{node.value[0]}|" for node in nodes if node.op == "extent"]
+    return scalars + lengths or [node.value for node in nodes if node.op == "element"]
+
+
 def _range_factors(ranges: Iterable[Range], outer: Iterable[Range]) -> list[str]:
     enclosing = {each.name: each for each in outer}
     factors = []
     for each in ranges:
-        ends = [end for bound in (each.low, each.high) for end in inputs_of(bound)]
+        ends = [*_sizes(each.low), *_sizes(each.high)]
         indexes = [
             enclosing[v] for v in variables(each.low) | variables(each.high) if v in enclosing
         ]

@@ -55,8 +55,12 @@ def _scaled(expr: Expr, tracks: set[str]) -> Expr:
 
 
 def _as_whole(expr: Expr) -> Expr | None:
+    """The same number as an int, if it is whole whatever the parameters are."""
     if expr.op == "const" and expr.value.is_integer() and abs(expr.value) < 1 << 53:
         return Expr("const", INT, value=int(expr.value))
+    if expr.op in ("if", "add", "sub", "mul", "neg", "abs", "min", "max"):
+        parts = [_as_whole(each) if each.type == FLOAT else each for each in expr.args]
+        return expr.with_args(filter(None, parts), INT) if all(parts) else None
     return expr.args[0] if expr.op == "float" else None
 
 

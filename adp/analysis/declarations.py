@@ -1,8 +1,12 @@
 """Checks the inputs and parameters that a module declares."""
 
+import math
+import operator
+from collections.abc import Callable
 from typing import Any
 
 from adp.analysis import alphabets
+from adp.analysis.expressions import INT, Expr
 from adp.analysis.recurrence import Parameter
 from adp.analysis.scope import Scope
 from adp.language import limits, syntax
@@ -11,6 +15,15 @@ from adp.suggestions import unknown
 
 _PARAMETER_KINDS = ("int", "float", "number", "bool", "matrix")
 _LITERAL_TYPES = {"int": (int,), "bool": (bool,), "float": (int, float), "number": (int, float)}
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    **{
+        op: getattr(operator, op)
+        for op in ("add", "sub", "mul", "truediv", "floordiv", "mod", "neg")
+    },
+    **{op: getattr(math, op) for op in ("log", "exp", "sqrt")},
+    "float": float,
+    "pow": operator.pow,
+}
 
 
 def global_scope(module: syntax.Module, alphabet: str | None) -> Scope:
@@ -73,16 +86,34 @@ def _parameter(declared: syntax.Param) -> Parameter:
 
 def _literal(node: syntax.Node, kind: str, rank: int) -> Any:
     if rank and node.kind == "tuple":
-        return tuple(_literal(child, kind, rank - 1) for child in node.children)
-    value = Scope({}, {}, {}).value(node)
-    if value.op == "truediv" and all(arg.op == "const" and arg.value for arg in value.args):
-        literal = value.args[0].value / value.args[1].value
-    else:
-        literal = value.value if value.op == "const" and not rank else None
+        rows = tuple(_literal(child, kind, rank - 1) for child in node.children)
+        if rank > 1 and len({len(row) for row in rows}) > 1:
+            raise node.location.error("these rows differ in length", "an array is rectangular")
+        return rows
+    if node.kind == "name" and node.value not in ("True", "False", "inf"):
+        hints = {"matrix": f'write "{node.value}" in quotes', "bool": "write True or False"}
+        hint = hints.get(kind, "write the value itself")
+        raise node.location.error(f"a default is a constant, and {node.value!r} is none", hint)
+    try:
+        literal = None if rank else _folded(Scope({}, {}, {}).value(node))
+    except (ArithmeticError, ValueError, KeyError):
+        hint = "a default may use + - * / // % **, log, exp and sqrt on numbers"
+        raise node.location.error("this default cannot be computed", hint) from None
     if type(literal) not in _LITERAL_TYPES.get(kind, (str,)):
         wanted = "a list in brackets" if rank else "a name in quotes" if kind == "matrix" else kind
         problem = f"wrong type: the default must be {wanted}"
-        raise node.location.error(
-            problem, "a default is a plain value; or change the declared type"
-        )
+        raise node.location.error(problem, "change the value or the declared type")
     return literal
+
+
+def _folded(expr: Expr) -> Any:
+    if expr.op == "const":
+        return expr.value
+    operands = [_folded(each) for each in expr.args]
+    # A power is tried in floats first, which cannot grow without bound.
+    if expr.op == "pow":
+        math.pow(*operands)
+    value = _ARITHMETIC[expr.op](*operands)
+    if value != value or (expr.type == INT and abs(value) >= 1 << 63):
+        raise OverflowError
+    return value

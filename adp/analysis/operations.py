@@ -127,9 +127,6 @@ def comparison(
     operator: str, left: Expr, right: Expr, kinds: Mapping[str, str], where: Location
 ) -> Expr:
     """`kinds` gives each track's kind, which decides whether case and T/U matter."""
-    if operator in ("in", "not in"):
-        found = _membership(left, right, kinds, where)
-        return found if operator == "in" else Expr("not", BOOL, (found,))
     tested = operator in ("==", "!=")
     if tested and isinstance(left.type, tuple) and common_type(left.type, right.type):
         pairs = [(member(left, k), member(right, k)) for k in range(len(left.type))]
@@ -142,7 +139,7 @@ def comparison(
     return Expr(_COMPARISONS[operator], BOOL, (left, right), None, where)
 
 
-def _membership(item: Expr, whole: Expr, kinds: Mapping[str, str], where: Location) -> Expr:
+def membership(item: Expr, whole: Expr, kinds: Mapping[str, str], where: Location) -> Expr:
     if isinstance(whole.type, tuple):
         members = [member(whole, k) for k in range(len(whole.type))]
         return any_of(comparison("==", item, each, kinds, where) for each in members)
@@ -204,6 +201,14 @@ def checked(index: Expr, size: Expr, where: Location) -> Expr:
     return Expr("checked", INT, (number(index, where, INT), size), None, where)
 
 
+def from_end(whole: Expr, index: Expr, where: Location) -> Expr:
+    """A negative number counts from the end, but an index that is computed never wraps."""
+    if index.op != "const" or index.value >= 0:
+        return index
+    size = length(whole, where)
+    return const(size.value + index.value) if size.op == "const" else add(size, index)
+
+
 def subscript(whole: Expr, index: Expr, where: Location) -> Expr:
     """A member of a tuple, or a symbol of a text or a region."""
     if whole.op == "shown" and whole.args[0].op == "region":
@@ -220,7 +225,7 @@ def subscript(whole: Expr, index: Expr, where: Location) -> Expr:
 def _tuple_subscript(whole: Expr, size: int, index: Expr, where: Location) -> Expr:
     if size == 0 or (index.op == "const" and not 0 <= index.value < size):
         problem = f"this index is out of range for a tuple of {size}"
-        raise where.error(problem, "indexes count from 0 and never wrap")
+        raise where.error(problem, "the first member has the index 0")
     if index.op == "const":
         return member(whole, index.value)
     members = unify([member(whole, k) for k in range(size)], "this tuple", where)
@@ -237,14 +242,29 @@ def select(cases: Sequence[Expr], index: Expr, first: int = 0) -> Expr:
     return choose(compare("lt", index, const(first + half)), below, above)
 
 
+def slice_ends(
+    size: Expr, start: Expr | None, end: Expr | None, where: Location
+) -> tuple[Expr, Expr]:
+    """The ends of a slice, cut to fit as in Python. A computed end below zero is an error."""
+
+    def fitted(bound: Expr, most: Expr) -> Expr:
+        if bound.op != "const":
+            return checked(Expr("min", INT, (bound, most)), add(most, const(1)), where)
+        if bound.value < 0:
+            bound = Expr("max", INT, (add(size, bound), ZERO))
+        return ZERO if bound == ZERO else Expr("min", INT, (bound, most))
+
+    end = size if end is None else fitted(end, size)
+    return ZERO if start is None else fitted(start, end), end
+
+
 def sliced(whole: Expr, start: Expr | None, end: Expr | None, where: Location) -> Expr:
     if whole.op == "shown" and whole.args[0].op == "region":
         return whole.with_args([sliced(whole.args[0], start, end, where)])
     size = length(whole, where)
     if isinstance(whole.type, tuple):
         raise where.error("wrong type: a tuple cannot be sliced", "list the members that you need")
-    end = size if end is None else checked(end, add(size, const(1)), where)
-    start = ZERO if start is None else checked(start, add(end, const(1)), where)
+    start, end = slice_ends(size, start, end, where)
     if whole.op == "region":
         return whole.with_args([add(whole.args[0], start), add(whole.args[0], end)])
     return Expr("slice", whole.type, (whole, start, end), None, where)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from adp.analysis.expressions import var
-from adp.analysis.linear import Linear, difference, linear
+from adp.analysis.expressions import substitute, var
+from adp.analysis.linear import Linear, difference, inequalities, linear
 from adp.analysis.recurrence import Argument, Group, Rule
 from adp.analysis.rules import Grammar
 
@@ -32,8 +32,19 @@ def same_span_children(rule: Rule, nullable: frozenset[int]) -> Iterator[Argumen
         return all(size.low == 0 for size in argument.sizes.values())
 
     for child in rule.children:
-        if all(other is child or can_vanish(other) for other in rule.arguments):
+        alone = all(other is child or can_vanish(other) for other in rule.arguments)
+        if alone and not _ruled_out(rule, child):
             yield child
+
+
+def _ruled_out(rule: Rule, child: Argument) -> bool:
+    """Whether a guard on lengths fails wherever this child covers all that the rule covers."""
+    ends = {}
+    for track, cuts in rule.cuts.items():
+        first_end = cuts.index(child.cuts[track][1]) if track in child.sizes else len(cuts)
+        ends |= {cut: var(cuts[0 if k < first_end else -1]) for k, cut in enumerate(cuts)}
+    sums = (each for guard in rule.guards for each in inequalities(substitute(guard, ends)) or ())
+    return any(not each.atoms and each.constant < 0 for each in sums)
 
 
 def evaluation_order(grammar: Grammar) -> tuple[tuple[Group, ...], ...]:
@@ -74,7 +85,7 @@ def _order_by_index(
     except CycleError as error:
         cycle = error.args[1][::-1]
         path = " -> ".join(grammar.nonterminals[k].name for k in cycle)
-        hint = "make a rule in it consume a symbol, or a region such as x{1,}"
+        hint = "make a rule in it consume a symbol, or x{1,}; or guard a part with 'if len(r) > 0'"
         where = standing[cycle[0]][cycle[1]].location
         raise where.error(f"a cycle consumes nothing: {path}", hint) from None
     return Group(ordered, tuple(descending.get(axis, False) for axis in range(shared)))

@@ -1,11 +1,12 @@
 """Turns productions into nonterminals and rules, and infers the signature as it goes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
-from adp.analysis import shapes
-from adp.analysis.declarations import refuse_repeated_names
+from adp.analysis import loops, shapes
+from adp.analysis.bindings import Binding, read_track
 from adp.analysis.expressions import (
     NUMERIC,
     ONE,
@@ -18,13 +19,12 @@ from adp.analysis.expressions import (
     conjuncts,
     subtract,
     var,
+    variables,
 )
+from adp.analysis.outline import head_of, outline_of
 from adp.analysis.recurrence import UNBOUNDED, Argument, Nonterminal, Range, Rule, Size, Span
-from adp.analysis.scope import Binding, Scope, read_track
-from adp.analysis.shapes import Piece
-from adp.language import limits, syntax
-from adp.language.diagnostics import Location
-from adp.suggestions import unknown
+from adp.analysis.scope import Scope
+from adp.language import syntax
 
 
 class Grammar(NamedTuple):
@@ -37,15 +37,8 @@ class Grammar(NamedTuple):
 
 def resolve_grammar(module: syntax.Module, scope: Scope) -> Grammar:
     """The nonterminals that the start reaches, with their rules."""
-    _check_limits(module)
+    outline = outline_of(module, scope)
     productions = {each.name.text: each for each in module.productions}
-    outline: shapes.Outline = {
-        name: [_pieces(each, production, productions, scope) for each in production.alternatives]
-        for name, production in productions.items()
-    }
-    _refuse_barren(outline, productions)
-    start = module.productions[0].name.text
-    outline = {name: outline[name] for name in shapes.reachable(outline, start)}
     spans = _spans(outline, module)
     nullable = shapes.closure(outline, lambda piece: piece.size.low == 0)
     resolver = _Resolver(scope, productions, spans, nullable)
@@ -55,42 +48,12 @@ def resolve_grammar(module: syntax.Module, scope: Scope) -> Grammar:
         production = productions[name]
         numbers = range(len(rules), len(rules) + len(production.alternatives))
         rules += [resolver.rule(production, each) for each in production.alternatives]
-        indexes = tuple(_range(each, scope) for each in production.indexes)
+        indexes = tuple(_index(each, production, scope) for each in production.indexes)
         where = production.name.location
         nonterminals.append(Nonterminal(name, spans[name], indexes, tuple(numbers), where))
     _check_signature(rules)
     numbered = frozenset(k for k, name in enumerate(outline) if name in nullable)
     return Grammar(tuple(nonterminals), tuple(rules), numbered)
-
-
-def _check_limits(module: syntax.Module) -> None:
-    if not module.productions:
-        hint = "add 'grammar:' and, below it, rules such as 'S -> empty() | more(S, x)'"
-        raise Location(module.source, 0, 1).error("the file has no grammar", hint)
-    start = module.productions[0]
-    if start.indexes:
-        hint = f"put a rule such as 'Start -> {start.name.text}[0]' first"
-        raise start.name.location.error("the start nonterminal cannot have indexes", hint)
-    alternatives = [each for rule in module.productions for each in rule.alternatives]
-    counts = [
-        ("nonterminals", len(module.productions), limits.NONTERMINALS, start.name.location),
-        ("alternatives", len(alternatives), limits.ALTERNATIVES, start.name.location),
-        *(("arguments", len(a.arguments), limits.ARGUMENTS, a.location) for a in alternatives),
-        *(("'for' clauses", len(a.repeats), limits.INDEXES, a.location) for a in alternatives),
-        *(("indexes", len(p.indexes), limits.INDEXES, p.name.location) for p in module.productions),
-    ]
-    for what, count, limit, where in counts:
-        if count > limit:
-            raise where.error(f"there are {count} {what}, and the limit is {limit}")
-
-
-def _refuse_barren(outline: shapes.Outline, productions: Mapping[str, syntax.Production]) -> None:
-    fertile = shapes.closure(outline, lambda _: True)
-    if barren := [name for name in outline if name not in fertile]:
-        root_cause = min(barren, key=lambda name: len(shapes.reachable(outline, name)))
-        problem = f"{root_cause!r} derives nothing: each of its alternatives recurses without end"
-        hint = "add an alternative that stops, such as empty()"
-        raise productions[root_cause].name.location.error(problem, hint)
 
 
 def _spans(outline: shapes.Outline, module: syntax.Module) -> dict[str, tuple[Span, ...]]:
@@ -104,78 +67,22 @@ def _spans(outline: shapes.Outline, module: syntax.Module) -> dict[str, tuple[Sp
     return {n: tuple(by_track[t][n] for t in by_track if t in spanned[n]) for n in outline}
 
 
-def _head(node: syntax.Node) -> str | None:
-    """The name that an argument such as `B` or `B[c]` begins with."""
-    inner = node.children[0] if node.kind == "index" else node
-    return str(inner.value) if inner.kind == "name" else None
+def _index(declared: syntax.Range, production: syntax.Production, scope: Scope) -> Range:
+    names = [each.name.text for each in production.indexes]
+    others = {name: Binding(var(name)) for name in names if name not in scope.parameters}
+    bounds = [scope.having(others).integer(each) for each in (declared.low, declared.high)]
+    if any(map(variables, bounds)):
+        hint = "give it a fixed range, and narrow that with a guard"
+        raise declared.name.location.error("the range of an index cannot depend on an index", hint)
+    return Range(declared.name.text, *bounds)
 
 
-def _pieces(
-    alternative: syntax.Alternative,
-    production: syntax.Production,
-    productions: Mapping[str, syntax.Production],
-    scope: Scope,
-) -> list[Piece]:
-    variables = [each.name for each in (*production.indexes, *alternative.repeats)]
-    labels = [each.label for each in alternative.arguments if each.label]
-    refuse_repeated_names((*variables, *labels))
-    for name in variables:
-        if name.text in productions or name.text in scope.tracks:
-            problem = f"the index {name.text!r} hides a track or a nonterminal"
-            raise name.location.error(problem, "give the index another name")
-    values = {name.text for name in (*variables, *labels)} | {*scope.parameters, "True", "False"}
-    pieces = []
-    for argument in alternative.arguments:
-        node, head = argument.node, _head(argument.node)
-        if head in scope.tracks and node.kind == "name" and alternative.function:
-            low, high = argument.bounds or (1, 1)
-            pieces.append(Piece(head, head, Size(low, UNBOUNDED if high is None else high)))
-        elif head in productions and not argument.bounds:
-            pieces.append(Piece(head))
-        elif argument.bounds or not alternative.function or (head and head not in values):
-            if not (node.kind == "index" and head in scope.tracks and alternative.function):
-                raise _unknown_argument(argument, alternative, productions, scope)
-        elif node.kind == "call" and _applies_function(node, productions, scope):
-            hint = "give the inner function a nonterminal of its own"
-            raise node.location.error(
-                "one function of the grammar cannot stand inside another", hint
-            )
-    return pieces
-
-
-def _applies_function(
-    call: syntax.Node, productions: Mapping[str, syntax.Production], scope: Scope
-) -> bool:
-    if call.value.text in scope.helpers or call.value.text == "len":
-        return False
-    heads = [_head(child) for child in call.children if child.kind == "name"]
-    return not call.children or any(
-        h in productions or h == heads[0] in scope.tracks for h in heads
-    )
-
-
-def _unknown_argument(
-    argument: syntax.Argument,
-    alternative: syntax.Alternative,
-    productions: Mapping[str, syntax.Production],
-    scope: Scope,
-) -> Exception:
-    name, where = _head(argument.node) or "", argument.node.location
-    if argument.bounds:
-        return where.error(unknown("track", name, scope.tracks), "a region is cut from a track")
-    if name in scope.tracks:
-        problem = f"the track {name!r} cannot stand alone as an alternative"
-        return where.error(problem, f"apply a function to it, as in leaf({name})")
-    if not alternative.function:
-        hint = f"define it, or write {name}() if it is a function"
-        return where.error(unknown("nonterminal", name, productions), hint)
-    kind = "nonterminal" if name[:1].isupper() else "track"
-    hint = "an argument is a track, a region, a nonterminal or an index"
-    return where.error(unknown(kind, name, [*scope.tracks, *productions]), hint)
-
-
-def _range(declared: syntax.Range, scope: Scope) -> Range:
-    return Range(declared.name.text, scope.integer(declared.low), scope.integer(declared.high))
+def _repeat(declared: syntax.Loop, scope: Scope) -> Range:
+    if not loops.is_range(scope, declared.source):
+        hint = "write 'for k in 0..len(w) - 1', and then w[k]"
+        raise declared.source.location.error("a rule is repeated over a range only", hint)
+    run = loops.run_of(scope, declared.source)
+    return Range(declared.name.text, run.low, run.high)
 
 
 def _check_signature(rules: list[Rule]) -> None:
@@ -209,20 +116,15 @@ class _Resolver(NamedTuple):
         declared = list(zip(alternative.arguments, placed, strict=True))
         indexes = tuple(each.name.text for each in production.indexes)
         scope = self.scope.having({index: Binding(var(index)) for index in indexes})
+        scope = _seeing(declared, scope)
         repeats = []
         for repeat in alternative.repeats:
-            repeats.append(_range(repeat, scope))
+            repeats.append(_repeat(repeat, scope))
             scope = scope.having({repeat.name.text: Binding(var(repeat.name.text))})
-        scope = scope.having(
-            {
-                d.label.text: Binding(a.value, a)
-                for d, a in declared
-                if d.label and a.kind != "value"
-            }
-        )
         arguments = [self._complete(k, d, a, scope) for k, (d, a) in enumerate(declared)]
         scope = scope.having({a.label: Binding(a.value, a) for a in arguments if a.label})
-        guards = conjuncts(all_of(map(scope.condition, alternative.guards)))
+        lengths = [guard for d, a in declared for guard in _computed_bounds(d, a, scope)]
+        guards = conjuncts(all_of([*lengths, *map(scope.condition, alternative.guards)]))
         return Rule(
             list(self.spans).index(name),
             alternative.function.text if alternative.function else None,
@@ -237,7 +139,7 @@ class _Resolver(NamedTuple):
 
     def _place(self, argument: syntax.Argument, cuts: dict[str, list[str]]) -> Argument:
         """Lay an argument after the ones before it, adding its ends to `cuts`."""
-        head, kind, nonterminal = _head(argument.node), "value", -1
+        head, kind, nonterminal = head_of(argument.node), "value", -1
         sizes = {}
         if head in self.spans:
             kind, nonterminal = "child", list(self.spans).index(head)
@@ -269,12 +171,12 @@ class _Resolver(NamedTuple):
         if argument.kind == "value":
             value = scope.value(node)
             if value.type not in NUMERIC:
-                hint = """to match a letter, write 'f(a=x) if a == "G"'"""
+                hint = "pass a position or an index, and read the text in the algebra"
                 raise node.location.error("wrong type: only numbers can be passed as values", hint)
             return argument._replace(value=value)
         if argument.kind != "child":
             return argument
-        name = _head(node) or ""
+        name = head_of(node) or ""
         given, wanted = node.children[1:], self.productions[name].indexes
         if len(given) != len(wanted):
             problem = f"{name!r} takes {len(wanted)} index(es), not {len(given)}"
@@ -293,9 +195,24 @@ class _Resolver(NamedTuple):
             if child.kind == "child"
             and names[child.nonterminal] not in self.nullable
             and all(size.low == 0 for size in child.sizes.values())
-            and len(arguments) > 1
             and sum(each.kind == "child" for each in arguments) > 1
         ]
+
+
+def _seeing(declared: list[tuple[syntax.Argument, Argument]], scope: Scope) -> Scope:
+    """A guard knows each argument by its label, and a nonterminal that occurs once by its name."""
+    children = [(head_of(d.node) or "", a) for d, a in declared if a.kind == "child"]
+    heads = [head for head, _ in children]
+    names = {head: Binding(None, a) for head, a in children if heads.count(head) == 1}
+    names |= {a.label: Binding(a.value, a) for _, a in declared if a.label and a.kind != "value"}
+    terminals = frozenset(track for _, a in declared if a.kind != "child" for track in a.sizes)
+    return replace(scope, terminals=terminals).having(names)
+
+
+def _computed_bounds(declared: syntax.Argument, region: Argument, scope: Scope) -> list[Expr]:
+    """The guards that stand for those bounds of a region that are no plain numbers."""
+    bounds = zip(("ge", "le"), declared.computed, strict=True)
+    return [compare(op, _lengths(region)[0], scope.integer(bound)) for op, bound in bounds if bound]
 
 
 def _lengths(argument: Argument) -> list[Expr]:

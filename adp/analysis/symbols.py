@@ -26,8 +26,8 @@ from adp.analysis.expressions import (
     compare,
     const,
     extent,
-    subtract,
     substitute,
+    subtract,
     var,
     walk,
 )
@@ -106,7 +106,7 @@ class Encoder:
             same = self._same(*expr.args)
             return same if expr.op == "eq" else Expr("not", BOOL, (same,))
         if expr.op in ("lt", "le", "gt", "ge") and expr.args[0].type == TEXT:
-            return expr.with_args(map(self._symbol, expr.args))
+            return self._ordered(expr, *map(self._word, expr.args))
         raise NotCompilable(f"it computes with {expr.op!r} on text or tuples")
 
     def _lookup(self, expr: Expr) -> Expr:
@@ -141,6 +141,18 @@ class Encoder:
         shorter, longer = (first, second) if sizes[0] is not None else (second, first)
         equally_long = compare("eq", first.length, second.length)
         return all_of([equally_long, self._agree(shorter, longer, ZERO)])
+
+    def _ordered(self, expr: Expr, left: _Word, right: _Word) -> Expr:
+        """The first letters that differ decide, and else the lengths."""
+        first, second = self._known(left.length), self._known(right.length)
+        if first is None or second is None or min(first, second) > _LONGEST_UNROLLED:
+            raise NotCompilable("it orders texts whose lengths are not fixed")
+        pairs = [(left.at(const(k)), right.at(const(k))) for k in range(min(first, second))]
+        pairs += [(const(first), const(second))] * (first != second or not pairs)
+        result = expr.with_args(pairs.pop())
+        for pair in reversed(pairs):
+            result = choose(compare("eq", *pair), result, expr.with_args(pair))
+        return result
 
     def _contains(self, whole: _Word, part: _Word) -> Expr:
         places = add(subtract(whole.length, part.length), ONE)

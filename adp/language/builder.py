@@ -1,5 +1,6 @@
 """Turns Lark's parse tree into syntax nodes. Each method is named after a rule of adp.lark."""
 
+import codecs
 import re
 from typing import Any
 
@@ -10,7 +11,7 @@ from adp.language import limits, syntax
 from adp.language.diagnostics import Location, Source
 from adp.language.syntax import Name, Node
 
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "0": "\0", "\\": "\\", '"': '"', "'": "'"}
+_ESCAPE = re.compile(r"""\\(x..|u....|U.{8}|N\{[ -|]*\}|[0-3]?[0-7]{1,2}|[abfnrtvxuUN\\"'])""")
 
 
 @v_args(meta=True, inline=True)
@@ -64,8 +65,12 @@ class Builder(Transformer[Token, Any]):
     def range(self, _: Meta, name: Name, low: Node, high: Node) -> syntax.Range:
         return syntax.Range(name, low, high)
 
+    def repeat(self, meta: Meta, name: Name, first: Node, last: Node | None) -> syntax.Loop:
+        source = Node("interval", (first, last), None, self._at(meta)) if last else first
+        return syntax.Loop(name, source)
+
     def alternative(self, meta: Meta, body: Any, *clauses: Any) -> syntax.Alternative:
-        repeats = tuple(clause for clause in clauses if isinstance(clause, syntax.Range))
+        repeats = tuple(clause for clause in clauses if isinstance(clause, syntax.Loop))
         guards = tuple(clause.children[0] for clause in clauses if isinstance(clause, Node))
         return syntax.Alternative(body[0], body[1], repeats, guards, self._at(meta))
 
@@ -78,6 +83,9 @@ class Builder(Transformer[Token, Any]):
             node = Node("index", (node, *indexes), None, self._at(meta))
         return None, (syntax.Argument(None, node, None),)
 
+    def labelled(self, _: Meta, label: Name, reference: Any) -> Any:
+        return None, (reference[1][0]._replace(label=label),)
+
     def argument(self, _: Meta, label: Name | None, value: Any) -> syntax.Argument:
         if isinstance(value, syntax.Argument):
             return value._replace(label=label)
@@ -89,12 +97,13 @@ class Builder(Transformer[Token, Any]):
         if low is None and rest is None:
             raise self._at(meta).error("this region has no length", "write x{3}, x{1,} or x{0,30}")
         high = low if rest is None else rest[0]
-        shortest, longest = _bound(low) if low else 0, _bound(high) if high else None
+        shortest, longest = _bound(low) or 0, _bound(high)
         if longest is not None and longest < shortest:
             problem = f"no region is at least {shortest} and at most {longest} long"
             raise self._at(meta).error(problem, "write the smaller bound first")
         node = Node("name", (), track.text, track.location)
-        return syntax.Argument(None, node, (shortest, longest))
+        computed = (low if _bound(low) is None else None, high if longest is None else None)
+        return syntax.Argument(None, node, (shortest, longest), computed)
 
     def algebra(self, _: Meta, *parts: Any) -> list[syntax.Algebra]:
         name, parent, choice, value_type, given, *functions = parts
@@ -136,8 +145,11 @@ class Builder(Transformer[Token, Any]):
     def call(self, meta: Meta, function: Name, *arguments: Node) -> Node:
         return Node("call", arguments, function, self._at(meta))
 
-    def over(self, meta: Meta, function: Name, body: Node, loop: syntax.Range) -> Node:
-        return Node("over", (body, loop.low, loop.high), (function, loop.name), self._at(meta))
+    def over(
+        self, meta: Meta, function: Name, body: Node, loop: syntax.Loop, guard: Node | None
+    ) -> Node:
+        parts = (body, loop.source, *(guard.children if guard else ()))
+        return Node("over", parts, (function, loop.name), self._at(meta))
 
     def number(self, _: Meta, number: Name) -> Node:
         digits = number.text.replace("_", "")
@@ -148,16 +160,23 @@ class Builder(Transformer[Token, Any]):
 
     def string(self, _: Meta, string: Name) -> Node:
         def unescape(found: re.Match[str]) -> str:
-            code = found[1]
-            return chr(int(code[1:], 16)) if len(code) > 1 else _ESCAPES.get(code, found[0])
+            try:
+                return codecs.decode(found[0], "unicode_escape")
+            except UnicodeError:
+                hint = "a backslash itself is written twice"
+                raise string.location.error(f"{found[0]} is no valid escape", hint) from None
 
-        text = re.sub(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|.)", unescape, string.text[1:-1])
+        text = _ESCAPE.sub(unescape, string.text[1:-1])
         return Node("constant", (), text, string.location)
 
 
-def _bound(node: Node) -> int:
-    if node.kind != "constant" or not isinstance(node.value, int):
-        hint = "for a bound that is a parameter, write 'f(r=x{1,}) if len(r) <= longest'"
+def _bound(node: Node | None) -> int | None:
+    """A region's bound, if it is given as a plain number."""
+    plain = node.children[0] if node and node.kind == "unary" else node
+    if node is None or plain is None or plain.kind != "constant":
+        return None
+    if not isinstance(node.value, int):
+        hint = "write x{3}, x{1,}, x{0,30} or x{1,longest}"
         raise node.location.error("the bounds of a region are whole numbers from 0 up", hint)
     if node.value > limits.REGION_BOUND:
         problem = f"this bound is above the limit of {limits.REGION_BOUND:,}"

@@ -42,7 +42,7 @@ def _statements(stream: Iterator[Token]) -> Iterator[list[Token]]:
             brackets.append(token)
         elif brackets and token.value in _CLOSERS.values():
             brackets.pop()
-        elif brackets and token.value in _NEVER_IN_BRACKETS:
+        elif brackets and token.value in _NEVER_IN_BRACKETS and _is_rule(statement):
             break
     if brackets:
         raise UnclosedBracket(brackets[-1])
@@ -50,12 +50,18 @@ def _statements(stream: Iterator[Token]) -> Iterator[list[Token]]:
         yield statement
 
 
+def _is_rule(statement: list[Token]) -> bool:
+    return any(token.value == "->" for token in statement)
+
+
 def _starts_anew(statement: list[Token], token: Token) -> bool:
     first, last = statement[0], statement[-1]
     if _keyword(statement) == "grammar" and len(statement) == 2:
         return True
-    if token.line == last.line or token.value == "|" or last.value in ("|", "->"):
+    if token.line == last.line or token.value == "|":
         return False
+    if last.value in ("|", "->"):
+        return token.value in _OPENERS and token.column == 1
     if _keyword(statement) == "algebra" or (token.column or 0) <= (first.column or 0):
         return True
     # A deeper line that could not go on from a finished one is a statement, carelessly indented.

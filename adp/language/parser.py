@@ -1,6 +1,5 @@
 """Parses one source into declarations, and explains its syntax errors."""
 
-import re
 from functools import cache
 from pathlib import Path
 
@@ -12,26 +11,8 @@ from adp.language import limits
 from adp.language.builder import Builder
 from adp.language.diagnostics import Location, Source
 from adp.language.layout import Layout, UnclosedBracket
+from adp.language.mistakes import likely_mistake
 from adp.language.syntax import Declaration
-
-# Each pattern describes a faulty line, and stands with what its author probably meant.
-_LIKELY_MISTAKES = (
-    (r"^\s*grammar\s*$", "write 'grammar:' with a colon, and the rules below it"),
-    (r"^\s*grammar\b", "write 'grammar:', then one rule a line, such as 'S -> empty()'"),
-    (r"^\s*input\b", "an input reads 'input x, y: DNA'"),
-    (r"^\s*param\b", "a parameter reads 'param gap: int = -2'"),
-    (r"^\s*def\b", "a helper reads 'def f(a, b) = expression'"),
-    (r"^\s*use\b", "write 'use name' to take in name.adp"),
-    (r"^\s*require\b", """a requirement reads 'require gap <= 0, "what to tell the caller"'"""),
-    (r"^\s*algebra\b", "an algebra opens with 'algebra name: max int' or 'algebra b extends a'"),
-    (r"&&|\|\||!(?!=)", "the logical operators are 'and', 'or' and 'not'"),
-    (r"\bif\b[^=<>!]*=(?!=)", "compare with '=='"),
-    (r"^\s*\w+\s*(=>?|::?=?|→)", "a rule reads 'Name -> f(A, x) | B', with an arrow"),
-    (r"\)\s*=[^=].*\bif\b(?!.*\belse\b)", "a condition in an expression reads 'a if c else b'"),
-    (r"->|^\s*\|", "rules stand below 'grammar:' and read 'Name -> f(A, x) | B'"),
-    (r"^\s*\w+\s*\(", "functions stand below 'algebra name: ...' and read 'f(s, a) = s + 1'"),
-    (r"", "a statement begins with input, param, def, use, require, grammar or algebra"),
-)
 
 
 def parse(source: Source) -> list[Declaration]:
@@ -67,12 +48,13 @@ def _parser() -> Lark:
 
 
 def _location(source: Source, token: Token) -> Location:
+    if token.type == "$END":
+        return Location(source, end := len(source.text.rstrip()), end)
     return Location(source, token.start_pos or 0, token.end_pos or 0)
 
 
 def _syntax_error(where: Location, problem: str) -> GrammarError:
-    line = where.source.text.split("\n")[where.line - 1][:500]
-    hint = next(hint for pattern, hint in _LIKELY_MISTAKES if re.search(pattern, line))
+    hint = likely_mistake(where.source.text, where.start)
     return where.error(f"syntax error: {problem}", hint)
 
 

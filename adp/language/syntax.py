@@ -54,19 +54,30 @@ class Require(NamedTuple):
 
 
 class Range(NamedTuple):
-    """An index of a nonterminal, or the variable of a `for`. Both ends are included."""
+    """An index of a nonterminal. Both ends are included."""
 
     name: Name
     low: Node
     high: Node
 
 
+class Loop(NamedTuple):
+    """`for name in source`. A source written `low..high` is a node of the kind `interval`."""
+
+    name: Name
+    source: Node
+
+
 class Argument(NamedTuple):
-    """`bounds` makes it a region, with None for no upper bound."""
+    """`bounds` makes it a region, with None for no upper bound.
+
+    `computed` holds the lower and the upper bound where they are no plain numbers.
+    """
 
     label: Name | None
     node: Node
     bounds: tuple[int, int | None] | None
+    computed: tuple[Node | None, Node | None] = (None, None)
 
 
 class Alternative(NamedTuple):
@@ -74,7 +85,7 @@ class Alternative(NamedTuple):
 
     function: Name | None
     arguments: tuple[Argument, ...]
-    repeats: tuple[Range, ...]
+    repeats: tuple[Loop, ...]
     guards: tuple[Node, ...]
     location: Location
 

@@ -89,14 +89,18 @@ class _RuleSteps:
         self.children = [(child.nonterminal, rule.slots(child)) for child in rule.children]
 
     def steps(self, item: Item) -> Iterator[Step]:
-        heads = [(self._number, *item[1 + 2 * len(self._sizes) :])]
-        ways = [
-            list(_cuts(sizes, *item[1 + 2 * k : 3 + 2 * k])) for k, sizes in enumerate(self._sizes)
-        ]
-        for low, high in self._repeats if all(ways) else ():
-            heads = [(*head, t) for head in heads for t in range(low(head, ()), high(head, ()) + 1)]
-        for head, *cuts in product(heads, *ways):
-            step = (*head, *chain(*cuts))
+        head = (self._number, *item[1 + 2 * len(self._sizes) :])
+        ways = [_cuts(sizes, *item[1 + 2 * k : 3 + 2 * k]) for k, sizes in enumerate(self._sizes)]
+        # The bounds of a repeat may read the cuts, which follow it in a step.
+        unset = (0,) * len(self._repeats)
+        steps = [(*head, *unset, *chain(*cuts)) for cuts in product(*ways)]
+        for slot, (low, high) in enumerate(self._repeats, len(head)):
+            steps = sorted(
+                (*step[:slot], t, *step[slot + 1 :])
+                for step in steps
+                for t in range(low(step, ()), high(step, ()) + 1)
+            )
+        for step in steps:
             if not self._guard(step, ()):
                 continue
             for value, allowed in self._indexes:

@@ -17,6 +17,10 @@ Function = Callable[[Sequence[int], Sequence[Any]], Any]
 _LONGEST_TEXT = 1 << 28
 _LARGEST_POWER_BITS = 1 << 20
 _SHORT_TEXT = 512
+_HINTS = {
+    "index -": "an index into an array or a track never wraps; test it with 'if'",
+    "an int to a negative": "make the base a float, as in 2.0 ** k",
+}
 
 
 class Rope:
@@ -105,7 +109,8 @@ def failure(expr: Expr, cause: object) -> EvaluationError:
     """The error of an expression that failed, which both engines word alike."""
     if expr.location is None:
         return EvaluationError(str(cause))
-    return EvaluationError(expr.location.describe(f"{cause} in '{expr.location.text}'"))
+    hint = next((hint for start, hint in _HINTS.items() if str(cause).startswith(start)), "")
+    return EvaluationError(expr.location.describe(f"{cause} in '{expr.location.text}'", hint))
 
 
 class Interpreter:
