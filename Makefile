@@ -3,10 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data
 TESTS ?= tests
+PARALLEL ?= --numprocesses auto --dist worksteal
 
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+SANITIZED := $(CURDIR)/build/sanitized
+SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
 .PHONY: demo test lint bench wheel sanitize clean
 
@@ -16,7 +19,7 @@ demo: $(VENV)/has-adp
 	$(BIN)/adp run nussinov GGGCUAUUAGCUCAGUUGGUUAGAGCGCACCCCUGAUAAGGGUG --count --total
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(TESTS)
+	$(BIN)/python -m pytest $(PARALLEL) $(TESTS)
 
 # mypy does not follow setup.py's mapping of the outer folders, so it reads a tree of links.
 lint: $(VENV)/has-lint
@@ -28,6 +31,21 @@ lint: $(VENV)/has-lint
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(DATA)
+
+# Builds the wheel from the sdist, then installs it in a new environment and tries it there.
+wheel: $(VENV)/has-test
+	rm -rf dist
+	$(BIN)/python -m build --quiet
+	ADP_DISTRIBUTION=$$(ls $(CURDIR)/dist/*.whl) $(BIN)/python -m pytest tests/packaging/test_installed.py
+
+# The modules are built apart from those in place. Kernels take the same CFLAGS as they are built.
+# Python itself is not instrumented, so the sanitizer is preloaded, and its leaks are not ours.
+sanitize: $(VENV)/has-test
+	$(SANITIZERS) $(BIN)/python setup.py --quiet build --build-base $(SANITIZED) --build-lib $(SANITIZED)/lib
+	$(SANITIZERS) PYTHONPATH=$(SANITIZED)/lib:$(CURDIR) ADP_CACHE=$(SANITIZED)/cache PYTHONMALLOC=malloc \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	$(BIN)/python -P -m pytest --override-ini pythonpath= --capture sys $(PARALLEL) $(TESTS)
 
 clean:
 	rm -rf build dist *.egg-info

@@ -171,10 +171,7 @@ def folded(text: Expr, kind: str, kinds: Mapping[str, str]) -> Expr:
         if kind not in ("DNA", "RNA") or own in ("DNA", "RNA"):
             return text
     elif text.op in ("concat", "if", "repeat", "getitem", "slice") and text.type == TEXT:
-        if all(not isinstance(arg.type, tuple) for arg in text.args):
-            return text.with_args(
-                folded(arg, kind, kinds) if arg.type == TEXT else arg for arg in text.args
-            )
+        return text.with_args(folded(a, kind, kinds) if a.type == TEXT else a for a in text.args)
     return text if kind == "text" else Expr("fold", TEXT, (text,), kind)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from adp.analysis.expressions import substitute, var
+from adp.analysis.expressions import Expr, substitute, var
 from adp.analysis.linear import Linear, difference, inequalities, linear
 from adp.analysis.recurrence import Argument, Group, Rule
 from adp.analysis.rules import Grammar
@@ -39,7 +39,7 @@ def same_span_children(rule: Rule, nullable: frozenset[int]) -> Iterator[Argumen
 
 def _ruled_out(rule: Rule, child: Argument) -> bool:
     """Whether a guard on lengths fails wherever this child covers all that the rule covers."""
-    ends = {}
+    ends: dict[str, Expr] = {}
     for track, cuts in rule.cuts.items():
         first_end = cuts.index(child.cuts[track][1]) if track in child.sizes else len(cuts)
         ends |= {cut: var(cuts[0 if k < first_end else -1]) for k, cut in enumerate(cuts)}

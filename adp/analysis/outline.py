@@ -66,10 +66,10 @@ def _warn_of_unreached(module: syntax.Module, reached: shapes.Outline) -> None:
             return
 
 
-def head_of(node: syntax.Node) -> str | None:
-    """The name that an argument such as `B` or `B[c]` begins with."""
+def head_of(node: syntax.Node) -> str:
+    """The name that an argument such as `B` or `B[c]` begins with, or an empty text."""
     inner = node.children[0] if node.kind == "index" else node
-    return str(inner.value) if inner.kind == "name" else None
+    return str(inner.value) if inner.kind == "name" else ""
 
 
 def _pieces(
@@ -134,7 +134,7 @@ def _unknown_argument(
     productions: Mapping[str, syntax.Production],
     scope: Scope,
 ) -> Exception:
-    name, where = head_of(argument.node) or "", argument.node.location
+    name, where = head_of(argument.node), argument.node.location
     if argument.bounds:
         return where.error(unknown("track", name, scope.tracks), "a region is cut from a track")
     if name in scope.tracks:

@@ -216,8 +216,7 @@ class Recurrence:
 
     def expressions(self, *algebras: Algebra) -> Iterator[Expr]:
         """Every expression of the grammar and of these algebras."""
-        for each in (*self.nonterminals, *self.rules):
-            ranges = each.indexes if isinstance(each, Nonterminal) else each.repeats
+        for ranges in (*(n.indexes for n in self.nonterminals), *(r.repeats for r in self.rules)):
             yield from (bound for _, low, high in ranges for bound in (low, high))
         for rule in self.rules:
             yield from (*rule.guards, *rule.late_guards)

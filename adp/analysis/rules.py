@@ -155,7 +155,7 @@ class _Resolver(NamedTuple):
                 names.append(f"{track}.{len(names)}")
             own[track] = (start, names[-1])
         value = None
-        if head and kind in ("symbol", "region"):
+        if kind in ("symbol", "region"):
             start_, end_ = map(var, own[head])
             value = read_track(
                 head, self.scope.tracks[head], start_, end_ if kind == "region" else None
@@ -176,7 +176,7 @@ class _Resolver(NamedTuple):
             return argument._replace(value=value)
         if argument.kind != "child":
             return argument
-        name = head_of(node) or ""
+        name = head_of(node)
         given, wanted = node.children[1:], self.productions[name].indexes
         if len(given) != len(wanted):
             problem = f"{name!r} takes {len(wanted)} index(es), not {len(given)}"
@@ -201,7 +201,7 @@ class _Resolver(NamedTuple):
 
 def _seeing(declared: list[tuple[syntax.Argument, Argument]], scope: Scope) -> Scope:
     """A guard knows each argument by its label, and a nonterminal that occurs once by its name."""
-    children = [(head_of(d.node) or "", a) for d, a in declared if a.kind == "child"]
+    children = [(head_of(d.node), a) for d, a in declared if a.kind == "child"]
     heads = [head for head, _ in children]
     names = {head: Binding(None, a) for head, a in children if heads.count(head) == 1}
     names |= {a.label: Binding(a.value, a) for _, a in declared if a.label and a.kind != "value"}

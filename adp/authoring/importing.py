@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 
-class _GrammarModule(ModuleType):
+class GrammarModule(ModuleType):
     """Stands for its `solver`: call it, or use the Solver's methods."""
 
     def __call__(self, /, *inputs: Any, **parameters: Any) -> Any:
@@ -33,7 +33,7 @@ class _GrammarImporter(MetaPathFinder, Loader):
         return None
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _GrammarModule(spec.name)
+        return GrammarModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         from adp.solving.solver import load

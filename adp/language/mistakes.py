@@ -6,7 +6,7 @@ import re
 _LIKELY_MISTAKES = (
     (
         r"@[\u2010-\u201f\u2190-\u22ff\u00d7]",
-        'retype this with plain characters, such as " - -> * <= >= !=',
+        'retype this in plain characters, such as " - -> * <=',
     ),
     (r"^\s*@(//|/\*|--|%|\"\")|^\s*\"\"@", "a comment begins with '#'"),
     (r"^@?>", "this looks like a sequence file; the grammar comes first, then its inputs"),

@@ -18,7 +18,7 @@ def interleaved(const int64_t[:, :] pairs, Py_ssize_t x_length, Py_ssize_t y_len
     for k in range(count + 1):
         x_run = (pairs[k, 0] if k < count else x_length) - i
         y_run = (pairs[k, 1] if k < count else y_length) - j
-        if not (0 <= x_run <= x_length - i - (k < count) and 0 <= y_run <= y_length - j - (k < count)):
+        if min(x_run, y_run) < 0 or min(x_length - i - x_run, y_length - j - y_run) < (k < count):
             raise ValueError("the pairs cross, or lie outside the sequences")
         y_first = (k == 0 and y_run > x_run) or (k == count and x_run > y_run)
         for at in range(x_run):
@@ -38,3 +38,25 @@ def add_rows(float[:, ::1] sums, const int64_t[::1] places, const float[:, ::1] 
     for k in range(places.shape[0]):
         for at in range(rows.shape[1]):
             sums[places[k], at] += weight * rows[k, at]
+
+
+def gap_arrays(
+    const float[:] presence,
+    const float[:] firmness,
+    double gap,
+    double edge,
+    int firm,
+    bint free_ends,
+):
+    """The rows gap, edge, firm and charged of `profiles.adp`, from their values in full columns."""
+    cdef Py_ssize_t k, width = presence.shape[0]
+    arrays = np.zeros((4, width + 1), np.int64)
+    cdef int64_t[:, ::1] rows = arrays
+    for k in range(width):
+        rows[0, k], rows[1, k] = <int64_t>(gap * presence[k]), <int64_t>(edge * presence[k])
+    for k in range(1, width):
+        rows[2, k], rows[3, k] = <int64_t>(firm * min(firmness[k - 1], firmness[k]) + 0.5), 1
+    if not free_ends:
+        rows[2, 0] = rows[2, width] = firm
+        rows[3, 0] = rows[3, width] = 1
+    return arrays

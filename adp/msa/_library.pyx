@@ -9,11 +9,14 @@ from libc.stdint cimport int32_t, int64_t
 import numpy as np
 
 
-def symmetric(const int32_t[::1] firsts, const int32_t[::1] seconds, const float[::1] values, Py_ssize_t size):
+def symmetric(
+    const int32_t[::1] firsts, const int32_t[::1] seconds, const float[::1] values, Py_ssize_t size
+):
     """The (starts, partners, weights) that hold each given entry and its mirror image."""
     counts = np.bincount(firsts, minlength=size) + np.bincount(seconds, minlength=size)
     cdef int64_t[::1] starts = np.append(0, np.cumsum(counts)), free = np.array(starts)
-    cdef int32_t[::1] unsorted = np.empty(starts[size], np.int32), partners = np.empty_like(unsorted)
+    cdef int32_t[::1] unsorted = np.empty(starts[size], np.int32)
+    cdef int32_t[::1] partners = np.empty_like(unsorted)
     cdef float[::1] loose = np.empty(starts[size], np.float32), weights = np.empty_like(loose)
     cdef Py_ssize_t k, row, other
     for k in range(values.shape[0]):
@@ -32,7 +35,14 @@ def symmetric(const int32_t[::1] firsts, const int32_t[::1] seconds, const float
     return np.asarray(starts), np.asarray(partners), np.asarray(weights)
 
 
-def through_thirds(library, Py_ssize_t first, Py_ssize_t stop, const float[::1] shares, bint by_minimum, float cutoff):
+def through_thirds(
+    library,
+    Py_ssize_t first,
+    Py_ssize_t stop,
+    const float[::1] shares,
+    bint by_minimum,
+    float cutoff,
+):
     """New entries from the rows `first..stop`, which are one sequence, to all later residues.
 
     A path through a third residue is worth the product or the minimum of its two weights, times
@@ -46,7 +56,7 @@ def through_thirds(library, Py_ssize_t first, Py_ssize_t stop, const float[::1] 
     cdef int32_t[::1] firsts = np.empty(0, np.int32), seconds = firsts
     cdef float[::1] values = np.empty(0, np.float32)
     cdef Py_ssize_t row, k, at, third, other, count, found = 0
-    cdef float weight, share
+    cdef float weight, share, path
     for row in range(first, stop):
         count = 0
         for k in range(starts[row], starts[row + 1]):
@@ -62,7 +72,8 @@ def through_thirds(library, Py_ssize_t first, Py_ssize_t stop, const float[::1] 
                     break
                 touched[count] = other
                 count += sums[other] == 0
-                sums[other] += share * (min(weight, weights[at]) if by_minimum else weight * weights[at])
+                path = min(weight, weights[at]) if by_minimum else weight * weights[at]
+                sums[other] += share * path
         if found + count > values.shape[0]:
             room = 4 * (found + count)
             firsts, seconds = np.resize(firsts, room), np.resize(seconds, room)
@@ -88,9 +99,11 @@ def add_support(
     cdef const int32_t[::1] partners = library.partners
     cdef const float[::1] weights = library.weights
     cdef Py_ssize_t k, at, row, other
+    cdef float factor
     for k in range(rows.shape[0]):
         row = rows[k]
         for at in range(starts[row], starts[row + 1]):
             other = partners[at]
-            if their_factors[other]:
-                scores[columns[row], columns[other]] += factors[row] * their_factors[other] * weights[at]
+            factor = factors[row] * their_factors[other]
+            if factor:
+                scores[columns[row], columns[other]] += factor * weights[at]

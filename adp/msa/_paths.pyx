@@ -13,7 +13,7 @@ def distance_table(x, y, const int64_t[:, ::1] costs):
     cdef const int64_t[::1] y_starts = y.starts, y_tails = y.tails, y_labels = y.labels
     cdef int64_t[:, ::1] table = np.zeros((len(x_starts) - 1, len(y_starts) - 1), np.int64)
     cdef Py_ssize_t u, v, e, f, gap = costs.shape[0] - 1
-    cdef int64_t best
+    cdef int64_t best, cost
     for u in range(table.shape[0]):
         PyErr_CheckSignals()
         for v in range(u == 0, table.shape[1]):
@@ -23,6 +23,7 @@ def distance_table(x, y, const int64_t[:, ::1] costs):
             for e in range(x_starts[u], x_starts[u + 1]):
                 best = min(best, table[x_tails[e], v] + costs[x_labels[e], gap])
                 for f in range(y_starts[v], y_starts[v + 1]):
-                    best = min(best, table[x_tails[e], y_tails[f]] + costs[x_labels[e], y_labels[f]])
+                    cost = costs[x_labels[e], y_labels[f]]
+                    best = min(best, table[x_tails[e], y_tails[f]] + cost)
             table[u, v] = best
     return np.asarray(table)

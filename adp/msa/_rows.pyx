@@ -6,7 +6,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 import numpy as np
 
 
-def projection_scores(const uint8_t[:, ::1] rows, Py_ssize_t first, const int64_t[::1] others, scheme):
+def projection_scores(
+    const uint8_t[:, ::1] rows, Py_ssize_t first, const int64_t[::1] others, scheme
+):
     """The score of one coded row against each of the others."""
     cdef const int64_t[:, ::1] pairs = scheme.pairs
     cdef int64_t opening = scheme.opening, extend = scheme.extend, total
@@ -50,8 +52,17 @@ cdef inline Py_ssize_t past_last_letter(const uint8_t* row, Py_ssize_t width, ui
     return width
 
 
-def identities(const uint8_t[:, ::1] rows, Py_ssize_t first, const int64_t[::1] others, uint8_t gap):
-    """For each other row: the share of equal letters among the columns in which both have one."""
+def differences(
+    const uint8_t[:, ::1] rows,
+    Py_ssize_t first,
+    const int64_t[::1] others,
+    uint8_t gap,
+    const int64_t[::1] lengths,
+):
+    """For each other row: the share of unequal letters among the columns in which both have one.
+
+    Rows that overlap by under half of the shorter one count as unequal in the rest of that half.
+    """
     cdef Py_ssize_t k, start, column, width = rows.shape[1], equal, paired
     cdef uint8_t some_equal, some_paired, has_letter
     cdef const uint8_t* x = &rows[first, 0]
@@ -69,7 +80,7 @@ def identities(const uint8_t[:, ::1] rows, Py_ssize_t first, const int64_t[::1] 
                 some_paired += has_letter & (y[column] != gap)
             equal += some_equal
             paired += some_paired
-        shares[k] = <double>equal / max(paired, 1)
+        shares[k] = 1 - <double>equal / max(paired, min(lengths[first], lengths[others[k]]) // 2, 1)
     return np.asarray(shares)
 
 

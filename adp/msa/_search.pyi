@@ -1,18 +1,30 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from adp.msa.family import Array
 from adp.msa.pairs import Terms
+from adp.msa.triples import Bounds, Triples
 
 class Search:
     size: int
     def __init__(
         self,
         lengths: Sequence[int],
-        pairs: Mapping[tuple[int, int], tuple[Terms, Array]],
+        bounds: Bounds,
+        triples: Triples | None,
         natural: bool,
-        floor: int,
         window: int | None,
         check: Callable[[int], None],
     ) -> None: ...
-    def run(self) -> tuple[int, list[int]]: ...
+    def solve(self, most_nodes: int = ...) -> bool: ...
+    def best(self) -> tuple[int, list[int]]: ...
     def successors(self, node: int) -> list[tuple[int, int]]: ...
+
+def runs_within(ab: Array, ac: Array, bc: Array, limit: int) -> Array: ...
+def fill_penalties(
+    bounds: Sequence[tuple[Terms, Array]],
+    runs: Array,
+    table: Array,
+    states: Array,
+    follows: Array,
+    natural: bool,
+) -> None: ...

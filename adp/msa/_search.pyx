@@ -3,9 +3,12 @@
 
 A node's key has a word for each sequence: its position, and below it a rank that is higher the
 more recently the sequence had a letter. The ranks say which pairs of rows are inside a gap. A
-node's value is the best score of a path to it, plus the pairs' bounds on the rest of the way.
+node's value is the best score of a path to it, plus a bound on the rest of the way. With
+triples, all values are k - 2 times as large.
 """
 
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport INT32_MAX, INT64_MAX, INT64_MIN
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, realloc
@@ -13,8 +16,12 @@ from libc.string cimport memcmp, memcpy
 
 import numpy as np
 
+include "_bounds.pxi"
+include "_store.pxi"
+
 cdef enum:
     MOST = 32
+    MOST_WITH_TRIPLES = 12
     RANK_BITS = 5
     RANK_MASK = 31
     POLL_STEPS = 1 << 18
@@ -22,47 +29,28 @@ cdef enum:
 cdef enum Purpose:
     EXTEND, MARK, LIST
 
-cdef struct Pair:
-    const int64_t* scores
-    const int64_t* rest
-    const int64_t* gaps[2]
-    const int64_t* charged[2]
-    int64_t opening
-
-cdef struct Node:
-    int64_t value
-    int32_t parent
-    uint32_t key[1]
-
-# `order` is twice the number of letters aligned, plus one if the node was expanded before.
-cdef struct Entry:
-    int64_t priority
-    int32_t order
-    int32_t node
+# Below any real value, and above one that has passed a barrier of `pairs.NEVER`.
+cdef int64_t BARRED = -(2**53)
 
 
-cdef inline bint precedes(Entry a, Entry b) noexcept:
-    return a.priority > b.priority or (a.priority == b.priority and a.order > b.order)
-
-
-cdef class Search:
+@cython.final
+cdef class Search(Store):
     """A* with partial expansion; or, with no `window`, a sweep in topological order.
 
     A* creates only the successors within `window` of a node's priority, and queues the node again
-    for the others. Nodes worth less than `floor` are never created.
+    for the others.
     """
 
-    cdef readonly Py_ssize_t size
-    cdef int count, letters
+    cdef int letters, scale
     cdef int lengths[MOST]
     cdef Pair pairs[MOST][MOST]
-    cdef bint affine, natural, sweeps
+    cdef Triple triples[MOST_WITH_TRIPLES][MOST_WITH_TRIPLES][MOST_WITH_TRIPLES]
+    cdef const int64_t[:, :, ::1] numbers
+    cdef const int64_t[:, ::1] follows
+    cdef bint affine, natural, sweeps, has_triples
     cdef int64_t floor, window
-    cdef object arrays, check
-    cdef char* nodes
-    cdef int32_t* slots
-    cdef Entry* heap
-    cdef Py_ssize_t stride, capacity, heap_size, heap_capacity, steps
+    cdef object arrays
+    cdef Py_ssize_t steps
     cdef int32_t sink
     cdef uint8_t[::1] optimal
     # The expansion under way.
@@ -70,44 +58,47 @@ cdef class Search:
     cdef int32_t current
     cdef uint32_t key[MOST]
     cdef int64_t changes[MOST][MOST][4]
+    cdef int64_t joint_changes[MOST_WITH_TRIPLES][MOST_WITH_TRIPLES][MOST_WITH_TRIPLES][8]
     cdef int64_t highest, lowest, deferred
     cdef list listed
 
-    def __init__(self, lengths, pairs, bint natural, int64_t floor, window, check):
+    def __init__(self, lengths, bounds, triples, bint natural, window, check):
         cdef int64_t value = 0
-        cdef Pair* pair
         cdef uint32_t source[MOST]
-        self.count, self.letters = len(lengths), sum(lengths)
+        super().__init__(len(lengths), check)
+        self.letters, self.scale = sum(lengths), self.count - 2 if triples else 1
         for p in range(self.count):
             self.lengths[p], source[p] = lengths[p], 0
-        for (p, q), (terms, rest) in pairs.items():
-            pair = &self.pairs[q][p]
-            pair.scores, pair.rest, pair.opening = data(terms.scores), data(rest), terms.opening
-            for side in range(2):
-                pair.gaps[side], pair.charged[side] = data(terms.gaps[side]), data(terms.charged[side])
-            self.affine |= pair.opening != 0
-            value += pair.rest[0]
-        self.arrays, self.check, self.natural, self.floor = pairs, check, natural, floor
-        self.sweeps, self.window = window is None, window or 0
-        self.stride, self.sink = (12 + 4 * self.count + 7) // 8 * 8, -1
-        self.current = -1
-        self.grow()
+        for (p, q), (terms, rest) in bounds.items():
+            self.pairs[q][p] = pair_of(terms, rest)
+            self.affine |= terms.opening != 0
+            value += self.scale * rest[0, 0, 0].item()
+        if triples:
+            assert self.count <= MOST_WITH_TRIPLES
+            self.has_triples, self.numbers, self.follows = True, triples.numbers, triples.follows
+            for (a, b, c), (runs, penalties) in triples.tables.items():
+                self.triples[c][b][a] = triple_of(runs, penalties)
+                value -= penalties_at(&self.triples[c][b][a], 0, 0, 0)[0]
+        self.arrays, self.natural, self.floor = (bounds, triples), natural, BARRED
+        self.sweeps, self.window = window is None, self.scale * (window or 0)
+        self.sink = self.current = -1
         self.relax(source, 0, value)
 
-    def __dealloc__(self):
-        free(self.nodes)
-        free(self.slots)
-        free(self.heap)
-
-    def run(self):
-        """The optimal score, and the masks of the sequences that have a letter in each column."""
-        while self.heap_size and self.sink < 0:
+    def solve(self, Py_ssize_t most_nodes=INT32_MAX):
+        """Search until the end is reached, or until there are this many nodes. Was it reached?"""
+        while self.heap_size and self.sink < 0 and self.size < most_nodes:
             self.advance()
+        return self.sink >= 0
+
+    def best(self):
+        """The optimal score, and the masks of the sequences that have a letter in each column."""
+        if not self.solve():
+            raise MemoryError
         masks, node = [], self.sink
         while node:
             masks.append(self.mask_between(self.node(node).parent, node))
             node = self.node(node).parent
-        return self.node(self.sink).value, masks[::-1]
+        return self.node(self.sink).value // self.scale, masks[::-1]
 
     def successors(self, int32_t node):
         """The (mask, node) of each edge that continues an optimal alignment. The source is 0."""
@@ -158,38 +149,41 @@ cdef class Search:
 
     cdef int expand(self, int32_t node, Purpose purpose, int64_t highest, int64_t lowest) except -1:
         """Visit the successors whose values lie from `lowest` to `highest`."""
-        cdef int p, q
+        cdef int a, b, c, i, j
         self.current, self.purpose = node, purpose
         self.highest, self.lowest, self.deferred = highest, lowest, INT64_MIN
         memcpy(self.key, self.node(node).key, 4 * self.count)
-        for q in range(self.count):
-            for p in range(q):
-                self.price(p, q)
+        for c in range(self.count):
+            for b in range(c):
+                i, j = self.key[b] >> RANK_BITS, self.key[c] >> RANK_BITS
+                price(&self.pairs[c][b], i, j, self.state(b, c), self.natural, self.changes[c][b])
+                for a in range(b if self.has_triples else 0):
+                    self.price_triple(a, b, c)
         return self.choose(0, 0, self.node(node).value)
 
-    cdef inline void price(self, int p, int q) noexcept:
-        """What a column changes in one pair's share of the value: neither, p, q or both move."""
-        cdef const Pair* pair = &self.pairs[q][p]
-        cdef Py_ssize_t i = self.key[p] >> RANK_BITS, j = self.key[q] >> RANK_BITS, m = self.lengths[q]
+    cdef inline int state(self, int p, int q) noexcept:
         cdef int lead = <int>(self.key[p] & RANK_MASK) - <int>(self.key[q] & RANK_MASK)
-        cdef int state = (lead > 0) + 2 * (lead < 0)
-        cdef const int64_t* here = pair.rest + 3 * (i * (m + 1) + j)
-        cdef const int64_t* below = here + 3 * (m + 1)
-        cdef int64_t* change = self.changes[q][p]
-        cdef int64_t now = here[state], step
-        change[0] = 0 if self.natural else here[0] - now
-        if i < self.lengths[p]:
-            step = pair.gaps[0][i] + (0 if state == 1 else pair.opening)
-            change[1] = step * pair.charged[1][j] + below[1] - now
-        if j < m:
-            step = pair.gaps[1][j] + (0 if state == 2 else pair.opening)
-            change[2] = step * pair.charged[0][i] + here[5] - now
-        if i < self.lengths[p] and j < m:
-            change[3] = pair.scores[i * m + j] + below[3] - now
+        return (lead > 0) + 2 * (lead < 0)
+
+    cdef inline void price_triple(self, int a, int b, int c) noexcept:
+        cdef const Triple* triple = &self.triples[c][b][a]
+        cdef Py_ssize_t state = self.numbers[self.state(a, b), self.state(a, c), self.state(b, c)]
+        cdef int i = self.key[a] >> RANK_BITS, j = self.key[b] >> RANK_BITS
+        cdef int k = self.key[c] >> RANK_BITS, mask
+        cdef int finished = (i == self.lengths[a]) + 2 * (j == self.lengths[b])
+        cdef int64_t now = penalties_at(triple, i, j, k)[state], change
+        cdef const int32_t* after
+        for mask in range(8):
+            if not mask & finished:
+                after = penalties_at(triple, i + (mask & 1), j + (mask >> 1 & 1), k + (mask >> 2))
+                change = joint_change(
+                    self.changes[b][a], self.changes[c][a], self.changes[c][b], mask
+                )
+                self.joint_changes[c][b][a][mask] = change + now - after[self.follows[state, mask]]
 
     cdef int choose(self, int q, uint32_t mask, int64_t value) except -1:
         """Decide whether sequence `q` moves. No choice raises the value, so whole branches go."""
-        cdef int p, moves
+        cdef int a, p, moves, later
         cdef int64_t changed
         self.steps += 1
         if self.steps % POLL_STEPS == 0:
@@ -199,7 +193,12 @@ cdef class Search:
         for moves in range(<int>(self.key[q] >> RANK_BITS) < self.lengths[q], -1, -1):
             changed = value
             for p in range(q):
-                changed += self.changes[q][p][(mask >> p & 1) + 2 * moves]
+                later = (mask >> p & 1) + 2 * moves
+                if self.has_triples:
+                    for a in range(p):
+                        changed += self.joint_changes[q][p][a][(mask >> a & 1) + 2 * later]
+                else:
+                    changed += self.changes[q][p][later]
             if changed >= self.lowest:
                 self.choose(q + 1, mask | <uint32_t>moves << q, changed)
             else:
@@ -245,9 +244,6 @@ cdef class Search:
                 self.push(Entry(-level if self.sweeps else value, 2 * level, slot[0] - 1))
         return 0
 
-    cdef inline Node* node(self, Py_ssize_t number) noexcept:
-        return <Node*>(self.nodes + number * self.stride)
-
     cdef inline int level(self, const uint32_t* key) noexcept:
         cdef int p, level = 0
         for p in range(self.count):
@@ -257,73 +253,6 @@ cdef class Search:
     cdef object mask_between(self, int32_t parent, int32_t child):
         cdef uint32_t p, mask = 0
         for p in range(<uint32_t>self.count):
-            mask |= ((self.node(child).key[p] >> RANK_BITS) - (self.node(parent).key[p] >> RANK_BITS)) << p
+            if self.node(child).key[p] >> RANK_BITS != self.node(parent).key[p] >> RANK_BITS:
+                mask |= 1U << p
         return mask
-
-    cdef inline int32_t* slot(self, const uint32_t* key) noexcept:
-        """Where the hash table holds one more than the key's node, or else would hold it."""
-        cdef uint64_t at = 0
-        cdef int p
-        for p in range(self.count):
-            at = (at + key[p]) * 0x9E3779B97F4A7C15ULL
-        at >>= 32
-        while True:
-            at &= 2 * self.capacity - 1
-            if not self.slots[at] or not memcmp(self.node(self.slots[at] - 1).key, key, 4 * self.count):
-                return self.slots + at
-            at += 1
-
-    cdef Py_ssize_t bytes_needed(self) noexcept:
-        return self.size * self.stride + 8 * self.capacity + self.heap_size * sizeof(Entry)
-
-    cdef int grow(self) except -1:
-        cdef Py_ssize_t node, capacity = max(256, 2 * self.capacity)
-        self.check(self.bytes_needed() + 8 * self.capacity)
-        if capacity > INT32_MAX:
-            raise MemoryError
-        self.nodes = <char*>resized(self.nodes, capacity * self.stride)
-        cdef int32_t* slots = <int32_t*>calloc(2 * capacity, 4)
-        if slots == NULL:
-            raise MemoryError
-        free(self.slots)
-        self.slots, self.capacity = slots, capacity
-        for node in range(self.size):
-            self.slot(self.node(node).key)[0] = node + 1
-        return 0
-
-    cdef int push(self, Entry entry) except -1:
-        cdef Py_ssize_t at = self.heap_size
-        if at == self.heap_capacity:
-            self.heap = <Entry*>resized(self.heap, (2 * at + 256) * sizeof(Entry))
-            self.heap_capacity = 2 * at + 256
-        self.heap_size += 1
-        while at and precedes(entry, self.heap[(at - 1) // 2]):
-            self.heap[at] = self.heap[(at - 1) // 2]
-            at = (at - 1) // 2
-        self.heap[at] = entry
-        return 0
-
-    cdef void pop(self) noexcept:
-        cdef Py_ssize_t at = 0, child = 1
-        self.heap_size -= 1
-        cdef Entry last = self.heap[self.heap_size]
-        while child < self.heap_size:
-            child += precedes(self.heap[child + 1], self.heap[child])
-            if not precedes(self.heap[child], last):
-                break
-            self.heap[at] = self.heap[child]
-            at, child = child, 2 * child + 1
-        self.heap[at] = last
-
-
-cdef void* resized(void* memory, size_t size) except NULL:
-    memory = realloc(memory, size)
-    if memory == NULL:
-        raise MemoryError
-    return memory
-
-
-cdef const int64_t* data(array) except? NULL:
-    assert array.flags.c_contiguous
-    cdef const int64_t[::1] flat = array.reshape(-1)
-    return &flat[0]

@@ -16,7 +16,10 @@ _SEEDS = 100
 
 def upgma(distances: object, names: Sequence[str] | None = None) -> Tree:
     """Join the two clusters with the least mean distance until one is left. Time is O(k²)."""
-    matrix, names = _checked(distances, names)
+    return _upgma(*_checked(distances, names))
+
+
+def _upgma(matrix: Array, names: tuple[str, ...]) -> Tree:
     count = len(names)
     np.fill_diagonal(matrix, np.inf)
     nodes, sizes, heights = list(range(count)), [1] * count, [0.0] * count
@@ -107,7 +110,7 @@ def scalable_upgma(measure: Callable[[Array, Array], Array], names: Sequence[str
     """
     count = len(names)
     if count <= _MOST_AT_ONCE:
-        return upgma(measure(np.arange(count), np.arange(count)), names)
+        return _upgma(measure(np.arange(count), np.arange(count)), tuple(names))
     edges: Graph = {leaf: {} for leaf in range(count)}
 
     def cluster(members: Array) -> tuple[int, float]:

@@ -53,9 +53,10 @@ def identity_measure(family: Family, layout: Array) -> Measure:
     coded = family.coded_rows(layout)
 
     def row(first: int, others: Array) -> Array:
-        return _rows.identities(coded, first, others, len(family.letters))
+        seen = _rows.differences(coded, first, others, len(family.letters), family.lengths)
+        return corrected(family, seen)
 
-    return lambda rows, columns: corrected(family, 1 - _matrix(row, rows, columns, 1))
+    return lambda rows, columns: _matrix(row, rows, columns)
 
 
 def corrected(family: Family, differences: Array) -> Array:
@@ -70,10 +71,10 @@ def corrected(family: Family, differences: Array) -> Array:
     return 0.75 * distances if family.is_nucleotide else distances
 
 
-def _matrix(row: Callable[[int, Array], Array], rows: Array, columns: Array, own: int = 0) -> Array:
+def _matrix(row: Callable[[int, Array], Array], rows: Array, columns: Array) -> Array:
     if not np.array_equal(rows, columns):
         return np.array([row(first, columns) for first in rows])
-    matrix = np.full((len(rows), len(rows)), float(own))
+    matrix = np.zeros((len(rows), len(rows)))
     for k, first in enumerate(rows):
         matrix[k, :k] = matrix[:k, k] = row(first, rows[:k])
     return matrix

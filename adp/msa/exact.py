@@ -11,13 +11,13 @@ from adp.msa.trees import Tree
 
 def astar(task: Task) -> Optimum:
     graph = search.astar_between(task, whole_spans(task))
-    score, masks = graph.run()
+    score, masks = graph.best()
     return Optimum(task, "astar", task.scheme.unscaled(score, task.pair_weights[1]), masks, graph)
 
 
 def carrillo_lipman(task: Task) -> Optimum:
     graph = search.carrillo_lipman(task, layout_score(task, divide_and_conquer(task)[0]))
-    total, masks = graph.run()
+    total, masks = graph.best()
     score = task.scheme.unscaled(total, task.pair_weights[1])
     return Optimum(task, "carrillo-lipman", score, masks, graph)
 

@@ -65,7 +65,7 @@ class Optimum:
     def _numbered(self, number: int) -> MultipleAlignment:
         paths, masks, node = self._paths, [], 0
         self._task.budget.restart()
-        while edges := self._graph.successors(node):
+        while edges := sorted(self._graph.successors(node), reverse=True):
             for mask, node in edges:
                 if number < paths[node]:
                     masks.append(mask)

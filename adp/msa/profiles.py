@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from adp.msa._blocks import add_rows
+from adp.msa._blocks import add_rows, gap_arrays
 from adp.msa.anchors import word_anchors
 from adp.msa.blocks import Block
 from adp.msa.family import Array
@@ -17,6 +17,7 @@ from adp.msa.task import Task
 _UNIT, _FIRM = 2048, 16
 _MOST_CELLS_WITHOUT_ANCHORS = 1 << 23
 _BYTES_A_CELL = 32
+_GAP_ARRAYS = [f"{name}_{track}" for track in "xy" for name in ("gap", "edge", "firm", "charged")]
 
 
 @dataclass(frozen=True)
@@ -66,21 +67,13 @@ class Aligner:
             return np.empty((0, 2), np.int64)
         self._task.budget.check(_BYTES_A_CELL * len(x) * len(y))
         scores = (x @ self._form) @ y.T
-        names = [f"{name}_{track}" for track in "xy" for name in ("gap", "edge", "firm", "charged")]
-        gaps = dict(zip(names, (*x_gaps, *y_gaps), strict=True))
+        gaps = dict(zip(_GAP_ARRAYS, (*x_gaps, *y_gaps), strict=True))
         return matches(solve("profiles", scores.astype(np.int32), **gaps))
 
     def _gaps(self, features: Array) -> Array:
-        """The gap, edge, firm and charged arrays of `profiles.adp`."""
         model, presence, firmness = self._model, features[:, PRESENCE], features[:, FIRMNESS]
-        gaps = np.zeros((4, len(features) + 1), np.int32)
-        gaps[0, :-1] = _UNIT * model.extend * presence
-        gaps[1, :-1] = _UNIT / _FIRM * model.opening / 2 * presence
-        gaps[2, 1:-1] = _FIRM * np.minimum(firmness[1:], firmness[:-1]) + 0.5
-        gaps[3, 1:-1] = 1
-        if not model.free_ends:
-            gaps[2:, 0] = gaps[2:, -1] = _FIRM, 1
-        return gaps
+        gap, edge = _UNIT * model.extend, _UNIT / _FIRM * model.opening / 2
+        return gap_arrays(presence, firmness, gap, edge, _FIRM, model.free_ends)
 
     def _consensus(self, features: Array) -> Array:
         """The likeliest code of each column, or -1 where most rows have a gap."""

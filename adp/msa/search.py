@@ -10,23 +10,36 @@ from adp.msa.family import Array
 from adp.msa.optima import layout_of
 from adp.msa.pairs import NEVER, Span, Terms, all_terms, table_bytes, whole_spans
 from adp.msa.task import Budget, Task
+from adp.msa.triples import Bounds, Triples, triples_for
 
 Pairs = Mapping[tuple[int, int], Terms]
 
 _MOST_SEQUENCES = 32
 _LONGEST = 1 << 26
-_NO_FLOOR = NEVER // 2
+_WORTH_TRIPLES = range(4, 13)
+# A search that passes so many nodes starts again, with so many cells in the tables of the triples.
+_EFFORTS = ((200_000, 1_000_000), (1_500_000, 10_000_000))
+_BYTES_A_NODE = 256  # With room for the tables, so that a small budget gets to try the triples.
 
 
 def astar(pairs: Pairs, lengths: Sequence[int], natural: bool, budget: Budget) -> Search:
-    """A search that is led by the sum of the pairs' optimal scores for the rest of the way."""
+    """A search that is led by the pairs' optima for the rest of the way; if hard, the triples'."""
     bounds = {}
     for pair, terms in pairs.items():
         budget.check()
         bounds[pair] = terms, terms.rest()
     # About the price of one gap in one row: a narrower window costs time, and a wider one memory.
     gaps = sum(-terms.opening - int(terms.gaps[0].min(initial=0)) for terms in pairs.values())
-    return _search(bounds, lengths, natural, gaps // len(lengths), budget)
+    window = gaps // len(lengths)
+    search = _search(bounds, None, lengths, natural, window, budget)
+    for nodes, cells in _EFFORTS if len(lengths) in _WORTH_TRIPLES else ():
+        if search.solve(min(nodes, budget.memory // _BYTES_A_NODE)):
+            break
+        del search
+        triples = triples_for(bounds, len(lengths), natural, budget, cells)
+        search = _search(bounds, triples, lengths, natural, window, budget)
+        del triples
+    return search
 
 
 def astar_between(task: Task, spans: Sequence[Span]) -> Search:
@@ -37,7 +50,7 @@ def astar_between(task: Task, spans: Sequence[Span]) -> Search:
 
 
 def optimal_layout(task: Task, spans: Sequence[Span]) -> Array:
-    return layout_of(astar_between(task, spans).run()[1], len(spans))
+    return layout_of(astar_between(task, spans).best()[1], len(spans))
 
 
 def carrillo_lipman(task: Task, known_score: int) -> Search:
@@ -50,7 +63,7 @@ def carrillo_lipman(task: Task, known_score: int) -> Search:
         for pair, (_, costs) in optima.items()
     }
     lengths = task.family.lengths.tolist()
-    return _search(barriers, lengths, not task.scheme.quasi_natural, None, task.budget)
+    return _search(barriers, None, lengths, not task.scheme.quasi_natural, None, task.budget)
 
 
 def check_size(task: Task) -> None:
@@ -62,13 +75,12 @@ def check_size(task: Task) -> None:
 
 
 def _search(
-    bounds: Mapping[tuple[int, int], tuple[Terms, Array]],
+    bounds: Bounds,
+    triples: Triples | None,
     lengths: Sequence[int],
     natural: bool,
     window: int | None,
     budget: Budget,
 ) -> Search:
-    tables = table_bytes([length + 1 for length in lengths])
-    return Search(
-        lengths, bounds, natural, _NO_FLOOR, window, lambda size: budget.check(tables + size)
-    )
+    tables = table_bytes([length + 1 for length in lengths]) + (triples.size if triples else 0)
+    return Search(lengths, bounds, triples, natural, window, lambda size: budget.check(tables + size))

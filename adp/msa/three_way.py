@@ -96,7 +96,7 @@ class _Grower:
             gaps = -counts[p] @ costs[-1] * sizes[q], -counts[q] @ costs[-1] * sizes[p]
             charged = tuple(np.ones(widths[each] + 1, np.int64) for each in (p, q))
             pairs[p, q] = Terms(-counts[p] @ costs @ counts[q].T, gaps, charged, 0)
-        layout = layout_of(astar(pairs, widths, True, self._task.budget).run()[1], len(groups))
+        layout = layout_of(astar(pairs, widths, True, self._task.budget).best()[1], len(groups))
         shares = np.zeros((*layout.shape, len(self._costs)))
         shares[..., -1] = 1
         shares[layout] = np.concatenate(

@@ -15,13 +15,13 @@ from adp.solving.solution import Solution
 from adp.solving.solver import Solver
 from adp.solving.tree import Tree
 
-_START, _NONTERMINAL, _RULE, _TERMINAL = "#f7c35f", "#a9cdeb", "#edf1f4", "#fde6b3"
-_WIDEST_RULE = 44
+_START, _NONTERMINAL, _CUT_OFF, _TERMINAL = "#f7c35f", "#a9cdeb", "#edf1f4", "#fde6b3"
+_WIDEST_RULE = 48
 _MOST_FUNCTIONS, _DEEPEST = 120, 40
 
 
 def grammar(solver: Solver, *, ax: Axes | None = None) -> Figure:
-    """Arrows from each nonterminal to its alternatives, and on to the nonterminals in them."""
+    """A box for each nonterminal with its alternatives, and arrows to the nonterminals in them."""
     return drawn(_grammar(expect(solver, Solver, "grammar takes a Solver")), ax)
 
 
@@ -41,16 +41,17 @@ def _grammar(solver: Solver) -> Network:
     recurrence, network = program.recurrence, Network(program.grammar.name, is_tree=False)
     for number, each in enumerate(recurrence.nonterminals):
         indexes = f"[{', '.join(index.name for index in each.indexes)}]" if each.indexes else ""
-        network.add(_NONTERMINAL if number else _START, label(each.name + indexes))
-    for rule in recurrence.rules:
-        text = label(rule.location.text, 4 * _WIDEST_RULE)
-        source = rule.nonterminal
-        if not (
-            rule.children and text == recurrence.nonterminals[rule.children[0].nonterminal].name
-        ):
-            source = network.add(_RULE, *textwrap.wrap(text, _WIDEST_RULE))
-            network.arrows.append((rule.nonterminal, source))
-        network.arrows += dict.fromkeys((source, child.nonterminal) for child in rule.children)
+        rules = [recurrence.rules[k] for k in each.rules]
+        lines = [
+            line
+            for rule in rules
+            for line in textwrap.wrap(
+                label(rule.location.text, 6 * _WIDEST_RULE), _WIDEST_RULE, subsequent_indent="    "
+            )
+        ]
+        network.add(_NONTERMINAL if number else _START, label(each.name + indexes), *lines)
+        used = {child.nonterminal for rule in rules for child in rule.children}
+        network.arrows += [(number, other) for other in sorted(used)]
     return network
 
 
@@ -74,7 +75,7 @@ def _derivation(given: Solution | Result | Tree | None) -> Network:
                 box, room = network.add(_NONTERMINAL, argument.function), room - 1
                 pending.append((argument, box, depth + 1))
             else:
-                box = network.add(_RULE, counted(_size(argument), "more step"))
+                box = network.add(_CUT_OFF, counted(_size(argument), "more step"))
             network.arrows.append((parent, box))
     return network
 

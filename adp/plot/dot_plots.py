@@ -15,7 +15,7 @@ from adp.plot.figures import BLUE, RED, Array, add_key, finished
 from adp.plot.grids import Side, draw_cells, grid_axes, steps_for
 from adp.plot.words import shared_words
 
-_RESOLUTION = 450
+_RESOLUTION = 350
 _MOST_BY_CHANCE = 500
 _LONGEST_DEFAULT_WORD = 32
 

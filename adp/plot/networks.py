@@ -11,16 +11,16 @@ from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 
 from adp.errors import Error
-from adp.plot.figures import GREY, INK, VERBATIM, axes_for, finished
+from adp.plot.figures import GREY, INK, PALE, VERBATIM, axes_for, finished
 
 _FONT_SIZE = 9
-# In inches: a letter's width, a line's height, the space around a text, and a figure's longest side.
+# In inches: a letter's width, a line's height, a text's margins, and a figure's longest side.
 _LETTER, _LINE, _PADDING, _LONGEST = 0.076, 0.155, 0.14, 24
 _POINTS_AN_INCH = 72
 
 
 class Box(NamedTuple):
-    """The lines hold printable characters only."""
+    """A heading in colour, above any further lines. All hold printable characters only."""
 
     lines: list[str]
     colour: str
@@ -49,18 +49,23 @@ def digraph(network: Network) -> Any:
     if network.is_tree:
         graph.attr(ordering="out", nodesep="0.1", ranksep="0.16")
     else:
-        graph.attr(rankdir="LR", nodesep="0.16", ranksep="0.45")
+        graph.attr(nodesep="0.35", ranksep="0.4")
     graph.attr("node", shape="box", style="rounded,filled", penwidth="0", fixedsize="true")
     graph.attr("node", fontname="monospace", fontsize=str(_FONT_SIZE))
     graph.attr("edge", color=GREY, arrowsize="0.6", dir="none" if network.is_tree else "forward")
     for number, (lines, colour) in enumerate(network.boxes):
         # Graphviz gives meaning to backslashes, to entities, and to a label within <>.
-        text = r"\n".join(graphviz.escape(line).replace("&", "&amp;") for line in lines)
-        width, height = _LETTER * max(map(len, lines)) + _PADDING, _LINE * len(lines) + _PADDING / 2
+        heading, *body = (graphviz.escape(line).replace("&", "&amp;") for line in lines)
+        text = heading + r"\n" * bool(body) + "".join(line + r"\l" for line in body)
+        width, height = _LETTER * max(map(len, lines)) + _PADDING, _height(len(lines))
         size = {"width": f"{width:.2f}", "height": f"{height:.2f}"}
         graph.node(str(number), graphviz.nohtml(text), fillcolor=colour, **size)
     graph.edges((str(tail), str(head)) for tail, head in network.arrows)
     return graph
+
+
+def _height(lines: int) -> float:
+    return _LINE * lines + (_PADDING if lines > 1 else _PADDING / 2)
 
 
 def drawn(network: Network, ax: Axes | None) -> Figure:
@@ -81,16 +86,26 @@ def drawn(network: Network, ax: Axes | None) -> Figure:
             elif stroke["op"] == "P":
                 ax.add_artist(Polygon(stroke["points"], color=GREY, linewidth=0))
     for node in layout["objects"]:
-        lines, colour = network.boxes[int(node["name"])]
-        x, y = map(float, node["pos"].split(","))
-        w, h = (float(node[side]) * _POINTS_AN_INCH for side in ("width", "height"))
-        rounded = "round,pad=0,rounding_size=4"
-        ax.add_artist(FancyBboxPatch((x - w / 2, y - h / 2), w, h, rounded, color=colour, lw=0))
-        style = {"size": _FONT_SIZE * scale, "family": "monospace", "color": INK, **VERBATIM}
-        ax.text(x, y, "\n".join(lines), ha="center", va="center", in_layout=False, **style)
+        _draw_box(ax, network.boxes[int(node["name"])], node, _FONT_SIZE * scale)
     ax.set(xlim=(-2, width + 2), ylim=(-2, height + 2), aspect="equal")
     ax.set_axis_off()
     return finished(ax, network.title)
+
+
+def _draw_box(ax: Axes, box: Box, node: dict[str, str], font_size: float) -> None:
+    x, y = map(float, node["pos"].split(","))
+    width, height = (float(node[side]) * _POINTS_AN_INCH for side in ("width", "height"))
+    left, top, head = x - width / 2, y + height / 2, _height(1) * _POINTS_AN_INCH
+    for depth, colour in ((height, PALE), (head, box.colour))[len(box.lines) == 1 :]:
+        shape = "round,pad=0,rounding_size=4"
+        ax.add_artist(FancyBboxPatch((left, top - depth), width, depth, shape, color=colour, lw=0))
+    style = {"size": font_size, "family": "monospace", "color": INK, "in_layout": False, **VERBATIM}
+    ax.text(x, top - head / 2, box.lines[0], ha="center", va="center_baseline", **style)
+    for k, line in enumerate(box.lines[1:], 1):
+        down = head + (_PADDING / 4 + _LINE * (k - 0.5)) * _POINTS_AN_INCH
+        ax.text(
+            left + _PADDING / 2 * _POINTS_AN_INCH, top - down, line, va="center_baseline", **style
+        )
 
 
 def _laid_out(graph: Any) -> Any:

@@ -106,7 +106,7 @@ def circle(structure: object, sequence: object = None, *, ax: Axes | None = None
         return points
 
     left, right = (on_circle(fold.pairs[:, [k]]) for k in (0, 1))
-    # The further apart its ends, the nearer to the centre a chord bends, so nested ones never cross.
+    # A longer chord bends nearer to the centre, so nested ones never cross.
     control = (left + right) / 2 * (1 - abs(left - right) / 2)
     chords = (1 - _CURVE) ** 2 * left + 2 * _CURVE * (1 - _CURVE) * control + _CURVE**2 * right
     key = _draw_pairs(ax, fold, np.stack([chords.real, chords.imag], axis=2))

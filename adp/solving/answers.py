@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Answers:
+    _score: Any = None
+
     def __init__(self, program: Program, inputs: Sequence[Encoded]) -> None:
         self._program, self._inputs = program, inputs
 
@@ -24,9 +26,15 @@ class Answers:
     def _problem(self) -> Problem:
         return Problem(self._program, self._inputs)
 
-    @cached_property
+    @property
     def score(self) -> Any:
         """The optimum, or None when the grammar derives nothing."""
+        if self._score is None and self._program.shortcut:
+            self._score = self._program.shortcut(self._inputs)
+        return self._full_score if self._score is None else self._score
+
+    @cached_property
+    def _full_score(self) -> Any:
         program, objective = self._program, self._program.main
         if program.is_free(program.algebra_name) or objective.algebra.choice is None:
             return self._score_without_choice()

@@ -30,7 +30,7 @@ def expected_slopes(
     problem: Problem, objective: Objective, weighted: Weighted
 ) -> dict[str, NDArray[np.float64]]:
     """An array shaped like each parameter that the algebra's weights depend on."""
-    plan = _plan(objective.declared, problem.recurrence)
+    plan = slope_plan(objective.declared, problem.recurrence)
     shapes = {name: np.shape(objective.values[name]) for name in plan.names}
     # A tally whose condition fails adds zero to the first entry, so there must be one.
     arrays = {name: np.zeros([max(1, n) for n in shape or (1,)]) for name, shape in shapes.items()}
@@ -45,7 +45,7 @@ def expected_slopes(
 
 
 @lru_cache(maxsize=64)
-def _plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
+def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
     names: dict[str, int] = {}
     amounts: dict[tuple[int, int, tuple[Expr, ...]], Expr] = {}
     rest = []

@@ -15,7 +15,7 @@ from adp.solving.numbers import number_array
 
 Codes = bytes | NDArray[Any]
 
-_INVALID = 0xFF
+INVALID = 0xFF
 
 
 class Encoded(NamedTuple):
@@ -38,7 +38,7 @@ def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
         value = _as_text(track, value)
     if value.isascii():
         codes = value.encode().translate(ascii_table(track.kind))
-        if _INVALID not in codes:
+        if INVALID not in codes:
             return Encoded(value, codes)
     if track.kind in alphabets.LETTERS:
         raise _foreign_letter(track, value)
@@ -51,7 +51,7 @@ def ascii_table(kind: str) -> bytes:
     """Maps each ASCII letter to its code on a track of this kind, and the rest to 0xFF."""
     letters = [alphabets.fold(chr(code), kind) for code in range(128)]
     allowed = alphabets.LETTERS.get(kind, letters)
-    return bytes(ord(each) if each in allowed else _INVALID for each in letters).ljust(256, b"\xff")
+    return bytes(ord(each) if each in allowed else INVALID for each in letters).ljust(256, b"\xff")
 
 
 def is_nucleotide(codes: Codes) -> bool:

@@ -38,9 +38,10 @@ def flattened(value: Any) -> Any:
         return tuple(map(flattened, value))
     if type(value) is not Rope:
         return value
-    parts, pending = [], [value]
+    parts: list[str] = []
+    pending: list[Any] = [value]
     while pending:
-        piece: Any = pending.pop()
+        piece = pending.pop()
         if type(piece) is Rope:
             pending += (piece.right, piece.left)
         else:

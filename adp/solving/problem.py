@@ -72,7 +72,7 @@ class Weighted(Protocol):
         """Each step that derives an item, in order, with the log of all the weight that it brings."""
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        """Run the outside pass. The arrays are contiguous, and every place lies within them."""
+        """Run the outside pass. The arrays are contiguous zeros, and every place lies in them."""
 
 
 class Problem:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from adp.analysis import analyse, band
 from adp.analysis.algebras import indifferent
+from adp.analysis.alphabets import SYMBOL_TYPES
+from adp.analysis.expressions import TEXT
 from adp.analysis.recurrence import FREE_ALGEBRAS, Algebra, Recurrence
 from adp.analysis.requirements import Requirement, resolve_requirements, selecting_parameters
 from adp.analysis.symbols import TokenCodes, token_literals
@@ -19,6 +21,9 @@ from adp.solving.inputs import Encoded
 from adp.solving.objective import Needs, Objective
 from adp.solving.options import Options
 from adp.solving.requirements import enforce
+
+# Skips the Python code in a named tuple's own constructor.
+_new_tuple = tuple.__new__
 
 
 class Analysed:
@@ -63,7 +68,10 @@ class Grammar:
 
 
 class Program:
-    """`parameters` has passed `checked_parameters`."""
+    """`parameters` has passed `checked_parameters`.
+
+    An engine may leave a `shortcut`, which gives the score of short inputs or else None.
+    """
 
     def __init__(self, grammar: Grammar, options: Options, parameters: Mapping[str, Any]) -> None:
         self.grammar, self.options, self.parameters = grammar, options, parameters
@@ -71,6 +79,7 @@ class Program:
         self.recurrence = self.analysed.recurrence
         selected = [name for given, name in grammar.selecting.items() if given in parameters]
         self.algebra_name = options.algebra or [*selected, *self.recurrence.algebras, "count"][0]
+        self.shortcut: Callable[[Sequence[Encoded]], Any] | None = None
         self._objectives: dict[Algebra, Objective] = {}
         if self.algebra_name not in FREE_ALGEBRAS:
             self.recurrence.algebra(self.algebra_name)
@@ -108,6 +117,19 @@ class Program:
         loose = any(track.kind == "sequence" for track in self.recurrence.tracks)
         return loose and not any(index.for_proteins for index, _ in self.main.matrices)
 
+    @cached_property
+    def _plain_letters(self) -> list[bytes]:
+        """For each track, the codes of the ASCII letters that need no further thought."""
+        tables = []
+        for k, track in enumerate(self.recurrence.tracks):
+            table = inputs.ascii_table(track.kind)
+            unusual = b"U" * (track.kind == "sequence" and self.folds_u)
+            for index, _ in (each for each in self.main.matrices if k in each[1]):
+                unusual += table.translate(None, index.known_ascii)
+            tables.append(table.translate(bytes.maketrans(unusual, b"\xff" * len(unusual))))
+        letters = all(SYMBOL_TYPES[track.kind] == TEXT for track in self.recurrence.tracks)
+        return tables if letters and not self.analysed.of_inputs else []
+
     def check_arity(self, count: int) -> None:
         tracks = self.recurrence.tracks
         if count != len(tracks):
@@ -118,6 +140,16 @@ class Program:
 
     def encode(self, given: Sequence[Any]) -> Sequence[Encoded]:
         """Check and encode one input for each track."""
+        if given and len(given) == len(self._plain_letters):
+            found = []
+            for text, table in zip(given, self._plain_letters):  # noqa: B905
+                if type(text) is not str or not text.isascii():
+                    break
+                if inputs.INVALID in (codes := text.encode().translate(table)):
+                    break
+                found.append(_new_tuple(Encoded, (text, codes)))
+            else:
+                return found
         self.check_arity(len(given))
         tracks, tokens = self.recurrence.tracks, TokenCodes(self.analysed.token_literals)
         encoded = [

@@ -21,22 +21,11 @@ cdef inline void enlist(Job *job, Many *many, Member *member, int64_t number) no
 
 
 cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept nogil:
-    """Rows with the same letters share their feeds."""
-    cdef int64_t r, k, key
-    cdef int64_t keys[PROFILE_SLOTS]
-    profiles.count = 0
+    cdef int64_t r
+    classify_rows(job, profiles, 0, strip.height)
     for r in range(strip.height):
         row_leaves(job, r, strip.rows + r * ROW_LEAVES * LANES, LANES, True)
-        key, k = row_key(job, r), 0
-        while k < whole_min(profiles.count, PROFILE_SLOTS) and keys[k] != key:
-            k += 1
-        if key == NO_WHOLE or k == whole_min(profiles.count, PROFILE_SLOTS):
-            k = profiles.count
-            profiles.rows[k] = r
-            profiles.count += 1
-            if k < PROFILE_SLOTS:
-                keys[k] = key
-        strip.classes[r] = k * LANES
+        strip.classes[r] = profiles.kinds[r] * LANES
     spread(strip.rows, strip.height * ROW_LEAVES)
 
 

@@ -28,6 +28,7 @@ struct Job {
     void **tables;
     void **outside;       /* the same tables for the backward pass */
     int64_t *masks;       /* each table's outer coordinate is masked, which makes a ring of it */
+    int64_t *outside_masks;
     Slot *peaks;
     int64_t fuel;
     double polled;

@@ -19,6 +19,7 @@ cdef extern from "kernel.h" nogil:
         void **tables
         void **outside
         int64_t *masks
+        int64_t *outside_masks
         Slot *peaks
         int64_t fuel
         int fault, site

@@ -39,6 +39,7 @@ typedef double lane;
 #include "vectors.h"
 
 #define SATURATES (ADP_BITS == 8 || ADP_BITS == 16)
+#define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS
 #include "whole_lanes.h"
@@ -64,7 +65,12 @@ ADP_INLINE void offer(lane *to, vec candidate, int64_t count) {
 }
 
 ADP_INLINE vec within(vec candidate, int64_t count) {
-    return count < LANES ? keep(first_lanes(count), candidate) : candidate;
+    return ADP_RARE(count < LANES) ? keep(first_lanes(count), candidate) : candidate;
+}
+
+/* What lies past the end of a run is never used, but it must not overflow where that is watched. */
+ADP_INLINE vec take(const lane *from, int64_t count) {
+    return ADP_PLAIN ? within(load(from), count) : load(from);
 }
 
 ADP_INLINE void clear_line(lane *line, int64_t count) {
@@ -77,7 +83,7 @@ ADP_INLINE void clear_line(lane *line, int64_t count) {
 ADP_INLINE void lift_line(lane *line, int64_t count) {
     if (ADP_NUMBERS == ADP_BOLTZMANN || ADP_NUMBERS == ADP_LOG)
         for (int64_t k = 0; k < count; k += LANES) {
-            vec amounts = load(line + k), weights = vector_lift(amounts);
+            vec amounts = load(line + k), weights = vector_lift(take(line + k, count - k));
             store(line + k,
                   count - k < LANES ? vector_if(first_lanes(count - k), weights, amounts) : weights);
         }

@@ -47,6 +47,7 @@ cdef extern from "lanes.h" nogil:
     lane times(lane, lane)
     lane fold_lanes(vec)
     vec keep(vec, vec)
+    vec take(const lane *, int64_t)
     vec within(vec, int64_t)
     void offer(lane *, vec, int64_t)
     void clear_line(lane *, int64_t)

@@ -13,8 +13,8 @@ cdef inline void *open_strip(
     strip.feed_stride = (height + BLOCK) * LANES
     profiles.stride = (profiled + 2 * BLOCK) // BLOCK * BLOCK
     vectors = FIXED_LEAVES + COLUMN_LEAVES + height * (ROW_LEAVES + DELAYS) + FEED_LEAVES * (height + BLOCK)
-    cdef int64_t lines = (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
-    cdef char *memory = <char *>calloc((vectors * LANES + lines) * sizeof(lane) + 12 * profiled + 128, 1)
+    cdef int64_t lines = (MOST_PROFILES + LANES + 1) * FEED_LEAVES * profiles.stride
+    cdef char *memory = <char *>malloc((vectors * LANES + lines) * sizeof(lane) + 16 * profiled + 128)
     if memory == NULL:
         fail(job, TOO_NARROW, 0)
         return NULL
@@ -26,7 +26,8 @@ cdef inline void *open_strip(
     profiles.room = strip.feeds + FEED_LEAVES * strip.feed_stride
     profiles.rows = <int64_t *>(profiles.room + lines)
     strip.classes = <int32_t *>(profiles.rows + profiled)
-    strip.cells = NULL
+    profiles.kinds = strip.classes + profiled
+    strip.cells, profiles.expanded = NULL, 0
     for k in range(height):
         strip.classes[k] = k * LANES
     forget_profiles(profiles)
@@ -40,10 +41,40 @@ cdef inline void forget_profiles(Profiles *profiles) noexcept nogil:
         profiles.lines[k] = NULL
 
 
+cdef inline int64_t slot_of(int64_t key) noexcept nogil:
+    return (key ^ key >> 18 ^ key >> 37) & (PROFILE_SLOTS - 1)
+
+
+cdef inline void classify_rows(Job *job, Profiles *profiles, int64_t first, int64_t count) noexcept nogil:
+    """Rows with the same letters share their feeds, as long as their key keeps its slot."""
+    cdef int64_t keys[PROFILE_SLOTS]
+    cdef int32_t kinds[PROFILE_SLOTS]
+    cdef int64_t r, key, slot
+    for slot in range(PROFILE_SLOTS):
+        keys[slot] = NO_WHOLE
+    profiles.count = 0
+    for r in range(count):
+        key = row_key(job, first + r)
+        slot = slot_of(key)
+        if key == NO_WHOLE or keys[slot] != key:
+            keys[slot], kinds[slot] = key, profiles.count
+            profiles.rows[profiles.count] = first + r
+            profiles.count += 1
+        profiles.kinds[r] = kinds[slot]
+
+
+cdef inline void expand(lane *line, lane *brief, int32_t *kinds, int64_t count) noexcept nogil:
+    cdef int64_t r
+    for r in range(count):
+        line[r] = brief[kinds[r]]
+
+
 cdef inline lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
     """The feeds of a column. If they cannot be kept, they go into the spare line of that number."""
-    cdef int64_t key = column_key(job, column), slot = (key ^ key >> 19 ^ key >> 38) & (PROFILE_SLOTS - 1)
+    cdef int64_t key = column_key(job, column), slot = slot_of(key)
+    cdef lane *brief = profiles.room + (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
     cdef lane *line
+    cdef int k
     while profiles.lines[slot] != NULL:
         if profiles.keys[slot] == key:
             return profiles.lines[slot]
@@ -53,7 +84,9 @@ cdef inline lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t 
         line = profiles.room + (LANES + profiles.used) * FEED_LEAVES * profiles.stride
         profiles.keys[slot], profiles.lines[slot] = key, line
         profiles.used += 1
-    fill_feeds(job, column, profiles.rows, profiles.count, line, profiles.stride)
+    fill_feeds(job, column, profiles.rows, profiles.count, brief if profiles.expanded else line, profiles.stride)
+    for k in range(FEED_LEAVES):
+        expand(line + k * profiles.stride, brief + k * profiles.stride, profiles.kinds, profiles.expanded)
     return line
 
 

@@ -68,7 +68,8 @@ ADP_INLINE vec vector_plus(vec a, vec b) { return ADP_NUMBERS == ADP_PRODUCT ? v
 ADP_INLINE vec vector_times(vec a, vec b) { return a * b; }
 #endif
 
-#define vector_weigh vector_times
+/* A product of residues is reduced along with the sum that it goes into. */
+#define vector_weigh(a, b) (ADP_NUMBERS == ADP_MODULAR ? (a) * (b) : vector_times(a, b))
 
 #if ADP_NUMBERS == ADP_FLOAT || ADP_NUMBERS == ADP_PRODUCT
 ADP_INLINE lane plus(lane a, lane b) { return a > b ? a : b; }
@@ -112,7 +113,6 @@ ADP_INLINE lane weight(Job *job, double a) {
 }
 
 /* Plain products watch the processor's own flags. */
-#define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 #define ADP_LOST (FE_OVERFLOW | FE_UNDERFLOW)
 ADP_INLINE void begin_sums(void) {
     if (ADP_PLAIN && fetestexcept(ADP_LOST)) feclearexcept(ADP_LOST);

@@ -1,5 +1,5 @@
 # What a step works on. See codegen/schedules/strips.py.
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 cdef struct Strip:
@@ -19,10 +19,12 @@ cdef enum:
     PROFILE_SLOTS = 256
     MOST_PROFILES = 128
 
-# For each kind of column that has been met, the feeds of all the rows in `rows`.
+# For each kind of column that has been met, a line of feeds. `rows` holds one row of each kind, and
+# `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.
 cdef struct Profiles:
     int64_t keys[PROFILE_SLOTS]
     lane *lines[PROFILE_SLOTS]
     int64_t *rows
-    int64_t count, stride, used
+    int32_t *kinds
+    int64_t count, expanded, stride, used
     lane *room

@@ -23,9 +23,9 @@ cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles)
     for k in range(LANES):
         for r in range(height):
             row_leaves(job, first + k * height + r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
-    profiles.count = height * LANES
-    for k in range(profiles.count):
-        profiles.rows[k] = first + k
+    if FEED_LEAVES:
+        classify_rows(job, profiles, first, height * LANES)
+        profiles.expanded = height * LANES if profiles.count < height * LANES else 0
     strip.low, strip.high = splat(TOP), splat(NONE)
 
 
@@ -65,14 +65,9 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             for k in range(PIPES):
                 strip.pipes[k] = shift_in(strip.pipes[k], above[time * PIPES + k])
             strip.columns = <lane *>tile.columns + last + LANES - 1 - time
-            if tile.cells != NULL:
+            if tile.cells != NULL and not SATURATES:
                 strip.cells = <lane *>tile.cells + (time - tile.first_step) * height * GRID_TABLES * LANES
-            step(
-                job,
-                &strip,
-                time,
-                tile.cells != NULL or not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS,
-            )
+            step(job, &strip, time, not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS)
             if tile.below != NULL:
                 for k in range(PIPES):
                     below[time * PIPES + k] = lane_of(strip.pipes[k], LANES - 1)

@@ -1,9 +1,9 @@
 # Kernels that run in strips. A tile is one period of a strip's steps.
 
 cdef enum:
-    PERIOD = 256
+    LONGEST_PERIOD = 256
     STRIP_BYTES = 12 << 10   # What a step touches should stay in the first-level cache.
-    CHUNK = 64 * PERIOD      # The steps that a thread runs before it lets the next strip follow.
+    CHUNK = 16384            # The steps that a thread runs before it lets the next strip follow.
     TILE_CACHE_BYTES = 48 << 20
 
 
@@ -12,7 +12,7 @@ cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
     cdef TileView *view = &(<Grid>job.owner).view
     strip, lane = row // view.strip_rows, row % view.strip_rows // view.height
     time = column + lane
-    if not (strip == view.strip and view.first_step <= time < view.first_step + PERIOD):
+    if not (strip == view.strip and view.first_step <= time < view.first_step + view.period):
         with gil:
             try:
                 (<Grid>job.owner).show(strip, time)
@@ -23,7 +23,7 @@ cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
 
 
 cdef struct TileView:
-    int64_t strip, first_step, strip_rows, height, row_bytes, lane_size
+    int64_t strip, first_step, period, strip_rows, height, row_bytes, lane_size
     char *cells
 
 
@@ -41,17 +41,17 @@ cdef class Grid(Filled):
     def __init__(self, Bound bound, inputs, int64_t budget, bint keep, int64_t threads, band):
         """`band` is None, or the least and the greatest second coordinate less the first."""
         self.open(bound, inputs, budget)
-        self.lay_out(band, threads)
-        self.storage = self.place_tables(self.job.tables, -1)
+        self.lay_out(keep, band, threads)
+        self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
         self.kernel.begin(&self.job)
         self.kernel.columns(&self.job, self.columns.start)
         self.check()
-        self.periods = (self.last_column + self.kernel.lanes - 1) // PERIOD + 1 if keep else 1
+        self.periods = (self.last_column + self.kernel.lanes - 1) // self.view.period + 1 if keep else 1
         self.peaks = allocate(self.strips * self.periods * self.collectors * sizeof(Slot))
         self.forget_peaks(self.peaks)
         cdef int64_t marked = 0
         if keep:
-            tile = PERIOD * self.view.height * self.view.row_bytes
+            tile = self.view.period * self.view.height * self.view.row_bytes
             self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
             held = self.most_tiles * tile + self.peaks.size + self.columns.size + self.border_size
             marked = checkpoints.room(self.strips, self.border_size + self.periods * self.state_size, held, budget)
@@ -63,13 +63,18 @@ cdef class Grid(Filled):
         self.job.collecting = False
         self.conclude()
 
-    cdef int lay_out(self, band, int64_t threads) except -1:
+    cdef int lay_out(self, bint keep, band, int64_t threads) except -1:
         facts = self.kernel.facts
         cdef int64_t track = facts["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
         cdef int64_t pipes = facts["pipes"], delays = facts["delays"]
         cdef int64_t touched = max(1, delays + facts["feed_leaves"] + facts["row_leaves"] // 2)
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
+        self.view.period = LONGEST_PERIOD
+        if keep:
+            # A traceback runs the tiles along its path again, so they should be a small part of all.
+            height = min(height, max(8, self.last_row // (12 * lanes)))
+            self.view.period = min(LONGEST_PERIOD, max(32, self.last_column // 12))
         self.lowest, self.highest = -self.last_row, self.last_column
         if band is not None and facts["banded"]:
             self.lowest, self.highest = (-band[1], -band[0]) if track else band
@@ -79,7 +84,7 @@ cdef class Grid(Filled):
         # Strips of equal height leave the least padding below the last row.
         height = self.last_row // (self.strips * lanes) + 1
         self.strips = self.last_row // (height * lanes) + 1
-        self.threads = min(threads, self.strips) if self.last_column >= 2 * PERIOD * threads else 1
+        self.threads = min(threads, self.strips) if self.last_column >= 2 * LONGEST_PERIOD * threads else 1
         self.collectors = facts["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
         self.view.lane_size, self.view.row_bytes = size, facts["grid_tables"] * lanes * size
@@ -88,7 +93,7 @@ cdef class Grid(Filled):
         cdef int64_t columns = (self.last_column + 2 * lanes) * facts["column_leaves"] * size
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
-        self.columns = allocate(columns)
+        self.columns = reserve(columns)
         self.seen.low, self.seen.high = INFINITY, -INFINITY
         return 0
 
@@ -129,7 +134,7 @@ cdef class Grid(Filled):
         return 0
 
     cdef Memory cleared(self, int64_t size):
-        cdef Memory memory = allocate(size)
+        cdef Memory memory = reserve(size)
         self.kernel.clear(&self.job, memory.start, size)
         return memory
 
@@ -147,7 +152,7 @@ cdef class Grid(Filled):
         for strip in range(first, last + 1):
             below = above
             if strip in marks:
-                found[strip] = (above, allocate(self.periods * self.state_size))
+                found[strip] = (above, reserve(self.periods * self.state_size))
             if strip == self.strips - 1:
                 below = None
             elif strip in marks or (strip == first and entry is not None):
@@ -169,8 +174,8 @@ cdef class Grid(Filled):
         cdef Tile tile = self.seen
         strip, above, below, saved = task
         start, end = self.steps_of(strip)
-        cdef Memory peaks = allocate(((end - start) // PERIOD + 1) * self.collectors * sizeof(Slot))
-        cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * PERIOD) + 1) * PERIOD)
+        cdef Memory peaks = allocate(((end - start) // self.view.period + 1) * self.collectors * sizeof(Slot))
+        cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * self.view.period) + 1) * self.view.period)
         self.describe(&tile, strip, state, above)
         tile.below = below.start if below is not None else NULL
         while start < end and not job.fault:
@@ -181,7 +186,7 @@ cdef class Grid(Filled):
                 wait(tile.end_step + self.kernel.lanes)
             with nogil:
                 self.kernel.tile(&job, &tile)
-            done += (tile.end_step - start - 1) // PERIOD + 1
+            done += (tile.end_step - start - 1) // self.view.period + 1
             start = tile.end_step
             if announce is not None and not job.fault:
                 announce(start)
@@ -193,7 +198,7 @@ cdef class Grid(Filled):
             memcpy(own, peaks.start, done * self.collectors * sizeof(Slot))
 
     cdef void describe(self, Tile *tile, int64_t strip, Memory state, Memory above) noexcept:
-        tile.first_row, tile.rows, tile.period = strip * self.view.strip_rows, self.view.height, PERIOD
+        tile.first_row, tile.rows, tile.period = strip * self.view.strip_rows, self.view.height, self.view.period
         tile.state, tile.above, tile.columns = state.start, above.start, self.columns.start
 
     cdef int merge(self, Job *job, Tile *tile) except -1:
@@ -211,7 +216,7 @@ cdef class Grid(Filled):
         cdef Tile tile = self.seen
         cdef int64_t start, end
         start, end = self.steps_of(strip)
-        cdef int64_t period = (time - start) // PERIOD
+        cdef int64_t period = (time - start) // self.view.period
         self.view.strip = -1
         cells = self.tiles.pop((strip, period), None)
         if cells is None:
@@ -219,17 +224,17 @@ cdef class Grid(Filled):
             if len(self.tiles) >= self.most_tiles or (self.tiles and next(iter(self.tiles))[0] > strip + 1):
                 cells = self.tiles.pop(next(iter(self.tiles)))
             else:
-                cells = allocate(whole_min(PERIOD, self.last_column + self.kernel.lanes) * self.view.height * self.view.row_bytes)
+                cells = reserve(self.view.period * self.view.height * self.view.row_bytes)
             state, peaks = allocate(self.state_size), allocate(self.collectors * sizeof(Slot))
             memcpy(state.start, saved.start + period * self.state_size, self.state_size)
             self.describe(&tile, strip, state, above)
-            tile.first_step = start + period * PERIOD
-            tile.end_step = whole_min(end, tile.first_step + PERIOD)
+            tile.first_step = start + period * self.view.period
+            tile.end_step = whole_min(end, tile.first_step + self.view.period)
             tile.cells, tile.peaks = cells.start, <Slot *>peaks.start
             self.kernel.tile(&self.job, &tile)
             self.check()
         self.tiles[strip, period] = cells
-        self.view.strip, self.view.first_step, self.view.cells = strip, start + period * PERIOD, cells.start
+        self.view.strip, self.view.first_step, self.view.cells = strip, start + period * self.view.period, cells.start
         return 0
 
     cdef list windows(self, int64_t nonterminal):
@@ -241,11 +246,11 @@ cdef class Grid(Filled):
         found = []
         for strip in range(self.strips):
             for period in range(self.periods):
-                start = self.steps_of(strip)[0] + period * PERIOD
+                start = self.steps_of(strip)[0] + period * self.view.period
                 for k in own:
                     peak = (<Slot *>self.peaks.start)[(strip * self.periods + period) * self.collectors + k]
                     if has_real(peak.real) if self.bound.real else has_whole(peak.whole):
-                        sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + PERIOD - 1)
+                        sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + self.view.period - 1)
                         found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.facts["row_track"] else sides[0] + sides[1]))
         found.sort(reverse=self.bound.choice == "max")
         return found
@@ -257,7 +262,7 @@ def run_batch(Bound bound, inputs, order, values, solved, int64_t budget):
     cdef Many many
     cdef int track
     work.open(bound, [b"" if type(each) is tuple else each for each in inputs], budget)
-    work.storage = work.place_tables(work.job.tables, -1)
+    work.storage = work.place_tables(work.job.tables, work.job.masks, -1)
     for track, each in enumerate(inputs):
         many.offsets[track] = NULL
         if type(each) is tuple:

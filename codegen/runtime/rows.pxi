@@ -33,7 +33,7 @@ cdef class Rows(Filled):
             self.fill(1 if keep == "score" else -1)
 
     cdef int fill(self, int64_t ring) except -1:
-        self.storage = self.place_tables(self.job.tables, ring)
+        self.storage = self.place_tables(self.job.tables, self.job.masks, ring)
         if self.letters < FEW_LETTERS and self.storage.size < 1 << 16:
             self.run()
         else:
@@ -60,7 +60,7 @@ cdef class Rows(Filled):
         self.piece_rows = 1
         while self.size(2 * self.piece_rows + self.depth) - self.size(1) < real_min(spare / 2, 1 << 28):
             self.piece_rows *= 2
-        self.storage = self.place_tables(self.job.tables, self.piece_rows + self.depth)
+        self.storage = self.place_tables(self.job.tables, self.job.masks, self.piece_rows + self.depth)
         pieces = (self.end_row - 1) // self.piece_rows + 1
         room = checkpoints.room(pieces, row * self.depth, self.storage.size, self.budget)
         self.kernel.begin(&self.job)
@@ -111,20 +111,39 @@ cdef class Rows(Filled):
             self.run_pieces(saved, piece, piece, ())
         return 0
 
-    def backward(self):
-        """Fills the outside tables, and adds up the tallies."""
-        if 2 * self.storage.size > self.budget:
-            raise past_budget(2 * self.storage.size, self.budget)
-        self.outside = self.place_tables(self.job.outside, -1)
+    def backward(self, bint keep):
+        """Runs the outside pass, which adds up the tallies. Its tables are rings unless kept."""
+        cdef int64_t ring = -1 if keep else 1
+        if self.storage.size + self.size(ring) > self.budget:
+            raise past_budget(self.storage.size + self.size(ring), self.budget)
+        self.outside = self.place_tables(self.job.outside, self.job.outside_masks, ring)
         with nogil:
             self.kernel.clear(&self.job, self.outside.start, self.outside.size)
             self.kernel.backward(&self.job, self.root)
         self.check()
 
 
-cpdef object rows_score(Bound bound, inputs, int64_t budget):
-    cdef Rows rows = Rows.__new__(Rows)
-    rows.open(bound, inputs, budget)
-    rows.first_row, rows.end_row = rows.job.first_row, rows.job.last_row + 1
-    rows.fill(1)
-    return rows.score
+@cython.final
+cdef class Shortcut:
+    """Scores inputs of at most `longest` symbols each with a scalar kernel, with no more ado."""
+
+    cdef Bound bound
+    cdef int64_t longest, budget
+
+    def __init__(self, Bound bound, int64_t longest, int64_t budget):
+        self.bound, self.longest, self.budget = bound, longest, budget
+
+    def __call__(self, encoded):
+        """The root's value; or None if there is none, or if anything stands in the way."""
+        cdef list inputs = [(<tuple>each)[1] for each in encoded]
+        for codes in inputs:
+            if len(codes) > self.longest:
+                return None
+        cdef Rows rows = Rows.__new__(Rows)
+        try:
+            rows.open(self.bound, inputs, self.budget)
+            rows.first_row, rows.end_row = rows.job.first_row, rows.job.last_row + 1
+            rows.fill(1)
+        except Fault:
+            return None
+        return rows.score

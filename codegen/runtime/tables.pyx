@@ -6,8 +6,7 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_GET_SIZE
 from cpython.exc cimport PyErr_CheckSignals
 from kernel cimport *
-from libc.math cimport log2
-from libc.stdlib cimport calloc, free, qsort, realloc
+from libc.stdlib cimport calloc, free, malloc, qsort, realloc
 from libc.string cimport memcmp, memcpy, memset
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
@@ -16,6 +15,7 @@ import numpy as np
 from adp.codegen.runtime import checkpoints, threads
 from adp.codegen.runtime.faults import Fault, past_budget
 
+include "memory.pxi"
 include "work.pxi"
 include "rows.pxi"
 include "grids.pxi"

@@ -1,17 +1,5 @@
 # A kernel, its parameters, and one job for it.
 
-cdef extern from *:
-    """
-    #include <sys/mman.h>
-    static void use_huge_pages(char *start, size_t size) {
-    #ifdef MADV_HUGEPAGE
-        size_t skipped = -(size_t)start % 4096;
-        if (size >= (4 << 20)) madvise(start + skipped, size - skipped, MADV_HUGEPAGE);
-    #endif
-    }
-    """
-    void use_huge_pages(char *start, size_t size) nogil
-
 ctypedef void (*Action)(Job *) noexcept nogil
 ctypedef void (*OnMemory)(Job *, void *) noexcept nogil
 ctypedef void (*Clear)(Job *, void *, int64_t) noexcept nogil
@@ -23,40 +11,9 @@ ctypedef void (*SetModulus)(Job *, double) noexcept nogil
 
 cdef enum:
     FUEL = 1 << 20
-    PADDING = 256  # A vector may be read past the end of a table.
     LONGEST_ITEM = 32
 
 cdef double POLL_SECONDS = 0.05
-
-
-@cython.final
-@cython.freelist(16)
-cdef class Memory:
-    """Zeroed, aligned and padded."""
-
-    cdef char *start
-    cdef void *owned
-    cdef int64_t size
-
-    def __dealloc__(self):
-        free(self.owned)
-
-
-cdef Memory allocate(int64_t size):
-    cdef Memory memory = Memory.__new__(Memory)
-    memory.owned = calloc(size + 2 * PADDING, 1)
-    if memory.owned == NULL:
-        raise past_budget(size, None)
-    memory.start = <char *>memory.owned + (-<size_t>memory.owned & 63)
-    memory.size = size
-    use_huge_pages(memory.start, size)
-    return memory
-
-
-cdef Memory copy_of(Memory memory):
-    cdef Memory copy = allocate(memory.size)
-    memcpy(copy.start, memory.start, memory.size)
-    return copy
 
 
 cdef inline int64_t rounded(int64_t size) noexcept:
@@ -188,13 +145,14 @@ cdef class Work:
         self.bound, self.kernel, self.inputs, self.budget = bound, bound.kernel, inputs, budget
         for codes in inputs:
             widened += PyBytes_GET_SIZE(codes) + 2 if type(codes) is bytes else 0
-        self.header = allocate(8 * (bound.slot_count + 5 * tables) + 4 * widened)
+        self.header = allocate(8 * (bound.slot_count + 6 * tables) + 4 * widened)
         cdef Job *job = &self.job
         job.slots = <Slot *>self.header.start
         job.tables = <void **>(job.slots + bound.slot_count)
         job.outside = job.tables + tables
         job.masks = <int64_t *>(job.outside + tables)
-        self.shapes = <double *>(job.masks + tables)
+        job.outside_masks = job.masks + tables
+        self.shapes = <double *>(job.outside_masks + tables)
         cdef int32_t *wide = <int32_t *>(self.shapes + 2 * tables)
         cdef Slot *slot = job.slots
         memcpy(job.slots, bound.slots.start, bound.slot_count * sizeof(Slot))
@@ -242,17 +200,17 @@ cdef class Work:
             rows *= 2
         return real_min(rows, self.shapes[2 * table])
 
-    cdef Memory place_tables(self, void **places, int64_t ring):
+    cdef Memory place_tables(self, void **places, int64_t *masks, int64_t ring):
         cdef double total = self.size(ring), rows
         cdef int k
         if total > self.budget:
             raise past_budget(total, self.budget)
-        cdef Memory memory = allocate(<int64_t>total)
+        cdef Memory memory = reserve(<int64_t>total)
         cdef char *start = memory.start
         for k in range(self.kernel.table_count):
             rows = self.rows_kept(k, ring)
             places[k] = start
-            self.job.masks[k] = <int64_t>rows - 1 if rows < self.shapes[2 * k] else -1
+            masks[k] = <int64_t>rows - 1 if rows < self.shapes[2 * k] else -1
             start += rounded(<int64_t>(rows * self.shapes[2 * k + 1]))
         return memory
 

@@ -86,12 +86,9 @@ class Step:
         for carry, pipe in self._pipes.items():
             for down in reversed(range(len(pipe))):
                 f.line(f"{pipe[down]} = {self._from_above(f, carry, down)}")
-        if careful:
-            with f.block("if cells != NULL"):
-                for k, table in enumerate(stencil.grid.tables):
-                    f.line(
-                        f"store(cells + (r * GRID_TABLES + {k}) * LANES, {self._name(f, table)})"
-                    )
+        with f.block("if cells != NULL and not SATURATES"):
+            for k, table in enumerate(stencil.grid.tables):
+                f.line(f"store(cells + (r * GRID_TABLES + {k}) * LANES, {self._name(f, table)})")
 
     def _candidate(self, f: Function, offer: Offer, target: Table | None, careful: bool) -> str:
         recurrence = f.module.question.recurrence

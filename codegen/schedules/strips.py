@@ -8,7 +8,7 @@ the step are in strips.pxi and batch.pxi.
 
 from collections.abc import Sequence
 
-from adp.analysis.expressions import Expr, conjuncts, mentions, variables
+from adp.analysis.expressions import Expr, conjuncts, mentions, variables, walk
 from adp.codegen.lowering import lanewise
 from adp.codegen.lowering.grid import Grid, as_grid
 from adp.codegen.lowering.stencil import Stencil
@@ -93,7 +93,9 @@ def _heaviest(stencil: Stencil) -> lanewise.Bound:
 
 def _cost(stencil: Stencil) -> int:
     unkeyed = bool(stencil.leaves["feed"]) and _key(stencil, stencil.column) is None
-    return 100 * unkeyed + Step(stencil).delays
+    arrays = (n for feed in stencil.leaves["feed"] for n in walk(feed) if n.op == "element")
+    strided = any(stencil.row in variables(index) for each in arrays for index in each.args[:-1])
+    return 100 * unkeyed + 10 * (unkeyed and strided) + Step(stencil).delays
 
 
 def _summary(stencil: Stencil, step: Step, batches: bool) -> str:

@@ -169,7 +169,7 @@ class Inside(Statements):
         """The vector of each other child."""
         f, steady = self.f, self.steady(sweep)
         return {
-            k: f"load({f.assign(f'source{k}', 'lane *', f'&{cell(f, child)}')} + k)"
+            k: f"take({f.assign(f'source{k}', 'lane *', f'&{cell(f, child)}')} + k, count - k)"
             for k, child in enumerate(sweep.term.children)
             if k not in steady
         }
@@ -206,9 +206,18 @@ class Outside(Inside):
             self.f.assign("around", "lane", cell(self.f, compute.cell, "outside"))
             with self.provided(["around != NONE"]):
                 self.write(compute.body)
+        if not compute.seeded and self.recycles(compute.cell):
+            self.f.line(f"{cell(self.f, compute.cell, 'outside')} = NONE")
 
     def line(self, line: Line) -> None:
-        """Clearing and settling pass nothing back."""
+        if line.action == "clear" and self.recycles(line.cell):
+            with self.run(line.span):
+                self.f.line(f"clear_line(&{cell(self.f, line.cell, 'outside')}, count)")
+
+    def recycles(self, where: Cell) -> bool:
+        """An ensemble needs a cell's outside value only until the cell has passed it on."""
+        module = self.f.module
+        return module.question.semiring == "exponential" and where.table in module.depths
 
     def apply(self, apply: Apply) -> None:
         f, term = self.f, apply.term
@@ -245,7 +254,7 @@ class Outside(Inside):
                 f.assign(f"sum{k}", "vec", "splat(NONE)")
             with self.each_vector():
                 rest = folded(
-                    "vector_weigh", ["within(load(target + k), count - k)", *own, *weights]
+                    "vector_weigh", ["take(target + k, count - k)", *own, *weights]
                 )
                 f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
                 for k in children:

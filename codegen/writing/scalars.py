@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 
-from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, can_fail, extent, variables, walk
+from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, extent, variables, walk
 from adp.analysis.linear import Linear, linear
 from adp.codegen.lowering.system import Cell, Table, is_position, number
 from adp.codegen.lowering.tables import DIAGONAL
@@ -58,18 +58,16 @@ def site(f: Function, expr: Expr) -> int:
     return sites.index(expr.location) if expr.location in sites else f.site
 
 
-def _is_harmless(junction: Expr) -> bool:
-    """Whether the later tests may be evaluated although an earlier one has decided."""
-    reads = [{n for n in walk(test) if n.op in ("element", "cell")} for test in junction.args]
-    arithmetic = (n for n in walk(junction) if n.op in ("add", "sub", "mul") and n.type == INT)
+def _is_harmless(test: Expr) -> bool:
+    """Whether a test only compares letters, so that no part of it can be there to guard another."""
+    if test.op in ("and", "or", "not"):
+        return all(map(_is_harmless, test.args))
+    letters = [each for each in test.args if each.op == "element"]
     return (
-        all(each <= reads[0] for each in reads)
-        and bool(reads[0])
-        and not can_fail(junction)
-        and all(is_position(linear(each)) for each in arithmetic)
-        and not any(
-            n.op in ("if", "and", "or") and not _is_harmless(n) for n in list(walk(junction))[1:]
-        )
+        test.op in ("eq", "ne")
+        and bool(letters)
+        and all(each.op in ("element", "const") for each in test.args)
+        and all(is_position(linear(index)) for each in letters for index in each.args)
     )
 
 
@@ -198,8 +196,9 @@ def cell(f: Function, where: Cell, side: str = "tables") -> str:
     f.local(name, f"{declared} *", f"<{declared} *>job.{side}[{slot}]")
     places = _places(f, table, where.at)
     if table in module.depths:
-        mask = module.identifier(("mask", table), f"{table.name}_ring")
-        places[0] = f"({places[0]} & {f.local(mask, 'int64_t', f'job.masks[{slot}]')})"
+        masks = "outside_masks" if side == "outside" else "masks"
+        mask = module.identifier((masks, table), f"{name}ring")
+        places[0] = f"({places[0]} & {f.local(mask, 'int64_t', f'job.{masks}[{slot}]')})"
     offset = places[0] if places else "0"
     for place, size in zip(places[1:], sizes(f, table)[1:], strict=True):
         offset = f"({offset} * {size} + {place})"

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from adp.codegen.runtime.tables import Rows
+from adp.analysis.expressions import BOOL
+from adp.codegen.runtime.tables import Rows, Shortcut
 from adp.errors import InputError
 from adp.solving.compiled import filling
 from adp.solving.compiled.fallback import or_reference
-from adp.solving.compiled.plans import Choice, Plan, plan_for
-from adp.solving.inputs import Codes
+from adp.solving.compiled.plans import LITTLE_WORK, Choice, Plan, plan_for
+from adp.solving.inputs import Codes, Encoded
 from adp.solving.objective import Objective
 from adp.solving.problem import Problem, Tables, Weighted
 from adp.solving.program import Program
@@ -52,12 +54,30 @@ def _plan(problem: Problem, objective: Objective) -> Plan:
 
 
 def score(problem: Problem, objective: Objective) -> Any:
-    _plan(problem, objective)
-    return or_reference(
-        problem,
-        lambda: score_codes(problem.program, objective, problem.codes, problem.budget, None),
-        lambda plain: plain.score(problem, objective),
-    )
+    program, plan = problem.program, _plan(problem, objective)
+
+    def compiled() -> Any:
+        value = score_codes(program, objective, problem.codes, problem.budget, None)
+        if objective is program.main and objective.algebra.type != BOOL and not program.shortcut:
+            program.shortcut = _shortcut(problem, plan)
+        return value
+
+    return or_reference(problem, compiled, lambda plain: plain.score(problem, objective))
+
+
+def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any] | None:
+    """For calls so short that choosing a kernel would take longer than running it."""
+    objective = problem.program.main
+    if bits := bit_parallel(problem.program, objective):
+        return lambda inputs: objective.present(bits.score(inputs[0].codes, inputs[1].codes))
+    if plan.last is not plan.scalar:
+        return None
+    tracks = len(problem.codes)
+    longest = bisect_left(range(LITTLE_WORK), True, key=lambda n: not plan.is_little([n] * tracks))
+    direct = Shortcut(plan.bound(plan.scalar), longest - 1, problem.budget)
+    if type(objective.present(1)) is int:
+        return direct
+    return lambda inputs: objective.present(direct(inputs))
 
 
 def tables(problem: Problem, objective: Objective) -> Tables:
@@ -92,7 +112,7 @@ def through(
 
     def run(choice: Choice) -> np.ma.MaskedArray[Any, Any]:
         rows = Rows(plan.bound(choice), problem.codes, problem.budget, "all")
-        rows.backward()
+        rows.backward(keep=True)
         return filling.export(problem, plan, rows, nonterminal, through=True)
 
     widest = Choice(plan.questions.vector("sweeps", semiring, tallies=()), semiring.numbers[-1])

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from adp.analysis.expressions import FLOAT, TRUE, Expr, add, const
 from adp.analysis.recurrence import Algebra, Item, Step
 from adp.codegen.question import Tallies
+from adp.codegen.runtime.faults import Fault
 from adp.codegen.runtime.tables import Rows
 from adp.codegen.semirings import BETA
 from adp.solving import problem as protocols
@@ -27,7 +28,7 @@ _Answer = TypeVar("_Answer")
 
 
 @lru_cache(maxsize=256)
-def _logarithms(questions: Questions) -> Algebra:
+def logarithms(questions: Questions) -> Algebra:
     """The algebra whose values are the logs of the weights, for listing an item's candidates."""
     values = []
     for rule, weights in zip(
@@ -88,7 +89,7 @@ class Weighted:
     def _tables(self) -> Tables:
         rows = self._plan.first_to_hold(self._choices(), lambda own: self._inside(own, "any"))
         logs = replace(
-            self._objective, algebra=_logarithms(self._plan.questions), values=self._values
+            self._objective, algebra=logarithms(self._plan.questions), values=self._values
         )
         return Tables(self._problem, Plan(self._problem.program, logs), rows)
 
@@ -100,12 +101,14 @@ class Weighted:
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
         def run(choice: Choice) -> None:
-            sums = [np.zeros_like(each) for each in arrays]
-            rows = self._inside(choice, "all", sums)
-            if rows.score is not None:
-                rows.backward()
-            for array, gained in zip(arrays, sums, strict=True):
-                array += gained
+            rows = self._inside(choice, "all", arrays)
+            try:
+                if rows.score is not None:
+                    rows.backward(keep=False)
+            except Fault:
+                for array in arrays:
+                    array.fill(0)
+                raise
 
         self._either(
             lambda: self._plan.first_to_hold(self._choices(tallies), run),

@@ -24,7 +24,7 @@ _modulus = threading.Lock()
 
 
 @lru_cache(maxsize=256)
-def _counting(recurrence: Recurrence, indifferent: Algebra) -> Algebra:
+def counting_algebra(recurrence: Recurrence, indifferent: Algebra) -> Algebra:
     def ways(children: int) -> Expr:
         parts = [Expr("child", INT, value=k) for k in range(children)]
         return reduce(lambda a, b: Expr("mul", INT, (a, b)), parts or [ONE])
@@ -35,7 +35,7 @@ def _counting(recurrence: Recurrence, indifferent: Algebra) -> Algebra:
 
 def total(problem: Problem) -> int:
     program = problem.program
-    algebra = _counting(problem.recurrence, program.analysed.indifferent)
+    algebra = counting_algebra(problem.recurrence, program.analysed.indifferent)
     plan = plan_for(program, program.objective(algebra))
     work = plan.work(lengths_of(problem.codes))
     if work < _SHORT and plan.options.schedule != "sweeps":
