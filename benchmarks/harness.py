@@ -9,6 +9,10 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+
+from adp.codegen.toolchain import supported_levels
+from adp.io import read_sequences
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,15 @@ def peak_megabytes(command: Sequence[str]) -> float:
     )
     peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def letters(file: Path) -> str:
+    """The first sequence of a file."""
+    return next(read_sequences(file)).sequence
+
+
+def has_avx512() -> bool:
+    return "avx512" in supported_levels()
 
 
 def _time(runner: Callable[[], object], repeats: int) -> float:

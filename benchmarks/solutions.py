@@ -11,7 +11,7 @@ import RNA
 
 import adp
 from adp.io import read_sequences
-from benchmarks.harness import Row, duration, peak_megabytes, race, speed_row
+from benchmarks.harness import Row, duration, letters, peak_megabytes, race, speed_row
 
 QUESTIONS: dict[str, Callable[[adp.Result], object]] = {
     "best": lambda result: result.best,
@@ -68,10 +68,6 @@ def ribosomal(rna: str) -> Iterator[Row]:
         lambda: fold().ensemble().marginals("pair"), lambda: RNA.fold_compound(rna).pf(), rounds=1
     )
     yield speed_row(f"{size}: pair probabilities", ours, "ViennaRNA `pf()`", peer, 1)
-
-
-def letters(file: Path) -> str:
-    return next(read_sequences(file)).sequence
 
 
 def command(files: tuple[Path, ...], *flags: str) -> list[str]:

@@ -103,13 +103,14 @@ cdef void batch(Job *job, Many *many) noexcept nogil:
     for k in range(many.count if offsets != NULL else 0):
         height = whole_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
     cdef void *memory = open_strip(job, &strip, &profiles, height, height)
-    if memory != NULL and offsets == NULL:
+    cdef bint shared = offsets == NULL and ROWS_STAND_ALONE
+    if memory != NULL and shared:
         share_rows(job, &strip, &profiles)
     first = 0
     while first < many.count and not job.fault:
         for k in range(LANES):
             enlist(job, many, members + k, many.order[whole_min(first + k, many.count - 1)])
-        run_group(job, members, &strip, &profiles, offsets == NULL)
+        run_group(job, members, &strip, &profiles, shared)
         # The lanes share their profiles, and so what went into them.
         for k in range(LANES):
             job.largest = real_max(job.largest, members[k].job.largest)

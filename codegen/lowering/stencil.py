@@ -13,7 +13,9 @@ from adp.analysis.expressions import (
     all_of,
     any_of,
     can_fail,
+    conjuncts,
     extent,
+    inputs_of,
     variables,
     walk,
 )
@@ -97,6 +99,15 @@ class Stencil:
             o.interior and not (o.carry or o.masks) for o in own
         )
 
+    @property
+    def rows_stand_alone(self) -> bool:
+        """Whether what is worked out for the rows holds for any input on the other track."""
+        needs = (need for places in self.leaves["feed"].values() for need in places)
+        tests = [t for need in needs for t in conjuncts(need) if variables(t) == {self.row}]
+        track = self.column.rpartition(".")[0]
+        exprs = [*map(self.where_needed, self.leaves["row"]), *tests]
+        return all(track not in inputs_of(each) for each in exprs)
+
     def key(self, name: str, exprs: Iterable[Expr]) -> list[Expr] | None:
         """The few letters through which expressions depend on an axis, if there is nothing else."""
         letters: dict[Expr, None] = {}
@@ -106,7 +117,7 @@ class Stencil:
             node = pending.pop()
             if node.op == "element" and node.value == track and variables(node) == {name}:
                 letters[node] = None
-            elif (node.op, node.value) in (("var", name), ("extent", (track, 0))):
+            elif (node.op, node.value) in (("var", name), ("extent", (track, 0)), ("element", track)):
                 return None
             else:
                 pending += node.args
@@ -217,7 +228,12 @@ class Stencil:
         names = variables(node)
         if not can_fail(node) and all(each.op not in ("element", "cell") for each in walk(node)):
             return TRUE
-        own = [each for each in move.term.constraints if form_variables(each) <= names]
+        read = {*inputs_of(node), *(name.rpartition(".")[0] for name in names)}
+        own = [
+            each
+            for each in move.term.constraints
+            if form_variables(each) <= names and (can_fail(node) or {*inputs_of(each.expr())} <= read)
+        ]
         plain = [c for c in own if len(form_variables(c)) < 2 and all(not a.args for a in c.atoms)]
         guards = [
             each

@@ -45,6 +45,7 @@ def generate(question: Question) -> str:
         "GRID_TABLES": len(grid.tables),
         "COLLECTORS": len(grid.collectors),
         "ROW_TRACK": stencil.rows,
+        "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
         "SIGN": question.sign,
     }
     module.blocks.append("\n".join(["cdef enum:", *(f"    {k} = {v}" for k, v in counts.items())]))
@@ -142,7 +143,7 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
                 ranges = [
                     t
                     for t in dict.fromkeys(tests)
-                    if variables(t) == {name} and stencil.key(name, [t]) is None
+                    if variables(t) <= {name} and stencil.key(name, [t]) is None
                 ]
                 with Exact(f).provided(ranges):
                     codes = [
