@@ -17,6 +17,9 @@ FOLDERS = {
     "adp.algebras": "algebras",
 }
 INCLUDE = "codegen/include"
+# Cython's support for memory views is compiled once, into this module, and not into every other.
+SHARED = "adp._views"
+FLAGS = ["-O3", "-fwrapv", *["-g0"] * ("-g" not in os.environ.get("CFLAGS", "").split())]
 
 
 class BuildModules(build_ext):
@@ -30,9 +33,13 @@ class BuildModules(build_ext):
             include_path=[INCLUDE],
             language_level=3,
             nthreads=self.parallel,
+            shared_utility_qualified_name=SHARED,
         )
-        for extension, done in zip(self.extensions, translated, strict=True):
-            vars(extension).update(vars(done))
+        by_name = {each.name: each for each in translated}
+        for extension in self.extensions:
+            vars(extension).update(vars(by_name[extension.name]))
+        # The longest first, so that no core idles at the end.
+        self.extensions.sort(key=lambda each: -os.path.getsize(each.sources[0]))
         super().run()
         if self.editable_mode:
             # As pip does for any other install. Where Python may not keep byte code, compiling
@@ -56,6 +63,14 @@ class BuildModules(build_ext):
         subprocess.run(command, cwd=library, env=environment, check=True)
 
 
+def modules():
+    for package, folder in FOLDERS.items():
+        for path in sorted(Path(folder).rglob("*.pyx")):
+            name = ".".join((package, *path.relative_to(folder).with_suffix("").parts))
+            folders = [str(path.parent), INCLUDE]
+            yield Extension(name, [str(path)], include_dirs=folders, extra_compile_args=FLAGS)
+
+
 setup(
     packages=[
         name
@@ -65,18 +80,6 @@ setup(
     package_dir=FOLDERS,
     package_data={"": ["*.adp", "*.lark", "*.pyi", "py.typed"], "adp.codegen": ["include/*"]},
     include_package_data=False,
-    ext_modules=[
-        Extension(
-            ".".join((package, *path.relative_to(folder).with_suffix("").parts)),
-            [str(path)],
-            include_dirs=[str(path.parent), INCLUDE],
-            extra_compile_args=[
-                "-O3",
-                *["-g0"] * ("-g" not in os.environ.get("CFLAGS", "").split()),
-            ],
-        )
-        for package, folder in FOLDERS.items()
-        for path in sorted(Path(folder).rglob("*.pyx"))
-    ],
+    ext_modules=[Extension(SHARED, [], extra_compile_args=FLAGS), *modules()],
     cmdclass={"build_ext": BuildModules},
 )

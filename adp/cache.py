@@ -21,7 +21,7 @@ SHIPPED = [Path(__file__).with_name("prebuilt")]
 # Past this size, the entries that were used longest ago make room.
 MOST_BYTES = 1 << 30
 
-_DIGEST_BYTES = 32
+_DIGEST_BYTES, _BLOCK_BYTES = 32, 1 << 18
 
 
 def key(*parts: str) -> str:
@@ -41,7 +41,10 @@ def read(name: str) -> bytes | None:
     """The content of an entry, if it is shipped or stored."""
     if path := shipped(name):
         return path.read_bytes()
-    return _checked(_own_folder() / name)
+    with suppress(OSError):
+        if path := find(name):
+            return content(path)
+    return None
 
 
 def write(name: str, data: bytes) -> None:
@@ -58,7 +61,7 @@ def write(name: str, data: bytes) -> None:
 def find(name: str) -> Path | None:
     """The file of a stored entry, if it is whole."""
     path = _own_folder() / name
-    return None if _checked(path) is None else path
+    return path if _is_whole(path) else None
 
 
 def content(path: Path) -> bytes:
@@ -80,7 +83,7 @@ def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
         folder = _own_folder() if _make_writable(_own_folder()) else _stand_in(_own_folder())
         path = folder / name
         with FileLock(f"{path}.lock", mode=0o600):
-            if _checked(path) is None:
+            if not _is_whole(path):
                 _sweep(folder, name)
                 with tempfile.TemporaryDirectory("", f"{name}.work.", folder, True) as scratch:
                     _publish(make(Path(scratch)), Path(scratch, "entry"), path)
@@ -90,22 +93,23 @@ def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
     return path
 
 
-def _digest(name: str, data: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + data).digest()
-
-
-def _checked(path: Path) -> bytes | None:
-    try:
-        whole = path.read_bytes() if _is_private(path.parent) else b""
-    except OSError:
-        return None
-    data = whole[:-_DIGEST_BYTES]
-    return data if whole[-_DIGEST_BYTES:] == _digest(path.name, data) else None
+def _is_whole(path: Path) -> bool:
+    digest = hashlib.sha256(path.name.encode())
+    with suppress(OSError):
+        if _is_private(path.parent):
+            with path.open("rb") as file:
+                for left in range(path.stat().st_size - _DIGEST_BYTES, 0, -_BLOCK_BYTES):
+                    digest.update(file.read(min(left, _BLOCK_BYTES)))
+                return file.read() == digest.digest()
+    return False
 
 
 def _publish(data: bytes, draft: Path, path: Path) -> None:
+    digest = hashlib.sha256(path.name.encode())
+    digest.update(data)
     draft.touch(0o700)
-    draft.write_bytes(data + _digest(path.name, data))
+    with draft.open("wb") as file:
+        file.writelines([data, digest.digest()])
     draft.replace(path)
 
 

@@ -25,7 +25,9 @@ Peers = dict[str, Callable[[], object]]
 def measure(data: Path) -> Iterator[Row]:
     genomes = data / "genomes"
     pair = tuple(letters(genomes / f"MT-{name}.fa").upper() for name in ("human", "orang"))
-    proteins = [each.sequence for each in read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta")]
+    proteins = [
+        each.sequence for each in read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta")
+    ]
     yield from dna_scores("1 kb", pair[0][1000:2000], pair[1][430:1430])
     yield from dna_scores("mitochondria", *pair)
     yield from tracebacks(*pair)

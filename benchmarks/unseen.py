@@ -11,7 +11,9 @@ from benchmarks.harness import Row, letters, race, speed_row
 
 def cases(data: Path) -> dict[str, tuple[str, tuple[str, ...]]]:
     human, orang = (letters(data / "genomes" / f"MT-{name}.fa") for name in ("human", "orang"))
-    proteins = (each.sequence for each in read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta"))
+    proteins = (
+        each.sequence for each in read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta")
+    )
     protein = next(each for each in proteins if 500 <= len(each) < 550)
     rna = letters(data / "rna" / "archiveII_16s_full.dbn")[:1000]
     pair = human[1000:5000], orang[500:4500]

@@ -2,7 +2,9 @@
 
 import json
 import re
+import sys
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -21,10 +23,13 @@ from adp.codegen.runtime.tables import Kernel
 from adp.errors import BuildError, Error, InputError
 
 _REFUSAL = "# No kernel: "
+# Precompiling the system's headers costs as much as it saves in this many builds.
+_BUILDS_TO_REPAY = 3
 
 _sources: WeakKeyDictionary[Question, str] = WeakKeyDictionary()
 _modules: dict[Path, Any] = {}
 _loading = threading.Lock()
+_vector_builds: Counter[str] = Counter()
 
 
 class Refused(Exception):
@@ -155,9 +160,23 @@ def translated(question: Question) -> Path:
     return store.obtain(f"{name}.c.z", make)
 
 
+def _build_key(numbers: str, cpu: str) -> str:
+    flags = toolchain.flags(numbers, cpu)
+    return store.key(f"{toolchain.identity()} {flags} {EXTENSION_SUFFIXES[0]}")
+
+
 def _built_name(question: Question, numbers: str, cpu: str) -> str:
-    build = f"{toolchain.identity()} {toolchain.flags(numbers, cpu)} {EXTENSION_SUFFIXES[0]}"
-    return f"{module_name(question)}-{store.key(build)}.so"
+    return f"{module_name(question)}-{_build_key(numbers, cpu)}.so"
+
+
+def _precompiled(cpu: str) -> Path | None:
+    """The cache's entry for the system's headers, once a process has shown that it builds a lot."""
+    name = f"prelude-{store.key(_build_key('', cpu), sys.version)}.gch"
+    _vector_builds[cpu] += 1
+    if _vector_builds[cpu] <= _BUILDS_TO_REPAY or not toolchain.can_precompile():
+        return store.find(name)
+    flags = toolchain.flags("", cpu)
+    return store.obtain(name, lambda folder: toolchain.precompile(folder, flags).read_bytes())
 
 
 def built(question: Question, numbers: str, cpu: str) -> Path:
@@ -167,7 +186,8 @@ def built(question: Question, numbers: str, cpu: str) -> Path:
     def make(folder: Path) -> bytes:
         text, module = folder / "kernel.c", folder / "kernel.so"
         text.write_bytes(zlib.decompress(store.content(translated(question))))
-        toolchain.compile_module(text, module, toolchain.flags(numbers, cpu))
+        headers = _precompiled(cpu) if numbers else None
+        toolchain.compile_module(text, module, toolchain.flags(numbers, cpu), headers)
         return module.read_bytes()
 
     return store.obtain(_built_name(question, numbers, cpu), make)

@@ -23,6 +23,15 @@ _X86_LEVELS = {
 # Floats are never contracted, so that every processor rounds alike.
 _FLAGS = "-O2 -g0 -fPIC -fwrapv -fno-strict-aliasing -ffp-contract=off -fno-math-errno -w"
 
+# Reading these takes the compiler nearly as long as all the rest of a vector kernel.
+_PRELUDE = """\
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+"""
+
 
 class NoCompiler(BuildError):
     """There is no C compiler, or Python's headers are missing."""
@@ -97,12 +106,31 @@ def translate(source: Path) -> Path:
     return target
 
 
-def compile_module(source: Path, target: Path, options: list[str]) -> None:
+def can_precompile() -> bool:
+    """GCC ignores a precompiled header that does not fit, where other compilers would fail."""
+    return sys.platform == "linux" and "gcc" in Path(compiler()[0]).resolve().name
+
+
+def precompile(folder: Path, options: list[str]) -> Path:
+    """The system's headers, compiled in `folder` for the modules that have these options."""
+    text, target = folder / "prelude.h", folder / "prelude.h.gch"
+    text.write_text(_PRELUDE)
+    _compile([*options, "-x", "c-header", str(text), "-o", str(target)])
+    return target
+
+
+def compile_module(
+    source: Path, target: Path, options: list[str], precompiled: Path | None = None
+) -> None:
+    if precompiled:
+        prelude = source.with_name("prelude.h")
+        prelude.write_text(_PRELUDE)
+        prelude.with_suffix(".h.gch").symlink_to(precompiled)
+        options = [*options, "-include", str(prelude)]
     linking = (
         ["-bundle", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-shared"]
     )
-    includes = [f"-I{INCLUDE}", f"-I{sysconfig.get_path('include')}"]
-    _run([*compiler(), *options, *includes, *linking, str(source), "-o", str(target), "-lm"])
+    _compile([*options, *linking, str(source), "-o", str(target), "-lm"])
 
 
 def _environment() -> dict[str, str]:
@@ -112,10 +140,11 @@ def _environment() -> dict[str, str]:
     return environment | {"PYTHONPATH": os.pathsep.join(filter(os.path.isabs, sys.path[1:]))}
 
 
-def _run(command: list[str]) -> None:
+def _compile(arguments: list[str]) -> None:
     import signal
     import subprocess
 
+    command = [*compiler(), f"-I{INCLUDE}", f"-I{sysconfig.get_path('include')}", *arguments]
     done = subprocess.run(
         command,
         stdin=subprocess.DEVNULL,

@@ -83,4 +83,6 @@ def _search(
     budget: Budget,
 ) -> Search:
     tables = table_bytes([length + 1 for length in lengths]) + (triples.size if triples else 0)
-    return Search(lengths, bounds, triples, natural, window, lambda size: budget.check(tables + size))
+    return Search(
+        lengths, bounds, triples, natural, window, lambda size: budget.check(tables + size)
+    )

@@ -117,7 +117,11 @@ class Stencil:
             node = pending.pop()
             if node.op == "element" and node.value == track and variables(node) == {name}:
                 letters[node] = None
-            elif (node.op, node.value) in (("var", name), ("extent", (track, 0)), ("element", track)):
+            elif (node.op, node.value) in (
+                ("var", name),
+                ("extent", (track, 0)),
+                ("element", track),
+            ):
                 return None
             else:
                 pending += node.args
@@ -232,7 +236,8 @@ class Stencil:
         own = [
             each
             for each in move.term.constraints
-            if form_variables(each) <= names and (can_fail(node) or {*inputs_of(each.expr())} <= read)
+            if form_variables(each) <= names
+            and (can_fail(node) or {*inputs_of(each.expr())} <= read)
         ]
         plain = [c for c in own if len(form_variables(c)) < 2 and all(not a.args for a in c.atoms)]
         guards = [

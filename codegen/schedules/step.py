@@ -70,7 +70,7 @@ class Step:
         for table, offers in stencil.offers.items():
             domain = stencil.domains[table]
             masks = [*domain.masks, *domain.margins * careful]
-            own = [each for each in offers if careful or each.interior and domain.interior]
+            own = [each for each in offers if careful or (each.interior and domain.interior)]
             candidates = [self._candidate(f, each, table, careful) for each in own]
             value = (
                 self._kept(f, masks, folded("vector_plus", candidates)) if own else "splat(NONE)"

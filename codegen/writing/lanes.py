@@ -253,9 +253,7 @@ class Outside(Inside):
             for k in steady:
                 f.assign(f"sum{k}", "vec", "splat(NONE)")
             with self.each_vector():
-                rest = folded(
-                    "vector_weigh", ["take(target + k, count - k)", *own, *weights]
-                )
+                rest = folded("vector_weigh", ["take(target + k, count - k)", *own, *weights])
                 f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
                 for k in children:
                     share = folded(

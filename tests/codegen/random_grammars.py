@@ -45,7 +45,9 @@ def grammar(rng, family):
         try:
             return drawn, adp.compile(drawn.text)
         except adp.GrammarError as error:
-            if not any(cause in str(error) for cause in ("cycle", "derives nothing", "no rule reads")):
+            if not any(
+                cause in str(error) for cause in ("cycle", "derives nothing", "no rule reads")
+            ):
                 raise
 
 
@@ -62,14 +64,28 @@ def _linear(rng, tracks="xy", endless=False):
     def step(child, used):
         before, after = [], []
         for track, front in zip(tracks, fronts, strict=False):
-            pieces = rng.choice([[track], [track], [track], [track, track], [_region(rng, track, endless)]])
+            pieces = rng.choice(
+                [[track], [track], [track], [track, track], [_region(rng, track, endless)]]
+            )
             (after if front else before).extend(pieces * (track in used))
         return [*before, child, *after]
 
     flanks = [f"{track}{{0,}}" for track in tracks]
-    rules = {name: [step(rng.choice(names), rng.sample(tracks, rng.randint(1, len(tracks))))] for name in names}
-    rules["A"] += [[], *([track, "A"][:: -1 if front else 1] for track, front in zip(tracks, fronts, strict=False))]
-    rules["A"] += [step(rng.choice(names), tracks), *[rng.sample(flanks, rng.randint(1, len(tracks)))] * rng.randint(0, 1)]
+    rules = {
+        name: [step(rng.choice(names), rng.sample(tracks, rng.randint(1, len(tracks))))]
+        for name in names
+    }
+    rules["A"] += [
+        [],
+        *(
+            [track, "A"][:: -1 if front else 1]
+            for track, front in zip(tracks, fronts, strict=False)
+        ),
+    ]
+    rules["A"] += [
+        step(rng.choice(names), tracks),
+        *[rng.sample(flanks, rng.randint(1, len(tracks)))] * rng.randint(0, 1),
+    ]
     for k, name in enumerate(names[1:]):
         rules[name].append(step(names[k], rng.choice(tracks)))
         rules[names[k]].append(rng.choice([name, [name], step(name, tracks)]))
@@ -79,7 +95,11 @@ def _linear(rng, tracks="xy", endless=False):
     if len(tracks) == 2 and loose and rng.random() < 0.3:
         flanks[loose[0]] = "Flank"
         rules["Flank"] = [[], ["Flank", tracks[loose[0]]]]
-    around = [*(flanks[k] for k in loose if not fronts[k]), rng.choice(names), *(flanks[k] for k in loose if fronts[k])]
+    around = [
+        *(flanks[k] for k in loose if not fronts[k]),
+        rng.choice(names),
+        *(flanks[k] for k in loose if fronts[k]),
+    ]
     return tracks, {"Start": [around, *["A"] * rng.randint(0, 1)], **rules}
 
 
@@ -107,8 +127,16 @@ def _nested(rng):
 
     rules = {name: [["x"], *(shape(name) for _ in range(rng.randint(1, 3)))] for name in names}
     if rng.random() < 0.4:
-        rules["A"] = [[], ["A", "x"], ["A", "x", other(), "x"], *[["A", names[-1]]] * (len(names) > 1)]
-    return "x", {"Start": [["A"], ["x{0,}", other(), "x{0,2}"]], **rules} if rng.random() < 0.3 else rules
+        rules["A"] = [
+            [],
+            ["A", "x"],
+            ["A", "x", other(), "x"],
+            *[["A", names[-1]]] * (len(names) > 1),
+        ]
+    return "x", {
+        "Start": [["A"], ["x{0,}", other(), "x{0,2}"]],
+        **rules,
+    } if rng.random() < 0.3 else rules
 
 
 def _indexed(rng):
@@ -125,9 +153,14 @@ def _wild(rng):
 
     def argument():
         track = rng.choice(tracks)
-        return rng.choice([track, track, rng.choice(names), rng.choice(names), _region(rng, track, True)])
+        return rng.choice(
+            [track, track, rng.choice(names), rng.choice(names), _region(rng, track, True)]
+        )
 
-    rules = {n: [[argument() for _ in range(rng.randint(0, 3))] for _ in range(rng.randint(1, 3))] for n in names}
+    rules = {
+        n: [[argument() for _ in range(rng.randint(0, 3))] for _ in range(rng.randint(1, 3))]
+        for n in names
+    }
     rules["A"] += [[f"{track}{{0,}}" for track in tracks]]
     return tracks, rules
 
@@ -145,7 +178,10 @@ FAMILIES = {
 def _with_algebra(rng, tracks, rules):
     kind = rng.choice(["int", "int", "int", "int", "float", "product", "clipped"])
     number = "float" if kind in ("float", "product") else "int"
-    lines = [f"input {', '.join(tracks)}: DNA", *(f"param {name}: {number}" for name in ("p", "q", "loss"))]
+    lines = [
+        f"input {', '.join(tracks)}: DNA",
+        *(f"param {name}: {number}" for name in ("p", "q", "loss")),
+    ]
     lines += ["param reach: int", f"param along: {number}[]", f"param pairs: {number}[,]"]
     lines += ["param scores: matrix", "grammar:"]
     functions = []
@@ -163,7 +199,9 @@ def _with_algebra(rng, tracks, rules):
             functions.append(f"    {call}({', '.join(labels)}) = {_value(rng, arguments, kind)}")
         lines.append(f"    {name} -> {' | '.join(written)}")
     choice = rng.choice(["sum", "max"] if kind == "product" else ["max", "max", "min"])
-    return Drawn("\n".join([*lines, f"algebra worth: {choice} {number}", *functions]), len(tracks), kind)
+    return Drawn(
+        "\n".join([*lines, f"algebra worth: {choice} {number}", *functions]), len(tracks), kind
+    )
 
 
 def _parts(arguments):
@@ -177,10 +215,19 @@ def _guard(rng, arguments):
     options = ["reach != 1"]
     if terminals:
         a, b = rng.choice(terminals), rng.choice(terminals)
-        options += [f"len({a}) <= reach", f"start({a}) % 3 != 1", f"start({a}) >= 2", f"end({a}) <= end({b}) + reach"]
+        options += [
+            f"len({a}) <= reach",
+            f"start({a}) % 3 != 1",
+            f"start({a}) >= 2",
+            f"end({a}) <= end({b}) + reach",
+        ]
     if symbols:
         a, b = symbols[0], symbols[-1]
-        options += [f'{a} != "G"', f"{a} == {b}", f'{a} + {b} in {{"AA", "CA", "AC", "GT", "TT"}}'] * 2
+        options += [
+            f'{a} != "G"',
+            f"{a} == {b}",
+            f'{a} + {b} in {{"AA", "CA", "AC", "GT", "TT"}}',
+        ] * 2
     return rng.choice(options)
 
 
@@ -193,7 +240,13 @@ def _value(rng, arguments, kind):
         options += [f"loss * abs(start({a}) % 4 - end({b}) % 3)"] * (kind != "product")
     if symbols:
         a, b = symbols[0], symbols[-1]
-        options += [f"(p if {a} == {b} else q)", f"scores[{a}, {b}]", f'(q if {b} == "A" else loss)'] * 2
+        options += [
+            f"(p if {a} == {b} else q)",
+            f"scores[{a}, {b}]",
+            f'(q if {b} == "A" else loss)',
+        ] * 2
     children = [f"a{k}" for k, each in enumerate(arguments) if each[0].isupper()]
-    value = (" * " if kind == "product" else " + ").join([*children, *rng.sample(options, rng.randint(1, 2))])
+    value = (" * " if kind == "product" else " + ").join(
+        [*children, *rng.sample(options, rng.randint(1, 2))]
+    )
     return f"max(-5, {value})" if kind == "clipped" else value

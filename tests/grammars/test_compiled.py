@@ -36,7 +36,10 @@ def problem(name, length, seed=0):
     if name == "jumping":
         return [x, range(length)], {"family": numbers.choice(list(b"ACGT-"), (3, length))}
     if name == "position_specific":
-        pairs, opening = numbers.integers(-4, 4, (len(x), len(y))), -numbers.integers(6, size=len(x))
+        pairs, opening = (
+            numbers.integers(-4, 4, (len(x), len(y))),
+            -numbers.integers(6, size=len(x)),
+        )
         return [x, y], {"pair_scores": pairs, "deletion_open": opening}
     if name.endswith("profile"):
         shares = {"frequencies": numbers.random((len(y), 26))} if name == "profile_profile" else {}

@@ -70,7 +70,9 @@ def test_a_text_with_a_mark_and_foreign_line_ends_keeps_its_line_numbers(line_en
 
 
 def test_files_that_use_each_other_are_each_read_once(tmp_path):
-    (tmp_path / "a.adp").write_text("use b\nparam k: int = 1\n" + SOURCE.replace("else 1", "else k + j"))
+    (tmp_path / "a.adp").write_text(
+        "use b\nparam k: int = 1\n" + SOURCE.replace("else 1", "else k + j")
+    )
     (tmp_path / "b.adp").write_text("use a\nparam k: int = 100\nparam j: int = 10\n")
     assert score_of(tmp_path / "a.adp") == 15
 

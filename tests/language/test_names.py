@@ -19,7 +19,7 @@ algebra {score}: max int
     {pair}({s}, {a}, {b}, {k}) = {s} + ({weights}[{k}] if {a} == {b} else 5 * {odd}({a}))
     {skip}({s}, {a}) = {s} + {gap}
 """
-ROLES = "x y gap weights odd a b s k Start Table nil pair skip score".split()
+ROLES = ["x", "y", "gap", "weights", "odd", "a", "b", "s", "k", "Start", "Table", "nil", "pair", "skip", "score"]
 STRINGS = r"""{"\"", "'", "\\", "\n", "\0", "*/", "\"\"\"", "{0}", "%s", "\nraise MARKER", "😀"}"""
 NAMES = {
     "keywords": "class cdef int static lambda goto NULL self double return struct def None nogil del",

@@ -1,5 +1,4 @@
 from itertools import islice, pairwise, product
-
 from unittest.mock import patch
 
 import pytest
@@ -92,7 +91,11 @@ def test_triples_keep_every_optimum(sequences, scoring, cells):
     plain = msa.optimum(sequences, scoring=scoring, weights=weights)
     with patch.object(search, "_EFFORTS", [(0, cells)]):
         found = msa.optimum(sequences, scoring=scoring, weights=weights)
-    assert (found.score, found.count, found.optimal[0]) == (plain.score, plain.count, plain.optimal[0])
+    assert (found.score, found.count, found.optimal[0]) == (
+        plain.score,
+        plain.count,
+        plain.optimal[0],
+    )
 
 
 @pytest.mark.parametrize("scoring", [Scoring(), Scoring(quasi_natural=True, free_end_gaps=True)])
@@ -107,7 +110,10 @@ def test_triples_save_nodes(scoring):
 
 
 def test_astar_takes_many_close_sequences():
-    rows = [PROTEIN[:k] + "W" + PROTEIN[k + 1 : 17] + "-" * (k % 2) + PROTEIN[17 + k % 2 :] for k in range(14)]
+    rows = [
+        PROTEIN[:k] + "W" + PROTEIN[k + 1 : 17] + "-" * (k % 2) + PROTEIN[17 + k % 2 :]
+        for k in range(14)
+    ]
     assert msa.optimum(unaligned(rows)).score >= msa.sum_of_pairs(rows)
 
 
