@@ -171,6 +171,6 @@ def _stand_in(unfit: Path) -> Path:
             "ADP_CACHE to a folder that only you can write to"
         )
     top, owner = Path(tempfile.mkdtemp(prefix="adp-")), os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(top, ignore_errors=True))
+    atexit.register(lambda: shutil.rmtree(top, True) if os.getpid() == owner else None)
     (top / "kernels").mkdir(mode=0o700)
     return top / "kernels"

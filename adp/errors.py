@@ -18,7 +18,7 @@ class InputError(Error, ValueError):
 
 
 class EvaluationError(Error):
-    """An expression failed on this input: an index out of range, a division by zero, an overflow."""
+    """An expression failed on this input: a bad index, a division by zero, an overflow."""
 
 
 class LimitError(Error):

@@ -1,4 +1,4 @@
-"""Grammars that are unlike the built-ins, on the kernel that the compiler picks and on the scalar."""
+"""Grammars unlike the built-ins, on the kernel that the compiler picks and on the scalar."""
 
 import math
 from collections.abc import Iterator

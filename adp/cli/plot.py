@@ -199,7 +199,7 @@ def _add_structure_command(name: str, summary: str) -> None:
             structure = structure or (None if fold else record.structure)
             if structure is None:
                 best = solver_for("nussinov", parameters)(record.sequence).best
-                structure = best and best.structure
+                structure = None if best is None else best.structure
             elif parameters or fold:
                 raise InputError("-p is for folding: add --fold, and give no --structure")
             title = "" if record.name == LITERAL_NAME else record.name
@@ -231,11 +231,11 @@ def polygons(
         records = _pair(x, y, literal)
         if len(records) < 2:
             raise InputError("give a second input, or one file with two sequences")
-        scores = {"match": match, "mismatch": mismatch, "matrix": matrix}
-        ranges = {"gap_open": gap_open, "gap_extend": gap_extend}
-        draw(
-            adp.plot.polygons, adp.pairwise.parametric_polygons(*records, mode, **scores, **ranges)
+        scores: dict[str, Any] = {"match": match, "mismatch": mismatch, "matrix": matrix}
+        regions = adp.pairwise.parametric_polygons(
+            records[0], records[1], mode, gap_open=gap_open, gap_extend=gap_extend, **scores
         )
+        draw(adp.plot.polygons, regions)
 
 
 @command.command()

@@ -161,7 +161,7 @@ def _draw_letters(ax: Axes, codes: Array, places: Array) -> None:
             [fit.transform_path(outline)],
             offsets=places[codes == code],
             offset_transform=ax.transData,
-            transform=AffineDeltaTransform(ax.transData),
+            transform=AffineDeltaTransform(ax.transData),  # type: ignore[arg-type]
             facecolors=GREY if code == _GAP else INK,
             linewidths=0,
             in_layout=False,

@@ -54,7 +54,7 @@ def live_steps(graph: Graph) -> Array:
     derives = np.array([count > 0 for count in graph.counts])
     if derives.all():
         return graph.steps
-    complete = derives[graph.children].all(axis=1).tolist()
+    complete = np.asarray(derives[graph.children].all(axis=1)).tolist()
     offsets, children = graph.offsets.tolist(), graph.children.tolist()
     reached, live = {len(offsets) - 2}, []
     for node in reversed(range(len(offsets) - 1)):

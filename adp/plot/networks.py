@@ -74,7 +74,7 @@ def drawn(network: Network, ax: Axes | None) -> Figure:
     scale = min(1, _LONGEST * _POINTS_AN_INCH / max(width, height))
     inches = np.array([width, height]) * scale / _POINTS_AN_INCH
     if ax is not None:
-        room = ax.get_window_extent().size / ax.figure.dpi
+        room = np.array(ax.get_window_extent().size) / ax.figure.dpi
         scale *= min(room / inches)
     ax = axes_for(ax, max(inches[0], 2.5) + 0.2, inches[1] + 0.5)
     for edge in layout.get("edges", []):

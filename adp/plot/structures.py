@@ -73,7 +73,7 @@ def arcs(
     foot = fold.length / width * (0.09 if lettered else 0.01)
     heights = [0.35 * np.diff(each.pairs).max(initial=2) + 2 * foot for each in folds]
     ax = axes_for(ax, width, width * sum(heights) / fold.length + 1.5)
-    key = {}
+    key: dict[str, str] = {}
     for each, sign in zip(folds, (1, -1), strict=False):
         middle, span = each.pairs.mean(axis=1)[:, None], np.diff(each.pairs)
         across = middle + span / 2 * np.cos(np.pi * _CURVE)
@@ -209,7 +209,7 @@ def _kinds_of(fold: _Fold) -> list[str]:
 
 def _draw_pairs(ax: Axes, fold: _Fold, curves: Array) -> dict[str, str]:
     """Returns the colours that need a key."""
-    kinds, key = np.array(_kinds_of(fold), str), {}
+    kinds, key = np.array(_kinds_of(fold), str), dict[str, str]()
     for kind, colour in _COLOURS.items():
         plain = kind == "other" and not fold.letters
         chosen = curves[kinds == kind]

@@ -109,7 +109,7 @@ def _values(result: Result, plane: cells.Plane, nonterminal: str | None) -> Arra
     algebra, whole = problem.program.main.algebra, _ranges(problem, plane)
     if algebra.type not in axes.DTYPES:
         return None
-    layers = []
+    layers: list[Array] = []
     for number in plane.members:
         name, own = problem.recurrence.nonterminals[number].name, axes.ranges(problem, number)
         if len(own) > 2:
@@ -118,7 +118,7 @@ def _values(result: Result, plane: cells.Plane, nonterminal: str | None) -> Arra
         if nonterminal in (None, name):
             pairs = zip(own, whole, strict=True)
             place = tuple(slice(r.start - w.start, r.start - w.start + len(r)) for r, w in pairs)
-            layer[place] = result.table(name).astype(float).filled(np.nan)
+            layer[place] = np.ma.filled(result.table(name).astype(float), np.nan)
         if layers and len(whole) == 2:
             layer = (np.fmax if algebra.choice == "max" else np.fmin)(layers.pop(), layer)
         layers.append(layer)

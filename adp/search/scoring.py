@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class Scoring:
         return self.table[: self.alphabet.size, : self.alphabet.size]
 
     @cached_property
-    def kernel_parameters(self) -> dict[str, object]:
+    def kernel_parameters(self) -> dict[str, Any]:
         letters = self.alphabet.letters
         matrix = Matrix("search", letters, self.table[: len(letters), : len(letters)])
         return {"matrix": matrix, "gap_open": self.gap_open, "gap_extend": self.gap_extend}

@@ -70,8 +70,9 @@ class Batch:
         self._first = 0
         if isinstance(members, str | os.PathLike):
             if not os.path.exists(members):
+                name = os.fspath(members)[:60]
                 raise InputError(
-                    f"a Batch takes a list of inputs or a file, and there is no file {os.fspath(members)[:60]!r}"
+                    f"a Batch takes a list of inputs or a file, and there is no file {name!r}"
                 )
             self._path = members
         elif isinstance(members, Iterable) and not isinstance(members, bytes | Set | Mapping):

@@ -69,7 +69,7 @@ class Weighted(Protocol):
         """The log of the root's weight, or minus infinity."""
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
-        """Each step that derives an item, in order, with the log of all the weight that it brings."""
+        """Each step that derives an item, in order, with the log of the weight that it brings."""
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
         """Run the outside pass. The arrays are contiguous zeros, and every place lies in them."""

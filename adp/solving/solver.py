@@ -53,7 +53,7 @@ class Solver:
         return joined(list(self.stream_scores(*inputs, **parameters)))
 
     def stream_scores(self, /, *inputs: Any, **parameters: Any) -> Iterator[NDArray[Any]]:
-        """The same as `scores` a part at a time, so that only a part of a file is ever in memory."""
+        """The same as `scores` a part at a time, so that a file is never in memory whole."""
         from adp.solving.scoring import stream_scores
 
         return stream_scores(self.bind(**parameters)._program, inputs)

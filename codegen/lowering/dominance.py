@@ -1,8 +1,8 @@
 """Proves that some splits of an interval need not be tried.
 
 Suppose that each candidate for a non-empty S(i, j) is S(i, k) joined with a block over (k, j) that
-does not depend on i. Then S(i, j) >= S(i, k) + S(k, j) - S(k, k), since the blocks of S(k, j) can be
-appended to S(i, k). So a block that does not improve S(k, j) improves no S(i, j) either.
+does not depend on i. Then S(i, j) >= S(i, k) + S(k, j) - S(k, k), since the blocks of S(k, j) can
+be appended to S(i, k). So a block that does not improve S(k, j) improves no S(i, j) either.
 """
 
 from adp.analysis.expressions import variables

@@ -1,7 +1,7 @@
 """Reads a two-track linear grammar as a grid, in which each cell reads a few neighbours.
 
-Around the grid stand tables that come before it, which are read as factors, and tables for the whole
-input, which take what the `collectors` gather.
+Around the grid stand tables that come before it, which are read as factors, and tables for the
+whole input, which take what the `collectors` gather.
 """
 
 from collections.abc import Iterator, Sequence
@@ -60,7 +60,7 @@ def as_grid(question: Question) -> Grid:
     later = [each for each in system.tables if each not in tables and len(each.item) == 4]
     if any(table.axes for table in later):
         raise Unsuitable("a two-track nonterminal is tied to neither end of the inputs")
-    moves, collectors, rest = [], [], []
+    moves, collectors, rest = [], list[Move](), []
     for term in system.terms:
         reads_grid = any(child.table in tables for child in term.children)
         if term.target.table in tables:

@@ -159,7 +159,7 @@ def nest(
         pending = tightest([*(each for each in pending if each not in own), *shadow])
         levels.append(own)
     known, spans, conditions = list(context), [], []
-    for name, own in zip((None, *order), (pending, *reversed(levels)), strict=True):
+    for name, own in zip(("", *order), (pending, *reversed(levels)), strict=True):
         bounds = [each for each in own if name and each.slope(name)]
         bounds = _needed(bounds, known)
         tests = _needed([each for each in own if not (name and each.slope(name))], known + bounds)

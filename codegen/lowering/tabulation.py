@@ -1,7 +1,7 @@
 """Turns a term into a sweep, and brings each of its factors into vectors the cheapest way.
 
-A factor that depends on fewer positions than the loops around it is worked out once, into a table of
-its own. One that vectors can compute from such tables is computed. Any other fills a buffer.
+A factor that depends on fewer positions than the loops around it is worked out once, into a table
+of its own. One that vectors can compute from such tables is computed. Any other fills a buffer.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -92,7 +92,7 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
     for guard in conjuncts(all_of(map(encode, rule.guards))):
         constraints += (found := _constraints(guard))
         guards += [] if found else [guard]
-    children, indexes, late = [], [], []
+    children, indexes, late = [], [], list[Linear]()
     for child in rule.children:
         own = [affine(encode(value)) for _, value in child.indexes]
         entries = [*(variable(cut) for each in child.sizes for cut in child.cuts[each]), *own]

@@ -47,7 +47,7 @@ def each(work: Callable[[_Task], object], tasks: Sequence[_Task], threads: int) 
 
 
 def pipeline(work: Callable[..., Any], tasks: Sequence[Any], threads: int) -> None:
-    """`work(task, wait, announce)` may wait until the task before it has announced some progress."""
+    """`work(task, wait, announce)` may wait until the task before it has announced progress."""
     progress: list[float] = [float("inf"), *[0] * len(tasks)]
     changed = threading.Condition()
 

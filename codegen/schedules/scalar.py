@@ -1,6 +1,7 @@
 """The schedule that is right for every grammar: one cell at a time, with every step checked.
 
-Its kernel also lists the candidates for an item, which is how any schedule's tables are traced back.
+Its kernel also lists the candidates for an item, which is how any schedule's tables are traced
+back.
 """
 
 from collections.abc import Sequence

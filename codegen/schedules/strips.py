@@ -1,9 +1,9 @@
 """The schedule for two-track linear grammars: skewed strips, held in registers.
 
 Each lane owns a run of consecutive rows, and works one column behind the lane before it. So a step
-goes down all the runs at once, values from above stay in registers, and values from the left wait in
-a small array. The same step serves a batch, where each lane has inputs of its own. The loops around
-the step are in strips.pxi and batch.pxi.
+goes down all the runs at once, values from above stay in registers, and values from the left wait
+in a small array. The same step serves a batch, where each lane has inputs of its own. The loops
+around the step are in strips.pxi and batch.pxi.
 """
 
 from collections.abc import Sequence
@@ -118,12 +118,16 @@ def _write_leaves(module: Module, stencil: Stencil) -> None:
             if name:
                 f.line(f"{f.variable(name)} = place")
             for k, node in enumerate(stencil.leaves[side]):
-                store = f"out[{k} * stride] = {into_lane(f, node.with_args([stencil.where_needed(node)]))}"
+                store = f"out[{k} * stride] = {_lane(f, stencil, node)}"
                 if _is_marginal(stencil, node):
                     with f.block("if careful"):
                         f.line(store)
                 else:
                     f.line(store)
+
+
+def _lane(f: Function, stencil: Stencil, node: Expr) -> str:
+    return into_lane(f, node.with_args([stencil.where_needed(node)]))
 
 
 def _is_marginal(stencil: Stencil, node: Expr) -> bool:
@@ -159,9 +163,7 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
             with f.block(f"for {f.local('k', 'int64_t')} in range(count)"):
                 f.line(f"{f.variable(stencil.row)} = rows[k]")
                 for k, node in enumerate(feeds):
-                    f.line(
-                        f"out[{k} * stride + k] = {into_lane(f, node.with_args([stencil.where_needed(node)]))}"
-                    )
+                    f.line(f"out[{k} * stride + k] = {_lane(f, stencil, node)}")
 
 
 def _write_around(module: Module, grid: Grid, stencil: Stencil) -> None:
@@ -186,9 +188,8 @@ def _write_around(module: Module, grid: Grid, stencil: Stencil) -> None:
                 f.line(f"value[0] = job.peaks[{len(grid.collectors) - 1}]")
                 f.line(f"return has_{member}(value.{member})")
         f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
-        f.line(
-            f"return lanes != NULL and exact(lanes[{grid.tables.index(table)} * LANES], SIGN, value)"
-        )
+        place = grid.tables.index(table)
+        f.line(f"return lanes != NULL and exact(lanes[{place} * LANES], SIGN, value)")
 
     entries.write_read(module, "read", system.tables, read)
     entries.write_row_of(module, grid.tables, lambda _: stencil.row)

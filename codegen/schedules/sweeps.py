@@ -1,7 +1,7 @@
 """The general vector schedule. Each rule is swept along the last axis of its table.
 
-For intervals that axis is the length, and the loops over a rule's splits stand outside the sweep, so
-a guard on the split is tested once for a whole line. For several tracks it runs along an
+For intervals that axis is the length, and the loops over a rule's splits stand outside the sweep,
+so a guard on the split is tested once for a whole line. For several tracks it runs along an
 anti-diagonal, and for one track with indexes along the last index. What depends on the line that is
 being filled is applied cell by cell, and swept onward as each cell becomes final.
 """
@@ -230,7 +230,7 @@ class _Planner:
         return body + descent.around(sum(cells, ()))
 
     def _pushed(self, term: Term, child: Cell, context: Sequence[Linear]) -> Body:
-        """Sweeps what one cell of the line, which has just become final, offers to the later ones."""
+        """Sweeps what a cell of the line, which has just become final, offers to later ones."""
         table = term.target.table
         lane, far = table.axes[-1].name, f"{table.axes[-1].name}.far"
         names = {lane: far} | {index: f"{index}.far" for index in table.indexes}

@@ -144,9 +144,8 @@ class Inside(Statements):
                     product = [folded("vector_times", list(children.values()))] if children else []
                     product += ["splat(steady)"] * bool(steady) + weights
                     candidate = folded("vector_weigh", product or ["splat(UNIT)"])
-                    f.line(
-                        f"offer(target + k, {f'keep({mask}, {candidate})' if mask else candidate}, count - k)"
-                    )
+                    kept = f"keep({mask}, {candidate})" if mask else candidate
+                    f.line(f"offer(target + k, {kept}, count - k)")
 
     def improves(self, sweep: Sweep, weighed: bool) -> list[str]:
         if sweep.prefix is None:

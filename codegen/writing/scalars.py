@@ -48,7 +48,8 @@ def operand(f: Function, expr: Expr) -> str:
         return f"({f' {symbol} '.join(operand(f, each) for each in expr.args)})"
     args = [scalar(f, each) for each in expr.args]
     if op in ("min", "max", "abs"):
-        return f"{'fabs' if (op, expr.type) == ('abs', FLOAT) else f'{prefix}_{op}'}({', '.join(args)})"
+        name = "fabs" if (op, expr.type) == ("abs", FLOAT) else f"{prefix}_{op}"
+        return f"{name}({', '.join(args)})"
     name = op if op == "limited" else f"{prefix}_{op}"
     return f"{name}(job, {site(f, expr)}, {', '.join(args)})"
 

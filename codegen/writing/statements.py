@@ -44,9 +44,8 @@ class Statements:
             self.spend(
                 f"whole_max(1, {end} - ({first}))" if first != "0" else f"whole_max(1, {end})"
             )
-        with self.f.block(
-            f"for {self.f.variable(span.variable)} in {f'reversed({values})' if descending else values}"
-        ):
+        ordered = f"reversed({values})" if descending else values
+        with self.f.block(f"for {self.f.variable(span.variable)} in {ordered}"):
             if endless:
                 self.spend("1")
             yield

@@ -1,4 +1,4 @@
-"""The one place where lines of Cython are put together, and where users' names become identifiers."""
+"""The one place where lines of Cython are put together, and users' names become identifiers."""
 
 from __future__ import annotations
 

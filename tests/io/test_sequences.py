@@ -167,7 +167,7 @@ def test_a_structure_loses_the_pairs_that_gaps_break():
         (b"@HD\tVN:1.6\n", "is SAM"),
         (b"PK\3\4....", "zip archive"),
         (b"\x7fELF\2\1\1\0\0\0\0\0\xff", "binary"),
-        (gzip.compress(b">a\nACGT\n")[:-6], "cut short"),
+        (gzip.compress(b">a\nACGT\n", mtime=0)[:-6], "cut short"),
         (">a\nACGT\n".encode("utf-16")[:-1], "cut short"),
     ],
 )

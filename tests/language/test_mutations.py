@@ -9,12 +9,12 @@ import adp
 from tests.language.strangers import STRANGERS
 
 TOKEN = re.compile(r'\w+|"[^"\n]*"|\.\.|->|[=!<>]=|\s+|.')
-ODD = [
-    *["0", "-1", "0.0", "1e308", "inf", "True", "None", "9223372036854775807", "()", "[]", "{}", "''", "(1,)", "(1,'a')", "**", "//", "%", "not", "in"],
-    *["len", "start", "end", "min", "max", "sum", "range", "str", "ord", "chr", "int", "log", "final", "where", "extends", "use", "token", "bool"],
-    *['{0}', '{0,}', '[0]', '[-1]', '[:]', '[1:]', '\\', '\x00', '�', '\u202e', 'é', '#', '"', ',', ':', '=', '|', '(', ')'],
-    "\n",
-]
+ODD_WORDS = r"""
+0 -1 0.0 1e308 inf True None 9223372036854775807 () [] {} '' (1,) (1,'a') ** // % not in
+len start end min max sum range str ord chr int log final where extends use token bool
+{0} {0,} [0] [-1] [:] [1:] \ é # " , : = | ( )
+"""
+ODD = [*ODD_WORDS.split(), "\x00", "\ufffd", "\u202e", "\n"]
 KNOWN = [token for each in STRANGERS.values() for token in TOKEN.findall(each.source)]
 
 

@@ -1,5 +1,7 @@
 """Names and strings are data: none can clash with generated code, or become a part of it."""
 
+import re
+
 import pytest
 
 import adp
@@ -19,12 +21,12 @@ algebra {score}: max int
     {pair}({s}, {a}, {b}, {k}) = {s} + ({weights}[{k}] if {a} == {b} else 5 * {odd}({a}))
     {skip}({s}, {a}) = {s} + {gap}
 """
-ROLES = ["x", "y", "gap", "weights", "odd", "a", "b", "s", "k", "Start", "Table", "nil", "pair", "skip", "score"]
+ROLES = re.findall(r"\w+", "x y gap weights odd a b s k Start Table nil pair skip score")
 STRINGS = r"""{"\"", "'", "\\", "\n", "\0", "*/", "\"\"\"", "{0}", "%s", "\nraise MARKER", "😀"}"""
 NAMES = {
-    "keywords": "class cdef int static lambda goto NULL self double return struct def None nogil del",
-    "unicode": "α β Δ 重み ñ é ё ß ｘ Ｘ X ﬁ fi µ μ",
-    "own words": "input param use algebra grammar where extends require max len start end min sum given",
+    "keywords": "class cdef int static lambda goto NULL self long return struct def None nogil del",
+    "unicode": "α β Δ 重み ñ é ё ß ｘ Ｘ X ﬁ fi µ μ",  # noqa: RUF001
+    "ours": "input param use algebra grammar where extends require max len start end min sum given",
     "generated": "i j n m value best cell row table lanes score fill x_0 _ __init__",
 }
 INPUTS = ["a\"b'c\\d\ne\0f😀g" * 3, "abcdefg'\n😀xyz" * 3]

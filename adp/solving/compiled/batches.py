@@ -88,7 +88,7 @@ class Part:
         )
 
     def _by_folding(self) -> Iterator[tuple[list[Packed | Codes], Members]]:
-        """Whether U counts as T depends on all the inputs of a member, as it does in a single call."""
+        """Whether U counts as T depends on all the inputs of a member, as in a single call."""
         everyone = np.arange(self._count)
         tracks = self._program.recurrence.tracks
         loose = {k: self._tracks[k] for k, track in enumerate(tracks) if track.kind == "sequence"}

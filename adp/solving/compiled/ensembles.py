@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, reduce
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,10 @@ class Weighted:
         return [Choice(question, numbers) for numbers in semiring.numbers[little:]]
 
     def _inside(
-        self, choice: Choice, keep: str, arrays: Sequence[NDArray[np.float64]] = ()
+        self,
+        choice: Choice,
+        keep: Literal["score", "any", "all"],
+        arrays: Sequence[NDArray[np.float64]] = (),
     ) -> Rows:
         values = self._values | {f"tally.{k}": array for k, array in enumerate(arrays)}
         rows = Rows(

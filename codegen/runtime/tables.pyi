@@ -1,0 +1,81 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.analysis.recurrence import Item, Step
+
+class Kernel:
+    facts: dict[str, Any]
+    numbers: str
+    lanes: int
+    def __init__(self, entries: dict[str, int], facts: dict[str, Any], numbers: str) -> None: ...
+
+class Bound:
+    kernel: Kernel
+    def __init__(
+        self, kernel: Kernel, values: Mapping[str, Any], tracks: int, real: bool, choice: str
+    ) -> None: ...
+
+class Filled:
+    score: Any
+    def export(
+        self,
+        item: Item,
+        slots: Sequence[int],
+        starts: Sequence[int],
+        values: NDArray[Any],
+        mask: NDArray[np.bool_],
+        through: bool = False,
+    ) -> None: ...
+
+class Rows(Filled):
+    def __init__(
+        self,
+        bound: Bound,
+        inputs: Sequence[Any],
+        budget: int,
+        keep: Literal["score", "any", "all"],
+        modulus: float = 0,
+    ) -> None: ...
+    def backward(self, keep: bool) -> None: ...
+
+class Grid(Filled):
+    def __init__(
+        self,
+        bound: Bound,
+        inputs: Sequence[Any],
+        budget: int,
+        keep: bool,
+        threads: int,
+        band: tuple[int, int] | None,
+    ) -> None: ...
+
+class Shortcut:
+    def __init__(self, bound: Bound, longest: int, budget: int) -> None: ...
+    def __call__(self, encoded: Sequence[Any]) -> Any: ...
+
+class Walker:
+    def __init__(
+        self,
+        bound: Bound,
+        inputs: Sequence[Any],
+        budget: int,
+        tables: Filled,
+        layouts: NDArray[np.int64],
+        step_width: int,
+        tolerance: float,
+    ) -> None: ...
+    def candidates(self, item: Item, limit: int | None) -> list[tuple[Any, Step]]: ...
+    def first(self, unconditional: bool) -> NDArray[np.int64] | None: ...
+    def graph(self) -> tuple[Any, ...]: ...
+
+def run_batch(
+    bound: Bound,
+    inputs: Sequence[Any],
+    order: NDArray[np.int64],
+    values: NDArray[Any],
+    solved: NDArray[np.bool_],
+    budget: int,
+) -> None: ...
