@@ -20,7 +20,7 @@ from adp.solving.program import Program
 if TYPE_CHECKING:
     import numpy as np
 
-    from adp.codegen.unit_cost import UnitCost
+    from adp.solving.compiled.unit_cost import UnitCost
 
 
 def bit_parallel(program: Program, objective: Objective) -> UnitCost | None:
@@ -28,7 +28,7 @@ def bit_parallel(program: Program, objective: Objective) -> UnitCost | None:
     if "bits" not in objective.kernels:
         schedule, found = program.options.schedule, None
         if schedule in ("auto", "bits") and len(program.recurrence.tracks) == 2:
-            from adp.codegen.unit_cost import unit_cost
+            from adp.solving.compiled.unit_cost import unit_cost
 
             found = unit_cost(program.recurrence, objective)
         if schedule == "bits" and found is None:
