@@ -114,7 +114,7 @@ def _aligned(
 
 
 def _records(source: str, alphabet: str | None) -> list[Record]:
-    records, are_sequences = open_sequences(source, keep_gaps=True)
+    records, are_sequences = open_sequences(source, keep_gaps=True, bare=alphabet != "text")
     if are_sequences:
         return [replace(record, sequence=record.sequence.upper()) for record in records]
     if alphabet != "text":

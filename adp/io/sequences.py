@@ -52,8 +52,13 @@ def read_sequences(source: Source, *, keep_gaps: bool = False) -> Iterator[Recor
     yield from open_sequences(source, keep_gaps=keep_gaps)[0]
 
 
-def open_sequences(source: Source, *, keep_gaps: bool = False) -> tuple[Iterator[Record], bool]:
-    """The records, and whether they are sequences as opposed to plain text."""
+def open_sequences(
+    source: Source, *, keep_gaps: bool = False, bare: bool = True
+) -> tuple[Iterator[Record], bool]:
+    """The records, and whether they are sequences as opposed to plain text.
+
+    Unless `bare`, a file with no header is plain text even if it looks like residues.
+    """
     name = name_of(source)
     pieces = stream_text(source)
     head = ""
@@ -65,7 +70,7 @@ def open_sequences(source: Source, *, keep_gaps: bool = False) -> tuple[Iterator
     if parse is None:
         title = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name))
         title = "stdin" if source == "-" else "_".join(os.path.splitext(title)[0].split())
-        if not is_bare_sequence(head):
+        if not (bare and is_bare_sequence(head)):
             text = join_within_limit(pieces, name).removesuffix("\n")
             return iter([Record(title, text)]), False
         parse = partial(parse_bare, title=title, name=name)

@@ -1,8 +1,8 @@
 """Finds where statements end, and which plain names act as keywords.
 
-A statement goes on while a bracket is open, on lines indented deeper than its first, and on lines
-that begin with `|`. `input`, `use`, `where` and their like are keywords only where no name could
-stand, so they remain free as names.
+A statement goes on while a bracket is open, on lines indented deeper than its first, on lines
+that begin with `|`, and after a backslash. `input`, `use`, `where` and their like are keywords only
+where no name could stand, so they remain free as names.
 """
 
 from collections.abc import Iterator
@@ -23,6 +23,8 @@ class UnclosedBracket(Exception):
 
 
 class Layout(PostLex):
+    always_accept = ("JOIN",)
+
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
         for statement in _statements(stream):
             yield from _with_keywords(statement)
@@ -33,8 +35,12 @@ class Layout(PostLex):
 def _statements(stream: Iterator[Token]) -> Iterator[list[Token]]:
     statement: list[Token] = []
     brackets: list[Token] = []
+    joined = False
     for token in stream:
-        if statement and not brackets and _starts_anew(statement, token):
+        goes_on, joined = joined or brackets, token.type == "JOIN"
+        if joined:
+            continue
+        if statement and not goes_on and _starts_anew(statement, token):
             yield statement
             statement = []
         statement.append(token)

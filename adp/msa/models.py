@@ -40,7 +40,8 @@ class Model:
     """Two rows of features score `x @ form @ y`. A gap scores `opening + length * extend`.
 
     `letters` has a row of features for each code. `context` maps the `traits` of the codes in a
-    window to what they add to the features of its middle.
+    window to what they add to the features of its middle. With `prepaid`, `form` supposes that every
+    residue has paid `extend` already, so a gap that counts pays no more, and a free one is refunded.
     """
 
     letters: Array
@@ -50,6 +51,7 @@ class Model:
     free_ends: bool
     traits: Array | None = None
     context: Array | None = None
+    prepaid: bool = False
 
     def features(self, codes: Array) -> Array:
         features = self.letters.take(codes, axis=0)
@@ -81,7 +83,7 @@ def _scheme_model(scheme: Scheme) -> Model:
     letters = np.pad(np.eye(len(scheme.pairs)), ((0, 0), (FIRST_LETTER, 0)), constant_values=1)
     unit = 2.0 ** -math.ceil(math.log2(max(1, scheme.largest_step) / 8))
     gaps = unit * scheme.opening, unit * scheme.extend
-    return Model(_single(letters), _single(unit * form), *gaps, scheme.free_ends)
+    return Model(_single(letters), _single(unit * form), *gaps, scheme.free_ends, prepaid=True)
 
 
 def _nucleotide_model(letters: str) -> Model:

@@ -9,7 +9,7 @@ param edge_x: int[]     # a gap that starts or stops at this column of x
 param edge_y: int[]
 param firm_x: int[]     # the factor on the edges of a gap at this point of x
 param firm_y: int[]
-param charged_x: int[]  # 1 if a gap at this point of x counts, and 0 if it is free
+param charged_x: int[]  # the factor on the columns of a gap at this point of x
 param charged_y: int[]
 
 grammar:

@@ -73,7 +73,9 @@ class Aligner:
     def _gaps(self, features: Array) -> Array:
         model, presence, firmness = self._model, features[:, PRESENCE], features[:, FIRMNESS]
         gap, edge = _UNIT * model.extend, _UNIT / _FIRM * model.opening / 2
-        return gap_arrays(presence, firmness, gap, edge, _FIRM, model.free_ends)
+        arrays = gap_arrays(presence, firmness, gap, edge, _FIRM, model.free_ends)
+        arrays[-1] -= model.prepaid
+        return arrays
 
     def _consensus(self, features: Array) -> Array:
         """The likeliest code of each column, or -1 where most rows have a gap."""

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from adp.pairwise.counting import count_alignments
     from adp.pairwise.dag import PathAlignment, dag_alignment, dag_score
     from adp.pairwise.damerau import damerau_distance
-    from adp.pairwise.everyday import everyday_solvers
     from adp.pairwise.graphs import Dag, alignment_dag, codon_dag, splicing_graph
     from adp.pairwise.greedy import greedy_alignment, greedy_distance
     from adp.pairwise.log_odds import expected_score, log_odds_matrix
@@ -43,7 +42,6 @@ _NAMES = {
     "counting": ("count_alignments",),
     "dag": ("PathAlignment", "dag_alignment", "dag_score"),
     "damerau": ("damerau_distance",),
-    "everyday": ("everyday_solvers",),
     "graphs": ("Dag", "alignment_dag", "codon_dag", "splicing_graph"),
     "greedy": ("greedy_alignment", "greedy_distance"),
     "log_odds": ("expected_score", "log_odds_matrix"),
@@ -74,7 +72,6 @@ __all__ = [
     "dag_alignment",
     "dag_score",
     "damerau_distance",
-    "everyday_solvers",
     "expected_score",
     "greedy_alignment",
     "greedy_distance",

@@ -60,13 +60,12 @@ def _checked(parameter: Parameter, value: Any) -> Any:
         from adp.io import load_matrix
 
         return load_matrix(value)
-    if (
-        type(value) is int
-        and parameter.kind != "bool"
-        and not parameter.rank
-        and abs(value) < 2**53
-    ):
-        return value if parameter.kind == "int" else float(value)
+    if type(value) is int and parameter.kind != "bool" and not parameter.rank:
+        if parameter.kind == "number" and abs(value) >= _LARGEST_SCALED:
+            # It stays an int, so that sums of it are exact or else overflow aloud.
+            return number_array(value, "int", 0, f"the parameter {parameter.name!r}").item()
+        if abs(value) < 2**53:
+            return value if parameter.kind == "int" else float(value)
     array = number_array(value, parameter.kind, parameter.rank, f"the parameter {parameter.name!r}")
     return array if parameter.rank else array.item()
 
@@ -159,6 +158,8 @@ def _in_whole_units(
 
 
 def _whole(amount: Any, scale: int) -> Any:
+    if type(amount) is int and scale == 1:
+        return amount
     if not isinstance(amount, np.ndarray):
         fits = abs(amount) * scale < _LARGEST_SCALED and round(amount * scale) / scale == amount
         return round(amount * scale) if fits else None

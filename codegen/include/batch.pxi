@@ -66,7 +66,8 @@ cdef inline void run_group(
     for time in range(longest[1 - ROW_TRACK] + 1):
         careful = not LEFT_COLUMNS <= time <= shortest[1 - ROW_TRACK] - RIGHT_COLUMNS
         for k in range(LANES):
-            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful)
+            # The top and bottom rows read the margins' flags, which stay as the first interior column has them.
+            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful or time == LEFT_COLUMNS)
             if FEED_LEAVES and shared:
                 lines[k] = profile(&members[k].job, profiles, time, k)
             elif FEED_LEAVES:

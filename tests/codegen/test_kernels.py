@@ -63,7 +63,8 @@ def test_lanes_widen_only_when_they_must():
         assert last_kernel(solver) == ("strips", numbers)
 
 
-def test_a_score_past_64_bits_is_an_error():
+def test_a_score_is_exact_up_to_64_bits_and_then_an_error():
+    assert grammars.global_affine("A" * 100, "A" * 99, match=2**56 + 1).score == 99 * 2**56 + 94
     with pytest.raises(adp.EvaluationError, match="overflow"):
         _ = grammars.global_affine("A" * 100, "A" * 100, match=2**60).score
 

@@ -8,6 +8,7 @@ import pytest
 
 import adp
 from adp.language.loader import builtin_files
+from adp.pairwise.everyday import everyday_solvers
 from tests.grammars.oracles import reference
 
 FILES = builtin_files("adp.grammars")
@@ -61,7 +62,7 @@ def test_the_everyday_solvers_cover_the_short_forms():
         program = solver._program
         return program.grammar.name, program.algebra_name, program.options.alphabet
 
-    kinds = [kind(each) for each in adp.pairwise.everyday_solvers()]
+    kinds = [kind(each) for each in everyday_solvers()]
     assert len(set(kinds)) == len(kinds)
     for mode in adp.pairwise.everyday.MODES:
         assert kind(adp.aligner(mode, gap_open=-1, gap_extend=-1, matrix="PAM250")) in kinds

@@ -1,3 +1,4 @@
+import os
 import random
 from pathlib import Path
 
@@ -14,6 +15,15 @@ def test_a_grammar_agrees_with_a_solution_written_by_hand(name):
     source, draw, oracle, _ = STRANGERS[name]
     solver, rng = adp.compile(source).using(engine="reference"), random.Random(name)
     for length in (0, 1, 2, 3, 5, 7, 7):
+        inputs = draw(rng, length)
+        assert solver(*inputs).score == pytest.approx(oracle(*inputs)), inputs
+
+
+@pytest.mark.parametrize("name", list(STRANGERS)[:: 1 if "ADP_GRAMMARS" in os.environ else 4])
+def test_its_kernels_agree_with_that_solution(name):
+    source, draw, oracle, _ = STRANGERS[name]
+    solver, rng = adp.compile(source), random.Random(name)
+    for length in (0, 7, 12, 26):
         inputs = draw(rng, length)
         assert solver(*inputs).score == pytest.approx(oracle(*inputs)), inputs
 

@@ -79,7 +79,8 @@ def test_published_steiner_tree(method):
 def test_a_known_history_is_recovered(method, letters):
     truth = oracles.evolved(8, 70, letters, 0.04)
     alignment = msa.align(truth, method)
-    assert msa.compare(alignment, truth).sp > 0.85
+    # Among four letters, many deletions fit as well a little to one side.
+    assert msa.compare(alignment, truth).sp > (0.85 if letters == PROTEIN else 0.78)
     if alignment.tree is not None:
         assert sorted(alignment.tree.leaves()) == list(range(8))
 

@@ -26,7 +26,7 @@ def test_files_trees_and_comparison(cli, family, tmp_path):
     assert facts["tree"] == (tmp_path / "tree.nwk").read_text().strip()
     (tmp_path / "other.fa").write_text(ALIGNED.replace("VIN-", "VI-N"))
     done = cli("msa", "other.fa", "--compare", "out.aln")
-    assert done.stdout == "sp\t0.875\ntc\t0.6667\npairs\t16\ncolumns\t6\n"
+    assert done.stdout == "sp\t0.875\ntc\t0.8333\npairs\t16\ncolumns\t6\n"
 
 
 def test_counting_optima(cli):

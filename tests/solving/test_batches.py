@@ -29,8 +29,9 @@ def test_members_that_overflow_narrow_lanes_are_done_again():
     assert scores.max() == 11 * 3100
 
 
-def test_zipped_and_fixed_inputs_give_the_scores_of_single_calls():
-    solver, members = adp.aligner(**LOCAL), proteins(140)
+@pytest.mark.parametrize("mode", ["local", "global", "overlap"])
+def test_zipped_and_fixed_inputs_give_the_scores_of_single_calls(mode):
+    solver, members = adp.aligner(**LOCAL | {"mode": mode}), [p + "ELK" for p in proteins(140)]
     assert_batches_agree(solver, solver, list(zip(members[::2], members[1::2], strict=True)))
 
 
