@@ -40,8 +40,8 @@ class Model:
     """Two rows of features score `x @ form @ y`. A gap scores `opening + length * extend`.
 
     `letters` has a row of features for each code. `context` maps the `traits` of the codes in a
-    window to what they add to the features of its middle. With `prepaid`, `form` supposes that every
-    residue has paid `extend` already, so a gap that counts pays no more, and a free one is refunded.
+    window to what they add to the features of its middle. With `prepaid`, `form` supposes that
+    every residue has paid `extend`, so a gap that counts pays no more, and a free one is refunded.
     """
 
     letters: Array
