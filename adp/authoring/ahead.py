@@ -19,7 +19,7 @@ from adp.language import stored
 from adp.language.loader import builtin_files, read_source
 from adp.solving import marginals
 from adp.solving.compiled.ensembles import logarithms
-from adp.solving.compiled.plans import Choice, Plan
+from adp.solving.compiled.plans import Choice, Plan, single_numbers
 from adp.solving.compiled.totals import counting_algebra
 from adp.solving.gradient import slope_plan
 from adp.solving.objective import Objective
@@ -61,7 +61,7 @@ def _plan(program: Program, algebra: Algebra) -> Plan:
 def _single(plan: Plan) -> Iterator[Choice]:
     yield plan.scalar
     if (semiring := plan.questions.semiring) and (question := plan.vector_question()):
-        yield from (Choice(question, each) for each in semiring.numbers if each != "int8")
+        yield from (Choice(question, each) for each in single_numbers(question, semiring))
 
 
 def _batched(plan: Plan) -> Iterator[Choice]:

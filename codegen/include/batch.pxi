@@ -38,10 +38,19 @@ cdef inline void own_rows(Member *members, Strip *strip, Profiles *profiles) noe
             row_leaves(&members[k].job, r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
 
 
+cdef inline void look_ahead(Member *members, Profiles *profiles, int64_t first, lane **lines) noexcept nogil:
+    """One member at a time, since its letters lie together."""
+    cdef int64_t k, time
+    for k in range(LANES):
+        for time in range(AHEAD):
+            lines[time * LANES + k] = known_profile(&members[k].job, profiles, first + time)
+
+
 cdef inline void run_group(
     Job *job, Member *members, Strip *strip, Profiles *profiles, bint shared
 ) noexcept nogil:
-    cdef lane *lines[LANES]
+    cdef lane *ahead[AHEAD][LANES]
+    cdef lane **lines
     cdef int64_t k, time
     cdef int64_t shortest[2]
     cdef int64_t longest[2]
@@ -52,12 +61,13 @@ cdef inline void run_group(
             shortest[time] = whole_min(shortest[time], members[k].slots[2 * time + 1].whole)
             longest[time] = whole_max(longest[time], members[k].slots[2 * time + 1].whole)
     strip.height = longest[ROW_TRACK] + 1
-    strip.first_interior = whole_min(strip.height, TOP_ROWS)
-    strip.end_interior = shortest[ROW_TRACK] - BOTTOM_ROWS + 1
+    strip.end_interior, strip.end_margin = shortest[ROW_TRACK] - BOTTOM_ROWS + 1, strip.height
+    strip.alive[0] = first_lanes(LANES)
     if not shared:
         own_rows(members, strip, profiles)
     for k in range(LANES):
         fixed_leaves(&members[k].job, 0, strip.fixed + k, LANES, True)
+    strip.first_interior = TOP_ROWS if TOP_ROWS < strip.end_interior and in_order(job, strip.fixed) else strip.height
     clear_line(strip.waiting, strip.height * DELAYS * LANES)
     for k in range(COLLECTORS):
         strip.peaks[k] = splat(NONE)
@@ -68,17 +78,23 @@ cdef inline void run_group(
         for k in range(LANES):
             # The top and bottom rows read the margins' flags, which stay as the first interior column has them.
             column_leaves(&members[k].job, time, strip.columns + k, LANES, careful or time == LEFT_COLUMNS)
-            if FEED_LEAVES and shared:
-                lines[k] = profile(&members[k].job, profiles, time, k)
-            elif FEED_LEAVES:
+        if FEED_LEAVES and shared and time % AHEAD == 0:
+            look_ahead(members, profiles, time, ahead[0])
+        lines = ahead[time % AHEAD]
+        for k in range(LANES if FEED_LEAVES else 0):
+            if not shared:
                 lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
                 fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
+            elif lines[k] == NULL:
+                lines[k] = profile(&members[k].job, profiles, time, k)
         feed(strip, profiles, lines, profiles.count)
         for k in range(PIPES):
             strip.pipes[k] = splat(NONE)
         step(job, strip, time, careful)
         if spent(job, strip.height):
             return
+    for k in range(COLLECTORS):
+        strip.high = watch_high(strip.high, strip.peaks[k])
 
 
 cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noexcept nogil:
@@ -87,7 +103,7 @@ cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noex
     cdef int collector
     for collector in range(COLLECTORS):
         exact(lane_of(strip.peaks[collector], k), SIGN, job.peaks + collector)
-    if not (held(job, lane_of(strip.low, k), lane_of(strip.high, k)) and peaks_are_certain(job)):
+    if not (held(job, 0, lane_of(strip.low, k), lane_of(strip.high, k)) and peaks_are_certain(job)):
         return False
     finish(job)
     root[0], root[1], root[2], root[3], root[4] = 0, 0, job.slots[1].whole, 0, job.slots[3].whole

@@ -57,7 +57,6 @@ typedef struct {
     void *above, *below;     /* the borders, which may be the same */
     void *cells, *saved;     /* where to put every cell, and the state once a period; or NULL */
     Slot *peaks;             /* what each period gathered */
-    double low, high;        /* what saturating lanes were seen to hold */
 } Tile;
 
 /* Many inputs for one kernel. Input k of track t starts at letters[t] + offsets[t][k] symbols. */

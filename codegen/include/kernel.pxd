@@ -46,7 +46,6 @@ cdef extern from "kernel.h" nogil:
         void *columns
         void *saved
         Slot *peaks
-        double low, high
 
     ctypedef struct Many:
         int64_t count

@@ -18,11 +18,12 @@
 #define ADP_BOLTZMANN 8 /* + and *, on the exponentials of the amounts */
 #define ADP_LOG 9       /* the same, with an exponent of any size */
 #define ADP_MODULAR 10  /* + and * on residues */
+#define ADP_SHORT 11    /* max and + in 16 bits that wrap, and are looked at before they can */
 
 #if ADP_NUMBERS == ADP_INT8
 #define ADP_BITS 8
 typedef int8_t lane;
-#elif ADP_NUMBERS == ADP_INT16
+#elif ADP_NUMBERS == ADP_INT16 || ADP_NUMBERS == ADP_SHORT
 #define ADP_BITS 16
 typedef int16_t lane;
 #elif ADP_NUMBERS == ADP_INT32
@@ -38,7 +39,8 @@ typedef double lane;
 
 #include "vectors.h"
 
-#define SATURATES (ADP_BITS == 8 || ADP_BITS == 16)
+#define SATURATES (ADP_NUMBERS == ADP_INT8 || ADP_NUMBERS == ADP_INT16)
+#define DRIFTS (ADP_NUMBERS == ADP_SHORT)
 #define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS
@@ -94,3 +96,14 @@ ADP_INLINE lane lift(lane amount) { return vector_lift(splat(amount))[0]; }
 /* Saturating lanes are watched: see `chains_held`. Taking one away sends NONE itself to the top. */
 ADP_INLINE vec watch_low(vec low, vec v) { return SATURATES ? vector_min(low, v - 1) : low; }
 ADP_INLINE vec watch_high(vec high, vec v) { return SATURATES ? vector_max(high, v) : high; }
+
+/* Drifting lanes are looked at now and then: what has come from NONE is set back to it. */
+ADP_INLINE vec looked_at(vec v, vec *low, vec *high) {
+#if DRIFTS
+    vec none = vector_le(v, splat(NONE + ADP_DRIFT));
+    *low = vector_min(*low, vector_and(vector_not(none), v));
+    *high = vector_max(*high, v);
+    v = vector_if(none, splat(NONE), v);
+#endif
+    return v;
+}

@@ -7,7 +7,7 @@ cdef extern from "lanes.h" nogil:
     ctypedef int vec
     enum:
         LANES, BLOCK
-    const bint SATURATES
+    const bint SATURATES, DRIFTS
     const lane NONE, UNIT, TOP
     double adp_modulus, adp_inverse
 
@@ -16,10 +16,12 @@ cdef extern from "lanes.h" nogil:
     vec splat(lane)
     lane lane_of(vec, int)
     lane flag(bint)
+    vec first_lanes(int64_t)
     vec shift_in(vec, lane)
     void transpose(lane *, lane **, int64_t, int64_t)
 
     vec vector_if(vec, vec, vec)
+    vec vector_if_eq(vec, vec, vec, vec)
     vec vector_and(vec, vec)
     vec vector_or(vec, vec)
     vec vector_xor(vec, vec)
@@ -69,3 +71,4 @@ cdef extern from "lanes.h" nogil:
     lane reciprocal(lane)
     vec watch_low(vec, vec)
     vec watch_high(vec, vec)
+    vec looked_at(vec, vec *, vec *)

@@ -38,7 +38,7 @@ cdef inline void forget_profiles(Profiles *profiles) noexcept nogil:
     cdef int k
     profiles.used = 0
     for k in range(PROFILE_SLOTS if FEED_LEAVES else 0):
-        profiles.lines[k] = NULL
+        profiles.keys[k], profiles.lines[k] = 0, NULL
 
 
 cdef inline int64_t slot_of(int64_t key) noexcept nogil:
@@ -69,7 +69,13 @@ cdef inline void expand(lane *line, lane *brief, int32_t *kinds, int64_t count) 
         line[r] = brief[kinds[r]]
 
 
-cdef inline lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
+cdef inline lane *known_profile(Job *job, Profiles *profiles, int64_t column) noexcept nogil:
+    """The feeds of a column if they are in the first place to look, and else NULL."""
+    cdef int64_t key = column_key(job, column), slot = slot_of(key)
+    return profiles.lines[slot] if profiles.keys[slot] == key else NULL
+
+
+cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
     """The feeds of a column. If they cannot be kept, they go into the spare line of that number."""
     cdef int64_t key = column_key(job, column), slot = slot_of(key)
     cdef lane *brief = profiles.room + (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
@@ -103,8 +109,11 @@ cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
         store(vectors + k * LANES, splat(vectors[k * LANES]))
 
 
-cdef inline bint held(Job *job, double low, double high) noexcept nogil:
+cdef inline bint held(Job *job, int64_t height, double low, double high) noexcept nogil:
     cdef double steps = (job.slots[1].whole + job.slots[3].whole + 2.0 * LANES) * (GRID_TABLES + 1)
+    if DRIFTS:
+        # A path is seen when it leaves its lane, and within LOOK_STEPS columns. A collector may follow.
+        steps = (height + LOOK_STEPS + 2) * WEIGHTS_A_CELL
     return chains_held(heaviest(job), steps, low, high)
 
 

@@ -2,11 +2,15 @@
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
+# The rows of a step run in up to four parts: careful until `first_interior`, plain until
+# `end_interior`, careful until `end_margin`, and plain again. Only lanes that have not passed the
+# last row count in the plain parts: `alive` has their masks.
 cdef struct Strip:
     vec pipes[PIPES + 1]
     vec peaks[COLLECTORS + 1]
     vec low, high
-    int64_t height, first_interior, end_interior, feed_stride, column_stride
+    vec alive[2]
+    int64_t height, first_interior, end_interior, end_margin, feed_stride, column_stride
     lane *waiting
     lane *rows
     lane *feeds
@@ -18,6 +22,8 @@ cdef struct Strip:
 cdef enum:
     PROFILE_SLOTS = 256
     MOST_PROFILES = 128
+    LOOK_STEPS = 32   # How often drifting lanes are looked at.
+    AHEAD = 32        # The columns of a batch whose profiles are looked up together.
 
 # For each kind of column that has been met, a line of feeds. `rows` holds one row of each kind, and
 # `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.

@@ -13,20 +13,43 @@ cdef void columns(Job *job, void *memory) noexcept nogil:
         column_leaves(job, last - 1 - k, <lane *>memory + k, stride, True)
 
 
+cdef inline void find_interior(Job *job, Tile *tile, Strip *strip) noexcept nogil:
+    cdef int64_t height = tile.rows
+    cdef int64_t end = job.slots[1 + 2 * ROW_TRACK].whole - BOTTOM_ROWS + 1 - tile.first_row
+    cdef int64_t first = TOP_ROWS - tile.first_row, last_lane = whole_min(end // height, LANES)
+    strip.end_interior = strip.end_margin = height
+    if end < 0 or tile.cells != NULL or not in_order(job, strip.fixed):
+        first = height
+    elif last_lane < LANES:
+        strip.end_interior = end % height
+        strip.end_margin = whole_min(height, end % height + BOTTOM_ROWS)
+        # The bottom margin may run on into the next lane.
+        first = whole_max(first, end % height + BOTTOM_ROWS - height)
+        first = whole_max(first, strip.end_margin if first >= strip.end_interior else 0)
+    strip.first_interior = whole_min(height, whole_max(0, first))
+    strip.alive[0], strip.alive[1] = first_lanes(last_lane + 1), first_lanes(last_lane)
+
+
+cdef inline void look_at(lane *vectors, int64_t count, Strip *strip) noexcept nogil:
+    cdef vec low = strip.low, high = strip.high
+    cdef int64_t k
+    for k in range(count):
+        store(vectors + k * LANES, looked_at(load(vectors + k * LANES), &low, &high))
+    strip.low, strip.high = low, high
+
+
 cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles) noexcept nogil:
     cdef int64_t k, r, height = tile.rows, first = tile.first_row
-    cdef int64_t end = job.slots[1 + 2 * ROW_TRACK].whole - BOTTOM_ROWS + 1
     fixed_leaves(job, 0, strip.fixed, LANES, True)
     spread(strip.fixed, FIXED_LEAVES)
-    strip.first_interior = whole_min(height, whole_max(0, TOP_ROWS - first))
-    strip.end_interior = whole_min(height, end - first - (LANES - 1) * height)
+    find_interior(job, tile, strip)
     for k in range(LANES):
         for r in range(height):
             row_leaves(job, first + k * height + r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
     if FEED_LEAVES:
         classify_rows(job, profiles, first, height * LANES)
         profiles.expanded = height * LANES if profiles.count < height * LANES else 0
-    strip.low, strip.high = splat(TOP), splat(NONE)
+    strip.low = strip.high = splat(UNIT)
 
 
 cdef void tile(Job *job, Tile *tile) noexcept nogil:
@@ -63,9 +86,11 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
                     lines[k] = recent[(time - k) & (LANES - 1)] + k * height
                 feed(&strip, &profiles, lines, height)
             for k in range(PIPES):
-                strip.pipes[k] = shift_in(strip.pipes[k], above[time * PIPES + k])
+                strip.pipes[k] = looked_at(shift_in(strip.pipes[k], above[time * PIPES + k]), &strip.low, &strip.high)
+            if DRIFTS and time % LOOK_STEPS == 0:
+                look_at(strip.waiting, height * DELAYS, &strip)
             strip.columns = <lane *>tile.columns + last + LANES - 1 - time
-            if tile.cells != NULL and not SATURATES:
+            if tile.cells != NULL:
                 strip.cells = <lane *>tile.cells + (time - tile.first_step) * height * GRID_TABLES * LANES
             step(job, &strip, time, not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS)
             if tile.below != NULL:
@@ -75,10 +100,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             store(state + k * LANES, strip.pipes[k])
         for k in range(COLLECTORS):
             exact(fold_lanes(strip.peaks[k]), SIGN, tile.peaks + period * COLLECTORS + k)
-        if SATURATES:
-            tile.low = real_min(tile.low, fold_min(strip.low))
-            tile.high = real_max(tile.high, fold_max(strip.high))
-        if not held(job, tile.low, tile.high):
+        if not held(job, height, fold_min(strip.low), fold_max(strip.high)):
             fail(job, TOO_NARROW, 0)
         spent(job, tile.period * height)
         start += tile.period
@@ -86,7 +108,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     free(memory)
 
 
-cdef void conclude(Job *job, Tile *tile) noexcept nogil:
+cdef void conclude(Job *job) noexcept nogil:
     """Checks what all the tiles together have seen."""
-    if not (held(job, tile.low, tile.high) and peaks_are_certain(job)):
+    if not (held(job, 0, 0, 0) and peaks_are_certain(job)):
         fail(job, TOO_NARROW, 0)

@@ -85,6 +85,16 @@ ADP_INLINE vec vector_lt(vec a, vec b) { return (vec)(a < b); }
 ADP_INLINE vec vector_le(vec a, vec b) { return (vec)(a <= b); }
 ADP_INLINE vec vector_gt(vec a, vec b) { return (vec)(a > b); }
 ADP_INLINE vec vector_ge(vec a, vec b) { return (vec)(a >= b); }
+/* The commonest choice of all, which AVX-512 makes without turning its mask into a vector. */
+ADP_INLINE vec vector_if_eq(vec a, vec b, vec then, vec otherwise) {
+#if ADP_VECTOR_BYTES == 64 && defined(ADP_X86) && ADP_BITS
+    return (vec)ADP_CALL_(ADP_PASTE(mask_blend_epi, ADP_BITS))(
+        ADP_CALL_(ADP_PASTE(ADP_PASTE(cmpeq_epi, ADP_BITS), _mask))((__m512i)a, (__m512i)b),
+        (__m512i)otherwise, (__m512i)then);
+#else
+    return vector_if(vector_eq(a, b), then, otherwise);
+#endif
+}
 
 /* Integers wrap here: kernels are built with -fwrapv, and check afterwards that they did not. */
 ADP_INLINE vec vector_add(vec a, vec b) { return a + b; }

@@ -64,7 +64,7 @@ class Stencil:
     """
 
     def __init__(self, grid: Grid, rows: int, semiring: str) -> None:
-        self.grid, self.rows, self._semiring = grid, rows, semiring
+        self.grid, self.rows, self.semiring = grid, rows, semiring
         self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
         self.margins = [0, 0, 0, 0]
         self.leaves: dict[str, dict[Expr, list[Expr]]] = {
@@ -97,6 +97,15 @@ class Stencil:
         own = self.offers[table]
         return not self.domains[table].masks and any(
             o.interior and not (o.carry or o.masks) for o in own
+        )
+
+    def is_collected(self, table: Table) -> bool:
+        """Whether each interior value of a table goes into a peak just as it is."""
+        return not self.domains[table].masks and any(
+            each.interior
+            and not (each.down or each.across or each.weights or each.masks)
+            and any(constant is None and table in tables for constant, tables in each.carry)
+            for each in self.collectors
         )
 
     @property
@@ -149,7 +158,7 @@ class Stencil:
             limits = self._limits(own)
             limits = limits._replace(masks=(*limits.masks, *self._vectors(term.guards, move)))
             constants = [each for each in term.weights if not variables(each)]
-            constant = lanewise.combined(constants, self._semiring) if constants else None
+            constant = lanewise.combined(constants, self.semiring) if constants else None
             key = (bool(move.source), down, across, tuple(self._vectors(varying, move)), limits)
             alike.setdefault(key if move.source else (*key, constant), []).append((move, constant))
         return [self._offer(key, members) for key, members in alike.items()]
@@ -218,8 +227,8 @@ class Stencil:
         found = []
         for own in sides.values():
             is_guard = own[0].type == "bool"
-            joined = all_of(own) if is_guard else lanewise.combined(own, self._semiring)
-            top = lanewise.split(joined, lambda each: self.side(each) != "feed", self._semiring)
+            joined = all_of(own) if is_guard else lanewise.combined(own, self.semiring)
+            top = lanewise.split(joined, lambda each: self.side(each) != "feed", self.semiring)
             costly = top and _operations(top) > _MOST_OPERATIONS and self.key(self.column, own)
             vector = top if top and not costly else lanewise.leaf(joined)
             for node in lanewise.leaves(vector):

@@ -2,7 +2,7 @@
 
 cdef enum:
     LONGEST_PERIOD = 256
-    STRIP_BYTES = 12 << 10   # What a step touches should stay in the first-level cache.
+    STRIP_BYTES = 16 << 10   # What a step touches should stay in the first-level cache.
     CHUNK = 16384            # The steps that a thread runs before it lets the next strip follow.
     TILE_CACHE_BYTES = 48 << 20
 
@@ -30,7 +30,6 @@ cdef struct TileView:
 @cython.final
 cdef class Grid(Filled):
     cdef TileView view
-    cdef Tile seen
     cdef int64_t last_row, last_column, strips, periods, collectors, state_size, border_size
     cdef int64_t lowest, highest, threads
     cdef Memory columns, peaks, gathered
@@ -67,7 +66,7 @@ cdef class Grid(Filled):
         facts = self.kernel.facts
         cdef int64_t track = facts["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
         cdef int64_t pipes = facts["pipes"], delays = facts["delays"]
-        cdef int64_t touched = max(1, delays + facts["feed_leaves"] + facts["row_leaves"] // 2)
+        cdef int64_t touched = max(1, delays + facts["feed_leaves"] + facts["busy_row_leaves"])
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
         self.view.period = LONGEST_PERIOD
@@ -94,7 +93,6 @@ cdef class Grid(Filled):
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
         self.columns = reserve(columns)
-        self.seen.low, self.seen.high = INFINITY, -INFINITY
         return 0
 
     cdef void forget_peaks(self, Memory peaks) noexcept:
@@ -127,7 +125,7 @@ cdef class Grid(Filled):
         self.forget_peaks(self.gathered)
         self.job.peaks = <Slot *>self.gathered.start
         self.gather(self.job.peaks, <Slot *>self.peaks.start, self.strips * self.periods)
-        self.kernel.conclude(&self.job, &self.seen)
+        self.kernel.conclude(&self.job)
         self.check()
         self.kernel.finish(&self.job)
         self.score = self.root_value()
@@ -171,7 +169,7 @@ cdef class Grid(Filled):
         cdef Memory above, below, saved, state = self.cleared(self.state_size)
         cdef int64_t strip, start, end, done = 0
         cdef Job job = self.job
-        cdef Tile tile = self.seen
+        cdef Tile tile
         strip, above, below, saved = task
         start, end = self.steps_of(strip)
         cdef Memory peaks = allocate(((end - start) // self.view.period + 1) * self.collectors * sizeof(Slot))
@@ -190,7 +188,7 @@ cdef class Grid(Filled):
             start = tile.end_step
             if announce is not None and not job.fault:
                 announce(start)
-        self.merge(&job, &tile)
+        self.merge(&job)
         cdef Slot *own = <Slot *>self.peaks.start + strip * self.periods * self.collectors
         if self.job.collecting and self.periods == 1:
             self.gather(own, <Slot *>peaks.start, done)
@@ -198,13 +196,13 @@ cdef class Grid(Filled):
             memcpy(own, peaks.start, done * self.collectors * sizeof(Slot))
 
     cdef void describe(self, Tile *tile, int64_t strip, Memory state, Memory above) noexcept:
+        memset(tile, 0, sizeof(Tile))
         tile.first_row, tile.rows, tile.period = strip * self.view.strip_rows, self.view.height, self.view.period
         tile.state, tile.above, tile.columns = state.start, above.start, self.columns.start
 
-    cdef int merge(self, Job *job, Tile *tile) except -1:
+    cdef int merge(self, Job *job) except -1:
         self.job.largest = real_max(self.job.largest, job.largest)
         self.job.fuel, self.job.polled = job.fuel, job.polled
-        self.seen.low, self.seen.high = real_min(self.seen.low, tile.low), real_max(self.seen.high, tile.high)
         if job.fault:
             fail(&self.job, job.fault, job.site)
             self.check()
@@ -213,7 +211,7 @@ cdef class Grid(Filled):
     cdef int show(self, int64_t strip, int64_t time) except -1:
         """Puts the tile with this step in view, from the cache or by running it again."""
         cdef Memory above, saved, cells, state, peaks
-        cdef Tile tile = self.seen
+        cdef Tile tile
         cdef int64_t start, end
         start, end = self.steps_of(strip)
         cdef int64_t period = (time - start) // self.view.period

@@ -27,8 +27,8 @@ cdef class Kernel:
     cdef readonly int lanes
     cdef int lane_size, table_count
     cdef list depths
-    cdef Action begin, finish
-    cdef OnMemory measure, backward, candidates, columns, tile, conclude, batch
+    cdef Action begin, finish, conclude
+    cdef OnMemory measure, backward, candidates, columns, tile, batch
     cdef Clear clear
     cdef Advance advance
     cdef Read read, read_through
@@ -41,7 +41,7 @@ cdef class Kernel:
 
         self.facts, self.numbers, self.depths = facts, numbers, facts["depths"]
         self.table_count = len(self.depths)
-        self.lane_size = int(numbers[3:]) // 8 if numbers.startswith("int") else 8
+        self.lane_size = {"int8": 1, "int16": 2, "short": 2, "int32": 4}.get(numbers, 8)
         self.lanes = (<Count><size_t>address("lanes"))(NULL) if "lanes" in entries else 0
         self.begin = <Action><size_t>address("begin")
         self.finish = <Action><size_t>address("finish")
@@ -50,7 +50,7 @@ cdef class Kernel:
         self.candidates = <OnMemory><size_t>address("candidates")
         self.columns = <OnMemory><size_t>address("columns")
         self.tile = <OnMemory><size_t>address("tile")
-        self.conclude = <OnMemory><size_t>address("conclude")
+        self.conclude = <Action><size_t>address("conclude")
         self.batch = <OnMemory><size_t>address("batch")
         self.clear = <Clear><size_t>address("clear")
         self.advance = <Advance><size_t>address("advance")

@@ -1,11 +1,13 @@
 """Writes one step of a strip: a column of cells in every lane.
 
-The body comes twice. The careful one tests the margins; the other serves the interior.
+The body comes twice. The careful one tests the margins and can keep every cell. The plain one serves
+the interior, and may suppose what `in_order` has found to hold.
 """
 
 from collections.abc import Sequence
 
 from adp.analysis.expressions import Expr
+from adp.codegen.lowering.sharing import shared_maxima
 from adp.codegen.lowering.stencil import Carry, Offer, Stencil
 from adp.codegen.lowering.system import Table
 from adp.codegen.writing.lanes import folded, vector
@@ -16,7 +18,7 @@ class Step:
     """A carry goes down through a pipe of registers, and across through a delay in memory."""
 
     def __init__(self, stencil: Stencil) -> None:
-        self._stencil = stencil
+        self._stencil, self._sharing = stencil, shared_maxima(stencil)
         depths: dict[Carry, int] = {}
         self._delays: dict[tuple[Carry, int, int], int] = {}
         self.pipes = self.delays = 0
@@ -32,6 +34,7 @@ class Step:
 
     def write(self, module: Module) -> None:
         stencil = self._stencil
+        self._write_in_order(module)
         kept = {
             **{f"pipe{k}": f"strip.pipes[{k}]" for k in range(self.pipes)},
             **{f"peak{k}": f"strip.peaks[{k}]" for k in range(len(stencil.collectors))},
@@ -51,17 +54,33 @@ class Step:
             f.local("r", "int64_t", "0")
             f.local("edge", "int64_t", "height if careful else strip.first_interior")
             with f.block("while True"):
-                for is_careful, end in ((True, "edge"), (False, "end")):
-                    with f.block(f"while r < {end}"):
-                        self._cell(f, is_careful)
-                        f.line("r += 1")
-                    if is_careful:
-                        with f.block("if r == height"):
-                            f.line("break")
-                        f.assign("end", "int64_t", "strip.end_interior")
-                f.line("edge = height")
+                self._rows(f, "edge", careful=True)
+                with f.block("if r == height"):
+                    f.line("break")
+                f.assign("later", "bint", "r >= strip.end_interior")
+                f.assign("end", "int64_t", "height if later else strip.end_interior")
+                f.line("edge = height if later else strip.end_margin")
+                peaks = range(len(stencil.collectors))
+                for k in peaks:
+                    f.assign(f"earlier{k}", "vec", f"peak{k}")
+                self._rows(f, "end", careful=False)
+                for k in peaks:
+                    f.line(f"peak{k} = vector_if(strip.alive[later], peak{k}, earlier{k})")
             for name, home in kept.items():
                 f.line(f"{home} = {name}")
+
+    def _write_in_order(self, module: Module) -> None:
+        with module.function("bint", "in_order", "lane *fixed") as f:
+            for pair in self._sharing.orders:
+                lesser, greater = (self._vector(f, e) if e else "splat(UNIT)" for e in pair)
+                with f.block(f"if fold_max(vector_sub({lesser}, {greater})) > 0"):
+                    f.line("return False")
+            f.line("return True")
+
+    def _rows(self, f: Function, end: str, careful: bool) -> None:
+        with f.block(f"while r < {end}"):
+            self._cell(f, careful)
+            f.line("r += 1")
 
     def _cell(self, f: Function, careful: bool) -> None:
         stencil = self._stencil
@@ -82,13 +101,16 @@ class Step:
                     f"peak{k} = vector_plus(peak{k}, {self._candidate(f, offer, None, careful)})"
                 )
         for (carry, down, _), first in self._delays.items():
-            f.line(f"store({self._delay(first)}, {self._from_above(f, carry, down)})")
+            f.line(f"store({self._delay(first)}, {self._from_above(f, carry, down, careful)})")
         for carry, pipe in self._pipes.items():
             for down in reversed(range(len(pipe))):
-                f.line(f"{pipe[down]} = {self._from_above(f, carry, down)}")
-        with f.block("if cells != NULL and not SATURATES"):
-            for k, table in enumerate(stencil.grid.tables):
-                f.line(f"store(cells + (r * GRID_TABLES + {k}) * LANES, {self._name(f, table)})")
+                f.line(f"{pipe[down]} = {self._from_above(f, carry, down, careful)}")
+        if careful:
+            with f.block("if cells != NULL and not SATURATES"):
+                for k, table in enumerate(stencil.grid.tables):
+                    f.line(
+                        f"store(cells + (r * GRID_TABLES + {k}) * LANES, {self._name(f, table)})"
+                    )
 
     def _candidate(self, f: Function, offer: Offer, target: Table | None, careful: bool) -> str:
         recurrence = f.module.question.recurrence
@@ -101,7 +123,7 @@ class Step:
         elif offer.across:
             value = f"left{self._delays[offer.carry, offer.down, offer.across]}"
         else:
-            value = self._from_above(f, offer.carry, offer.down)
+            value = self._from_above(f, offer.carry, offer.down, careful)
         if offer.carry and weights:
             sources = [table for _, tables in offer.carry for table in tables]
             restarts = self._stencil.restarts
@@ -110,7 +132,8 @@ class Step:
             value = f.assign(
                 name, "vec", f"vector_weigh({value}, {folded('vector_weigh', weights)})"
             )
-            f.line(f"high = watch_high(high, {name})")
+            if careful or offer.masks or not (target and self._stencil.is_collected(target)):
+                f.line(f"high = watch_high(high, {name})")
         value = self._kept(f, [*offer.masks, *offer.margins * careful], value)
         return name if value == name else f.assign(name, "vec", value)
 
@@ -118,11 +141,11 @@ class Step:
         vectors = [self._vector(f, each) for each in masks]
         return f"keep({folded('vector_and', vectors)}, {value})" if masks else value
 
-    def _from_above(self, f: Function, carry: Carry, down: int) -> str:
+    def _from_above(self, f: Function, carry: Carry, down: int, careful: bool) -> str:
         if down:
             return self._pipes[carry][down - 1]
         sums = []
-        for constant, tables in carry:
+        for constant, tables in carry if careful else self._sharing.carries.get(carry, carry):
             best = folded("vector_plus", [self._name(f, table) for table in tables])
             sums.append(f"vector_weigh({best}, {self._vector(f, constant)})" if constant else best)
         return folded("vector_plus", sums)

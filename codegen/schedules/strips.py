@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from adp.analysis.expressions import Expr, conjuncts, mentions, variables, walk
 from adp.codegen.lowering import lanewise
 from adp.codegen.lowering.grid import Grid, as_grid
-from adp.codegen.lowering.stencil import Stencil
+from adp.codegen.lowering.stencil import Offer, Stencil
 from adp.codegen.lowering.system import Table
 from adp.codegen.question import Question
 from adp.codegen.schedules import scalar as scalar_schedule
@@ -46,6 +46,7 @@ def generate(question: Question) -> str:
         "COLLECTORS": len(grid.collectors),
         "ROW_TRACK": stencil.rows,
         "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
+        "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_offers)),
         "SIGN": question.sign,
     }
     module.blocks.append("\n".join(["cdef enum:", *(f"    {k} = {v}" for k, v in counts.items())]))
@@ -71,6 +72,7 @@ def generate(question: Question) -> str:
         "reach": max(offer.across for offer in stencil.all_offers),
         "restarts": any(map(stencil.restarts, grid.tables)),
         "batches": batches,
+        "busy_row_leaves": sum(not _is_marginal(stencil, each) for each in stencil.leaves["row"]),
     }
     return module.text(_summary(stencil, step, batches), facts)
 
@@ -81,6 +83,11 @@ def _key(stencil: Stencil, name: str) -> list[Expr] | None:
     guards = [g for places in feeds.values() for need in places for g in conjuncts(need)]
     reading = [each for each in guards if mentions(each, "element")]
     return stencil.key(name, [*feeds, *reading]) if feeds else None
+
+
+def _weighs_within_cell(offer: Offer) -> bool:
+    weighs = offer.weights or any(constant for constant, _ in offer.carry)
+    return bool(offer.carry and weighs and not (offer.down or offer.across))
 
 
 def _heaviest(stencil: Stencil) -> lanewise.Bound:

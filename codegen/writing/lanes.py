@@ -24,6 +24,9 @@ def vector(expr: Expr, read: Callable[[Expr], str]) -> str:
     """An expression from `lanewise.split`, where `read` gives the vector of each leaf."""
     if expr.op == "leaf":
         return read(expr)
+    if expr.op == "if" and (test := expr.args[0]).op in ("eq", "ne") and test.args[0].type != BOOL:
+        cases = expr.args[1:] if test.op == "eq" else expr.args[:0:-1]
+        return f"vector_if_eq({', '.join(vector(each, read) for each in (*test.args, *cases))})"
     args = [vector(each, read) for each in expr.args]
     if expr.op == "float":
         return args[0]

@@ -57,9 +57,9 @@ def test_scores_on_both_sides_of_each_limit_of_the_lanes(mode, limit):
 
 
 def test_lanes_widen_only_when_they_must():
-    solver = adp.aligner("local", **DNA | {"match": 100})
-    for length, numbers in ((300, "int16"), (400, "int32")):
-        assert solver("A" * length, "A" * length).score == 100 * length
+    solver = adp.aligner("local", **DNA | {"match": 20})
+    for length, numbers in ((1400, "short"), (1700, "int32")):
+        assert solver("A" * length, "A" * length).score == 20 * length
         assert last_kernel(solver) == ("strips", numbers)
 
 

@@ -27,7 +27,7 @@ from adp.solving.program import Program
 LITTLE_WORK = 500
 # Narrow lanes are not tried where they are unlikely to hold the scores. Each maps to the largest
 # parameter, and to the most letters of a grammar that never starts afresh.
-_WORTH_TRYING = {"int8": (31, 64), "int16": (1000, 8000)}
+_WORTH_TRYING = {"int8": (31, 64), "short": (24, 8000), "int16": (1000, 8000)}
 
 _Answer = TypeVar("_Answer")
 
@@ -192,11 +192,9 @@ class Plan:
         """The narrowest and fastest first. The scalar kernel is last, and its faults are real."""
         semiring = self.questions.semiring
         if not self.is_little(lengths) and (question := self.vector_question()) and semiring:
-            # Zero is no candidate in a plain product, and saturated cells are lost.
-            lossy = ("int8", "sum", "product", *["int16"] * (question.schedule == "strips"))
-            numbers = [
-                each for each in semiring.numbers if each not in (lossy if keep else lossy[:1])
-            ]
+            # Zero is no candidate in a plain product, so its cells cannot be kept.
+            lossy = ("sum", "product") if keep else ()
+            numbers = [each for each in single_numbers(question, semiring) if each not in lossy]
             yield from self.widths(question, numbers, sum(lengths))
         yield self.scalar
 
@@ -233,6 +231,12 @@ class Plan:
                 self.last = choice
                 return answer
         raise reason
+
+
+def single_numbers(question: Question, semiring: Semiring) -> list[str]:
+    """The systems for one problem at a time. Only a batch gains by lanes that saturate in strips."""
+    names = {"int16": "short"} if question.schedule == "strips" else {}
+    return [names.get(each, each) for each in semiring.numbers if each != "int8"]
 
 
 def explained(fault: Fault, question: Question) -> Exception:
