@@ -116,6 +116,7 @@ def kernel(question: Question, numbers: str, cpu: str | None) -> Kernel:
         with suppress(BuildError):
             return _load(question, path, numbers)
     if not (path := store.find(_built_name(question, numbers, cpu or "native"))):
+        translated(question)  # First, so that one Cython serves both.
         with _scalar_alongside(question):
             path = built(question, numbers, cpu or "native")
     return _load(question, path, numbers)

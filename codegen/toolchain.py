@@ -7,6 +7,7 @@ import shlex
 import shutil
 import sys
 import sysconfig
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -94,6 +95,15 @@ def identity() -> str:
 def cores() -> int:
     """How many builds may usefully run at once."""
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def warm_up() -> None:
+    """Has a spare core start Cython, which takes longer than parsing a new grammar does."""
+    from adp.codegen import translator
+
+    with suppress(NoCompiler, OSError):
+        if cores() > 1 and compiler():
+            translator.warm_up(str(INCLUDE), _environment())
 
 
 def translate(source: Path) -> Path:

@@ -16,6 +16,12 @@ _IDLE_SECONDS = 20
 _idle: list["subprocess.Popen[str]"] = []
 
 
+def warm_up(include: str, environment: dict[str, str]) -> None:
+    """Starts a child ahead of any request, unless one is waiting."""
+    if all(child.poll() is not None for child in _idle):
+        _idle.append(_start(include, environment))
+
+
 def translate(source: str, target: str, include: str, environment: dict[str, str]) -> str:
     """Writes `target`, or else returns what went wrong."""
     request = json.dumps([source, target, include])
@@ -23,7 +29,13 @@ def translate(source: str, target: str, include: str, environment: dict[str, str
         while True:
             if (said := _ask(_idle.pop(), request)) is not None:
                 return said
-    child = subprocess.Popen(
+    child = _start(include, environment)
+    said = _ask(child, request)
+    return f"it exited with {child.returncode}" if said is None else said
+
+
+def _start(include: str, environment: dict[str, str]) -> "subprocess.Popen[str]":
+    return subprocess.Popen(
         [sys.executable, "-P", __file__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -32,8 +44,6 @@ def translate(source: str, target: str, include: str, environment: dict[str, str
         env=environment,
         cwd=include,
     )
-    said = _ask(child, request)
-    return f"it exited with {child.returncode}" if said is None else said
 
 
 def _ask(child: "subprocess.Popen[str]", request: str) -> str | None:
@@ -70,6 +80,9 @@ def _serve() -> None:
     # Cython makes little garbage, and searching for it would take a quarter of the time.
     gc.disable()
     frozen = False
+    with suppress(ImportError):
+        # Importing this builds the lexer and the built-in types.
+        import Cython.Compiler.ParseTreeTransforms  # noqa: F401
     while select.select([sys.stdin], [], [], _IDLE_SECONDS)[0] and (line := sys.stdin.readline()):
         print(json.dumps(_run_cython(*json.loads(line))), flush=True)
         gc.collect()

@@ -22,6 +22,10 @@ def entry_name(source: Source) -> str:
     return f"syntax_{store.key(_language(), source.text)}.pickle"
 
 
+def is_new(source: Source) -> bool:
+    return store.read(entry_name(source)) is None
+
+
 def entry(source: Source) -> bytes:
     """The declarations in their stored form, which leaves out the source and so the file's name."""
     name = entry_name(source)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adp.errors import InputError
+from adp.language import stored
 from adp.language.diagnostics import Source
 from adp.language.loader import load_module, read_source
 from adp.solving.objective import checked_parameters
@@ -107,8 +108,7 @@ def load(path: str | os.PathLike[str]) -> Solver:
     """The Solver for a grammar file."""
     if not isinstance(path, str | os.PathLike) or "\n" in os.fspath(path):
         raise InputError("load takes the path of a grammar file; compile takes a grammar's text")
-    file = Path(path)
-    return Solver(Program(Grammar(load_module(read_source(file), file)), Options(), {}))
+    return _solver(read_source(Path(path)), Path(path))
 
 
 def compile(source: str, name: str = "<grammar>") -> Solver:
@@ -118,4 +118,12 @@ def compile(source: str, name: str = "<grammar>") -> Solver:
             f"compile takes a grammar's text, not {type(source).__name__}; load takes a path"
         )
     text = source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return Solver(Program(Grammar(load_module(Source(name, text), None)), Options(), {}))
+    return _solver(Source(name, text), None)
+
+
+def _solver(source: Source, file: Path | None) -> Solver:
+    if stored.is_new(source):
+        from adp.codegen import toolchain
+
+        toolchain.warm_up()
+    return Solver(Program(Grammar(load_module(source, file)), Options(), {}))

@@ -46,6 +46,18 @@ cdef inline void look_ahead(Member *members, Profiles *profiles, int64_t first, 
             lines[time * LANES + k] = known_profile(&members[k].job, profiles, first + time)
 
 
+cdef inline int64_t find_next_margin(Member *members, Strip *strip, int64_t time) noexcept nogil:
+    """Notes which lanes go on after this column, and gives the first of their right margins."""
+    cdef lane alive[LANES]
+    cdef int64_t k, length, soonest = 1LL << 62
+    for k in range(LANES):
+        length = members[k].slots[3 - 2 * ROW_TRACK].whole
+        alive[k] = flag(length > time)
+        soonest = whole_min(soonest, length - RIGHT_COLUMNS + 1) if length > time else soonest
+    strip.alive[0] = load(alive)
+    return soonest
+
+
 cdef inline void run_group(
     Job *job, Member *members, Strip *strip, Profiles *profiles, bint shared
 ) noexcept nogil:
@@ -54,7 +66,8 @@ cdef inline void run_group(
     cdef int64_t k, time
     cdef int64_t shortest[2]
     cdef int64_t longest[2]
-    cdef bint careful
+    cdef int64_t next_margin = 0
+    cdef bint over, was_careful, careful = True
     for time in range(2):
         shortest[time] = longest[time] = members[0].slots[2 * time + 1].whole
         for k in range(LANES):
@@ -62,7 +75,6 @@ cdef inline void run_group(
             longest[time] = whole_max(longest[time], members[k].slots[2 * time + 1].whole)
     strip.height = longest[ROW_TRACK] + 1
     strip.end_interior, strip.end_margin = shortest[ROW_TRACK] - BOTTOM_ROWS + 1, strip.height
-    strip.alive[0] = first_lanes(LANES)
     if not shared:
         own_rows(members, strip, profiles)
     for k in range(LANES):
@@ -74,10 +86,10 @@ cdef inline void run_group(
     strip.low, strip.high, strip.column_stride = splat(TOP), splat(NONE), LANES
     begin_sums()
     for time in range(longest[1 - ROW_TRACK] + 1):
-        careful = not LEFT_COLUMNS <= time <= shortest[1 - ROW_TRACK] - RIGHT_COLUMNS
+        was_careful, careful = careful, not LEFT_COLUMNS <= time < next_margin
         for k in range(LANES):
-            # The top and bottom rows read the margins' flags, which stay as the first interior column has them.
-            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful or time == LEFT_COLUMNS)
+            # The top and bottom rows read the margins' flags, which change only next to a margin.
+            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful or was_careful)
         if FEED_LEAVES and shared and time % AHEAD == 0:
             look_ahead(members, profiles, time, ahead[0])
         lines = ahead[time % AHEAD]
@@ -86,11 +98,15 @@ cdef inline void run_group(
                 lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
                 fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
             elif lines[k] == NULL:
-                lines[k] = profile(&members[k].job, profiles, time, k)
+                # Nothing counts past the end, so one column's feeds will do for many there.
+                over = time % AHEAD and time > members[k].slots[3 - 2 * ROW_TRACK].whole + 1
+                lines[k] = ahead[time % AHEAD - 1][k] if over else profile(&members[k].job, profiles, time, k)
         feed(strip, profiles, lines, profiles.count)
         for k in range(PIPES):
             strip.pipes[k] = splat(NONE)
         step(job, strip, time, careful)
+        if careful:
+            next_margin = find_next_margin(members, strip, time)
         if spent(job, strip.height):
             return
     for k in range(COLLECTORS):

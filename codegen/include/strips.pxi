@@ -38,6 +38,12 @@ cdef inline void look_at(lane *vectors, int64_t count, Strip *strip) noexcept no
     strip.low, strip.high = low, high
 
 
+cdef inline void note_column(Job *job, Profiles *profiles, lane **recent, int64_t column, int64_t last) noexcept nogil:
+    """A column beyond the edges is masked, so any feeds will do for it."""
+    cdef int64_t own = column & (LANES - 1)
+    recent[own] = profile(job, profiles, column, own) if 0 <= column <= last else recent[(column - 1) & (LANES - 1)]
+
+
 cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles) noexcept nogil:
     cdef int64_t k, r, height = tile.rows, first = tile.first_row
     fixed_leaves(job, 0, strip.fixed, LANES, True)
@@ -69,8 +75,10 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     prepare(job, tile, &strip, &profiles)
     begin_sums()
     strip.waiting, strip.column_stride = state + PIPES * LANES, last + 2 * LANES
-    for time in range(tile.first_step - LANES + 1, tile.first_step if FEED_LEAVES else -LANES):
-        recent[time & (LANES - 1)] = profile(job, &profiles, time, time & (LANES - 1))
+    if FEED_LEAVES:
+        recent[tile.first_step & (LANES - 1)] = profile(job, &profiles, -1, tile.first_step & (LANES - 1))
+        for time in range(tile.first_step - LANES + 1, tile.first_step):
+            note_column(job, &profiles, recent, time, last)
     start = tile.first_step
     while start < tile.end_step and not job.fault:
         if tile.saved != NULL:
@@ -81,7 +89,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             strip.peaks[k] = splat(NONE)
         for time in range(start, whole_min(start + tile.period, tile.end_step)):
             if FEED_LEAVES:
-                recent[time & (LANES - 1)] = profile(job, &profiles, time, time & (LANES - 1))
+                note_column(job, &profiles, recent, time, last)
                 for k in range(LANES):
                     lines[k] = recent[(time - k) & (LANES - 1)] + k * height
                 feed(&strip, &profiles, lines, height)

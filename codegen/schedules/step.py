@@ -1,7 +1,7 @@
 """Writes one step of a strip: a column of cells in every lane.
 
-The body comes twice. The careful one tests the margins and can keep every cell. The plain one serves
-the interior, and may suppose what `in_order` has found to hold.
+The body comes twice. The careful one tests the margins and can keep every cell. The plain one
+serves the interior, and may suppose what `in_order` has found to hold.
 """
 
 from collections.abc import Sequence

@@ -4,12 +4,20 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 
-from adp.analysis.expressions import BOOL, Expr, var
+from adp.analysis.expressions import BOOL, Expr, can_fail, var, variables
 from adp.analysis.linear import linear
 from adp.codegen.lowering.lanewise import Bound, combined, leaf
-from adp.codegen.lowering.loops import Apply, Compute, Line, Span, Sweep, Tabulate
+from adp.codegen.lowering.loops import Apply, Compute, Line, Span, Sweep, Tabulate, When
 from adp.codegen.lowering.system import Cell, Term, form_variables
-from adp.codegen.writing.scalars import cell, element_address, limits, position, scalar
+from adp.codegen.writing.scalars import (
+    cell,
+    element_address,
+    is_harmless,
+    limits,
+    operand,
+    position,
+    scalar,
+)
 from adp.codegen.writing.statements import Statements
 from adp.codegen.writing.text import Function, Module
 
@@ -133,13 +141,26 @@ class Inside(Statements):
         if tabulate.leaf.value == "weight" and self.f.module.question.semiring == "exponential":
             self.f.line("lift_line(filled, count)")
 
-    def sweep(self, sweep: Sweep) -> None:
+    def when(self, when: When) -> None:
+        """A guard on letters is a coin toss, but few splits pass it and improve too: test both."""
+        match when.body:
+            case (Sweep(prefix=int(), term=term) as sweep,) if (
+                all(map(is_harmless, when.conditions))
+                and not (term.late_guards or any(map(variables, term.weights)))
+                and not any(map(can_fail, term.weights))
+            ):
+                self.sweep(sweep, when.conditions)
+            case _:
+                super().when(when)
+
+    def sweep(self, sweep: Sweep, guards: Sequence[Expr] = ()) -> None:
         f, term = self.f, sweep.term
         with self.having(term, self.steady(sweep)) as parts, self.run(sweep.span):
             steady = [*parts, *self.weight(term)]
             if steady:
                 f.assign("steady", "lane", folded("times", steady))
-            with self.provided(self.improves(sweep, bool(steady))):
+            tests = [*(operand(f, each) for each in guards), *self.improves(sweep, bool(steady))]
+            with self.provided([" & ".join(tests)] if tests else []):
                 weights, mask = self.prepare(sweep)
                 children = self.moving(sweep)
                 f.assign("target", "lane *", f"&{cell(f, term.target)}")
@@ -157,7 +178,8 @@ class Inside(Statements):
         empty = f.assign("empty", "lane", cell(f, prefix))
         gain = f"times({empty}, steady)" if weighed else empty
         tests = [f"{position(f, prefix.at[-1])} != 0", f"{empty} == NONE"]
-        return [" or ".join([f"{gain} > {cell(f, sweep.term.target)}", *tests])]
+        tests.append(f"{gain} > {cell(f, sweep.term.target)}")
+        return [f"(({') | ('.join(tests)}))"]
 
     def steady(self, sweep: Sweep) -> list[int]:
         """The children that stay the same along the run."""
@@ -240,7 +262,8 @@ class Outside(Inside):
                     "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
                 )
 
-    def sweep(self, sweep: Sweep) -> None:
+    def sweep(self, sweep: Sweep, guards: Sequence[Expr] = ()) -> None:
+        assert not guards, "no split is skipped in a kernel with an outside pass"
         f, term, steady = self.f, sweep.term, self.steady(sweep)
         if not (term.children or term.tallies):
             return

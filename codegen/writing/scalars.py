@@ -42,7 +42,7 @@ def operand(f: Function, expr: Expr) -> str:
         return f"(-{operand(f, expr.args[0])})"
     if op in _OPERATORS and expr.type != INT:
         symbol = _OPERATORS[op]
-        if op in ("and", "or") and _is_harmless(expr):
+        if op in ("and", "or") and is_harmless(expr):
             # A test on letters is a coin toss to the processor, so do without branches.
             symbol = "&" if op == "and" else "|"
         return f"({f' {symbol} '.join(operand(f, each) for each in expr.args)})"
@@ -59,10 +59,12 @@ def site(f: Function, expr: Expr) -> int:
     return sites.index(expr.location) if expr.location in sites else f.site
 
 
-def _is_harmless(test: Expr) -> bool:
-    """Whether a test only compares letters, so that no part of it can be there to guard another."""
+def is_harmless(test: Expr) -> bool:
+    """Whether a test only compares letters and reads switches, so no part guards another."""
+    if test.op == "param":
+        return test.type == BOOL
     if test.op in ("and", "or", "not"):
-        return all(map(_is_harmless, test.args))
+        return all(map(is_harmless, test.args))
     letters = [each for each in test.args if each.op == "element"]
     return (
         test.op in ("eq", "ne")
