@@ -25,9 +25,8 @@ Peers = dict[str, Callable[[], object]]
 def measure(data: Path) -> Iterator[Row]:
     genomes = data / "genomes"
     pair = tuple(letters(genomes / f"MT-{name}.fa").upper() for name in ("human", "orang"))
-    proteins = [
-        each.sequence for each in read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta")
-    ]
+    records = read_sequences(data / "proteins" / "ecoli_k12_swissprot.fasta")
+    proteins = [each.sequence.replace("U", "X") for each in records]  # BLOSUM62 has no U.
     yield from dna_scores("1 kb", pair[0][1000:2000], pair[1][430:1430])
     yield from dna_scores("mitochondria", *pair)
     yield from tracebacks(*pair)
@@ -103,7 +102,7 @@ def protein_pairs(proteins: list[str]) -> Iterator[Row]:
 def protein_batches(proteins: list[str]) -> Iterator[Row]:
     solver, batch = adp.aligner(**PROTEIN), adp.Batch(proteins)
     opal = pyopal.Aligner("BLOSUM62", gap_open=11, gap_extend=1)
-    database = pyopal.Database([each.replace("U", "X") for each in proteins])
+    database = pyopal.Database(proteins)
 
     def theirs(query: str, overflow: str) -> list[int]:
         found = opal.align(query, database, mode="score", algorithm="sw", overflow=overflow)

@@ -234,7 +234,7 @@ class Plan:
 
 
 def single_numbers(question: Question, semiring: Semiring) -> list[str]:
-    """The systems for one problem at a time. Only a batch gains by lanes that saturate in strips."""
+    """The systems for one problem at a time. In strips, only a batch has lanes that saturate."""
     names = {"int16": "short"} if question.schedule == "strips" else {}
     return [names.get(each, each) for each in semiring.numbers if each != "int8"]
 
