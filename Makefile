@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data
 TESTS ?= tests
+# What pip installs as adp: the checkout itself, or a wheel.
+INSTALL ?= --editable .
 PARALLEL ?= --numprocesses auto --dist worksteal
 
 BIN := $(abspath $(VENV))/bin
@@ -11,7 +13,7 @@ NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*
 SANITIZED := $(CURDIR)/build/sanitized
 SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
-.PHONY: demo test lint bench wheel sanitize clean
+.PHONY: demo test lint bench dist wheel installed sanitize clean
 
 demo: $(VENV)/has-adp
 	$(BIN)/adp explain global_affine
@@ -32,10 +34,17 @@ lint: $(VENV)/has-lint
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(DATA)
 
-# Builds the wheel from the sdist, then installs it in a new environment and tries it there.
-wheel: $(VENV)/has-test
+# The wheel is built from the sdist.
+dist: | $(VENV)/pyvenv.cfg
 	rm -rf dist
+	$(PIP) build
 	$(BIN)/python -m build --quiet
+
+wheel: dist
+	$(MAKE) installed
+
+# Installs the wheel in a new environment, and tries it there.
+installed: $(VENV)/has-test
 	ADP_DISTRIBUTION=$$(ls $(CURDIR)/dist/*.whl) $(BIN)/python -m pytest tests/packaging/test_installed.py
 
 # The modules are built apart from those in place. Kernels take the same CFLAGS as they are built.
@@ -58,7 +67,7 @@ $(VENV)/pyvenv.cfg:
 
 $(VENV)/has-adp: pyproject.toml setup.py $(NATIVE) | $(VENV)/pyvenv.cfg
 	@echo "Installing adp and compiling its modules. This takes a minute or two, once."
-	$(PIP) --editable .
+	$(PIP) $(INSTALL)
 	@touch $@
 
 # adp itself is installed by now, so this adds an extra's packages and compiles nothing.

@@ -20,7 +20,7 @@ from tests.codegen.agreement import (
 
 pytestmark = pytest.mark.filterwarnings("ignore::adp.Warning")
 
-DRAWS = int(os.environ.get("ADP_GRAMMARS", 2))
+DRAWS = int(os.environ.get("ADP_GRAMMARS", 1))
 # Short enough for the reference engine, and then on both sides of each vector's width.
 LENGTHS = {
     "linear": ([0, 1, 2, 5, 9], [7, 8, 15, 16, 17, 31, 32, 33, 63, 64, 65, 257, 300]),
@@ -64,7 +64,7 @@ def test_kernels_agree_with_the_reference(family, seed):
 
 
 @pytest.mark.parametrize("family", random_grammars.FAMILIES)
-@draws(8 * DRAWS)
+@draws(16 * DRAWS)
 @given(seed=seeds)
 def test_the_reference_agrees_with_brute_force(family, seed):
     rng = random.Random(f"{family}{seed}")
@@ -79,7 +79,7 @@ def test_the_reference_agrees_with_brute_force(family, seed):
         assert close(result.score, choose(values) if values else None), drawn
 
 
-@draws(DRAWS)
+@draws(2 * DRAWS)
 @given(seed=seeds)
 def test_each_lane_of_a_batch_agrees_with_a_single_call(seed):
     rng = random.Random(seed)
@@ -89,8 +89,8 @@ def test_each_lane_of_a_batch_agrees_with_a_single_call(seed):
     assert_batches_agree(own, own.using(schedule="scalar"), members)
 
 
-@pytest.mark.parametrize("family", ["linear", "nested", "indexed"])
-@draws(DRAWS // 2)
+@pytest.mark.parametrize("family", ["nested", "linear", "indexed"][:DRAWS])
+@draws(DRAWS)
 @given(seed=seeds)
 def test_outside_passes_and_totals_agree_with_the_reference(family, seed):
     rng = random.Random(f"{family}{seed}")

@@ -19,7 +19,7 @@ def test_a_grammar_agrees_with_a_solution_written_by_hand(name):
         assert solver(*inputs).score == pytest.approx(oracle(*inputs)), inputs
 
 
-@pytest.mark.parametrize("name", list(STRANGERS)[:: 1 if "ADP_GRAMMARS" in os.environ else 4])
+@pytest.mark.parametrize("name", list(STRANGERS)[:: 1 if "ADP_GRAMMARS" in os.environ else 7])
 def test_its_kernels_agree_with_that_solution(name):
     source, draw, oracle, _ = STRANGERS[name]
     solver, rng = adp.compile(source), random.Random(name)

@@ -65,7 +65,7 @@ def test_a_grammar_of_ones_own_runs_with_or_without_a_compiler(run):
     slow, fast = run("adp", *chain, **NO_COMPILER), run("adp", *chain)
     assert slow.stdout == fast.stdout
     assert json.loads(fast.stdout)["score"] == 15125
-    assert slow.stderr.count("install gcc") == 1
+    assert slow.stderr.count("adp: warning: no C compiler") == 1
     assert not fast.stderr
 
 
