@@ -8,6 +8,7 @@ from adp.analysis.expressions import FLOAT, INT, Expr, choose, const, mentions, 
 from adp.analysis.recurrence import Algebra, Recurrence
 
 BETA = "ensemble.beta"
+CLAMPS = ("at_least", "at_most")
 
 _ONE = const(1.0)
 
@@ -32,6 +33,39 @@ def of_algebra(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
         if algebra.type == INT:
             return Semiring("whole", ("int8", "int16", "int32", "int64"), weights, sign)
         return Semiring("real", ("float",), weights, sign)
+    return _clamped(algebra, recurrence) or _multiplicative(algebra, recurrence)
+
+
+def _clamped(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
+    """Sums that may be held above or below a bound, as in `max(0, s + w)` or `max(s, distance)`.
+
+    The bound stands among the weights, under one of the `CLAMPS`.
+    """
+    if algebra.choice not in ("max", "min") or algebra.type not in (INT, FLOAT):
+        return None
+    sign, found = 1 if algebra.choice == "max" else -1, []
+
+    def signed(amount: Expr) -> Expr:
+        return amount if sign > 0 else negate(amount)
+
+    for value, rule in zip(algebra.values, recurrence.rules, strict=True):
+        clamps = []
+        if value.op in ("min", "max") and additive.split_sum(value) is None:
+            op = CLAMPS[value.op != algebra.choice]
+            bound, value = sorted(value.args, key=lambda each: mentions(each, "child"))
+            if mentions(bound, "child"):
+                return None
+            clamps.append(Expr(op, algebra.type, (signed(bound),)))
+        split = additive.split_sum(value)
+        if split is None or split[0] != list(range(len(rule.children))):
+            return None
+        found.append((*additive.addends(signed(split[1])), *clamps))
+    # A floor must tell a low value from none at all, which lanes that saturate cannot.
+    name, numbers = ("whole", ("int32", "int64")) if algebra.type == INT else ("real", ("float",))
+    return Semiring(name, numbers, tuple(found), sign)
+
+
+def _multiplicative(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
     if algebra.type != FLOAT or algebra.choice not in ("sum", "max"):
         return None
     products = []

@@ -27,14 +27,14 @@ def weights(algebra: Algebra, recurrence: Recurrence) -> tuple[Expr, ...] | None
         return None
     found = []
     for value, rule in zip(algebra.values, recurrence.rules, strict=True):
-        split = _split(value)
+        split = split_sum(value)
         if split is None or split[0] != list(range(len(rule.children))):
             return None
         found.append(split[1])
     return tuple(found)
 
 
-def _split(value: Expr) -> tuple[list[int], Expr] | None:
+def split_sum(value: Expr) -> tuple[list[int], Expr] | None:
     """The children that a value adds up, and the rest of it."""
     children: list[int] = []
     rest = []
@@ -45,7 +45,7 @@ def _split(value: Expr) -> tuple[list[int], Expr] | None:
             rest.append(part)
         elif part.op in ("if", "min", "max"):
             *test, left, right = part.args
-            first, second = _split(left), _split(right)
+            first, second = split_sum(left), split_sum(right)
             if not first or not second or first[0] != second[0]:
                 return None
             if test and mentions(test[0], "child"):

@@ -152,6 +152,7 @@ ADP_INLINE double real_pow(Job *job, int site, double a, double b) {
     if (isfinite(result) || !isfinite(a) || !isfinite(b)) return result;
     return fail(job, isnan(result) || a == 0 ? BAD_DOMAIN : BAD_RANGE, site);
 }
+ADP_INLINE double remembered(double *place, double a) { return *place = a; }
 ADP_INLINE double real_log(Job *job, int site, double a) {
     return ADP_RARE(a <= 0) ? fail(job, BAD_DOMAIN, site) : log(a);
 }

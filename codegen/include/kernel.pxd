@@ -88,6 +88,7 @@ cdef extern from "kernel.h" nogil:
     double real_floordiv(Job *, int, double, double)
     double real_mod(Job *, int, double, double)
     double real_pow(Job *, int, double, double)
+    double remembered(double *, double)
     double real_log(Job *, int, double)
     double real_sqrt(Job *, int, double)
     double real_exp(Job *, int, double)

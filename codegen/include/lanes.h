@@ -51,6 +51,12 @@ typedef double lane;
 
 ADP_INLINE vec keep(vec mask, vec value) { return vector_if(mask, value, splat(NONE)); }
 
+/* Bounds on a candidate, which leave NONE as it is. Only lanes of 32 bits or more take them. */
+ADP_INLINE vec at_most(vec v, vec bound) { return vector_min(v, bound); }
+ADP_INLINE vec at_least(vec v, vec bound) {
+    return vector_if(vector_gt(v, splat(NONE / 2)), vector_max(v, bound), v);
+}
+
 /* A weight that saturating lanes add unwatched, which they can only if it lifts nothing off NONE. */
 #define loss(job, a) (SATURATES && (a) > 0 ? (lane)fail(job, TOO_NARROW, 0) : weight(job, a))
 

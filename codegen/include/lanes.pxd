@@ -49,6 +49,8 @@ cdef extern from "lanes.h" nogil:
     lane times(lane, lane)
     lane fold_lanes(vec)
     vec keep(vec, vec)
+    vec at_most(vec, vec)
+    vec at_least(vec, vec)
     vec take(const lane *, int64_t)
     vec within(vec, int64_t)
     void offer(lane *, vec, int64_t)

@@ -25,6 +25,7 @@ from adp.codegen.lowering.grid import Grid, Move
 from adp.codegen.lowering.loops import holds
 from adp.codegen.lowering.polyhedra import essential
 from adp.codegen.lowering.system import Cell, Table, form_variables, variable
+from adp.codegen.semirings import CLAMPS
 
 _WIDEST_MARGIN = 16
 # Past this many vector operations, it is cheaper to look the factor up by the column's letters.
@@ -39,6 +40,7 @@ class Offer(NamedTuple):
     """A candidate: the carry from `down` rows and `across` columns back, times the weights.
 
     `margins` are masks that hold all over the interior, or nowhere in it if not `interior`.
+    `clamps` holds any bound on the candidate, after the name of its operation.
     """
 
     rules: tuple[int, ...]
@@ -49,6 +51,12 @@ class Offer(NamedTuple):
     masks: tuple[Expr, ...]
     margins: tuple[Expr, ...]
     interior: bool
+    clamps: tuple[tuple[str, Expr], ...] = ()
+
+    @property
+    def vectors(self) -> tuple[Expr, ...]:
+        """What it reads in the interior, besides the carry."""
+        return (*self.weights, *self.masks, *(bound for _, bound in self.clamps))
 
 
 class _Limits(NamedTuple):
@@ -103,7 +111,7 @@ class Stencil:
         """Whether each interior value of a table goes into a peak just as it is."""
         return not self.domains[table].masks and any(
             each.interior
-            and not (each.down or each.across or each.weights or each.masks)
+            and not (each.down or each.across or each.vectors)
             and any(constant is None and table in tables for constant, tables in each.carry)
             for each in self.collectors
         )
@@ -144,7 +152,8 @@ class Stencil:
         for move in moves:
             down, across = move.offset[self.rows], move.offset[1 - self.rows]
             term, known = move.term, [*domain]
-            varying = [each for each in term.weights if variables(each)]
+            amounts = [each for each in term.weights if each.op not in CLAMPS]
+            varying = [each for each in amounts if variables(each)]
             if move.source:
                 back = [
                     variable(n).shifted(-k)
@@ -157,16 +166,23 @@ class Stencil:
                 own += essential(back, [*domain, *own])
             limits = self._limits(own)
             limits = limits._replace(masks=(*limits.masks, *self._vectors(term.guards, move)))
-            constants = [each for each in term.weights if not variables(each)]
+            constants = [each for each in amounts if not variables(each)]
             constant = lanewise.combined(constants, self.semiring) if constants else None
-            key = (bool(move.source), down, across, tuple(self._vectors(varying, move)), limits)
+            clamps = tuple(
+                (each.op, self._vectors(each.args, move)[0])
+                for each in term.weights
+                if each.op in CLAMPS
+            )
+            weights = tuple(self._vectors(varying, move))
+            key = (bool(move.source), down, across, weights, limits, clamps)
             alike.setdefault(key if move.source else (*key, constant), []).append((move, constant))
         return [self._offer(key, members) for key, members in alike.items()]
 
     def _offer(self, key: tuple[object, ...], members: Sequence[tuple[Move, Expr | None]]) -> Offer:
-        sourced, down, across, weights, limits, *_ = key
+        sourced, down, across, weights, limits, clamps, *_ = key
         assert isinstance(down, int) and isinstance(across, int)
         assert isinstance(weights, tuple) and isinstance(limits, _Limits)
+        assert isinstance(clamps, tuple)
         sources: dict[Expr | None, list[Table]] = {}
         for move, constant in members:
             sources.setdefault(constant, []).extend(filter(None, [move.source]))
@@ -182,7 +198,7 @@ class Stencil:
             for constant, tables in sources.items()
         )
         rules = tuple(dict.fromkeys(move.term.rule for move, _ in members))
-        return Offer(rules, carry, down, across, weights, *limits)
+        return Offer(rules, carry, down, across, weights, *limits, clamps)
 
     def _limits(self, constraints: Sequence[Linear]) -> _Limits:
         masks, interior = [], True

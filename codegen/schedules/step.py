@@ -134,6 +134,8 @@ class Step:
             )
             if careful or offer.masks or not (target and self._stencil.is_collected(target)):
                 f.line(f"high = watch_high(high, {name})")
+        for operation, bound in offer.clamps:
+            value = f"{operation}({value}, {self._vector(f, bound)})"
         value = self._kept(f, [*offer.masks, *offer.margins * careful], value)
         return name if value == name else f.assign(name, "vec", value)
 

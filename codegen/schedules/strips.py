@@ -95,7 +95,7 @@ def _heaviest(stencil: Stencil) -> lanewise.Bound:
     for offer in stencil.all_offers:
         constants = [constant for constant, _ in offer.carry if constant][:1]
         bounds.append(lanewise.total(map(lanewise.bound, (*constants, *offer.weights))))
-        bounds += map(lanewise.bound, offer.masks)
+        bounds += map(lanewise.bound, offer.vectors)
     return lanewise.highest(bounds)
 
 
@@ -139,7 +139,7 @@ def _lane(f: Function, stencil: Stencil, node: Expr) -> str:
 
 def _is_marginal(stencil: Stencil, node: Expr) -> bool:
     """Whether only the careful body reads a leaf."""
-    used = [*(e for o in stencil.all_offers for e in (*o.weights, *o.masks))]
+    used = [each for offer in stencil.all_offers for each in offer.vectors]
     used += [mask for limits in stencil.domains.values() for mask in limits.masks]
     return node.value == "flag" and all(node not in lanewise.leaves(each) for each in used)
 

@@ -33,6 +33,7 @@ from adp.codegen.lowering.tabulation import Sweeper
 from adp.codegen.lowering.terms import lower
 from adp.codegen.question import Question
 from adp.codegen.schedules import scalar
+from adp.codegen.semirings import CLAMPS
 from adp.codegen.writing import entries
 from adp.codegen.writing.lanes import Inside, Outside, write_heaviest
 from adp.codegen.writing.scalars import cell
@@ -45,6 +46,8 @@ _CHECK = ["check_sums(job, heaviest(job), PARTS)"]
 
 
 def generate(question: Question) -> str:
+    if any(each.op in CLAMPS for own in question.weights for each in own):
+        raise Unsuitable("a value is held to a bound by min or max")
     frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)]
     system = min((lower(question, frame) for frame in frames), key=_awkwardness)
     prunes = question.semiring == "whole" and not question.outside

@@ -14,6 +14,8 @@ _OPERATORS = {
     **{"add": "+", "sub": "-", "mul": "*", "and": "and", "or": "or"},
     **{"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="},
 }
+_COSTLY = {"log", "exp", "pow"}
+_STEADY = {*_COSTLY, *_OPERATORS, "param", "const", "float", "neg", "truediv", "sqrt", "if"}
 _LETTER_TYPES = {"int": "int64_t", "float": "double"}
 
 
@@ -51,7 +53,16 @@ def operand(f: Function, expr: Expr) -> str:
         name = "fabs" if (op, expr.type) == ("abs", FLOAT) else f"{prefix}_{op}"
         return f"{name}({', '.join(args)})"
     name = op if op == "limited" else f"{prefix}_{op}"
-    return f"{name}(job, {site(f, expr)}, {', '.join(args)})"
+    call = f"{name}(job, {site(f, expr)}, {', '.join(args)})"
+    if op in _COSTLY and expr.type == FLOAT and _is_steady(expr):
+        # Not ahead of its first use, since it may fail where it is never needed.
+        known = f.local(f.module.identifier(("known", expr), op), "double", "NO_REAL")
+        return f"({known} if has_real({known}) else remembered(&{known}, {call}))"
+    return call
+
+
+def _is_steady(expr: Expr) -> bool:
+    return all(node.op in _STEADY for node in walk(expr))
 
 
 def site(f: Function, expr: Expr) -> int:

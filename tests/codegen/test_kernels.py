@@ -109,6 +109,28 @@ def test_a_total_of_many_digits_is_exact():
     assert grammars.edit_distance("a" * 150, "b" * 170).total == delannoy
 
 
+@pytest.mark.parametrize("algebra", ["floored", "bottleneck"])
+def test_a_sum_that_is_held_to_a_bound_runs_in_strips(algebra):
+    solver = adp.compile("""
+input x, y: int
+grammar:
+    S -> first(x, y) | both(S, x, y) | one(S, a=x) if a != 3 | one(S, y)
+algebra floored: max int
+    first(a, b) = -9
+    both(s, a, b) = max(0, s + (2 if a == b else -3))
+    one(s, a) = max(s - 2, -a)
+algebra bottleneck: min int
+    first(a, b) = abs(a - b)
+    both(s, a, b) = max(s, abs(a - b))
+    one(s, a) = max(a // 2, s)
+""").using(algebra=algebra)
+    chance = random.Random(algebra)
+    for lengths in ((25, 40), (50, 17), (33, 33)):
+        inputs = [chance.choices(range(9), k=length) for length in lengths]
+        assert_agree(solver, solver.using(engine="reference"), inputs)
+    assert last_kernel(solver)[0] == "strips"
+
+
 def test_rows_that_read_the_other_track_are_not_shared_across_a_batch():
     solver = adp.compile("""
 input x, y: DNA
