@@ -27,6 +27,12 @@ def data():
 
 
 @pytest.fixture
+def memory_caps():
+    if sys.platform != "linux" or "libasan" in os.environ.get("LD_PRELOAD", ""):
+        pytest.skip("only Linux enforces a cap on memory, and a sanitizer cannot start under one")
+
+
+@pytest.fixture
 def cli(tmp_path):
     """Runs `adp ARGUMENTS...` in an empty folder and returns the finished process."""
 

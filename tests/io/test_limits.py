@@ -19,7 +19,7 @@ except adp.LimitError as error:
 """
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
+@pytest.mark.usefixtures("memory_caps")
 @pytest.mark.parametrize("start", [b">a\n", b"@a\n", b"", b"some text, "])
 def test_a_compression_bomb_is_refused_under_a_cap(tmp_path, start):
     bomb = tmp_path / "bomb.gz"

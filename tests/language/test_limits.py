@@ -15,8 +15,7 @@ from adp.language import limits
 CAPPED = """
 import json, resource, sys
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-if sys.platform == "linux":
-    resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 import adp
 for source in json.load(sys.stdin):
     try:
@@ -78,6 +77,7 @@ WITHIN = {
 }
 
 
+@pytest.mark.usefixtures("memory_caps")
 @pytest.mark.parametrize("cases", [PAST, WITHIN], ids=["past", "within"])
 def test_a_large_grammar_is_answered_or_refused_under_a_cap(cases, tmp_path):
     done = subprocess.run(
