@@ -16,7 +16,7 @@ cdef void columns(Job *job, void *memory) noexcept nogil:
 cdef inline void find_interior(Job *job, Tile *tile, Strip *strip) noexcept nogil:
     cdef int64_t height = tile.rows
     cdef int64_t end = job.slots[1 + 2 * ROW_TRACK].whole - BOTTOM_ROWS + 1 - tile.first_row
-    cdef int64_t first = TOP_ROWS - tile.first_row, last_lane = whole_min(end // height, LANES)
+    cdef int64_t first = whole_max(0, TOP_ROWS - tile.first_row), last_lane = whole_min(end // height, LANES)
     strip.end_interior = strip.end_margin = height
     if end < 0 or tile.cells != NULL or not in_order(job, strip.fixed):
         first = height
@@ -26,7 +26,7 @@ cdef inline void find_interior(Job *job, Tile *tile, Strip *strip) noexcept nogi
         # The bottom margin may run on into the next lane.
         first = whole_max(first, end % height + BOTTOM_ROWS - height)
         first = whole_max(first, strip.end_margin if first >= strip.end_interior else 0)
-    strip.first_interior = whole_min(height, whole_max(0, first))
+    strip.first_interior = whole_min(height, first)
     strip.alive[0], strip.alive[1] = first_lanes(last_lane + 1), first_lanes(last_lane)
 
 
