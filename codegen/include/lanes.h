@@ -113,3 +113,5 @@ ADP_INLINE vec looked_at(vec v, vec *low, vec *high) {
 #endif
     return v;
 }
+
+#include "journals.h"

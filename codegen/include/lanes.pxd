@@ -6,7 +6,9 @@ cdef extern from "lanes.h" nogil:
     ctypedef int lane
     ctypedef int vec
     enum:
-        LANES, BLOCK
+        LANES, BLOCK, WINDOW
+    ctypedef union Entry:
+        int64_t count
     const bint SATURATES, DRIFTS
     const lane NONE, UNIT, TOP
     double adp_modulus, adp_inverse
@@ -57,6 +59,10 @@ cdef extern from "lanes.h" nogil:
     void clear_line(lane *, int64_t)
     void lift_line(lane *, int64_t)
     lane lift(lane)
+    int64_t sift(int64_t *, int64_t, const lane *, vec, int64_t)
+    void note(Entry *, const lane *, lane)
+    void replay(const Entry *, lane *, int64_t, int64_t)
+    void replay_factors(Entry *, lane *, int64_t)
 
     lane operand(Job *, ...)
     lane amount(Job *, ...)

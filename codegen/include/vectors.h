@@ -139,6 +139,19 @@ ADP_INLINE vec saturating_add(vec a, vec b) {
 }
 #endif
 
+/* For each lane of a mask that is set, the bit with the number of its first byte. */
+ADP_INLINE uint64_t first_bytes(vec mask) {
+    uint64_t found = 0, firsts = UINT64_MAX / ((1 << sizeof(lane)) - 1);
+#if defined(ADP_X86) && ADP_VECTOR_BYTES == 64
+    found = _mm512_movepi8_mask((__m512i)mask);
+#elif defined(ADP_X86)
+    found = (uint32_t)ADP_X86(movemask_epi8)((ADP_REGISTER)mask);
+#else
+    for (int k = 0; k < LANES; k++) found |= (uint64_t)(((bits)mask)[k] & 1) << k * sizeof(lane);
+#endif
+    return found & firsts;
+}
+
 /* Moves every lane up by one, and puts `first` in the lowest. */
 ADP_INLINE vec shift_in(vec v, lane first) {
 #ifdef __clang__

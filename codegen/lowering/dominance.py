@@ -5,9 +5,11 @@ does not depend on i. Then S(i, j) >= S(i, k) + S(k, j) - S(k, k), since the blo
 be appended to S(i, k). So a block that does not improve S(k, j) improves no S(i, j) either.
 """
 
+from dataclasses import replace
+
 from adp.analysis.expressions import variables
-from adp.codegen.lowering.polyhedra import implied
-from adp.codegen.lowering.system import System, Table, Term, form_variables, variable
+from adp.codegen.lowering.polyhedra import feasible, implied, is_zero
+from adp.codegen.lowering.system import Cell, System, Table, Term, form_variables, number, variable
 
 
 def repeated_prefixes(system: System) -> dict[int, int]:
@@ -29,9 +31,7 @@ def repeated_prefixes(system: System) -> dict[int, int]:
 
 def _prefix(term: Term, table: Table) -> int | None:
     length = table.axes[1].name
-    moving = [
-        k for k, c in enumerate(term.children) if any(length in form_variables(a) for a in c.at)
-    ]
+    moving = term.moving_with(length)
     if len(moving) != 1 or term.late_constraints:
         return None
     prefix, target = term.children[moving[0]], term.target
@@ -46,3 +46,25 @@ def _prefix(term: Term, table: Table) -> int | None:
     steady = [each for each in term.constraints if length not in form_variables(each)]
     context = [*steady, *prefix.domain, *target.domain]
     return moving[0] if all(implied(each, context) for each in term.constraints) else None
+
+
+def block_alone(system: System, term: Term, child: int) -> Term | None:
+    """What a split offers to S(k, j), so that many can be tried at once, each at its own cell.
+
+    S(k, k) does not lie along a line. So this needs it to be the same for every k.
+    """
+    prefix = term.children[child]
+    row, length = (variable(axis.name) for axis in prefix.table.axes)
+    empty = [*is_zero(length), *prefix.table.domain]
+    for each in system.terms_of(prefix.table):
+        if feasible([*each.constraints, *empty]) and (
+            each.children
+            or each.late_constraints
+            or any(map(variables, (*each.guards, *each.late_guards, *each.weights)))
+            or not all(implied(constraint, empty) for constraint in each.constraints)
+        ):
+            return None
+    alone = term.given(*is_zero(prefix.at[1])).solved()
+    children = list(alone.children)
+    children[child] = Cell(prefix.table, (row.shifted(-1), number(0)))
+    return None if alone.free else replace(alone, children=tuple(children))

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from adp.analysis.expressions import ZERO, Expr, can_fail, compare, var, variables
 from adp.analysis.linear import Linear
-from adp.codegen.lowering.polyhedra import eliminate, essential, tightest
-from adp.codegen.lowering.system import Cell, Term, Unsuitable, form_variables
+from adp.codegen.lowering.polyhedra import eliminate, essential, feasible, tightest
+from adp.codegen.lowering.system import Cell, Table, Term, Unsuitable, form_variables
 
 
 class Span(NamedTuple):
@@ -62,6 +62,22 @@ class Tabulate:
     leaf: Expr
 
 
+class Journal(NamedTuple):
+    """Notes the runs of one sweep that go on past the window, each with a source if `moving`."""
+
+    table: Table
+    moving: bool
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Goes on with the runs in a journal, over the `span` of the `target`."""
+
+    journal: Journal
+    target: Cell
+    span: Span
+
+
 @dataclass(frozen=True)
 class Sweep:
     """Applies a term to a run of cells, a vector at a time.
@@ -77,6 +93,17 @@ class Sweep:
     masks: tuple[Expr, ...]
     buffers: tuple[Tabulate, ...]
     prefix: int | None = None
+    journal: Journal | None = None
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """Runs the `body` for each cell that the `trial` would improve, with `split` set to `at`."""
+
+    trial: Sweep
+    split: str
+    at: Linear
+    body: Body
 
 
 @dataclass(frozen=True)
@@ -88,7 +115,7 @@ class Line:
     span: Span
 
 
-Statement: TypeAlias = Loop | When | Compute | Apply | Tabulate | Sweep | Line
+Statement: TypeAlias = Loop | When | Compute | Apply | Tabulate | Sweep | Sieve | Replay | Line
 Body: TypeAlias = tuple[Statement, ...]
 
 
@@ -135,11 +162,38 @@ class Nest(NamedTuple):
             body = (Loop(span, when(conditions, body), span.variable in turned),) if body else ()
         return when(self.conditions[0], body)
 
-    def outer(self) -> Nest:
-        """The nest without its innermost loop, which must have no conditions inside it."""
+    def innermost(self) -> Span:
+        """The innermost loop, which must have no conditions inside it."""
         if self.conditions[-1]:
             raise Unsuitable("a constraint cannot be solved for the innermost variable")
+        return self.spans[-1]
+
+    def outer(self) -> Nest:
+        """The nest without its innermost loop."""
+        self.innermost()
         return Nest(self.spans[:-1], self.conditions[:-1], self.context)
+
+
+class Run(NamedTuple):
+    """A sweep whose loops over `order` are still to be written, in a place with this `context`."""
+
+    sweep: Sweep
+    order: Sequence[str]
+    context: Sequence[Linear]
+    guards: Sequence[Expr]
+    descending: Sequence[str] = ()
+
+    def confined(self, *constraints: Linear) -> tuple[Nest, Sweep]:
+        """The loops and the sweep, where these constraints hold as well."""
+        names, own = [*self.order, self.sweep.span.variable], self.sweep.term.constraints
+        loops = nest(names, [*own, *constraints], self.context, self.guards)
+        return loops.outer(), replace(self.sweep, span=loops.innermost())
+
+    def around(self, *constraints: Linear) -> Body:
+        if not feasible([*self.sweep.term.constraints, *constraints, *self.context]):
+            return ()
+        loops, sweep = self.confined(*constraints)
+        return loops.around((sweep,), self.descending)
 
 
 def nest(

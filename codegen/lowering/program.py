@@ -21,7 +21,8 @@ Filler = Callable[[System, Stage, Sequence[str], Sequence[Linear], frozenset[Tab
 class Program(NamedTuple):
     """`row` runs once for each value of `rows`, between `begin` and `finish`, and then `collect`.
 
-    `depths` tells, for the tables that can be rings, how many earlier rows are read.
+    `depths` tells, for the tables that can be rings, how many earlier rows are read. If `blocked`,
+    `row` fills only one window of its row.
     """
 
     begin: Body
@@ -30,6 +31,7 @@ class Program(NamedTuple):
     collect: Body
     finish: Body
     depths: Mapping[Table, int]
+    blocked: bool = False
 
 
 def hull(tables: Sequence[Table], names: Iterable[str]) -> list[Linear]:

@@ -115,6 +115,14 @@ class Term:
     def given(self, *constraints: Linear) -> Term:
         return replace(self, constraints=tuple(tightest([*self.constraints, *constraints])))
 
+    def moving_with(self, name: str) -> list[int]:
+        """The children whose place depends on a variable."""
+        return [
+            k
+            for k, child in enumerate(self.children)
+            if any(name in form_variables(at) for at in child.at)
+        ]
+
     def placed(self, values: Mapping[str, Linear], new: Iterable[str] = ()) -> Term:
         """The same term with variables replaced, perhaps by `new` ones."""
         exprs = {name: form.expr() for name, form in values.items()}

@@ -10,7 +10,7 @@ from dataclasses import replace
 from adp.analysis.expressions import INT, Expr, all_of, can_fail, substitute, var, variables
 from adp.analysis.linear import Linear, linear
 from adp.codegen.lowering import lanewise
-from adp.codegen.lowering.loops import Body, Span, Sweep, Tabulate, nest
+from adp.codegen.lowering.loops import Body, Run, Span, Sweep, Tabulate, nest
 from adp.codegen.lowering.system import (
     Axis,
     Cell,
@@ -22,6 +22,7 @@ from adp.codegen.lowering.system import (
     tidy,
     variable,
 )
+from adp.codegen.lowering.windows import Windows
 
 
 class Sweeper:
@@ -34,21 +35,37 @@ class Sweeper:
         self.bounds: list[lanewise.Bound] = []
         self.swept = False
         self.outer: Sequence[str] = ()
+        self.windows: Windows | None = None
         self._row: str | None = None
         self._tables: dict[object, Table] = {}
 
-    def enter(self, outer: Sequence[str], given: Sequence[str]) -> None:
+    def enter(self, outer: Sequence[str], given: Sequence[str], windows: Windows | None) -> None:
         """Begins a stage whose lines lie inside loops over `outer`."""
         self.outer, self._row = outer, given[0] if given else None
+        self.windows = windows
 
     def sweep(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Body:
+        """The loops over `order` around the term's sweep along `lane`."""
+        run = self._run(term, order, lane, context)
+        prefix = self.prefixes.get(term.rule)
+        # Short blocks come first, since they are the ones that make longer ones needless.
+        later = [
+            n
+            for n in order
+            if prefix is not None and (term.children[prefix].at[0].slope(n) or 0) > 0
+        ]
+        run = run._replace(sweep=replace(run.sweep, prefix=prefix), descending=later)
+        if not self.windows:
+            return run.around()
+        return self.windows.confined(run, lambda trial: self._run(trial, (), lane, context), term)
+
+    def _run(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Run:
         for *others, last in (child.at for child in (term.target, *term.children) if child.at):
             if last.slope(lane) not in (0, 1) or any(each.slope(lane) != 0 for each in others):
                 raise Unsuitable("a child is not contiguous along the sweep")
         term = term.given(*term.late_constraints)
         steady = [each for each in term.guards if lane not in variables(each)]
-        loops = nest([*order, lane], term.constraints, context, steady)
-        outside, span = loops.outer(), loops.spans[-1]
+        span = nest([*order, lane], term.constraints, context, steady).innermost()
         tests = [each for each in (*term.guards, *term.late_guards) if lane in variables(each)]
         depth = len(
             {*self.outer, *order, lane, *(v for c in term.constraints for v in variables(c.expr()))}
@@ -71,14 +88,7 @@ class Sweeper:
             weights=tuple(each for each in term.weights if lane not in variables(each)),
             late_guards=tuple(each for each in term.late_guards if lane not in variables(each)),
         )
-        prefix = self.prefixes.get(term.rule)
-        # Short blocks come first, since they are the ones that make longer ones needless.
-        later = [
-            n
-            for n in order
-            if prefix is not None and (term.children[prefix].at[0].slope(n) or 0) > 0
-        ]
-        return outside.around((Sweep(rest, span, weights, masks, tuple(buffers), prefix),), later)
+        return Run(Sweep(rest, span, weights, masks, tuple(buffers)), order, context, steady)
 
     def _vector(
         self, factor: Expr, term: Term, span: Span, depth: int, buffers: list[Tabulate]

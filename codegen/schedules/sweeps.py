@@ -31,10 +31,12 @@ from adp.codegen.lowering.system import (
 from adp.codegen.lowering.tables import Frame
 from adp.codegen.lowering.tabulation import Sweeper
 from adp.codegen.lowering.terms import lower
+from adp.codegen.lowering.windows import BLOCK_ROWS, Unblockable, Windows, has_long_splits, inside
 from adp.codegen.question import Question
 from adp.codegen.schedules import scalar
 from adp.codegen.semirings import CLAMPS
 from adp.codegen.writing import entries
+from adp.codegen.writing.blocks import write_blocks
 from adp.codegen.writing.lanes import Inside, Outside, write_heaviest
 from adp.codegen.writing.scalars import cell
 from adp.codegen.writing.text import Function, Module
@@ -51,8 +53,14 @@ def generate(question: Question) -> str:
     frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)]
     system = min((lower(question, frame) for frame in frames), key=_awkwardness)
     prunes = question.semiring == "whole" and not question.outside
-    sweeper = Sweeper(question.semiring, repeated_prefixes(system) if prunes else {})
-    program = arrange(system, _Planner(sweeper).fill)
+    prefixes = repeated_prefixes(system) if prunes else {}
+    try:
+        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=not question.outside)
+        program = planner.arranged(system)
+    except Unblockable:
+        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=False)
+        program = planner.arranged(system)
+    sweeper = planner.sweeper
     if (
         not sweeper.swept
         and question.semiring in ("whole", "real", "product")
@@ -68,6 +76,7 @@ def generate(question: Question) -> str:
     notes = [
         "each rule is swept in vectors along the last axis of its table",
         *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
+        *["the rows are filled in blocks that fit the cache"] * program.blocked,
     ]
     return module.text("; ".join(notes), {})
 
@@ -77,7 +86,10 @@ def _write_entries(module: Module, system: System, program: Program, sweeper: Sw
     with module.function("void", "begin", entry=True) as f:
         f.line("begin_sums()")
         Inside(f).write((*sweeper.once, *program.begin))
-    entries.write_advance(module, program, Inside, sweeper.each_row, _CHECK)
+    if program.blocked:
+        write_blocks(module, program, _CHECK)
+    else:
+        entries.write_advance(module, program, Inside, sweeper.each_row, _CHECK)
     entries.write_body(module, "finish", Inside, program.finish, _CHECK)
 
     def read(f: Function, table: Table) -> None:
@@ -134,10 +146,23 @@ def _awkwardness(system: System) -> int:
 
 
 class _Planner:
-    def __init__(self, sweeper: Sweeper) -> None:
-        self._sweeper = sweeper
+    """With `blocks`, it blocks the main stage if that has long splits, or raises `Unblockable`."""
 
-    def fill(
+    def __init__(self, sweeper: Sweeper, blocks: bool) -> None:
+        self.sweeper, self._blocks = sweeper, blocks
+        self._windows: Windows | None = None
+
+    def arranged(self, system: System) -> Program:
+        program = arrange(system, self._fill)
+        if not self._windows:
+            return program
+        # A row's own factors would be worked out again for every window.
+        if self.sweeper.each_row or not self._windows.journals:
+            raise Unblockable
+        depths = {table: depth + BLOCK_ROWS - 1 for table, depth in program.depths.items()}
+        return program._replace(depths=depths, blocked=True)
+
+    def _fill(
         self,
         system: System,
         stage: Stage,
@@ -150,14 +175,16 @@ class _Planner:
         tables = system.tables_of(stage)
         outer = stage.positions[:-1] if len(stage.positions) > 1 else stage.positions
         loops = nest(outer[len(given) :], hull(tables, outer), context)
-        self._sweeper.enter(outer, given)
+        if blocked := bool(self._blocks and given and has_long_splits(system, stage)):
+            self._windows = Windows(system, stage, loops.context)
+        self.sweeper.enter(outer, given, self._windows if blocked else None)
         body: Body = ()
         if outer == stage.positions:
             for table in tables:
                 terms, fresh = system.terms_of(table), table not in seeded
                 if table.indexes:
                     body += self._ahead(table, terms, loops.context, fresh)
-                    body += _line("settle", table, outer, loops.context)
+                    body += self._line("settle", table, loops.context)
                 else:
                     body += scalar.compute(table, terms, loops.context, not fresh)
             return loops.around(body)
@@ -179,8 +206,8 @@ class _Planner:
         self, table: Table, terms: Sequence[Term], context: Sequence[Linear], fresh: bool
     ) -> Body:
         """Starts a table's lines with the terms that read only finished cells."""
-        outer = self._sweeper.outer
-        body = _line("clear", table, outer, context) if fresh else ()
+        outer = self.sweeper.outer
+        body = self._line("clear", table, context) if fresh else ()
         *indexes, lane = (axis.name for axis in table.axes if axis.name not in outer)
         for term in sorted(terms, key=lambda each: len(each.free)):
             body += self._swept(term, [*indexes, *term.free], lane, context)
@@ -188,12 +215,21 @@ class _Planner:
 
     def _swept(self, term: Term, order: list[str], lane: str, context: Sequence[Linear]) -> Body:
         try:
-            return self._sweeper.sweep(term, order, lane, context)
+            return self.sweeper.sweep(term, order, lane, context)
         except Unsuitable:
+            if self.sweeper.windows and lane.endswith(".far"):
+                raise Unblockable from None
             cuts = [name for name in order if name in term.free]
-            return offer_to_target(
-                term, [*(n for n in order if n not in cuts), lane, *cuts], context
-            )
+            order = [*(n for n in order if n not in cuts), lane, *cuts]
+            return offer_to_target(term.given(*self._window(lane)), order, context)
+
+    def _window(self, lane: str) -> list[Linear]:
+        return inside(variable(lane)) if self.sweeper.windows else []
+
+    def _line(self, action: str, table: Table, context: Sequence[Linear]) -> Body:
+        names = [axis.name for axis in table.axes if axis.name not in self.sweeper.outer]
+        loops = nest(names, [*table.domain, *self._window(names[-1])], context)
+        return loops.outer().around((Line(action, table.here, loops.spans[-1]),))
 
     def _lines(
         self,
@@ -211,9 +247,11 @@ class _Planner:
             ahead = [term for term, in_line in pieces[table] if not in_line]
             body += self._ahead(table, ahead, context, table not in seeded)
         if not any(in_line for own in pieces.values() for _, in_line in own):
-            return body + _line("settle", tables[0], self._sweeper.outer, context)
+            return body + self._line("settle", tables[0], context)
         positions = tables[0].positions
-        descent = nest(positions[-1:], hull(tables, positions), context)
+        descent = nest(
+            positions[-1:], [*hull(tables, positions), *self._window(positions[-1])], context
+        )
         pulled: dict[Table, list[Term]] = {table: [] for table in tables}
         pushed: dict[Table, Body] = dict.fromkeys(tables, ())
         for table in tables:
@@ -230,6 +268,8 @@ class _Planner:
             (*scalar.compute(table, pulled[table], descent.context, True), *pushed[table])
             for table in tables
         )
+        if self.sweeper.windows:
+            body += self.sweeper.windows.overdue()
         return body + descent.around(sum(cells, ()))
 
     def _pushed(self, term: Term, child: Cell, context: Sequence[Linear]) -> Body:
@@ -242,13 +282,6 @@ class _Planner:
         term = term.given(*is_zero(here.minus(variable(lane)))).solved()
         indexes = [names[index] for index in table.indexes]
         return self._swept(term, [*indexes, *term.free], far, context)
-
-
-def _line(action: str, table: Table, outer: Sequence[str], context: Sequence[Linear]) -> Body:
-    loops = nest(
-        [axis.name for axis in table.axes if axis.name not in outer], table.domain, context
-    )
-    return loops.outer().around((Line(action, table.here, loops.spans[-1]),))
 
 
 def _lines_back(term: Term, child: Cell) -> Linear:

@@ -49,6 +49,7 @@ def write_measure(module: Module, rows: Span | None) -> None:
             lengths = [f"<double>{each}" for each in sizes(f, table)]
             outer = lengths.pop(0) if table in module.depths else "1"
             element = "sizeof(lane)" if module.in_lanes else "8"
+            element = "sizeof(Entry)" if table in module.journals else element
             f.comment(table.name)
             f.line(
                 f"shapes[{2 * k}], shapes[{2 * k + 1}] = {outer}, {' * '.join([*lengths, element])}"

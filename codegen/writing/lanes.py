@@ -4,17 +4,26 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 
-from adp.analysis.expressions import BOOL, Expr, can_fail, var, variables
+from adp.analysis.expressions import BOOL, Expr, var
 from adp.analysis.linear import linear
 from adp.codegen.lowering.lanewise import Bound, combined, leaf
-from adp.codegen.lowering.loops import Apply, Compute, Line, Span, Sweep, Tabulate, When
-from adp.codegen.lowering.system import Cell, Term, form_variables
+from adp.codegen.lowering.loops import (
+    Apply,
+    Compute,
+    Journal,
+    Line,
+    Replay,
+    Sieve,
+    Span,
+    Sweep,
+    Tabulate,
+)
+from adp.codegen.lowering.system import Cell, Term, number, variable
+from adp.codegen.lowering.windows import SHORTEST, SLOT
 from adp.codegen.writing.scalars import (
     cell,
     element_address,
-    is_harmless,
     limits,
-    operand,
     position,
     scalar,
 )
@@ -141,61 +150,88 @@ class Inside(Statements):
         if tabulate.leaf.value == "weight" and self.f.module.question.semiring == "exponential":
             self.f.line("lift_line(filled, count)")
 
-    def when(self, when: When) -> None:
-        """A guard on letters is a coin toss, but few splits pass it and improve too: test both."""
-        match when.body:
-            case (Sweep(prefix=int(), term=term) as sweep,) if (
-                all(map(is_harmless, when.conditions))
-                and not (term.late_guards or any(map(variables, term.weights)))
-                and not any(map(can_fail, term.weights))
-            ):
-                self.sweep(sweep, when.conditions)
-            case _:
-                super().when(when)
+    def sweep(self, sweep: Sweep) -> None:
+        f = self.f
+        with self.running(sweep) as steady, self.provided(self.improves(sweep, steady)):
+            with self.candidates(sweep, steady) as candidate:
+                f.line(f"offer(target + k, {candidate}, count - k)")
+            if sweep.journal:
+                source = next((f"source{k} - first" for k in self.movers(sweep)), "NULL")
+                f.line(f"note({self.entries(sweep.journal)}, {source}, {steady or 'UNIT'})")
 
-    def sweep(self, sweep: Sweep, guards: Sequence[Expr] = ()) -> None:
-        f, term = self.f, sweep.term
-        with self.having(term, self.steady(sweep)) as parts, self.run(sweep.span):
-            steady = [*parts, *self.weight(term)]
-            if steady:
-                f.assign("steady", "lane", folded("times", steady))
-            tests = [*(operand(f, each) for each in guards), *self.improves(sweep, bool(steady))]
-            with self.provided([" & ".join(tests)] if tests else []):
-                weights, mask = self.prepare(sweep)
-                children = self.moving(sweep)
-                f.assign("target", "lane *", f"&{cell(f, term.target)}")
-                with self.each_vector():
-                    product = [folded("vector_times", list(children.values()))] if children else []
-                    product += ["splat(steady)"] * bool(steady) + weights
-                    candidate = folded("vector_weigh", product or ["splat(UNIT)"])
-                    kept = f"keep({mask}, {candidate})" if mask else candidate
-                    f.line(f"offer(target + k, {kept}, count - k)")
+    def sieve(self, sieve: Sieve) -> None:
+        f = self.f
+        f.assign("found", "int64_t", "0")
+        f.local("chosen", "int64_t chosen[WINDOW]")
+        with self.running(sieve.trial) as steady, self.candidates(sieve.trial, steady) as candidate:
+            f.line(f"found += sift(chosen + found, first + k, target + k, {candidate}, count - k)")
+        with f.block(f"for {f.local('q', 'int64_t')} in range(found)"):
+            f.line(f"{f.variable(sieve.trial.span.variable)} = chosen[q]")
+            f.line(f"{f.variable(sieve.split)} = {position(f, sieve.at)}")
+            self.write(sieve.body)
 
-    def improves(self, sweep: Sweep, weighed: bool) -> list[str]:
+    @contextmanager
+    def running(self, sweep: Sweep) -> Iterator[str]:
+        """Goes on where the sweep has cells. Gives the product of what is steady, if any."""
+        with self.having(sweep.term, self.steady(sweep)) as parts, self.run(sweep.span):
+            steady = [*parts, *self.weight(sweep.term)]
+            yield self.f.assign("steady", "lane", folded("times", steady)) if steady else ""
+
+    @contextmanager
+    def candidates(self, sweep: Sweep, steady: str) -> Iterator[str]:
+        """Loops over the vectors of a run, and gives the candidates for those at `target + k`."""
+        weights, mask = self.prepare(sweep)
+        children = self.moving(sweep)
+        self.f.assign("target", "lane *", f"&{cell(self.f, sweep.term.target)}")
+        with self.each_vector():
+            product = [folded("vector_times", list(children.values()))] if children else []
+            product += [f"splat({steady})"] * bool(steady) + weights
+            candidate = folded("vector_weigh", product or ["splat(UNIT)"])
+            yield f"keep({mask}, {candidate})" if mask else candidate
+
+    def entries(self, journal: Journal) -> str:
+        """Where the current row's part of a journal begins."""
+        self.f.module.journals.add(journal.table)
+        return f"&{cell(self.f, Cell(journal.table, (variable(SLOT), number(0))))}"
+
+    def replay(self, replay: Replay) -> None:
+        f = self.f
+        f.assign("journal", "Entry *", self.entries(replay.journal))
+        with f.block(f"if {f.variable(SHORTEST)} <= 0"):
+            f.line("journal.count = 0")
+        with f.block("elif journal.count"), self.run(replay.span):
+            self.spend("count * journal.count")
+            target = f"&{cell(f, replay.target)}"
+            f.line(
+                f"replay(journal, {target}, first, count)"
+                if replay.journal.moving
+                else f"replay_factors(journal, {target}, count)"
+            )
+
+    def improves(self, sweep: Sweep, steady: str) -> list[str]:
         if sweep.prefix is None:
             return []
         f, prefix = self.f, sweep.term.children[sweep.prefix]
         empty = f.assign("empty", "lane", cell(f, prefix))
-        gain = f"times({empty}, steady)" if weighed else empty
+        gain = f"times({empty}, {steady})" if steady else empty
         tests = [f"{position(f, prefix.at[-1])} != 0", f"{empty} == NONE"]
         tests.append(f"{gain} > {cell(f, sweep.term.target)}")
-        return [f"(({') | ('.join(tests)}))"]
+        return [f"({') | ('.join(tests)})"]
+
+    def movers(self, sweep: Sweep) -> list[int]:
+        return sweep.term.moving_with(sweep.span.variable)
 
     def steady(self, sweep: Sweep) -> list[int]:
         """The children that stay the same along the run."""
-        moves = [
-            any(sweep.span.variable in form_variables(at) for at in c.at)
-            for c in sweep.term.children
-        ]
-        return [k for k, moving in enumerate(moves) if not moving]
+        return [k for k in range(len(sweep.term.children)) if k not in self.movers(sweep)]
 
     def moving(self, sweep: Sweep) -> dict[int, str]:
         """The vector of each other child."""
-        f, steady = self.f, self.steady(sweep)
+        f = self.f
+        starts = {k: f"&{cell(f, sweep.term.children[k])}" for k in self.movers(sweep)}
         return {
-            k: f"take({f.assign(f'source{k}', 'lane *', f'&{cell(f, child)}')} + k, count - k)"
-            for k, child in enumerate(sweep.term.children)
-            if k not in steady
+            k: f"take({f.assign(f'source{k}', 'lane *', start)} + k, count - k)"
+            for k, start in starts.items()
         }
 
     def prepare(self, sweep: Sweep) -> tuple[list[str], str]:
@@ -262,8 +298,7 @@ class Outside(Inside):
                     "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
                 )
 
-    def sweep(self, sweep: Sweep, guards: Sequence[Expr] = ()) -> None:
-        assert not guards, "no split is skipped in a kernel with an outside pass"
+    def sweep(self, sweep: Sweep) -> None:
         f, term, steady = self.f, sweep.term, self.steady(sweep)
         if not (term.children or term.tallies):
             return

@@ -206,6 +206,7 @@ def cell(f: Function, where: Cell, side: str = "tables") -> str:
     table, module = where.table, f.module
     slot = module.storage(table)
     declared = "lane" if module.in_lanes else c_type(module.question.algebra.type)
+    declared = "Entry" if table in module.journals else declared
     name = module.identifier((side, table), table.name + "_outside" * (side == "outside"))
     f.local(name, f"{declared} *", f"<{declared} *>job.{side}[{slot}]")
     places = _places(f, table, where.at)

@@ -39,6 +39,7 @@ class Module:
         self.tables: list[Table] = []
         self.depths: Mapping[Table, int] = {}
         self.in_lanes = False
+        self.journals: set[Table] = set()
         self.blocks: list[str] = []
         self.entries: list[str] = []
         self._identifiers: dict[Hashable, str] = {}
