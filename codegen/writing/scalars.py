@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 
-from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, extent, variables, walk
+from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, extent, var, variables, walk
 from adp.analysis.linear import Linear, linear
 from adp.codegen.lowering.system import Cell, Table, is_position, number
 from adp.codegen.lowering.tables import DIAGONAL
@@ -156,7 +156,7 @@ def _over(f: Function, expr: Expr) -> str:
     passed |= {operand(f, each): c_type(each.type) for each in values}
     name = f.module.identifier(("over", expr), f"{function}_over_{bound}")
     call = f"{name}({', '.join(['job', *passed])})"
-    if any(f" {name}(" in block.partition("\n")[0] for block in f.module.blocks):
+    if f.module.defines(name):
         return call
     result, prefix = c_type(expr.type), kind(expr.type)
     with f.module.function(result, name, ", ".join(f"{t} {n}" for n, t in passed.items())) as g:
@@ -170,6 +170,36 @@ def _over(f: Function, expr: Expr) -> str:
             g.line(f"total = {choice(g, function, expr, 'total', scalar(g, expr.args[0]))}")
         g.line(f"return total if has_{prefix}(total) else fail(job, EMPTY_RANGE, {g.site})")
     return call
+
+
+def _if(f: Function, expr: Expr) -> str:
+    """A table of constants is a tree of tests on one index, which should be worked out once."""
+    test = expr.args[0]
+    index, place = test.args[0] if test.op == "lt" else test, var("place")
+    nested = any(each.op == "if" for each in expr.args[1:])
+    if not (nested and index.type == INT and index.args and (tree := _tree(expr, index, place))):
+        return "({1} if {0} else {2})".format(*(operand(f, each) for each in expr.args))
+    name = f.module.identifier(("table", tree), "pick")
+    if not f.module.defines(name):
+        result = "bint" if expr.type == BOOL else c_type(expr.type)
+        parameter = f.module.identifier(("var", place.value), place.value)
+        with f.module.function(result, name, f"int64_t {parameter}") as g:
+            g.site = f.site
+            g.line(f"return {scalar(g, tree)}")
+    return f"{name}(job, {scalar(f, index)})"
+
+
+def _tree(expr: Expr, index: Expr, place: Expr) -> Expr | None:
+    """The same choice among constants by `place`, if it tests nothing but the index."""
+    if expr.op != "if":
+        return expr if expr.op == "const" else None
+    test, *cases = expr.args
+    if test.op != "lt" or test.args[0] != index or test.args[1].op != "const":
+        return None
+    then, otherwise = (_tree(each, index, place) for each in cases)
+    if then is None or otherwise is None:
+        return None
+    return expr.with_args([test.with_args([place, test.args[1]]), then, otherwise])
 
 
 def choice(f: Function, function: str, value: Expr, best: str, candidate: str) -> str:
@@ -197,7 +227,7 @@ _WRITERS: dict[str, Callable[[Function, Expr], str]] = {
     "clamped": lambda f, e: f"clamped({scalar(f, e.args[0])})",
     "float": lambda f, e: f"(<double>{operand(f, e.args[0])})",
     "not": lambda f, e: f"(not {operand(f, e.args[0])})",
-    "if": lambda f, e: "({1} if {0} else {2})".format(*(operand(f, each) for each in e.args)),
+    "if": _if,
 }
 
 

@@ -62,6 +62,9 @@ class Module:
             self.slots.append((what, name, detail))
         return 2 * len(self.tracks) + self.slots.index((what, name, detail))
 
+    def defines(self, function: str) -> bool:
+        return any(f" {function}(" in block.partition("\n")[0] for block in self.blocks)
+
     def storage(self, table: Table) -> int:
         if table not in self.tables:
             self.tables.append(table)

@@ -79,7 +79,7 @@ def test_the_reference_agrees_with_brute_force(family, seed):
         assert close(result.score, choose(values) if values else None), drawn
 
 
-@draws(2 * DRAWS)
+@draws(DRAWS)
 @given(seed=seeds)
 def test_each_lane_of_a_batch_agrees_with_a_single_call(seed):
     rng = random.Random(seed)

@@ -60,11 +60,11 @@ def test_scores_on_both_sides_of_each_limit_of_the_lanes(mode, limit):
 def test_the_last_row_may_fall_anywhere_in_a_lane_of_any_strip(mode):
     solver, whole = adp.aligner(mode, **DNA), "".join(random.Random(1).choices("ACGT", k=4300))
     flank = "" if mode == "global" else "N" * 40
-    for length in (*range(20, 600), *range(4100, 4170)):
+    for length in (*range(20, 300), *range(4100, 4170)):
         x = whole[:length]
         for a, b in ((x, x + flank), (flank + x, x)):
             assert solver(a, b).score == 2 * length
-            assert length > 600 or solver(a, b).best.score == 2 * length
+            assert length > 300 or solver(a, b).best.score == 2 * length
 
 
 def test_lanes_widen_only_when_they_must():

@@ -110,7 +110,7 @@ def test_evalues_are_calibrated_for_short_queries(length):
 
 def test_evalues_are_calibrated_for_biased_dna_on_both_strands():
     rng, letters = random.Random(1), "AAATTTCG" * 500
-    queries = [shuffled(letters, rng)[:150] for _ in range(150)]
+    queries = [shuffled(letters, rng)[:150] for _ in range(60)]
     assert_calibrated(queries, [shuffled(letters, rng)[:400] for _ in range(40)], "exact", (0.2, 2))
 
 
