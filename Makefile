@@ -13,7 +13,7 @@ NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*
 SANITIZED := $(CURDIR)/build/sanitized
 SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
-.PHONY: demo test lint bench dist wheel installed sanitize clean
+.PHONY: demo test lint bench dist packages wheel installed sanitize clean
 
 demo: $(VENV)/has-adp
 	$(BIN)/adp explain global_affine
@@ -35,10 +35,14 @@ bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(DATA)
 
 # The wheel is built from the sdist.
-dist: | $(VENV)/pyvenv.cfg
+dist: $(VENV)/has-build
 	rm -rf dist
-	$(PIP) build
 	$(BIN)/python -m build --quiet
+
+# What adp, its tests and the linters need, without adp itself.
+packages: | $(VENV)/pyvenv.cfg
+	$(BIN)/python .ci/requirements.py > $(VENV)/requirements.txt
+	$(PIP) --requirement $(VENV)/requirements.txt
 
 wheel: dist
 	$(MAKE) installed
@@ -68,6 +72,10 @@ $(VENV)/pyvenv.cfg:
 $(VENV)/has-adp: pyproject.toml setup.py $(NATIVE) | $(VENV)/pyvenv.cfg
 	@echo "Installing adp and compiling its modules. This takes a minute or two, once."
 	$(PIP) $(INSTALL)
+	@touch $@
+
+$(VENV)/has-build: | $(VENV)/pyvenv.cfg
+	$(PIP) build
 	@touch $@
 
 # adp itself is installed by now, so this adds an extra's packages and compiles nothing.

@@ -47,7 +47,7 @@ def test_the_everyday_jobs_need_no_compiler(run):
 import adp
 for engine in ("compiled", "reference"):
     for mode in ("global", "local", "semiglobal", "overlap", "ends_free"):
-        result = adp.aligner(mode).using(engine=engine)({X[:60]!r}, {Y[:60]!r})
+        result = adp.aligner(mode).using(engine=engine)({X[:30]!r}, {Y[:30]!r})
         print(result.score, result.count, result.best.cigar, end=" ")
     print()
 print(adp.align("HEAGAWGHEE" * 9, "HEAGAWGHEE" * 9, "local", matrix="BLOSUM62").score)
