@@ -3,6 +3,7 @@
 A verb's module defines `command`: a function for Typer, or a `typer.Typer` with sub-commands.
 """
 
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,8 @@ BAD_INPUT, BAD_USAGE, PAST_LIMIT, BUILD_FAILED, INTERRUPTED, PIPE_CLOSED = 1, 2,
 def main() -> None:
     """Run the verb that the process's arguments name, and exit with its code."""
     sys.set_int_max_str_digits(0)
+    # Searching freshly imported modules for garbage, and again on exit, takes a tenth of a short run.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
@@ -55,6 +58,7 @@ def main() -> None:
         print(f"adp: error: {error}", file=sys.stderr)
         codes: dict[type, int] = {LimitError: PAST_LIMIT, BuildError: BUILD_FAILED}
         code = codes.get(type(error), BAD_INPUT)
+    gc.freeze()
     sys.exit(code)
 
 

@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The bookkeeping of a join, which a large family needs thousands of times."""
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
 
@@ -50,12 +50,12 @@ def gap_arrays(
 ):
     """The rows gap, edge, firm and charged of `profiles.adp`, from their values in full columns."""
     cdef Py_ssize_t k, width = presence.shape[0]
-    arrays = np.zeros((4, width + 1), np.int64)
-    cdef int64_t[:, ::1] rows = arrays
+    arrays = np.zeros((4, width + 1), np.int32)
+    cdef int32_t[:, ::1] rows = arrays
     for k in range(width):
-        rows[0, k], rows[1, k] = <int64_t>(gap * presence[k]), <int64_t>(edge * presence[k])
+        rows[0, k], rows[1, k] = <int32_t>(gap * presence[k]), <int32_t>(edge * presence[k])
     for k in range(1, width):
-        rows[2, k], rows[3, k] = <int64_t>(firm * min(firmness[k - 1], firmness[k]) + 0.5), 1
+        rows[2, k], rows[3, k] = <int32_t>(firm * min(firmness[k - 1], firmness[k]) + 0.5), 1
     if not free_ends:
         rows[2, 0] = rows[2, width] = firm
         rows[3, 0] = rows[3, width] = 1

@@ -11,6 +11,31 @@ _SPACING = 300
 _RARITY = 64
 """There are this many times more possible words than places, so that few are shared by chance."""
 
+_HALF = 12
+_LEAST_NATS, _RIVAL_NATS = 9, 4
+"""What each half of a window must score. Both do by chance in about one cell of ten million."""
+_LEAST_APART = 80
+
+
+def score_anchors(scores: Array) -> Array:
+    """Cells amid gapless stretches whose log odds are high, with no rival in their row or column."""
+    if min(scores.shape) < 2 * _LEAST_APART:
+        return np.empty((0, 2), np.int64)
+    twos = scores[:-1, :-1] + scores[1:, 1:]
+    fours = twos[:-2, :-2] + twos[2:, 2:]
+    halves = fours[:-8, :-8] + fours[4:-4, 4:-4] + fours[8:, 8:]
+    weaker = np.minimum(halves[:-_HALF, :-_HALF], halves[_HALF:, _HALF:])
+    i, j = np.divmod(np.flatnonzero(weaker >= _RIVAL_NATS), weaker.shape[1])
+    alone = (np.bincount(i)[i] == 1) & (np.bincount(j)[j] == 1)
+    chain = _longest_chain(np.column_stack((i[alone], j[alone])))
+    chosen, last = [], [0, 0]
+    for cell in (chain[weaker[chain[:, 0], chain[:, 1]] >= _LEAST_NATS] + _HALF).tolist():
+        before = max(cell[0] - last[0], cell[1] - last[1])
+        after = max(scores.shape[0] - cell[0], scores.shape[1] - cell[1])
+        if before >= _LEAST_APART and 2 * after >= _LEAST_APART:
+            chosen.append(last := cell)
+    return np.array(chosen, np.int64).reshape(-1, 2)
+
 
 def word_anchors(x: Array, y: Array) -> Array:
     """Pairs inside long, unique matches of two rows of codes, in which -1 is passed over."""

@@ -15,7 +15,8 @@ def solve(
     grammar: str, scores: Array, lengths: tuple[int, ...] = (), /, **parameters: Any
 ) -> Result:
     """The tracks are as long as the axes of `scores`, unless their `lengths` are given."""
-    return _solver(grammar)(*map(np.arange, lengths or scores.shape), scores=scores, **parameters)
+    tracks = (np.arange(length, dtype=np.int32) for length in lengths or scores.shape)
+    return _solver(grammar)(*tracks, scores=scores, **parameters)
 
 
 def matches(result: Result) -> Array:

@@ -34,7 +34,8 @@ METHODS = {
     "library": Method("coffee.library", _GUIDED, "fast"),
     "progressive": Method("progressive.progressive", _GUIDED, "fast"),
     "iterative": Method("progressive.iterative", _GUIDED, "fast"),
-    "fast": Method("progressive.fast", _GUIDED, None),
+    "fast": Method("progressive.fast", _GUIDED, "draft"),
+    "draft": Method("progressive.draft", _GUIDED, None),
     "segments": Method("segments.segments", (), "fast"),
     "dag": Method("dags.dag", _GUIDED, "fast"),
     "centre-star": Method("star.centre_star", ("scoring",), "fast"),
@@ -48,7 +49,7 @@ METHODS = {
     "deferred-path": Method("deferred.deferred_path", ("scoring",), "fast", on_a_tree=True),
 }
 
-_MOST_FOR_ASTAR = 7
+_MOST_FOR_ASTAR, _MOST_FOR_TWO_PASSES = 7, 500
 # About half a minute of posteriors, and as much again of consistency.
 _MOST_POSTERIOR_CELLS, _MOST_TRIPLES = 1.2e9, 5e8
 _BYTES_A_CELL, _BYTES_A_PARTNER = 160, 240
@@ -72,6 +73,8 @@ def chosen_for(family: Family, has_scoring: bool, memory: int) -> str:
     lengths, count = family.lengths.astype(float), len(family)
     cells, letters = (lengths.sum() ** 2 - lengths @ lengths) / 2, lengths.sum()
     size = _BYTES_A_CELL * lengths.max() ** 2 + _BYTES_A_PARTNER * letters * count
+    if count > _MOST_FOR_TWO_PASSES:
+        return "draft"
     if cells > _MOST_POSTERIOR_CELLS or letters * count**2 > _MOST_TRIPLES:
         return "fast"
     if has_scoring or family.alphabet == "text":

@@ -1,10 +1,11 @@
 """Alignment by consistent pair-HMM posteriors, after ProbCons (Do and colleagues 2005)."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from adp.errors import InputError
+from adp.msa.anchors import score_anchors
 from adp.msa.family import Array
 from adp.msa.guides import fixed, guide_tree
 from adp.msa.kernels import solve
@@ -15,6 +16,8 @@ from adp.msa.task import Outcome, Task
 _GAPS = {"open_short": -4.0, "extend_short": -0.5, "open_long": -7.5, "extend_long": -0.016}
 _SOFTENING = 0.9
 _LEAST_POSTERIOR = 0.01
+_CERTAIN = 80.0
+"""The log odds of an anchor, which outweigh any gap on the way to it."""
 _CONSISTENCY_ROUNDS = 2
 _BYTES_A_CELL = 128
 
@@ -48,13 +51,24 @@ def pair_posteriors(task: Task) -> dict[tuple[int, int], Entries]:
     for p, q in task.track("Posteriors", list(combinations(present, 2))):
         task.budget.check(size + _BYTES_A_CELL * len(features[p]) * len(features[q]))
         scores = features[p] @ form @ features[q].T
-        result = solve("pair_hmm", scores, loose_x=loose[p], loose_y=loose[q], **_GAPS)
-        pairs[p, q] = _likely(result.ensemble(1.0).marginals("replace"))
+        pairs[p, q] = _likely(scores, loose[p], loose[q])
         size += BYTES_AN_ENTRY * len(pairs[p, q][0])
     return pairs
 
 
-def _likely(chances: Array) -> Entries:
-    places = np.flatnonzero(chances > _LEAST_POSTERIOR)
-    i, j = np.divmod(places.astype(np.int32), chances.shape[1])
-    return i, j, chances.ravel()[places].astype(np.float32)
+def _likely(scores: Array, loose_x: Array, loose_y: Array) -> Entries:
+    """Given the anchors, the parts between them are independent. Each holds both its anchors."""
+    anchors, parts = score_anchors(scores), []
+    scores[anchors[:, 0], anchors[:, 1]] = _CERTAIN
+    corners = [(0, 0), *anchors.tolist(), (len(scores) - 1, scores.shape[1] - 1)]
+    for number, ((top, left), (bottom, right)) in enumerate(pairwise(corners)):
+        own = scores[top : bottom + 1, left : right + 1]
+        gaps = {"loose_x": loose_x[top : bottom + 2], "loose_y": loose_y[left : right + 2], **_GAPS}
+        chances = solve("pair_hmm", own, **gaps).ensemble(1.0).marginals("replace")
+        if number:
+            chances[0, 0] = 0
+        places = np.flatnonzero(chances > _LEAST_POSTERIOR)
+        i, j = np.divmod(places.astype(np.int32), chances.shape[1])
+        parts.append((i + top, j + left, chances.ravel()[places].astype(np.float32)))
+    i, j, chances = map(np.concatenate, zip(*parts, strict=True))
+    return i, j, chances

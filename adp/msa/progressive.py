@@ -1,7 +1,7 @@
 """Profile alignment along a guide tree.
 
-`progressive` follows Clustal W (Thompson, Higgins and Gibson 1994). `fast` and `iterative` follow
-the first two, and all three, stages of MUSCLE (Edgar 2004).
+`progressive` follows Clustal W (Thompson, Higgins and Gibson 1994). `draft`, `fast` and `iterative`
+follow the first one, two and three stages of MUSCLE (Edgar 2004).
 """
 
 from dataclasses import replace
@@ -26,6 +26,12 @@ def progressive(task: Task) -> Outcome:
     tree = (
         task.tree if isinstance(task.tree, Tree) else guide_tree(task, fixed(_pairwise(task)), "nj")
     )
+    return _aligned(task, tree).layout(), tree
+
+
+def draft(task: Task) -> Outcome:
+    """One pass along a tree from shared words."""
+    tree = guide_tree(task, word_measure(task.family))
     return _aligned(task, tree).layout(), tree
 
 

@@ -3,6 +3,8 @@
 Each start or end that can vary is an axis, track by track, and the indexes follow.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from typing import Any

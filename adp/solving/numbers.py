@@ -48,11 +48,12 @@ def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:
 
 
 def _check_whole(array: NDArray[Any], kind: str, what: str) -> None:
-    if array.size == 0:
+    if array.size == 0 or (kind == "int" and array.dtype.kind in "bi" and array.itemsize < 8):
         return
     if array.dtype.kind == "f" and (broken := array[array != np.floor(array)]).size:
         raise InputError(f"{what} must be whole, but holds {broken.flat[0]}")
-    low, high = array.min().item(), array.max().item()
+    low = array.min().item()
+    high = 0 if kind == "int" and array.dtype.kind == "i" else array.max().item()
     if kind == "bool" and (low < 0 or high > 1):
         raise InputError(f"{what} must be True or False, not {low if low < 0 else high}")
     if max(-low, high) >= (2**53 if array.dtype.kind == "f" else 2**63):

@@ -84,9 +84,9 @@ class Solution:
         """
         rules = self._problem.recurrence.rules
         found = [
-            self._steps[self._steps[:, 0] == k][
-                :, [1 + rule.variables.index(v) for v in rule.terminal_cuts]
-            ]
+            self._steps.take([1 + rule.variables.index(v) for v in rule.terminal_cuts], 1).compress(
+                self._steps[:, 0] == k, 0
+            )
             for k, rule in enumerate(rules)
             if rule.function == function
         ]

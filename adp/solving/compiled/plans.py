@@ -125,6 +125,7 @@ class Plan:
         self.scalar = Choice(self.questions.scalar, "")
         self.last: Choice | None = None
         self._bound: dict[Choice, Bound] = {}
+        self._within: dict[int, bool] = {}
         tracks = [f"|{track.name}|" for track in self.recurrence.tracks]
         self._growth = [
             (
@@ -146,16 +147,16 @@ class Plan:
     def is_little(self, lengths: Sequence[int]) -> bool:
         return self.options.schedule == "auto" and self.work(lengths) < LITTLE_WORK
 
-    @cached_property
-    def _largest_parameter(self) -> float:
-        sizes = (
-            max(-value.min(initial=0), value.max(initial=0))
-            if isinstance(value, np.ndarray)
-            else abs(value)
-            for name, value in self.values.items()
-            if "." not in name.removesuffix("*") or name.endswith("*")
-        )
-        return max(sizes, default=0)
+    def _parameters_within(self, limit: int) -> bool:
+        if limit not in self._within:
+            self._within[limit] = all(
+                value.max(initial=0) <= limit and value.min(initial=0) >= -limit
+                if isinstance(value, np.ndarray)
+                else abs(value) <= limit
+                for name, value in self.values.items()
+                if "." not in name.removesuffix("*") or name.endswith("*")
+            )
+        return self._within[limit]
 
     def widths(self, question: Question, numbers: Sequence[str], letters: int) -> list[Choice]:
         """The systems of numbers that are worth a try on this many letters."""
@@ -168,8 +169,8 @@ class Plan:
             for each in numbers
             if each not in _WORTH_TRYING
             or (
-                self._largest_parameter <= _WORTH_TRYING[each][0]
-                and letters <= _WORTH_TRYING[each][1]
+                letters <= _WORTH_TRYING[each][1]
+                and self._parameters_within(_WORTH_TRYING[each][0])
             )
         ]
 
