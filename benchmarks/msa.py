@@ -56,13 +56,16 @@ def _exact(folder: Path) -> Iterator[Row]:
             file.flush()
             command = [*_OURS, file.name, "--method", "astar", "--memory", "2G"]
             start = time.perf_counter()
-            peak = peak_megabytes(command)
+            try:
+                peak, outcome = peak_megabytes(command), "proved"
+            except subprocess.CalledProcessError:
+                peak, outcome = 2000, "refused at its budget"
             seconds = time.perf_counter() - start
         yield Row(
             f"A*, 5 proteins of {lengths[0]} to {lengths[-1]} letters ({name})",
             f"{duration(seconds)}, {peak:.0f} MB",
             f"the full table, {np.prod(lengths, dtype=float):.0e} cells",
-            "proved",
+            outcome,
             "60 s, 2000 MB",
             seconds < 60 and peak < 2000,
         )

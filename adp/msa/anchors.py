@@ -1,6 +1,7 @@
 """Pairs of columns that are safe to fix, which cut a long alignment into short ones."""
 
 from bisect import bisect_left
+from functools import reduce
 
 import numpy as np
 
@@ -11,25 +12,26 @@ _SPACING = 300
 _RARITY = 64
 """There are this many times more possible words than places, so that few are shared by chance."""
 
-_HALF = 12
-_LEAST_NATS, _RIVAL_NATS = 9, 4
-"""What each half of a window must score. Both do by chance in about one cell of ten million."""
+# A window is two halves of three steps each, along a diagonal. The weaker half gives its strength.
+_STEP, _HALF = 4, 12
+_LEAST_NATS, _RIVAL_NATS = 7, 5
 _LEAST_APART = 80
 
 
 def score_anchors(scores: Array) -> Array:
-    """Cells amid gapless stretches whose log odds are high, with no rival in their row or column."""
+    """Cells amid gapless stretches of high log odds, with no rival in their rows or columns."""
     if min(scores.shape) < 2 * _LEAST_APART:
         return np.empty((0, 2), np.int64)
-    twos = scores[:-1, :-1] + scores[1:, 1:]
-    fours = twos[:-2, :-2] + twos[2:, 2:]
-    halves = fours[:-8, :-8] + fours[4:-4, 4:-4] + fours[8:, 8:]
-    weaker = np.minimum(halves[:-_HALF, :-_HALF], halves[_HALF:, _HALF:])
-    i, j = np.divmod(np.flatnonzero(weaker >= _RIVAL_NATS), weaker.shape[1])
-    alone = (np.bincount(i)[i] == 1) & (np.bincount(j)[j] == 1)
+    rows, columns = len(scores) // _STEP * _STEP, scores.shape[1] - _STEP
+    steps = reduce(np.add, (scores[k:rows:_STEP, k : columns + k] for k in range(_STEP)))
+    halves = steps[:-2, : -2 * _STEP] + steps[1:-1, _STEP:-_STEP] + steps[2:, 2 * _STEP :]
+    strength = np.minimum(halves[:-3, :-_HALF], halves[3:, _HALF:])
+    i, j = np.divmod(np.flatnonzero(strength >= _RIVAL_NATS), strength.shape[1])
+    alone = (np.bincount(i)[i] == 1) & (np.bincount(j // _STEP)[j // _STEP] == 1)
     chain = _longest_chain(np.column_stack((i[alone], j[alone])))
+    sure = chain[strength[chain[:, 0], chain[:, 1]] >= _LEAST_NATS] * (_STEP, 1) + _HALF
     chosen, last = [], [0, 0]
-    for cell in (chain[weaker[chain[:, 0], chain[:, 1]] >= _LEAST_NATS] + _HALF).tolist():
+    for cell in sure.tolist():
         before = max(cell[0] - last[0], cell[1] - last[1])
         after = max(scores.shape[0] - cell[0], scores.shape[1] - cell[1])
         if before >= _LEAST_APART and 2 * after >= _LEAST_APART:

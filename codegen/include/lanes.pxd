@@ -67,6 +67,7 @@ cdef extern from "lanes.h" nogil:
     lane operand(Job *, ...)
     lane amount(Job *, ...)
     lane weight(Job *, ...)
+    void weigh_run(Job *, ...)
     lane loss(Job *, ...)
     lane settle(Job *, lane, int)
     void settle_line(Job *, lane *, int64_t, int)

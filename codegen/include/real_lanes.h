@@ -112,6 +112,16 @@ ADP_INLINE lane weight(Job *job, double a) {
     return a;
 }
 
+/* The weights of `count` evenly spaced numbers, of either type. See whole_lanes.h. */
+#define weigh_run(job, out, first, last, count, scale)                                   \
+    do {                                                                                 \
+        __auto_type adp_at = (first);                                                    \
+        int64_t adp_span = (last) - adp_at, adp_count = (count);                         \
+        int64_t adp_step = job->fault || adp_count < 2 ? 0 : adp_span / (adp_count - 1); \
+        double adp_scale = (scale), *adp_out = (out);                                    \
+        for (; adp_count--; adp_at += adp_step) *adp_out++ = weight(job, adp_scale * *adp_at); \
+    } while (0)
+
 /* Plain products watch the processor's own flags. */
 #define ADP_LOST (FE_OVERFLOW | FE_UNDERFLOW)
 ADP_INLINE void begin_sums(void) {

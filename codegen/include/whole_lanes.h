@@ -37,6 +37,15 @@ ADP_INLINE lane amount(Job *job, int64_t a) {
 }
 #define weight amount
 
+/* The weights of `count` evenly spaced numbers. After a fault, the ends may be anywhere. */
+ADP_INLINE void weigh_run(Job *job, lane *out, const int64_t *first, const int64_t *last,
+                          int64_t count, int64_t sign) {
+    int64_t step = job->fault || count < 2 ? 0 : (last - first) / (count - 1), most = 0;
+    for (int64_t k = 0; k < count; k++, first += step)
+        out[k] = (lane)(sign * *first), most = whole_max(most, whole_abs(*first));
+    amount(job, most);
+}
+
 /* With `parts` parts to a candidate, each within the zone, a sum with NONE in it stays below every
  * sum without. So a finished cell is either snapped to NONE or checked to be in the zone. */
 ADP_INLINE lane zone(int parts) { return (lane)(-(int64_t)NONE / (2 * parts + 1)); }

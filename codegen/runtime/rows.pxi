@@ -22,7 +22,7 @@ cdef class Rows(Filled):
     cdef Memory outside
 
     def __init__(self, Bound bound, inputs, int64_t budget, str keep, double modulus=0):
-        """`keep` is `score`, `all`, or `any`: all that fits, and else checkpoints."""
+        """`keep` is `score`, `all`, `needed` by tallies, or `any`: all that fits, else checkpoints."""
         self.open(bound, inputs, budget)
         self.first_row, self.end_row = self.job.first_row, self.job.last_row + 1
         if modulus:
@@ -30,7 +30,7 @@ cdef class Rows(Filled):
         if keep == "any" and self.size(1) < budget < self.size(-1):
             self.fill_in_pieces()
         else:
-            self.fill(1 if keep == "score" else -1)
+            self.fill(1 if keep == "score" else NEEDED_ROWS if keep == "needed" else -1)
 
     cdef int fill(self, int64_t ring) except -1:
         self.storage = self.place_tables(self.job.tables, self.job.masks, ring)

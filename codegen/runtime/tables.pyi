@@ -36,7 +36,7 @@ class Rows(Filled):
         bound: Bound,
         inputs: Sequence[Any],
         budget: int,
-        keep: Literal["score", "any", "all"],
+        keep: Literal["score", "any", "all", "needed"],
         modulus: float = 0,
     ) -> None: ...
     def backward(self, keep: bool) -> None: ...

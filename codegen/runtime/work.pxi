@@ -12,6 +12,8 @@ ctypedef void (*SetModulus)(Job *, double) noexcept nogil
 cdef enum:
     FUEL = 1 << 20
     LONGEST_ITEM = 32
+    # In place of a ring's size: every row, but only of the tables that an outside pass reads.
+    NEEDED_ROWS = -2
 
 cdef double POLL_SECONDS = 0.05
 
@@ -194,6 +196,8 @@ cdef class Work:
 
     cdef double rows_kept(self, int table, int64_t ring) noexcept:
         cdef int64_t depth = self.kernel.depths[table], rows = 1
+        if ring == NEEDED_ROWS and not self.kernel.facts["needed"][table]:
+            ring = 1
         if ring < 0 or depth < 0:
             return self.shapes[2 * table]
         while rows < depth + ring:

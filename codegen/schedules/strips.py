@@ -18,6 +18,7 @@ from adp.codegen.schedules import scalar as scalar_schedule
 from adp.codegen.schedules.step import Step
 from adp.codegen.writing import entries
 from adp.codegen.writing.lanes import into_lane, write_heaviest
+from adp.codegen.writing.runs import ArrayRun, is_convex
 from adp.codegen.writing.scalars import operand
 from adp.codegen.writing.statements import Exact
 from adp.codegen.writing.text import Function, Module, kind
@@ -165,12 +166,28 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
             f.line("return NO_WHOLE")
     parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
     with module.function("void", "fill_feeds", parameters) as f:
-        if feeds:
-            f.line(f"{f.variable(stencil.column)} = place")
-            with f.block(f"for {f.local('k', 'int64_t')} in range(count)"):
-                f.line(f"{f.variable(stencil.row)} = rows[k]")
-                for k, node in enumerate(feeds):
-                    f.line(f"out[{k} * stride + k] = {_lane(f, stencil, node)}")
+        f.line(f"{f.variable(stencil.column)} = place")
+        for number, node in enumerate(feeds):
+            _write_feed(f, stencil, node, f"out + {number} * stride + k")
+
+
+def _write_feed(f: Function, stencil: Stencil, node: Expr, out: str) -> None:
+    row, (need, *others) = f.variable(stencil.row), stencil.leaves["feed"][node]
+    f.assign("k", "int64_t", "0")
+    with f.block("while k < count"):
+        f.line(f"{row} = rows[k]")
+        if not others and is_convex(need) and (run := ArrayRun.of(f, node)):
+            with f.block(f"if rows[count - 1] - {row} == count - 1 - k and {operand(f, need)}"):
+                start = run.begin(f)
+                f.assign("end", "int64_t", "count")
+                f.line(f"{row} = rows[end - 1]")
+                with f.block(f"while not {operand(f, need)}"):
+                    f.line(f"end, {row} = end - 1, {row} - 1")
+                run.finish(f, start, out, "end - k")
+                f.line("k = end")
+                f.line("continue")
+        f.line(f"({out})[0] = {_lane(f, stencil, node)}")
+        f.line("k += 1")
 
 
 def _write_around(module: Module, grid: Grid, stencil: Stencil) -> None:

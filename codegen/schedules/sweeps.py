@@ -73,12 +73,14 @@ def generate(question: Question) -> str:
     module.blocks.append(f"cdef enum:\n    PARTS = {parts}")
     write_heaviest(module, lanewise.highest([(0, 1), *sweeper.bounds]))
     _write_entries(module, system, program, sweeper)
+    needed = _write_outside(module, system, program, sweeper) if question.outside else set()
+    entries.write_measure(module, program.rows)
     notes = [
         "each rule is swept in vectors along the last axis of its table",
         *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
         *["the rows are filled in blocks that fit the cache"] * program.blocked,
     ]
-    return module.text("; ".join(notes), {})
+    return module.text("; ".join(notes), {"needed": [each in needed for each in module.tables]})
 
 
 def _write_entries(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
@@ -101,12 +103,12 @@ def _write_entries(module: Module, system: System, program: Program, sweeper: Sw
         with module.function("void", "set_modulus", "double modulus", entry=True) as f:
             f.line("global adp_modulus, adp_inverse")
             f.line("adp_modulus, adp_inverse = modulus, 1 / modulus")
-    if question.outside:
-        _write_outside(module, system, program, sweeper)
-    entries.write_measure(module, program.rows)
 
 
-def _write_outside(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
+def _write_outside(
+    module: Module, system: System, program: Program, sweeper: Sweeper
+) -> set[Table]:
+    """Gives the tables whose inside values the outside pass reads."""
     question, start = module.question, system.tables[0]
     with module.function("void", "clear", "void *lanes, int64_t size", entry=True) as f:
         f.line("clear_line(<lane *>lanes, size // sizeof(lane))")
@@ -133,6 +135,7 @@ def _write_outside(module: Module, system: System, program: Program, sweeper: Sw
         f.line(f"return exact({both}, {question.sign}, value)")
 
     entries.write_read(module, "read_through", system.tables, read)
+    return {start, *outside.needed}
 
 
 def _awkwardness(system: System) -> int:

@@ -18,8 +18,9 @@ from adp.codegen.lowering.loops import (
     Sweep,
     Tabulate,
 )
-from adp.codegen.lowering.system import Cell, Term, number, variable
+from adp.codegen.lowering.system import Cell, Table, Term, number, variable
 from adp.codegen.lowering.windows import SHORTEST, SLOT
+from adp.codegen.writing.runs import ArrayRun
 from adp.codegen.writing.scalars import (
     cell,
     element_address,
@@ -145,8 +146,14 @@ class Inside(Statements):
 
     def fill(self, tabulate: Tabulate) -> None:
         self.f.assign("filled", "lane *", f"&{cell(self.f, tabulate.cell)}")
-        with self.each_cell(tabulate.span):
-            self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
+        if run := ArrayRun.of(self.f, tabulate.leaf):
+            name, start = self.f.variable(tabulate.span.variable), run.begin(self.f)
+            self.f.line(f"{name} = first + count - 1")
+            run.finish(self.f, start, "filled", "count")
+            self.f.line(f"{name} = first")
+        else:
+            with self.each_cell(tabulate.span):
+                self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
         if tabulate.leaf.value == "weight" and self.f.module.question.semiring == "exponential":
             self.f.line("lift_line(filled, count)")
 
@@ -259,7 +266,12 @@ class Outside(Inside):
     """The adjoint of each statement. Run backwards, they fill the outside tables.
 
     The root's is one over its inside value, so a candidate's product is its probability.
+    `needed` gathers the tables whose inside values are read.
     """
+
+    def __init__(self, function: Function) -> None:
+        super().__init__(function)
+        self.needed: set[Table] = set()
 
     def compute(self, compute: Compute) -> None:
         if compute.body:
@@ -281,6 +293,7 @@ class Outside(Inside):
 
     def apply(self, apply: Apply) -> None:
         f, term = self.f, apply.term
+        self.needed.update(child.table for child in term.children)
         with self.having(term, range(len(term.children))) as parts:
             f.assign("steady", "lane", folded("times", ["around", *self.weight(term)]))
             for k, child in enumerate(term.children):
@@ -302,6 +315,8 @@ class Outside(Inside):
         f, term, steady = self.f, sweep.term, self.steady(sweep)
         if not (term.children or term.tallies):
             return
+        if steady or term.tallies or len(term.children) > 1:
+            self.needed.update(child.table for child in term.children)
         with self.having(term, steady) as parts, self.run(sweep.span):
             own = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
             weights, mask = self.prepare(sweep)

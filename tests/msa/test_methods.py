@@ -157,7 +157,8 @@ def test_the_default_follows_the_size():
         return chosen_for(Family.of(["L" * length] * count), has_scoring, 1 << 33)
 
     assert (chosen(30, 300), chosen(30, 300, True)) == ("posterior", "iterative")
-    assert chosen(1000, 50) == chosen(3, 30_000) == "fast"
+    assert chosen(400, 50) == chosen(3, 30_000) == "fast"
+    assert chosen(1000, 50) == "draft"
 
 
 def test_long_sequences_are_cut_at_anchors():

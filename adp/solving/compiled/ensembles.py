@@ -57,7 +57,7 @@ class Weighted:
     def _inside(
         self,
         choice: Choice,
-        keep: Literal["score", "any", "all"],
+        keep: Literal["score", "any", "needed"],
         arrays: Sequence[NDArray[np.float64]] = (),
     ) -> Rows:
         values = self._values | {f"tally.{k}": array for k, array in enumerate(arrays)}
@@ -104,7 +104,7 @@ class Weighted:
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
         def run(choice: Choice) -> None:
-            rows = self._inside(choice, "all", arrays)
+            rows = self._inside(choice, "needed", arrays)
             try:
                 if rows.score is not None:
                     rows.backward(keep=False)
