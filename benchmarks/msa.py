@@ -57,17 +57,17 @@ def _exact(folder: Path) -> Iterator[Row]:
             command = [*_OURS, file.name, "--method", "astar", "--memory", "2G"]
             start = time.perf_counter()
             try:
-                peak, outcome = peak_megabytes(command), "proved"
+                peak = peak_megabytes(command)
             except subprocess.CalledProcessError:
-                peak, outcome = 2000, "refused at its budget"
+                peak = None
             seconds = time.perf_counter() - start
         yield Row(
             f"A*, 5 proteins of {lengths[0]} to {lengths[-1]} letters ({name})",
-            f"{duration(seconds)}, {peak:.0f} MB",
+            duration(seconds) + (f", {peak:.0f} MB" if peak else ""),
             f"the full table, {np.prod(lengths, dtype=float):.0e} cells",
-            outcome,
+            "proved" if peak else "stopped at its budget",
             "60 s, 2000 MB",
-            seconds < 60 and peak < 2000,
+            peak is not None and seconds < 60 and peak < 2000,
         )
 
 

@@ -40,9 +40,22 @@ ADP_INLINE lane amount(Job *job, int64_t a) {
 /* The weights of `count` evenly spaced numbers. After a fault, the ends may be anywhere. */
 ADP_INLINE void weigh_run(Job *job, lane *out, const int64_t *first, const int64_t *last,
                           int64_t count, int64_t sign) {
-    int64_t step = job->fault || count < 2 ? 0 : (last - first) / (count - 1), most = 0;
-    for (int64_t k = 0; k < count; k++, first += step)
-        out[k] = (lane)(sign * *first), most = whole_max(most, whole_abs(*first));
+    enum { MANY = ADP_VECTOR_BYTES / 8 };
+    typedef int64_t wide __attribute__((vector_size(8 * MANY), aligned(1)));
+    typedef lane narrow __attribute__((vector_size(sizeof(lane) * MANY), aligned(1)));
+    int64_t k = 0, most = 0;
+    int64_t step = last - first == count - 1 ? 1 : (last - first) / whole_max(1, count - 1);
+    wide sizes = {0};
+    if (job->fault) return;
+    for (; step == 1 && k + MANY <= count; k += MANY) {
+        wide values = sign * *(const wide *)(first + k), negative = values < 0;
+        *(narrow *)(out + k) = __builtin_convertvector(values, narrow);
+        sizes |= (values ^ negative) - negative;
+    }
+    for (; k < count; k++)
+        out[k] = (lane)(sign * first[k * step]), most |= whole_abs(first[k * step]);
+    /* All their bits together are less than twice the largest. */
+    for (k = 0; k < MANY; k++) most |= sizes[k];
     amount(job, most);
 }
 

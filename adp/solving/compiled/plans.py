@@ -150,9 +150,7 @@ class Plan:
     def _parameters_within(self, limit: int) -> bool:
         if limit not in self._within:
             self._within[limit] = all(
-                value.max(initial=0) <= limit and value.min(initial=0) >= -limit
-                if isinstance(value, np.ndarray)
-                else abs(value) <= limit
+                _is_within(value, limit)
                 for name, value in self.values.items()
                 if "." not in name.removesuffix("*") or name.endswith("*")
             )
@@ -232,6 +230,13 @@ class Plan:
                 self.last = choice
                 return answer
         raise reason
+
+
+def _is_within(value: Any, limit: int) -> bool:
+    if not isinstance(value, np.ndarray):
+        return bool(abs(value) <= limit)
+    # The first few entries mostly settle it, so that a large array is seldom read.
+    return all(np.abs(part).max(initial=0) <= limit for part in (value.flat[:16], value))
 
 
 def single_numbers(question: Question, semiring: Semiring) -> list[str]:
