@@ -101,7 +101,7 @@ cdef inline void run_group(
                 # Nothing counts past the end, so one column's feeds will do for many there.
                 over = time % AHEAD and time > members[k].slots[3 - 2 * ROW_TRACK].whole + 1
                 lines[k] = ahead[time % AHEAD - 1][k] if over else profile(&members[k].job, profiles, time, k)
-        feed(strip, profiles, lines, profiles.count)
+        feed(strip, profiles, lines, 0, profiles.count)
         for k in range(PIPES):
             strip.pipes[k] = splat(NONE)
         step(job, strip, time, careful)

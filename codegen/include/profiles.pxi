@@ -96,10 +96,10 @@ cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) 
     return line
 
 
-cdef inline void feed(Strip *strip, Profiles *profiles, lane **lines, int64_t count) noexcept nogil:
+cdef inline void feed(Strip *strip, Profiles *profiles, lane **lines, int64_t offset, int64_t count) noexcept nogil:
     cdef int k
     for k in range(FEED_LEAVES):
-        transpose(strip.feeds + k * strip.feed_stride, lines, k * profiles.stride, count)
+        transpose(strip.feeds + k * strip.feed_stride, lines, offset + k * profiles.stride, count)
 
 
 cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:

@@ -38,10 +38,18 @@ cdef inline void look_at(lane *vectors, int64_t count, Strip *strip) noexcept no
     strip.low, strip.high = low, high
 
 
-cdef inline void note_column(Job *job, Profiles *profiles, lane **recent, int64_t column, int64_t last) noexcept nogil:
-    """A column beyond the edges is masked, so any feeds will do for it."""
-    cdef int64_t own = column & (LANES - 1)
-    recent[own] = profile(job, profiles, column, own) if 0 <= column <= last else recent[(column - 1) & (LANES - 1)]
+cdef inline lane **note_column(Job *job, Tile *tile, Profiles *profiles, lane **recent, int64_t column) noexcept nogil:
+    """Gives the lines of this column and of those before it, which the lanes read.
+
+    Each is set back by its column times the height, so that one offset serves all lanes. They lie
+    twice in a ring. A column beyond the edges is masked, so any feeds will do for it.
+    """
+    cdef int64_t own = -column & (LANES - 1)
+    cdef lane *line = recent[own + 1] - tile.rows
+    if 0 <= column <= job.slots[3 - 2 * ROW_TRACK].whole:
+        line = profile(job, profiles, column, own) - (column - tile.first_step) * tile.rows
+    recent[own] = recent[own + LANES] = line
+    return recent + own
 
 
 cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles) noexcept nogil:
@@ -62,8 +70,8 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     """The state holds the pipes, and then what waits for each row."""
     cdef Strip strip
     cdef Profiles profiles
-    cdef lane *recent[LANES]
-    cdef lane *lines[LANES]
+    cdef lane *recent[2 * LANES]
+    cdef lane **lines
     cdef lane *state = <lane *>tile.state
     cdef lane *above = <lane *>tile.above + LANES * PIPES
     cdef lane *below = <lane *>tile.below + PIPES
@@ -76,9 +84,10 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     begin_sums()
     strip.waiting, strip.column_stride = state + PIPES * LANES, last + 2 * LANES
     if FEED_LEAVES:
-        recent[tile.first_step & (LANES - 1)] = profile(job, &profiles, -1, tile.first_step & (LANES - 1))
+        k = -tile.first_step & (LANES - 1)
+        recent[k] = recent[k + LANES] = profile(job, &profiles, -1, k) + LANES * height
         for time in range(tile.first_step - LANES + 1, tile.first_step):
-            note_column(job, &profiles, recent, time, last)
+            note_column(job, tile, &profiles, recent, time)
     start = tile.first_step
     while start < tile.end_step and not job.fault:
         if tile.saved != NULL:
@@ -89,10 +98,8 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             strip.peaks[k] = splat(NONE)
         for time in range(start, whole_min(start + tile.period, tile.end_step)):
             if FEED_LEAVES:
-                note_column(job, &profiles, recent, time, last)
-                for k in range(LANES):
-                    lines[k] = recent[(time - k) & (LANES - 1)] + k * height
-                feed(&strip, &profiles, lines, height)
+                lines = note_column(job, tile, &profiles, recent, time)
+                feed(&strip, &profiles, lines, (time - tile.first_step) * height, height)
             for k in range(PIPES):
                 strip.pipes[k] = looked_at(shift_in(strip.pipes[k], above[time * PIPES + k]), &strip.low, &strip.high)
             if DRIFTS and time % LOOK_STEPS == 0:

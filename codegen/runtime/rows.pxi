@@ -121,29 +121,3 @@ cdef class Rows(Filled):
             self.kernel.clear(&self.job, self.outside.start, self.outside.size)
             self.kernel.backward(&self.job, self.root)
         self.check()
-
-
-@cython.final
-cdef class Shortcut:
-    """Scores inputs of at most `longest` symbols each with a scalar kernel, with no more ado."""
-
-    cdef Bound bound
-    cdef int64_t longest, budget
-
-    def __init__(self, Bound bound, int64_t longest, int64_t budget):
-        self.bound, self.longest, self.budget = bound, longest, budget
-
-    def __call__(self, encoded):
-        """The root's value; or None if there is none, or if anything stands in the way."""
-        cdef list inputs = [(<tuple>each)[1] for each in encoded]
-        for codes in inputs:
-            if len(codes) > self.longest:
-                return None
-        cdef Rows rows = Rows.__new__(Rows)
-        try:
-            rows.open(self.bound, inputs, self.budget)
-            rows.first_row, rows.end_row = rows.job.first_row, rows.job.last_row + 1
-            rows.fill(1)
-        except Fault:
-            return None
-        return rows.score

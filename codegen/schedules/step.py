@@ -81,6 +81,8 @@ class Step:
         with f.block(f"while r < {end}"):
             self._cell(f, careful)
             f.line("r += 1")
+            f.line("waiting += DELAYS * LANES")
+            f.line("rows += ROW_LEAVES * LANES")
 
     def _cell(self, f: Function, careful: bool) -> None:
         stencil = self._stencil
@@ -157,7 +159,7 @@ class Step:
             side = self._stencil.side(node)
             k = list(self._stencil.leaves[side]).index(node)
             if side == "row":
-                return f"load(rows + (r * ROW_LEAVES + {k}) * LANES)"
+                return f"load(rows + {k} * LANES)"
             if side == "feed":
                 return f"load(feeds + {k} * feed_stride + classes[r])"
             place = (
@@ -173,4 +175,4 @@ class Step:
         return f.local(f.module.identifier(("tables", table), table.name), "vec")
 
     def _delay(self, first: int) -> str:
-        return f"waiting + r * (DELAYS * LANES) + delay{first}"
+        return f"waiting + delay{first}"

@@ -58,23 +58,28 @@ def score(problem: Problem, objective: Objective) -> Any:
 
     def compiled() -> Any:
         value = score_codes(program, objective, problem.codes, problem.budget, None)
-        if objective is program.main and objective.algebra.type != BOOL and not program.shortcut:
+        if objective is program.main and objective.algebra.type != BOOL:
             program.shortcut = _shortcut(problem, plan)
         return value
 
     return or_reference(problem, compiled, lambda plain: plain.score(problem, objective))
 
 
-def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any] | None:
-    """For calls so short that choosing a kernel would take longer than running it."""
+def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any]:
+    """For short inputs, the kernels that have answered such inputs so far."""
     objective = problem.program.main
     if bits := bit_parallel(problem.program, objective):
         return lambda inputs: objective.present(bits.score(inputs[0].codes, inputs[1].codes))
-    if plan.last is not plan.scalar:
-        return None
-    tracks = len(problem.codes)
-    longest = bisect_left(range(LITTLE_WORK), True, key=lambda n: not plan.is_little([n] * tracks))
-    direct = Shortcut(plan.bound(plan.scalar), longest - 1, problem.budget)
+    if Shortcut not in objective.kernels:
+        tracks, sizes = len(problem.codes), range(LITTLE_WORK)
+        longest = bisect_left(sizes, True, key=lambda n: not plan.is_little([n] * tracks))
+        objective.kernels[Shortcut] = Shortcut(longest - 1, problem.budget)
+    direct: Shortcut = objective.kernels[Shortcut]
+    if (last := plan.last) is plan.scalar:
+        direct.scalar = plan.bound(plan.scalar)
+    elif last and last.question.schedule == "strips" and plan.options.band is None:
+        if last == next(plan.choices([LITTLE_WORK] * 2, keep=False)):
+            direct.strips = plan.bound(last)
     if type(objective.present(1)) is int:
         return direct
     return lambda inputs: objective.present(direct(inputs))
