@@ -8,13 +8,16 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from Bio.Align import PairwiseAligner
 
 import adp
 from adp import grammars
+from adp.codegen import kernels
 from adp.codegen.toolchain import supported_levels
 from adp.io import read_sequences
+from adp.solving.compiled.plans import plan_for
 from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel
 from tests.grammars.test_compiled import related
 
@@ -188,3 +191,20 @@ def test_a_23s_rrna_folds_on_the_vector_path(data):
     rna = next(each for each in records if each.name == "23s_B.subtilis")
     assert grammars.nussinov(rna).score == 1122
     assert last_kernel(grammars.nussinov) == ("sweeps", "int16")
+
+
+def test_a_run_of_weights_is_checked_against_its_array():
+    x, y = pair(60)
+    scores = np.random.default_rng(1).integers(-4, 5, (len(x), len(y)))
+    scores[40, 41] = 2**40
+    solver = grammars.position_specific
+    found = solver(x, y, pair_scores=scores).score
+    assert found == solver.using(engine="reference")(x, y, pair_scores=scores).score > 2**39
+    with pytest.raises(adp.Error):
+        _ = solver(x, y, pair_scores=scores[:, :-1]).score
+
+
+def test_a_table_of_constants_is_indexed_once():
+    program = grammars.protein_to_dna._program
+    source = kernels.source(plan_for(program, program.main).scalar.question)
+    assert max(map(len, source.splitlines())) < 5000

@@ -77,9 +77,13 @@ def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any
     direct: Shortcut = objective.kernels[Shortcut]
     if (last := plan.last) is plan.scalar:
         direct.scalar = plan.bound(plan.scalar)
-    elif last and last.question.schedule == "strips" and plan.options.band is None:
-        if last == next(plan.choices([LITTLE_WORK] * 2, keep=False)):
-            direct.strips = plan.bound(last)
+    elif (
+        last
+        and last.question.schedule == "strips"
+        and plan.options.band is None
+        and last == next(plan.choices([LITTLE_WORK] * 2, keep=False))
+    ):
+        direct.strips = plan.bound(last)
     if type(objective.present(1)) is int:
         return direct
     return lambda inputs: objective.present(direct(inputs))
