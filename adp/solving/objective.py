@@ -144,7 +144,7 @@ def _in_whole_units(
         n: values[n[:-1]] if n[:-1].isidentifier() and n[:-1] in values else float(n[:-1])
         for n in names
     }
-    firsts = (each.item(0) for each in amounts.values() if np.ndim(each) and each.size)
+    firsts = (a.item(0) for a in amounts.values() if isinstance(a, np.ndarray) and a.size)
     if any(round(each, _MOST_DECIMALS) != each for each in firsts):
         return None
     for scale in (10**digits for digits in range(_MOST_DECIMALS + 1)):
