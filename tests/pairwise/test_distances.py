@@ -221,6 +221,7 @@ def test_an_alignment_past_the_budget_is_refused(monkeypatch):
     "job",
     [*UNIT_COST, sparse_lcs_length, adp.pairwise.running_maxima_score],
 )
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_hours_of_work(job):
     rng = np.random.default_rng(1)
     x, y = (rng.integers(65, 69, 10**6, np.uint8).tobytes() for _ in range(2))

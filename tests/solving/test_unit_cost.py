@@ -239,6 +239,7 @@ def test_the_distance_of_the_mitochondria(data):
 
 
 @pytest.mark.parametrize("substitutions", [True, False])
+@pytest.mark.usefixtures("ctrl_c")
 def test_a_long_job_lets_threads_run_and_stops_at_ctrl_c(substitutions):
     x, y = (random.Random(seed).randbytes(5_000_000) for seed in (1, 2))
     timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
