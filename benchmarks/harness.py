@@ -56,8 +56,8 @@ def peak_megabytes(command: Sequence[str]) -> float:
     """The peak resident memory of a command, which a small process starts so as to add none."""
     probe = (
         "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(code)"
     )
     peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
