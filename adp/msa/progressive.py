@@ -31,8 +31,8 @@ def progressive(task: Task) -> Outcome:
 
 def draft(task: Task) -> Outcome:
     """One pass along a tree from shared words."""
-    tree = guide_tree(task, word_measure(task.family))
-    return _aligned(task, tree).layout(), tree
+    block, tree = _drafted(task)
+    return block.layout(), tree
 
 
 def fast(task: Task) -> Outcome:
@@ -64,9 +64,13 @@ def iterative(task: Task) -> Outcome:
     return block.layout(), tree
 
 
-def _redrafted(task: Task) -> tuple[Block, Tree]:
+def _drafted(task: Task) -> tuple[Block, Tree]:
     tree = guide_tree(task, word_measure(task.family))
-    block = _aligned(task, tree)
+    return _aligned(task, tree), tree
+
+
+def _redrafted(task: Task) -> tuple[Block, Tree]:
+    block, tree = _drafted(task)
     if isinstance(task.tree, Tree) or len(task.family) < 3:
         return block, tree
     tree = guide_tree(task, identity_measure(task.family, block.layout()))

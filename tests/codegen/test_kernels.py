@@ -168,6 +168,7 @@ algebra worth: max int
         "adp.grammars.global_affine.using(threads=2)('GACT' * 99 * n, 'GAT' * 99 * n).score",
     ],
 )
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_a_running_kernel(work):
     script = f"import adp\nfor n in (9, 9000):\n    print(flush=True)\n    {work}"
     with subprocess.Popen(
@@ -175,7 +176,6 @@ def test_ctrl_c_stops_a_running_kernel(work):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         assert child.stdout.readline() and child.stdout.readline()
         time.sleep(1)
