@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from adp import msa
+from adp.cli import PAST_LIMIT
 from adp.io import format_fasta, read_sequences
 from benchmarks.harness import Row, duration, peak_megabytes, speed_row
 
@@ -58,7 +59,9 @@ def _exact(folder: Path) -> Iterator[Row]:
             start = time.perf_counter()
             try:
                 peak = peak_megabytes(command)
-            except subprocess.CalledProcessError:
+            except subprocess.CalledProcessError as failure:
+                if failure.returncode != PAST_LIMIT:
+                    raise
                 peak = None
             seconds = time.perf_counter() - start
         yield Row(

@@ -22,7 +22,7 @@ def last_kernel(solver):
 
 def assert_same_table(ours, theirs):
     assert (np.ma.getmaskarray(ours) == np.ma.getmaskarray(theirs)).all()
-    np.testing.assert_allclose(ours.filled(0), theirs.filled(0), rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(ours.filled(0), theirs.filled(0), 5e-10, 5e-10, equal_nan=False)
 
 
 def assert_agree(solver, other, inputs, cells=True):
