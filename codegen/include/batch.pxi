@@ -1,6 +1,16 @@
 # The loops around `step` for a batch. Each lane has a job of its own, and all are in one column.
 include "profiles.pxi"
 
+cdef enum:
+    AHEAD = 32              # The columns whose profiles are looked up together.
+    BREADTH = 8             # The columns that go down tall tables together, a block of rows at a time.
+    BLOCK_BYTES = 24 << 10  # What a block touches should stay in the first-level cache.
+
+cdef struct Column:
+    vec pipes[PIPES + 1]
+    vec alive
+    bint careful
+
 cdef struct Member:
     Job job
     Slot slots[SLOTS]
@@ -27,6 +37,8 @@ cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept
         row_leaves(job, r, strip.rows + r * ROW_LEAVES * LANES, LANES, True)
         strip.classes[r] = profiles.kinds[r] * LANES
     spread(strip.rows, strip.height * ROW_LEAVES)
+    strip.feed_stride = (profiles.count + BLOCK) * LANES
+    memset(last_line(profiles), 0, FEED_LEAVES * profiles.stride * sizeof(lane))
 
 
 cdef inline void own_rows(Member *members, Strip *strip, Profiles *profiles) noexcept nogil:
@@ -38,15 +50,44 @@ cdef inline void own_rows(Member *members, Strip *strip, Profiles *profiles) noe
             row_leaves(&members[k].job, r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
 
 
-cdef inline void look_ahead(Member *members, Profiles *profiles, int64_t first, lane **lines) noexcept nogil:
-    """One member at a time, since its letters lie together."""
-    cdef int64_t k, time
+cdef inline bint look_ahead(Member *members, Profiles *profiles, int64_t first, lane **lines) noexcept nogil:
+    """One member at a time, since its letters lie together. Tells whether all lines were known."""
+    cdef Job job
+    cdef Slot slots[SLOTS]
+    cdef lane *line
+    cdef int64_t k, time, end
+    cdef bint known = True
     for k in range(LANES):
-        for time in range(AHEAD):
-            lines[time * LANES + k] = known_profile(&members[k].job, profiles, first + time)
+        # No store can reach these copies, so they stay in registers.
+        memcpy(slots, members[k].slots, sizeof(slots))
+        job = members[k].job
+        job.slots = slots
+        end = whole_max(0, whole_min(AHEAD, slots[3 - 2 * ROW_TRACK].whole + 1 - first))
+        for time in range(AHEAD, 2 * AHEAD, 16):
+            prefetch(<int32_t *>slots[2 - 2 * ROW_TRACK].data + first + time)
+        for time in range(end):
+            line = lines[time * LANES + k] = known_profile(&job, profiles, first + time)
+            if line == NULL:
+                known = False
+        # Nothing counts past the end, so any feeds will do there.
+        for time in range(end, AHEAD):
+            lines[time * LANES + k] = last_line(profiles)
+        members[k].job.fault = job.fault
+    return known
 
 
-cdef inline int64_t find_next_margin(Member *members, Strip *strip, int64_t time) noexcept nogil:
+cdef inline void find_lines(Member *members, Profiles *profiles, int64_t time, lane **lines, bint shared) noexcept nogil:
+    """Those that `look_ahead` has not found."""
+    cdef int64_t k
+    for k in range(LANES):
+        if not shared:
+            lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
+            fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
+        elif lines[k] == NULL:
+            lines[k] = profile(&members[k].job, profiles, time, k)
+
+
+cdef inline int64_t find_next_margin(Member *members, vec *going_on, int64_t time) noexcept nogil:
     """Notes which lanes go on after this column, and gives the first of their right margins."""
     cdef lane alive[LANES]
     cdef int64_t k, length, soonest = 1LL << 62
@@ -54,27 +95,21 @@ cdef inline int64_t find_next_margin(Member *members, Strip *strip, int64_t time
         length = members[k].slots[3 - 2 * ROW_TRACK].whole
         alive[k] = flag(length > time)
         soonest = whole_min(soonest, length - RIGHT_COLUMNS + 1) if length > time else soonest
-    strip.alive[0] = load(alive)
+    going_on[0] = load(alive)
     return soonest
 
 
-cdef inline void run_group(
+cdef inline int64_t begin_group(
     Job *job, Member *members, Strip *strip, Profiles *profiles, bint shared
 ) noexcept nogil:
-    cdef lane *ahead[AHEAD][LANES]
-    cdef lane **lines
-    cdef int64_t k, time
-    cdef int64_t shortest[2]
-    cdef int64_t longest[2]
-    cdef int64_t next_margin = 0
-    cdef bint over, was_careful, careful = True
-    for time in range(2):
-        shortest[time] = longest[time] = members[0].slots[2 * time + 1].whole
-        for k in range(LANES):
-            shortest[time] = whole_min(shortest[time], members[k].slots[2 * time + 1].whole)
-            longest[time] = whole_max(longest[time], members[k].slots[2 * time + 1].whole)
-    strip.height = longest[ROW_TRACK] + 1
-    strip.end_interior, strip.end_margin = shortest[ROW_TRACK] - BOTTOM_ROWS + 1, strip.height
+    """Gives the last column."""
+    cdef int64_t k, shortest = 1LL << 62, longest = 0, last = 0
+    for k in range(LANES):
+        shortest = whole_min(shortest, members[k].slots[1 + 2 * ROW_TRACK].whole)
+        longest = whole_max(longest, members[k].slots[1 + 2 * ROW_TRACK].whole)
+        last = whole_max(last, members[k].slots[3 - 2 * ROW_TRACK].whole)
+    strip.height = strip.end_margin = longest + 1
+    strip.end_interior = shortest - BOTTOM_ROWS + 1
     if not shared:
         own_rows(members, strip, profiles)
     for k in range(LANES):
@@ -85,30 +120,62 @@ cdef inline void run_group(
         strip.peaks[k] = splat(NONE)
     strip.low, strip.high, strip.column_stride = splat(TOP), splat(NONE), LANES
     begin_sums()
-    for time in range(longest[1 - ROW_TRACK] + 1):
-        was_careful, careful = careful, not LEFT_COLUMNS <= time < next_margin
-        for k in range(LANES):
+    return last
+
+
+cdef inline void choose_column(Strip *strip, lane *columns, lane *feeds, int64_t number) noexcept nogil:
+    strip.columns = columns + number * COLUMN_LEAVES * LANES
+    strip.feeds = feeds + number * FEED_LEAVES * strip.feed_stride
+
+
+cdef inline void run_group(
+    Job *job, Member *members, Strip *strip, Profiles *profiles, bint shared
+) noexcept nogil:
+    cdef lane *ahead[AHEAD][LANES]
+    cdef Column block[BREADTH]
+    cdef lane *columns = strip.columns
+    cdef lane *feeds = strip.feeds
+    cdef vec alive = splat(0)
+    cdef int64_t last = begin_group(job, members, strip, profiles, shared)
+    cdef int64_t blocks = strip.height * (DELAYS + 1) * sizeof(vec) // BLOCK_BYTES + 1
+    cdef int64_t rows = strip.height // blocks + 1, breadth = BREADTH if blocks > 1 else 1
+    cdef int64_t k, c, r, time, first = 0, next_margin = 0, last_careful = 0
+    cdef bint known = False
+    while first <= last and not spent(job, breadth * strip.height):
+        breadth = whole_min(breadth, last + 1 - first)
+        for c in range(breadth):
+            time = first + c
+            choose_column(strip, columns, feeds, c)
+            block[c].careful, block[c].alive = not LEFT_COLUMNS <= time < next_margin, alive
+            if block[c].careful:
+                next_margin, last_careful = find_next_margin(members, &alive, time), time
             # The top and bottom rows read the margins' flags, which change only next to a margin.
-            column_leaves(&members[k].job, time, strip.columns + k, LANES, careful or was_careful)
-        if FEED_LEAVES and shared and time % AHEAD == 0:
-            look_ahead(members, profiles, time, ahead[0])
-        lines = ahead[time % AHEAD]
-        for k in range(LANES if FEED_LEAVES else 0):
-            if not shared:
-                lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
-                fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
-            elif lines[k] == NULL:
-                # Nothing counts past the end, so one column's feeds will do for many there.
-                over = time % AHEAD and time > members[k].slots[3 - 2 * ROW_TRACK].whole + 1
-                lines[k] = ahead[time % AHEAD - 1][k] if over else profile(&members[k].job, profiles, time, k)
-        feed(strip, profiles, lines, 0, profiles.count)
-        for k in range(PIPES):
-            strip.pipes[k] = splat(NONE)
-        step(job, strip, time, careful)
-        if careful:
-            next_margin = find_next_margin(members, strip, time)
-        if spent(job, strip.height):
-            return
+            if time <= last_careful + (BREADTH if blocks > 1 else 1):
+                for k in range(LANES):
+                    column_leaves(&members[k].job, time, strip.columns + k, LANES, True)
+            else:
+                for k in range(LANES):
+                    column_leaves(&members[k].job, time, strip.columns + k, LANES, False)
+            if FEED_LEAVES and shared and time % AHEAD == 0:
+                known = look_ahead(members, profiles, time, ahead[0])
+            if FEED_LEAVES and not known:
+                find_lines(members, profiles, time, ahead[time % AHEAD], shared)
+            feed(strip, profiles, ahead[time % AHEAD], 0, profiles.count)
+            for k in range(PIPES):
+                block[c].pipes[k] = splat(NONE)
+        r = 0
+        while r < strip.height:
+            for c in range(breadth):
+                choose_column(strip, columns, feeds, c)
+                strip.alive[0] = block[c].alive
+                for k in range(PIPES):
+                    strip.pipes[k] = block[c].pipes[k]
+                step(job, strip, first + c, block[c].careful, r, whole_min(r + rows, strip.height))
+                for k in range(PIPES):
+                    block[c].pipes[k] = strip.pipes[k]
+            r += rows
+        first += breadth
+    choose_column(strip, columns, feeds, 0)
     for k in range(COLLECTORS):
         strip.high = watch_high(strip.high, strip.peaks[k])
 
@@ -135,7 +202,7 @@ cdef void batch(Job *job, Many *many) noexcept nogil:
     cdef int64_t k, first, height = job.slots[1 + 2 * ROW_TRACK].whole + 1
     for k in range(many.count if offsets != NULL else 0):
         height = whole_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
-    cdef void *memory = open_strip(job, &strip, &profiles, height, height)
+    cdef void *memory = open_strip(job, &strip, &profiles, height, height, BREADTH)
     cdef bint shared = offsets == NULL and ROWS_STAND_ALONE
     if memory != NULL and shared:
         share_rows(job, &strip, &profiles)

@@ -57,6 +57,7 @@ cdef extern from "kernel.h" nogil:
         char *solved
 
     double fabs(double)
+    void prefetch "__builtin_prefetch"(const void *)
     int64_t fail(Job *, int, int)
     bint spent(Job *, int64_t)
     bint has_whole(int64_t)

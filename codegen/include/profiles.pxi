@@ -5,14 +5,14 @@ cdef int64_t lanes(Job *job) noexcept nogil:
 
 
 cdef inline void *open_strip(
-    Job *job, Strip *strip, Profiles *profiles, int64_t height, int64_t profiled
+    Job *job, Strip *strip, Profiles *profiles, int64_t height, int64_t profiled, int64_t breadth
 ) noexcept nogil:
-    """Makes room for a strip whose profiles have up to `profiled` rows. The caller frees it."""
+    """Makes room for `breadth` columns, and for profiles of `profiled` rows. The caller frees it."""
     cdef int64_t k, vectors
     strip.height = height
     strip.feed_stride = (height + BLOCK) * LANES
     profiles.stride = (profiled + 2 * BLOCK) // BLOCK * BLOCK
-    vectors = FIXED_LEAVES + COLUMN_LEAVES + height * (ROW_LEAVES + DELAYS) + FEED_LEAVES * (height + BLOCK)
+    vectors = FIXED_LEAVES + height * (ROW_LEAVES + DELAYS) + breadth * (COLUMN_LEAVES + FEED_LEAVES * (height + BLOCK))
     cdef int64_t lines = (MOST_PROFILES + LANES + 1) * FEED_LEAVES * profiles.stride
     cdef char *memory = <char *>malloc((vectors * LANES + lines) * sizeof(lane) + 16 * profiled + 128)
     if memory == NULL:
@@ -20,10 +20,10 @@ cdef inline void *open_strip(
         return NULL
     strip.fixed = <lane *>(memory + (-<size_t>memory & 63))
     strip.columns = strip.fixed + FIXED_LEAVES * LANES
-    strip.waiting = strip.columns + COLUMN_LEAVES * LANES
+    strip.waiting = strip.columns + breadth * COLUMN_LEAVES * LANES
     strip.rows = strip.waiting + height * DELAYS * LANES
     strip.feeds = strip.rows + height * ROW_LEAVES * LANES
-    profiles.room = strip.feeds + FEED_LEAVES * strip.feed_stride
+    profiles.room = strip.feeds + breadth * FEED_LEAVES * strip.feed_stride
     profiles.rows = <int64_t *>(profiles.room + lines)
     strip.classes = <int32_t *>(profiles.rows + profiled)
     profiles.kinds = strip.classes + profiled
@@ -71,14 +71,21 @@ cdef inline void expand(lane *line, lane *brief, int32_t *kinds, int64_t count) 
 
 cdef inline lane *known_profile(Job *job, Profiles *profiles, int64_t column) noexcept nogil:
     """The feeds of a column if they are in the first place to look, and else NULL."""
-    cdef int64_t key = column_key(job, column), slot = slot_of(key)
+    cdef int64_t key = column_key(job, column), slot = key
+    if <uint64_t>key >= PROFILE_SLOTS:
+        slot = slot_of(key)
     return profiles.lines[slot] if profiles.keys[slot] == key else NULL
+
+
+cdef inline lane *last_line(Profiles *profiles) noexcept nogil:
+    """It holds no column's feeds."""
+    return profiles.room + (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
 
 
 cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
     """The feeds of a column. If they cannot be kept, they go into the spare line of that number."""
     cdef int64_t key = column_key(job, column), slot = slot_of(key)
-    cdef lane *brief = profiles.room + (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
+    cdef lane *brief = last_line(profiles)
     cdef lane *line
     cdef int k
     while profiles.lines[slot] != NULL:

@@ -1,6 +1,7 @@
 # What a step works on. See codegen/schedules/strips.py.
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 # The rows of a step run in up to four parts: careful until `first_interior`, plain until
 # `end_interior`, careful until `end_margin`, and plain again. Only lanes that have not passed the
@@ -23,7 +24,6 @@ cdef enum:
     PROFILE_SLOTS = 256
     MOST_PROFILES = 128
     LOOK_STEPS = 32   # How often drifting lanes are looked at.
-    AHEAD = 32        # The columns of a batch whose profiles are looked up together.
 
 # For each kind of column that has been met, a line of feeds. `rows` holds one row of each kind, and
 # `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.

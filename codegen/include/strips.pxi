@@ -77,7 +77,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     cdef lane *below = <lane *>tile.below + PIPES
     cdef int64_t k, time, start, period = 0, height = tile.rows
     cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].whole, size = (PIPES + height * DELAYS) * LANES
-    cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES)
+    cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES, 1)
     if memory == NULL:
         return
     prepare(job, tile, &strip, &profiles)
@@ -107,7 +107,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             strip.columns = <lane *>tile.columns + last + LANES - 1 - time
             if tile.cells != NULL:
                 strip.cells = <lane *>tile.cells + (time - tile.first_step) * height * GRID_TABLES * LANES
-            step(job, &strip, time, not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS)
+            step(job, &strip, time, not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS, 0, height)
             if tile.below != NULL:
                 for k in range(PIPES):
                     below[time * PIPES + k] = lane_of(strip.pipes[k], LANES - 1)

@@ -91,6 +91,10 @@ class Stencil:
     def all_offers(self) -> list[Offer]:
         return [*(offer for own in self.offers.values() for offer in own), *self.collectors]
 
+    def interior_offers(self, table: Table) -> list[Offer]:
+        own = self.offers[table] if self.domains[table].interior else ()
+        return [each for each in own if each.interior]
+
     def side(self, expr: Expr) -> str:
         names = variables(expr)
         return ("fixed", "row", "column", "feed")[(self.row in names) + 2 * (self.column in names)]

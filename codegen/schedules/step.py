@@ -27,10 +27,19 @@ class Step:
             if offer.across and (offer.carry, offer.down, offer.across) not in self._delays:
                 self._delays[offer.carry, offer.down, offer.across] = self.delays
                 self.delays += offer.across
+        self._late: set[Table] = set()
+        for table, offers in stencil.offers.items():
+            self._late.update([table] * any(map(self._is_late, offers)))
         self._pipes: dict[Carry, list[str]] = {}
         for carry, depth in depths.items():
             self._pipes[carry] = [f"pipe{self.pipes + k}" for k in range(depth)]
             self.pipes += depth
+
+    def _is_late(self, offer: Offer) -> bool:
+        """Whether an offer waits for the row just above. Choices take such operands last."""
+        if offer.across or offer.down:
+            return (offer.down, offer.across) == (1, 0)
+        return any(table in self._late for _, tables in offer.carry for table in tables)
 
     def write(self, module: Module) -> None:
         stencil = self._stencil
@@ -40,25 +49,28 @@ class Step:
             **{f"peak{k}": f"strip.peaks[{k}]" for k in range(len(stencil.collectors))},
             **{name: f"strip.{name}" for name in ("low", "high")},
         }
-        with module.function("void", "step", "Strip *strip, int64_t time, bint careful") as f:
+        parameters = "Strip *strip, int64_t time, bint careful, int64_t r, int64_t height"
+        with module.function("void", "step", parameters) as f:
             for name, home in kept.items():
                 f.local(name, "vec", home)
-            for name in ("waiting", "rows", "feeds", "cells", "columns", "fixed"):
+            for name in ("feeds", "cells", "columns", "fixed"):
                 f.local(name, "lane *", f"strip.{name}")
-            for name in ("height", "feed_stride"):
-                f.local(name, "int64_t", f"strip.{name}")
+            f.local("waiting", "lane *", "strip.waiting + r * DELAYS * LANES")
+            f.local("rows", "lane *", "strip.rows + r * ROW_LEAVES * LANES")
+            f.local("feed_stride", "int64_t", "strip.feed_stride")
             f.local("classes", "int32_t *", "strip.classes")
             for (_, _, across), first in self._delays.items():
                 turn = f"({first} + time % {across})" if across > 1 else str(first)
                 f.local(f"delay{first}", "int64_t", f"{turn} * LANES")
-            f.local("r", "int64_t", "0")
-            f.local("edge", "int64_t", "height if careful else strip.first_interior")
+            f.assign("edge", "int64_t", "strip.end_margin if r >= strip.end_interior else 0")
+            f.line("edge = height if careful else whole_max(edge, strip.first_interior)")
             with f.block("while True"):
+                f.line("edge = whole_min(edge, height)")
                 self._rows(f, "edge", careful=True)
                 with f.block("if r == height"):
                     f.line("break")
                 f.assign("later", "bint", "r >= strip.end_interior")
-                f.assign("end", "int64_t", "height if later else strip.end_interior")
+                f.assign("end", "int64_t", "height if later else whole_min(strip.end_interior, height)")
                 f.line("edge = height if later else strip.end_margin")
                 peaks = range(len(stencil.collectors))
                 for k in peaks:
@@ -91,7 +103,7 @@ class Step:
         for table, offers in stencil.offers.items():
             domain = stencil.domains[table]
             masks = [*domain.masks, *domain.margins * careful]
-            own = [each for each in offers if careful or (each.interior and domain.interior)]
+            own = sorted(offers if careful else stencil.interior_offers(table), key=self._is_late)
             candidates = [self._candidate(f, each, table, careful) for each in own]
             value = (
                 self._kept(f, masks, folded("vector_plus", candidates)) if own else "splat(NONE)"
@@ -124,8 +136,10 @@ class Step:
             value = folded("vector_weigh", weights or ["splat(UNIT)"])
         elif offer.across:
             value = f"left{self._delays[offer.carry, offer.down, offer.across]}"
-        else:
+        elif offer.down:
             value = self._from_above(f, offer.carry, offer.down, careful)
+        else:
+            value = self._best(f, offer.carry, careful)
         if offer.carry and weights:
             sources = [table for _, tables in offer.carry for table in tables]
             restarts = self._stencil.restarts
@@ -148,11 +162,16 @@ class Step:
     def _from_above(self, f: Function, carry: Carry, down: int, careful: bool) -> str:
         if down:
             return self._pipes[carry][down - 1]
+        return self._best(f, carry if careful else self._sharing.carries.get(carry, carry), careful)
+
+    def _best(self, f: Function, carry: Carry, careful: bool) -> str:
         sums = []
-        for constant, tables in carry if careful else self._sharing.carries.get(carry, carry):
-            best = folded("vector_plus", [self._name(f, table) for table in tables])
-            sums.append(f"vector_weigh({best}, {self._vector(f, constant)})" if constant else best)
-        return folded("vector_plus", sums)
+        for constant, tables in carry:
+            present = [each for each in tables if careful or self._stencil.interior_offers(each)]
+            names = [self._name(f, each) for each in sorted(present, key=self._late.__contains__)]
+            if best := names and folded("vector_plus", names):
+                sums += [f"vector_weigh({best}, {self._vector(f, constant)})" if constant else best]
+        return folded("vector_plus", sums or ["splat(NONE)"])
 
     def _vector(self, f: Function, expr: Expr) -> str:
         def read(node: Expr) -> str:
