@@ -40,6 +40,7 @@ struct Job {
     void *owner;
     int (*poll)(Job *);
     void *(*locate)(Job *, int64_t, int64_t);
+    int64_t base;         /* of the cell last located: see bases.h */
     /* For walking back through the tables. */
     int (*read)(Job *, const int64_t *, Slot *);
     void (*emit)(Job *, const int64_t *, Slot, int);
@@ -57,6 +58,7 @@ typedef struct {
     void *above, *below;     /* the borders, which may be the same */
     void *cells, *saved;     /* where to put every cell, and the state once a period; or NULL */
     Slot *peaks;             /* what each period gathered */
+    int64_t base;            /* of the latest period's cells */
 } Tile;
 
 /* Many inputs for one kernel. Input k of track t starts at letters[t] + offsets[t][k] symbols. */

@@ -26,7 +26,7 @@ cdef extern from "kernel.h" nogil:
         int64_t details[2]
         double largest, polled
         bint collecting
-        int64_t first_row, last_row
+        int64_t first_row, last_row, base
         void *owner
         int (*poll)(Job *) noexcept nogil
         void *(*locate)(Job *, int64_t, int64_t) noexcept nogil
@@ -38,7 +38,7 @@ cdef extern from "kernel.h" nogil:
         int64_t window[4]
 
     ctypedef struct Tile:
-        int64_t first_row, rows, first_step, end_step, period
+        int64_t first_row, rows, first_step, end_step, period, base
         void *state
         void *above
         void *below

@@ -114,4 +114,5 @@ ADP_INLINE vec looked_at(vec v, vec *low, vec *high) {
     return v;
 }
 
+#include "bases.h"
 #include "journals.h"

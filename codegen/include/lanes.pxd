@@ -81,3 +81,13 @@ cdef extern from "lanes.h" nogil:
     vec watch_low(vec, vec)
     vec watch_high(vec, vec)
     vec looked_at(vec, vec *, vec *)
+
+    ctypedef int edge
+    bint has_edge(edge)
+    edge to_edge(lane, int64_t)
+    lane from_edge(edge, int64_t)
+    bint fits(int64_t)
+    lane rise(lane, lane)
+    vec lowered(vec, lane)
+    vec watch_start(vec, vec, vec)
+    bint exact_from(lane, int64_t, int, Slot *)

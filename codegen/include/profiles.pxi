@@ -28,6 +28,7 @@ cdef inline void *open_strip(
     strip.classes = <int32_t *>(profiles.rows + profiled)
     profiles.kinds = strip.classes + profiled
     strip.cells, profiles.expanded = NULL, 0
+    strip.origin = strip.alarm = splat(UNIT)
     for k in range(height):
         strip.classes[k] = k * LANES
     forget_profiles(profiles)
@@ -119,6 +120,8 @@ cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
 cdef inline bint held(Job *job, int64_t height, double low, double high) noexcept nogil:
     cdef double steps = (job.slots[1].whole + job.slots[3].whole + 2.0 * LANES) * (GRID_TABLES + 1)
     if DRIFTS:
+        if heaviest(job) * steps >= 1 << 30:
+            return False  # An edge might not hold it.
         # A path is seen when it leaves its lane, and within LOOK_STEPS columns. A collector may follow.
         steps = (height + LOOK_STEPS + 2) * WEIGHTS_A_CELL
     return chains_held(heaviest(job), steps, low, high)

@@ -9,7 +9,7 @@ from libc.string cimport memcpy, memset
 cdef struct Strip:
     vec pipes[PIPES + 1]
     vec peaks[COLLECTORS + 1]
-    vec low, high
+    vec low, high, origin, alarm
     vec alive[2]
     int64_t height, first_interior, end_interior, end_margin, feed_stride, column_stride
     lane *waiting

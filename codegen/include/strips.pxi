@@ -63,20 +63,43 @@ cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles)
     if FEED_LEAVES:
         classify_rows(job, profiles, first, height * LANES)
         profiles.expanded = height * LANES if profiles.count < height * LANES else 0
-    strip.low = strip.high = splat(UNIT)
+
+
+cdef inline int64_t take_base(Strip *strip, edge *base, const edge *above, int64_t count) noexcept nogil:
+    """A new strip has none yet, and takes the first of the values that come from above."""
+    cdef int64_t k = 0
+    if not has_edge(base[0]):
+        while k < count and not has_edge(above[k]):
+            k += 1
+        base[0] = above[k] if k < count else 0
+    strip.origin = splat(-base[0] if fits(-base[0]) else UNIT)
+    strip.alarm = splat(UNIT if fits(-base[0]) else TOP)
+    return base[0]
+
+
+cdef inline void move_base(Strip *strip, edge *base, lane *state, int64_t count) noexcept nogil:
+    cdef int64_t k
+    cdef lane by = rise(fold_min(strip.low), fold_max(strip.high))
+    if by:
+        look_at(state, count, strip)
+        by = rise(fold_min(strip.low), fold_max(strip.high))
+        base[0] += by
+        for k in range(count):
+            store(state + k * LANES, lowered(load(state + k * LANES), by))
 
 
 cdef void tile(Job *job, Tile *tile) noexcept nogil:
-    """The state holds the pipes, and then what waits for each row."""
+    """The state holds the pipes, what waits for each row, and a vector that starts with the base."""
     cdef Strip strip
     cdef Profiles profiles
     cdef lane *recent[2 * LANES]
     cdef lane **lines
     cdef lane *state = <lane *>tile.state
-    cdef lane *above = <lane *>tile.above + LANES * PIPES
-    cdef lane *below = <lane *>tile.below + PIPES
-    cdef int64_t k, time, start, period = 0, height = tile.rows
-    cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].whole, size = (PIPES + height * DELAYS) * LANES
+    cdef edge *above = <edge *>tile.above + LANES * PIPES
+    cdef edge *below = <edge *>tile.below + PIPES
+    cdef int64_t k, time, start, end, base = 0, period = 0, height = tile.rows
+    cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].whole, size = (PIPES + height * DELAYS + 1) * LANES
+    cdef edge *kept_base = <edge *>(state + size - LANES)
     cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES, 1)
     if memory == NULL:
         return
@@ -90,18 +113,23 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             note_column(job, tile, &profiles, recent, time)
     start = tile.first_step
     while start < tile.end_step and not job.fault:
+        end = whole_min(start + tile.period, tile.end_step)
+        if DRIFTS and RELATIVE:
+            base = tile.base = take_base(&strip, kept_base, above + start * PIPES, (end - start) * PIPES)
+        strip.low = strip.high = splat(UNIT)
         if tile.saved != NULL:
             memcpy(<lane *>tile.saved + period * size, state, size * sizeof(lane))
         for k in range(PIPES):
             strip.pipes[k] = load(state + k * LANES)
         for k in range(COLLECTORS):
             strip.peaks[k] = splat(NONE)
-        for time in range(start, whole_min(start + tile.period, tile.end_step)):
+        for time in range(start, end):
             if FEED_LEAVES:
                 lines = note_column(job, tile, &profiles, recent, time)
                 feed(&strip, &profiles, lines, (time - tile.first_step) * height, height)
             for k in range(PIPES):
-                strip.pipes[k] = looked_at(shift_in(strip.pipes[k], above[time * PIPES + k]), &strip.low, &strip.high)
+                strip.pipes[k] = shift_in(strip.pipes[k], from_edge(above[time * PIPES + k], base))
+                strip.pipes[k] = looked_at(strip.pipes[k], &strip.low, &strip.high)
             if DRIFTS and time % LOOK_STEPS == 0:
                 look_at(strip.waiting, height * DELAYS, &strip)
             strip.columns = <lane *>tile.columns + last + LANES - 1 - time
@@ -110,11 +138,13 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             step(job, &strip, time, not LEFT_COLUMNS + LANES - 1 <= time <= last - RIGHT_COLUMNS, 0, height)
             if tile.below != NULL:
                 for k in range(PIPES):
-                    below[time * PIPES + k] = lane_of(strip.pipes[k], LANES - 1)
+                    below[time * PIPES + k] = to_edge(lane_of(strip.pipes[k], LANES - 1), base)
         for k in range(PIPES):
             store(state + k * LANES, strip.pipes[k])
         for k in range(COLLECTORS):
-            exact(fold_lanes(strip.peaks[k]), SIGN, tile.peaks + period * COLLECTORS + k)
+            exact_from(fold_lanes(strip.peaks[k]), base, SIGN, tile.peaks + period * COLLECTORS + k)
+        if DRIFTS and RELATIVE:
+            move_base(&strip, kept_base, state, PIPES + height * DELAYS)
         if not held(job, height, fold_min(strip.low), fold_max(strip.high)):
             fail(job, TOO_NARROW, 0)
         spent(job, tile.period * height)

@@ -111,6 +111,12 @@ class Stencil:
             o.interior and not (o.carry or o.masks) for o in own
         )
 
+    @property
+    def is_relative(self) -> bool:
+        """Whether only differences matter in the interior, since no path starts there."""
+        offers = (each for table in self.offers for each in self.interior_offers(table))
+        return self.semiring == "whole" and all(each.carry and not each.clamps for each in offers)
+
     def is_collected(self, table: Table) -> bool:
         """Whether each interior value of a table goes into a peak just as it is."""
         return not self.domains[table].masks and any(

@@ -19,11 +19,12 @@ cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
             except BaseException as error:
                 (<Grid>job.owner).stop(job, error)
                 return NULL
+    job.base = view.base
     return view.cells + ((time - view.first_step) * view.height + row % view.height) * view.row_bytes + lane * view.lane_size
 
 
 cdef struct TileView:
-    int64_t strip, first_step, period, strip_rows, height, row_bytes, lane_size
+    int64_t strip, first_step, period, strip_rows, height, row_bytes, lane_size, base
     char *cells
 
 
@@ -87,8 +88,8 @@ cdef class Grid(Filled):
         self.collectors = facts["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
         self.view.lane_size, self.view.row_bytes = size, facts["grid_tables"] * lanes * size
-        self.state_size = (pipes + height * delays) * lanes * size
-        self.border_size = (self.last_column + 3 * lanes) * pipes * size
+        self.state_size = (pipes + height * delays + 1) * lanes * size
+        self.border_size = (self.last_column + 3 * lanes) * pipes * max(4, size)
         cdef int64_t columns = (self.last_column + 2 * lanes) * facts["column_leaves"] * size
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
@@ -216,11 +217,11 @@ cdef class Grid(Filled):
         start, end = self.steps_of(strip)
         cdef int64_t period = (time - start) // self.view.period
         self.view.strip = -1
-        cells = self.tiles.pop((strip, period), None)
+        cells, tile.base = self.tiles.pop((strip, period), (None, 0))
         if cells is None:
             above, saved = self.kept.entry(strip, self.run_strips)
             if len(self.tiles) >= self.most_tiles or (self.tiles and next(iter(self.tiles))[0] > strip + 1):
-                cells = self.tiles.pop(next(iter(self.tiles)))
+                cells = self.tiles.pop(next(iter(self.tiles)))[0]
             else:
                 cells = reserve(self.view.period * self.view.height * self.view.row_bytes)
             state, peaks = allocate(self.state_size), allocate(self.collectors * sizeof(Slot))
@@ -231,7 +232,8 @@ cdef class Grid(Filled):
             tile.cells, tile.peaks = cells.start, <Slot *>peaks.start
             self.kernel.tile(&self.job, &tile)
             self.check()
-        self.tiles[strip, period] = cells
+        self.tiles[strip, period] = cells, tile.base
+        self.view.base = tile.base
         self.view.strip, self.view.first_step, self.view.cells = strip, start + period * self.view.period, cells.start
         return 0
 

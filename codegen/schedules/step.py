@@ -132,7 +132,13 @@ class Step:
             f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
         name = f"offer{self._stencil.all_offers.index(offer)}"
         weights = [self._vector(f, each) for each in offer.weights]
-        if not offer.carry:
+        if not offer.carry and target and self._stencil.is_relative:
+            limits = self._stencil.domains[target]
+            masks = (*offer.masks, *offer.margins, *limits.masks, *limits.margins)
+            mask = folded("vector_and", [self._vector(f, each) for each in masks])
+            f.line(f"high = watch_start(high, {mask}, strip.alarm)")
+            value = folded("vector_weigh", ["strip.origin", *weights])
+        elif not offer.carry:
             value = folded("vector_weigh", weights or ["splat(UNIT)"])
         elif offer.across:
             value = f"left{self._delays[offer.carry, offer.down, offer.across]}"

@@ -31,6 +31,7 @@ def generate(question: Question) -> str:
     choices = (0, 1) if question.rows is None else (question.rows,)
     stencil = min((Stencil(grid, rows, question.semiring) for rows in choices), key=_cost)
     module, step = Module(question), Step(stencil)
+    batches = question.rows is not None and not grid.earlier
     keys = [_key(stencil, name) for name in (stencil.row, stencil.column)]
     counts = {
         **{f"{side.upper()}_LEAVES": len(own) for side, own in stencil.leaves.items()},
@@ -48,6 +49,7 @@ def generate(question: Question) -> str:
         "ROW_TRACK": stencil.rows,
         "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
         "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_offers)),
+        "RELATIVE": int(stencil.is_relative and not batches),
         "SIGN": question.sign,
     }
     module.blocks.append("\n".join(["cdef enum:", *(f"    {k} = {v}" for k, v in counts.items())]))
@@ -58,7 +60,6 @@ def generate(question: Question) -> str:
     step.write(module)
     _write_around(module, grid, stencil)
     entries.write_measure(module, None)
-    batches = question.rows is not None and not grid.earlier
     module.blocks.append(f"cdef enum:\n    SLOTS = {2 * len(module.tracks) + len(module.slots)}")
     module.blocks.append(f'include "{"batch" if batches else "strips"}.pxi"')
     module.entries += (
@@ -213,7 +214,7 @@ def _write_around(module: Module, grid: Grid, stencil: Stencil) -> None:
                 f.line(f"return has_{member}(value.{member})")
         f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
         place = grid.tables.index(table)
-        f.line(f"return lanes != NULL and exact(lanes[{place} * LANES], SIGN, value)")
+        f.line(f"return lanes != NULL and exact_from(lanes[{place} * LANES], job.base, SIGN, value)")
 
     entries.write_read(module, "read", system.tables, read)
     entries.write_row_of(module, grid.tables, lambda _: stencil.row)

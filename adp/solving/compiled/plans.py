@@ -26,7 +26,8 @@ from adp.solving.program import Program
 # Below this many candidates, setting up vectors takes longer than the scalar kernel does.
 LITTLE_WORK = 500
 # Narrow lanes are not tried where they are unlikely to hold the scores. Each maps to the largest
-# parameter, and to the most letters of a grammar that never starts afresh.
+# parameter, and to the most letters where values grow with them: a grammar may start afresh, and
+# lanes may hold values relative to a base.
 _WORTH_TRYING = {"int8": (31, 64), "short": (24, 8000), "int16": (1000, 8000)}
 
 _Answer = TypeVar("_Answer")
@@ -161,7 +162,7 @@ class Plan:
         facts = self.questions.facts(question)
         if isinstance(facts, str):
             return []
-        letters *= not facts.get("restarts")
+        letters *= not (facts.get("restarts") or facts.get("relative"))
         return [
             Choice(question, each)
             for each in numbers
