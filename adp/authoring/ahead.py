@@ -60,6 +60,7 @@ def _plan(program: Program, algebra: Algebra) -> Plan:
 
 def _single(plan: Plan) -> Iterator[Choice]:
     yield plan.scalar
+    yield from plan.in_columns()
     if (semiring := plan.questions.semiring) and (question := plan.vector_question()):
         yield from (Choice(question, each) for each in single_numbers(question, semiring))
 

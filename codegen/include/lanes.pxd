@@ -19,7 +19,9 @@ cdef extern from "lanes.h" nogil:
     lane lane_of(vec, int)
     lane flag(bint)
     vec first_lanes(int64_t)
+    bint any_lane(vec)
     vec shift_in(vec, lane)
+    void look_up(void *, const void *, const void *, int64_t)
     void transpose(lane *, lane **, int64_t, int64_t)
 
     vec vector_if(vec, vec, vec)

@@ -27,7 +27,7 @@ cdef inline void *open_strip(
     profiles.rows = <int64_t *>(profiles.room + lines)
     strip.classes = <int32_t *>(profiles.rows + profiled)
     profiles.kinds = strip.classes + profiled
-    strip.cells, profiles.expanded = NULL, 0
+    strip.cells, profiles.byte_kinds, profiles.expanded = NULL, NULL, 0
     strip.origin = strip.alarm = splat(UNIT)
     for k in range(height):
         strip.classes[k] = k * LANES
@@ -64,8 +64,12 @@ cdef inline void classify_rows(Job *job, Profiles *profiles, int64_t first, int6
         profiles.kinds[r] = kinds[slot]
 
 
-cdef inline void expand(lane *line, lane *brief, int32_t *kinds, int64_t count) noexcept nogil:
-    cdef int64_t r
+cdef inline void expand(lane *line, lane *brief, Profiles *profiles) noexcept nogil:
+    cdef int64_t r, count = profiles.expanded
+    cdef int32_t *kinds = profiles.kinds
+    if sizeof(lane) == 1 and profiles.byte_kinds != NULL:
+        look_up(line, brief, profiles.byte_kinds, count)
+        return
     for r in range(count):
         line[r] = brief[kinds[r]]
 
@@ -100,7 +104,7 @@ cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) 
         profiles.used += 1
     fill_feeds(job, column, profiles.rows, profiles.count, brief if profiles.expanded else line, profiles.stride)
     for k in range(FEED_LEAVES):
-        expand(line + k * profiles.stride, brief + k * profiles.stride, profiles.kinds, profiles.expanded)
+        expand(line + k * profiles.stride, brief + k * profiles.stride, profiles)
     return line
 
 

@@ -27,10 +27,12 @@ cdef enum:
 
 # For each kind of column that has been met, a line of feeds. `rows` holds one row of each kind, and
 # `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.
+# `byte_kinds`, if set, stands in for `kinds`, of which there are then at most 32.
 cdef struct Profiles:
     int64_t keys[PROFILE_SLOTS]
     lane *lines[PROFILE_SLOTS]
     int64_t *rows
     int32_t *kinds
+    char *byte_kinds
     int64_t count, expanded, stride, used
     lane *room

@@ -1,5 +1,5 @@
 # The loops around `step` for one pair of inputs. At time t, lane k is in column t - k.
-include "profiles.pxi"
+include "one_pair.pxi"
 
 
 cdef void clear(Job *job, void *memory, int64_t size) noexcept nogil:
@@ -11,23 +11,6 @@ cdef void columns(Job *job, void *memory) noexcept nogil:
     cdef int64_t k, last = job.slots[3 - 2 * ROW_TRACK].whole + LANES, stride = last + LANES
     for k in range(stride):
         column_leaves(job, last - 1 - k, <lane *>memory + k, stride, True)
-
-
-cdef inline void find_interior(Job *job, Tile *tile, Strip *strip) noexcept nogil:
-    cdef int64_t height = tile.rows
-    cdef int64_t end = job.slots[1 + 2 * ROW_TRACK].whole - BOTTOM_ROWS + 1 - tile.first_row
-    cdef int64_t first = whole_max(0, TOP_ROWS - tile.first_row), last_lane = whole_min(end // height, LANES)
-    strip.end_interior = strip.end_margin = height
-    if end < 0 or tile.cells != NULL or not in_order(job, strip.fixed):
-        first = height
-    elif last_lane < LANES:
-        strip.end_interior = end % height
-        strip.end_margin = whole_min(height, end % height + BOTTOM_ROWS)
-        # The bottom margin may run on into the next lane.
-        first = whole_max(first, end % height + BOTTOM_ROWS - height)
-        first = whole_max(first, strip.end_margin if first >= strip.end_interior else 0)
-    strip.first_interior = whole_min(height, first)
-    strip.alive[0], strip.alive[1] = first_lanes(last_lane + 1), first_lanes(last_lane)
 
 
 cdef inline void look_at(lane *vectors, int64_t count, Strip *strip) noexcept nogil:
@@ -50,19 +33,6 @@ cdef inline lane **note_column(Job *job, Tile *tile, Profiles *profiles, lane **
         line = profile(job, profiles, column, own) - (column - tile.first_step) * tile.rows
     recent[own] = recent[own + LANES] = line
     return recent + own
-
-
-cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles) noexcept nogil:
-    cdef int64_t k, r, height = tile.rows, first = tile.first_row
-    fixed_leaves(job, 0, strip.fixed, LANES, True)
-    spread(strip.fixed, FIXED_LEAVES)
-    find_interior(job, tile, strip)
-    for k in range(LANES):
-        for r in range(height):
-            row_leaves(job, first + k * height + r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
-    if FEED_LEAVES:
-        classify_rows(job, profiles, first, height * LANES)
-        profiles.expanded = height * LANES if profiles.count < height * LANES else 0
 
 
 cdef inline int64_t take_base(Strip *strip, edge *base, const edge *above, int64_t count) noexcept nogil:

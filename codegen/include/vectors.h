@@ -152,6 +152,14 @@ ADP_INLINE uint64_t first_bytes(vec mask) {
     return found & firsts;
 }
 
+ADP_INLINE int any_lane(vec mask) {
+#if defined(ADP_NEON)
+    return vmaxvq_u32((uint32x4_t)mask) != 0;
+#else
+    return first_bytes(mask) != 0;
+#endif
+}
+
 /* Moves every lane up by one, and puts `first` in the lowest. */
 ADP_INLINE vec shift_in(vec v, lane first) {
 #ifdef __clang__
@@ -161,6 +169,19 @@ ADP_INLINE vec shift_in(vec v, lane first) {
     return moved;
 #else
     return __builtin_shuffle(splat(first), v, lane_numbers() + (lane_bits)(LANES - 1));
+#endif
+}
+
+/* Writes table[indexes[k]] to out[k], for `count` bytes in whole blocks. The table has 32 bytes. */
+ADP_INLINE void look_up(void *out, const void *table, const void *indexes, int64_t count) {
+#ifdef __clang__
+    for (int64_t k = 0; k < count; k++)
+        ((char *)out)[k] = ((const char *)table)[((const uint8_t *)indexes)[k]];
+#else
+    typedef uint8_t block __attribute__((vector_size(16), aligned(1), may_alias));
+    block low = ((const block *)table)[0], high = ((const block *)table)[1];
+    for (int64_t k = 0; k < count / 16; k++)
+        ((block *)out)[k] = __builtin_shuffle(low, high, ((const block *)indexes)[k]);
 #endif
 }
 

@@ -58,7 +58,9 @@ def _members(stencil: Stencil) -> dict[Table, list[Table]]:
         parts = [part for offer in offers for part in offer.carry]
         only_chooses = (
             not stencil.domains[table].masks
-            and all(each.carry and not (each.down or each.across or each.vectors) for each in offers)
+            and all(
+                each.carry and not (each.down or each.across or each.vectors) for each in offers
+            )
             and all(constant is None for constant, _ in parts)
         )
         sources = (source for _, tables in parts for source in tables)

@@ -69,9 +69,11 @@ class Stencil:
     """`leaves` gives, side by side, where each leaf is needed. A `feed` depends on both tracks.
 
     `margins` holds the rows at the top and the bottom, then the columns, that are not interior.
+    Where all lanes share `one_profile`, looking a factor up is cheaper than any operation.
     """
 
-    def __init__(self, grid: Grid, rows: int, semiring: str) -> None:
+    def __init__(self, grid: Grid, rows: int, semiring: str, one_profile: bool = False) -> None:
+        self._most_operations = 0 if one_profile else _MOST_OPERATIONS
         self.grid, self.rows, self.semiring = grid, rows, semiring
         self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
         self.margins = [0, 0, 0, 0]
@@ -255,7 +257,7 @@ class Stencil:
             is_guard = own[0].type == "bool"
             joined = all_of(own) if is_guard else lanewise.combined(own, self.semiring)
             top = lanewise.split(joined, lambda each: self.side(each) != "feed", self.semiring)
-            costly = top and _operations(top) > _MOST_OPERATIONS and self.key(self.column, own)
+            costly = top and _operations(top) > self._most_operations and self.key(self.column, own)
             vector = top if top and not costly else lanewise.leaf(joined)
             for node in lanewise.leaves(vector):
                 self._registered(node, self._need(node, move, is_guard))

@@ -52,9 +52,14 @@ class Grid(Filled):
         band: tuple[int, int] | None,
     ) -> None: ...
 
+class Columns(Filled):
+    def __init__(self, bound: Bound, inputs: Sequence[Any], budget: int) -> None: ...
+
 class Shortcut:
     scalar: Bound | None
+    columns: Bound | None
     strips: Bound | None
+    in_columns: int
     def __init__(self, longest: int, budget: int) -> None: ...
     def __call__(self, encoded: Sequence[Any]) -> Any: ...
 

@@ -80,6 +80,7 @@ cdef class Bound:
 
     cdef readonly Kernel kernel
     cdef int tracks, slot_count
+    cdef int misses, rest  # See `Columns`.
     cdef bint real
     cdef str choice
     cdef Memory slots

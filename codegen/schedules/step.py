@@ -4,7 +4,8 @@ The body comes twice. The careful one tests the margins and can keep every cell.
 serves the interior, and may suppose what `in_order` has found to hold.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from adp.analysis.expressions import Expr
 from adp.codegen.lowering.sharing import shared_maxima
@@ -12,6 +13,9 @@ from adp.codegen.lowering.stencil import Carry, Offer, Stencil
 from adp.codegen.lowering.system import Table
 from adp.codegen.writing.lanes import folded, vector
 from adp.codegen.writing.text import Function, Module
+
+# Mending a few rows too many costs less than a branch that cannot be predicted.
+_MENDED_TOGETHER = 4
 
 
 class Step:
@@ -42,19 +46,52 @@ class Step:
         return any(table in self._late for _, tables in offer.carry for table in tables)
 
     def write(self, module: Module) -> None:
-        stencil = self._stencil
+        """`step` fills the rows from `r` up to `height`."""
         self._write_in_order(module)
+        parameters = "bint careful, int64_t r, int64_t height"
+        with self._function(module, "step", parameters) as f:
+            f.assign("edge", "int64_t", "strip.end_margin if r >= strip.end_interior else 0")
+            f.line("edge = height if careful else whole_max(edge, strip.first_interior)")
+            with f.block("while True"):
+                f.line("edge = whole_min(edge, height)")
+                with self._rows(f, "r < edge"):
+                    self._cell(f, careful=True)
+                with f.block("if r == height"):
+                    f.line("break")
+                f.assign("later", "bint", "r >= strip.end_interior")
+                f.assign("end", "int64_t", "height if later else strip.end_interior")
+                f.line("end, edge = whole_min(end, height), height if later else strip.end_margin")
+                peaks = range(len(self._stencil.collectors))
+                for k in peaks:
+                    f.assign(f"earlier{k}", "vec", f"peak{k}")
+                with self._rows(f, "r < end"):
+                    self._cell(f, careful=False)
+                for k in peaks:
+                    f.line(f"peak{k} = vector_if(strip.alive[later], peak{k}, earlier{k})")
+
+    def write_mend(self, module: Module) -> None:
+        """`mend` adds to a finished step what follows from the pipes, while any is above zero."""
+        pipes = [name for pipe in self._pipes.values() for name in pipe] or ["splat(NONE)"]
+        depth = max(map(len, self._pipes.values()))
+        alive = f"any_lane(vector_gt({folded('vector_plus', pipes)}, splat(UNIT)))"
+        with self._function(module, "mend", "int64_t done, int64_t r, int64_t height") as f:
+            going_on = f"r % {_MENDED_TOGETHER} or done + r < {depth} or {alive}"
+            with self._rows(f, f"r < height and ({going_on})"):
+                self._mend_cell(f)
+
+    @contextmanager
+    def _function(self, module: Module, name: str, parameters: str) -> Iterator[Function]:
+        """It holds the strip's state in locals meanwhile, and gives the row at which it stops."""
         kept = {
             **{f"pipe{k}": f"strip.pipes[{k}]" for k in range(self.pipes)},
-            **{f"peak{k}": f"strip.peaks[{k}]" for k in range(len(stencil.collectors))},
-            **{name: f"strip.{name}" for name in ("low", "high")},
+            **{f"peak{k}": f"strip.peaks[{k}]" for k in range(len(self._stencil.collectors))},
+            **{each: f"strip.{each}" for each in ("low", "high")},
         }
-        parameters = "Strip *strip, int64_t time, bint careful, int64_t r, int64_t height"
-        with module.function("void", "step", parameters) as f:
-            for name, home in kept.items():
-                f.local(name, "vec", home)
-            for name in ("feeds", "cells", "columns", "fixed"):
-                f.local(name, "lane *", f"strip.{name}")
+        with module.function("int64_t", name, f"Strip *strip, int64_t time, {parameters}") as f:
+            for local, home in kept.items():
+                f.local(local, "vec", home)
+            for local in ("feeds", "cells", "columns", "fixed"):
+                f.local(local, "lane *", f"strip.{local}")
             f.local("waiting", "lane *", "strip.waiting + r * DELAYS * LANES")
             f.local("rows", "lane *", "strip.rows + r * ROW_LEAVES * LANES")
             f.local("feed_stride", "int64_t", "strip.feed_stride")
@@ -62,24 +99,10 @@ class Step:
             for (_, _, across), first in self._delays.items():
                 turn = f"({first} + time % {across})" if across > 1 else str(first)
                 f.local(f"delay{first}", "int64_t", f"{turn} * LANES")
-            f.assign("edge", "int64_t", "strip.end_margin if r >= strip.end_interior else 0")
-            f.line("edge = height if careful else whole_max(edge, strip.first_interior)")
-            with f.block("while True"):
-                f.line("edge = whole_min(edge, height)")
-                self._rows(f, "edge", careful=True)
-                with f.block("if r == height"):
-                    f.line("break")
-                f.assign("later", "bint", "r >= strip.end_interior")
-                f.assign("end", "int64_t", "height if later else whole_min(strip.end_interior, height)")
-                f.line("edge = height if later else strip.end_margin")
-                peaks = range(len(stencil.collectors))
-                for k in peaks:
-                    f.assign(f"earlier{k}", "vec", f"peak{k}")
-                self._rows(f, "end", careful=False)
-                for k in peaks:
-                    f.line(f"peak{k} = vector_if(strip.alive[later], peak{k}, earlier{k})")
-            for name, home in kept.items():
-                f.line(f"{home} = {name}")
+            yield f
+            for local, home in kept.items():
+                f.line(f"{home} = {local}")
+            f.line("return r")
 
     def _write_in_order(self, module: Module) -> None:
         with module.function("bint", "in_order", "lane *fixed") as f:
@@ -89,9 +112,10 @@ class Step:
                     f.line("return False")
             f.line("return True")
 
-    def _rows(self, f: Function, end: str, careful: bool) -> None:
-        with f.block(f"while r < {end}"):
-            self._cell(f, careful)
+    @contextmanager
+    def _rows(self, f: Function, condition: str) -> Iterator[None]:
+        with f.block(f"while {condition}"):
+            yield
             f.line("r += 1")
             f.line("waiting += DELAYS * LANES")
             f.line("rows += ROW_LEAVES * LANES")
@@ -116,15 +140,41 @@ class Step:
                 )
         for (carry, down, _), first in self._delays.items():
             f.line(f"store({self._delay(first)}, {self._from_above(f, carry, down, careful)})")
-        for carry, pipe in self._pipes.items():
-            for down in reversed(range(len(pipe))):
-                f.line(f"{pipe[down]} = {self._from_above(f, carry, down, careful)}")
+        self._hand_down(f, careful)
         if careful:
             with f.block("if cells != NULL and not SATURATES"):
                 for k, table in enumerate(stencil.grid.tables):
                     f.line(
                         f"store(cells + (r * GRID_TABLES + {k}) * LANES, {self._name(f, table)})"
                     )
+
+    def _mend_cell(self, f: Function) -> None:
+        """The offers within a column have no weights, so there is nothing to watch."""
+        stencil = self._stencil
+
+        def candidates(offers: Sequence[Offer]) -> list[str]:
+            own = (each for each in offers if each.carry and not each.across)
+            return [
+                self._kept(f, [*o.masks, *o.margins], self._from_above(f, o.carry, o.down, True))
+                for o in own
+            ]
+
+        for table, offers in stencil.offers.items():
+            domain, value = stencil.domains[table], "splat(NONE)"
+            if own := candidates(offers):
+                value = self._kept(f, [*domain.masks, *domain.margins], folded("vector_plus", own))
+            f.assign(self._name(f, table), "vec", value)
+        for k, offer in enumerate(stencil.collectors):
+            f.line(f"peak{k} = {folded('vector_plus', [f'peak{k}', *candidates([offer])])}")
+        for (carry, down, _), first in self._delays.items():
+            place = self._delay(first)
+            f.line(f"offer({place}, {self._from_above(f, carry, down, True)}, LANES)")
+        self._hand_down(f, True)
+
+    def _hand_down(self, f: Function, careful: bool) -> None:
+        for carry, pipe in self._pipes.items():
+            for down in reversed(range(len(pipe))):
+                f.line(f"{pipe[down]} = {self._from_above(f, carry, down, careful)}")
 
     def _candidate(self, f: Function, offer: Offer, target: Table | None, careful: bool) -> str:
         recurrence = f.module.question.recurrence

@@ -11,7 +11,7 @@ from adp.codegen.runtime.tables import Rows, Shortcut
 from adp.errors import InputError
 from adp.solving.compiled import filling
 from adp.solving.compiled.fallback import or_reference
-from adp.solving.compiled.plans import LITTLE_WORK, Choice, Plan, plan_for
+from adp.solving.compiled.plans import IN_COLUMNS, LITTLE_WORK, Choice, Plan, plan_for
 from adp.solving.inputs import Codes, Encoded
 from adp.solving.objective import Objective
 from adp.solving.problem import Problem, Tables, Weighted
@@ -77,13 +77,11 @@ def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any
     direct: Shortcut = objective.kernels[Shortcut]
     if (last := plan.last) is plan.scalar:
         direct.scalar = plan.bound(plan.scalar)
-    elif (
-        last
-        and last.question.schedule == "strips"
-        and plan.options.band is None
-        and last == next(plan.choices([LITTLE_WORK] * 2, keep=False))
-    ):
-        direct.strips = plan.bound(last)
+    elif last and last.question.schedule != "sweeps" and plan.options.band is None:
+        for choice in plan.in_columns():
+            direct.in_columns, direct.columns = IN_COLUMNS.start, plan.bound_so_far.get(choice)
+        if last == next(plan.choices([LITTLE_WORK, 1], keep=False)):
+            direct.strips = plan.bound(last)
     if type(objective.present(1)) is int:
         return direct
     return lambda inputs: objective.present(direct(inputs))

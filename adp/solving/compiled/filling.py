@@ -15,7 +15,7 @@ from adp.analysis import band
 from adp.analysis.expressions import BOOL, FLOAT, TRUE
 from adp.analysis.recurrence import Item, Recurrence, Step
 from adp.codegen.runtime.faults import Fault, past_budget
-from adp.codegen.runtime.tables import Bound, Filled, Grid, Rows, Walker
+from adp.codegen.runtime.tables import Bound, Columns, Filled, Grid, Rows, Walker
 from adp.solving import axes
 from adp.solving.compiled.plans import Choice, Plan, explained, lengths_of
 from adp.solving.inputs import Codes
@@ -36,6 +36,8 @@ def fill(
 
     def run(choice: Choice) -> Filled:
         bound = plan.bound(choice)
+        if choice.question.schedule == "columns":
+            return Columns(bound, codes, budget)
         if choice.question.schedule != "strips":
             return Rows(bound, codes, budget, "any" if keep else "score")
         count = threads or settings.thread_count(plan.options.threads)

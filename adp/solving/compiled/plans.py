@@ -26,9 +26,11 @@ from adp.solving.program import Program
 # Below this many candidates, setting up vectors takes longer than the scalar kernel does.
 LITTLE_WORK = 500
 # Narrow lanes are not tried where they are unlikely to hold the scores. Each maps to the largest
-# parameter, and to the most letters where values grow with them: a grammar may start afresh, and
-# lanes may hold values relative to a base.
+# parameter, and to the most letters unless the kernel's values are `bounded`, which they are where
+# a grammar starts afresh or the lanes hold them relative to a base.
 _WORTH_TRYING = {"int8": (31, 64), "short": (24, 8000), "int16": (1000, 8000)}
+# Shorter inputs leave too little to gain, and longer columns do not fit the first-level cache.
+IN_COLUMNS = range(150, 6000)
 
 _Answer = TypeVar("_Answer")
 
@@ -125,7 +127,7 @@ class Plan:
         self.questions = questions_for(program, objective.algebra)
         self.scalar = Choice(self.questions.scalar, "")
         self.last: Choice | None = None
-        self._bound: dict[Choice, Bound] = {}
+        self.bound_so_far: dict[Choice, Bound] = {}
         self._within: dict[int, bool] = {}
         tracks = [f"|{track.name}|" for track in self.recurrence.tracks]
         self._growth = [
@@ -162,7 +164,7 @@ class Plan:
         facts = self.questions.facts(question)
         if isinstance(facts, str):
             return []
-        letters *= not (facts.get("restarts") or facts.get("relative"))
+        letters *= not facts.get("bounded")
         return [
             Choice(question, each)
             for each in numbers
@@ -192,16 +194,28 @@ class Plan:
         """The narrowest and fastest first. The scalar kernel is last, and its faults are real."""
         semiring = self.questions.semiring
         if not self.is_little(lengths) and (question := self.vector_question()) and semiring:
+            if not keep and all(each in IN_COLUMNS for each in lengths):
+                yield from self.in_columns()
             # Zero is no candidate in a plain product, so its cells cannot be kept.
             lossy = ("sum", "product") if keep else ()
             numbers = [each for each in single_numbers(question, semiring) if each not in lossy]
             yield from self.widths(question, numbers, sum(lengths))
         yield self.scalar
 
+    def in_columns(self) -> list[Choice]:
+        """The kernel for low local scores, if the recurrence and the options allow it."""
+        semiring, options = self.questions.semiring, self.options
+        if not semiring or options.schedule != "auto" or options.band is not None:
+            return []
+        facts = self.questions.facts(self.questions.vector("strips", semiring))
+        if isinstance(facts, str) or not facts["fades"] or "int8" not in semiring.numbers:
+            return []
+        return self.widths(self.questions.vector("columns", semiring), ["int8"], 0)
+
     def bound(self, choice: Choice) -> Bound:
-        if choice not in self._bound:
-            self._bound[choice] = self.bind(choice, self.values)
-        return self._bound[choice]
+        if choice not in self.bound_so_far:
+            self.bound_so_far[choice] = self.bind(choice, self.values)
+        return self.bound_so_far[choice]
 
     def bind(self, choice: Choice, values: Any) -> Bound:
         question, algebra = choice.question, choice.question.algebra
