@@ -59,7 +59,7 @@ def _members(stencil: Stencil) -> dict[Table, list[Table]]:
         only_chooses = (
             not stencil.domains[table].masks
             and all(
-                each.carry and not (each.down or each.across or each.vectors) for each in offers
+                o.carry and not (o.down or o.across or o.vectors) for o in offers
             )
             and all(constant is None for constant, _ in parts)
         )
