@@ -4,23 +4,26 @@ A factor that depends on fewer positions than the loops around it is worked out 
 of its own. One that vectors can compute from such tables is computed. Any other fills a buffer.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from adp.analysis.expressions import INT, Expr, all_of, can_fail, substitute, var, variables
-from adp.analysis.linear import Linear, linear
+from adp.analysis.expressions import Expr, all_of, variables
+from adp.analysis.linear import Linear
 from adp.codegen.lowering import lanewise
+from adp.codegen.lowering.factors import (
+    basis,
+    by_positions,
+    positions,
+    project,
+    protected,
+    with_earlier,
+)
 from adp.codegen.lowering.loops import Body, Run, Span, Sweep, Tabulate, nest
 from adp.codegen.lowering.system import (
-    Axis,
     Cell,
     Table,
     Term,
     Unsuitable,
-    is_position,
-    moved,
-    tidy,
-    variable,
 )
 from adp.codegen.lowering.windows import Windows
 
@@ -70,10 +73,10 @@ class Sweeper:
         depth = len(
             {*self.outer, *order, lane, *(v for c in term.constraints for v in variables(c.expr()))}
         )
-        amounts = _by_positions([each for each in term.weights if lane in variables(each)])
+        amounts = by_positions([each for each in term.weights if lane in variables(each)])
         factors = [
-            *(lanewise.combined(_protected(group, tests), self.semiring) for group in amounts),
-            *(all_of(_with_earlier(group, tests)) for group in _by_positions(tests)),
+            *(lanewise.combined(protected(group, tests), self.semiring) for group in amounts),
+            *(all_of(with_earlier(group, tests)) for group in by_positions(tests)),
         ]
         buffers: list[Tabulate] = []
         vectors = [self._vector(each, term, span, depth, buffers) for each in factors]
@@ -96,7 +99,7 @@ class Sweeper:
         lane = span.variable
 
         def is_leaf(expr: Expr) -> bool:
-            return lane not in variables(expr) or len(_basis(expr, lane)[0]) == 1
+            return lane not in variables(expr) or len(basis(positions(expr), lane)[0]) == 1
 
         def stored(node: Expr) -> Expr:
             if lane not in variables(node):
@@ -111,111 +114,21 @@ class Sweeper:
                 [Expr("cell", node.type, (at.expr() for at in where.at), where.table)]
             )
 
-        reused = 0 < len(_basis(factor, lane)[0]) < depth
+        reused = 0 < len(basis(positions(factor), lane)[0]) < depth
         top = None if reused else lanewise.split(factor, is_leaf, self.semiring)
         return lanewise.with_leaves(top or lanewise.leaf(factor), stored)
 
     def _tabulated(self, node: Expr, term: Term, lane: str, depth: int) -> Cell:
-        axes, values = _basis(node, lane)
-        if not 0 < len(axes) < depth:
+        found = basis(positions(node), lane)
+        if not 0 < len(found[0]) < depth:
             raise Unsuitable("the factor would be read only once")
-        row = next(
-            (n for n, form in axes.items() if self._row and form == variable(self._row)), None
-        )
-        if row and self._row:
-            del axes[row]
-            values = {old: moved(form, {row: variable(self._row)}) for old, form in values.items()}
-        if len(axes) > max(1, len(term.target.table.axes)):
-            raise Unsuitable("the factor's table would be larger than the nonterminal's")
-        names = list(reversed(axes))
-        constraints = [moved(each, values) for each in term.constraints]
-        fixed = {self._row} if row else set()
-        others = sorted({v for c in constraints for v in variables(c.expr())} - {*names} - fixed)
-        loops = nest([*names, *others], constraints)
-        loops = loops._replace(
-            spans=loops.spans[: len(names)], conditions=loops.conditions[: len(names) + 1]
-        )
-        own = tidy(substitute(node, {old: form.expr() for old, form in values.items()}))
+        shape = project(found, term.constraints, self._row, len(term.target.table.axes))
+        own, loops = shape.rewritten(node), shape.loops
         key = (own, loops.spans, loops.conditions)
         if key not in self._tables:
-            box = tuple(_axis(name, constraints) for name in names)
-            table = Table(f"factor{len(self._tables)}", box, ())
+            table = Table(f"factor{len(self._tables)}", shape.box, ())
             fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], own),))
             self._tables[key] = table
-            self.each_row, self.once = (
-                self.each_row + fill * bool(row),
-                self.once + fill * (not row),
-            )
-        return Cell(self._tables[key], tuple(axes[name] for name in names))
-
-
-def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
-    """The axis for a variable, whatever the others are."""
-    others = sorted({v for c in constraints for v in variables(c.expr())} - {name})
-    plain = [c for c in constraints if all(atom.op in ("var", "extent") for atom in c.atoms)]
-    try:
-        bounds = nest([name, *others], plain).spans[0].bounds
-    except Unsuitable:
-        bounds = nest([name, *others], constraints).spans[0].bounds
-    ends = [[b.solved_for(name) for b in bounds if b.atoms[var(name)] == side] for side in (1, -1)]
-    if not all(ends):
-        raise Unsuitable("the factor's table has no plain bounds")
-    return Axis(name, "index", ends[0][0], ends[1][0])
-
-
-def _positions(expr: Expr) -> Iterator[Linear]:
-    """The sums of variables through which an expression depends on them."""
-    form = linear(expr) if expr.type == INT else None
-    if form is not None and is_position(form):
-        own = {atom: k for atom, k in form.atoms.items() if atom.op == "var"}
-        yield from [Linear(own)] * bool(own)
-        yield from (p for atom in form.atoms for each in atom.args for p in _positions(each))
-    elif expr.op == "over":
-        yield from map(variable, sorted(variables(expr)))
-    else:
-        yield from (p for each in expr.args for p in _positions(each))
-
-
-def _basis(expr: Expr, lane: str) -> tuple[dict[str, Linear], dict[str, Linear]]:
-    """The fewest new variables that an expression can be written in; and old ones in terms of them.
-
-    Only the first new one moves with the lane, and in step with it. Both are empty if that fails.
-    """
-    axes: dict[str, Linear] = {}
-    values: dict[str, Linear] = {}
-    for form in sorted(_positions(expr), key=lambda each: var(lane) not in each.atoms):
-        rest = Linear({a: k for a, k in moved(form, values).atoms.items() if a.value not in axes})
-        if not rest.atoms:
-            continue
-        pivots = [
-            a.value for a, k in rest.atoms.items() if abs(k) == 1 and (axes or a.value == lane)
-        ]
-        if not pivots:
-            return {}, {}
-        name, pivot = f"place.{len(axes)}", max(pivots)
-        axes[name] = rest.scaled(rest.atoms[var(pivot)])
-        solved = {pivot: axes[name].minus(variable(name)).solved_for(pivot)}
-        values = {old: moved(each, solved) for old, each in values.items()} | solved
-    return axes, values
-
-
-def _by_positions(factors: Sequence[Expr]) -> list[list[Expr]]:
-    groups: dict[frozenset[Linear], list[Expr]] = {}
-    for factor in factors:
-        groups.setdefault(frozenset(_positions(factor)), []).append(factor)
-    return list(groups.values())
-
-
-def _shields(factor: Expr, tests: Sequence[Expr]) -> list[Expr]:
-    """The guards that may be there to keep a factor from failing, and that cost it no axis."""
-    own = set(_positions(factor))
-    earlier = tests[: tests.index(factor)] if factor in tests else tests
-    return [each for each in earlier if can_fail(factor) and set(_positions(each)) <= own]
-
-
-def _with_earlier(group: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
-    return [each for test in group for each in (*_shields(test, tests), test)]
-
-
-def _protected(group: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
-    return [lanewise.only_where(all_of(_shields(each, tests)), each) for each in group]
+            self.each_row += fill * shape.by_row
+            self.once += fill * (not shape.by_row)
+        return Cell(self._tables[key], shape.at)
