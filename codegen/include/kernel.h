@@ -23,6 +23,15 @@ enum { WANT_ALL, WANT_TIES };
 typedef union { int64_t whole; double real; void *data; } Slot;
 
 typedef struct Job Job;
+
+/* The members of a batch that share a vector. Each has a job with its own letters and faults. */
+typedef struct {
+    Job *members;
+    const int64_t *rooms; /* for each track, the length that the tables are laid out for */
+    uint64_t finishing;   /* a bit for each lane that has the lengths in the job's slots */
+    int reading;          /* the lane that `read` gives */
+} Crew;
+
 struct Job {
     Slot *slots;          /* each track's letters and length, then what else the kernel reads */
     void **tables;
@@ -48,6 +57,7 @@ struct Job {
     Slot goal, final;
     double tolerance;
     int64_t window[4];
+    Crew *crew;
 };
 
 /* A run of steps of one strip of a two-track table. */

@@ -14,6 +14,14 @@ cdef extern from "kernel.h" nogil:
         double real
         void *data
 
+    ctypedef struct Job
+
+    ctypedef struct Crew:
+        Job *members
+        const int64_t *rooms
+        uint64_t finishing
+        int reading
+
     ctypedef struct Job:
         Slot *slots
         void **tables
@@ -36,6 +44,7 @@ cdef extern from "kernel.h" nogil:
         Slot goal, final
         double tolerance
         int64_t window[4]
+        Crew *crew
 
     ctypedef struct Tile:
         int64_t first_row, rows, first_step, end_step, period, base

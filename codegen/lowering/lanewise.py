@@ -12,6 +12,7 @@ from adp.analysis.expressions import BOOL, FLOAT, Expr, all_of, choose, const
 
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 _ARITHMETIC = ("add", "sub", "mul", "neg", "abs", "min", "max", "float")
+_LOGIC = ("if", "and", "or", "not")
 
 # Coefficients, from the constant up, of a polynomial in the largest magnitude of any leaf.
 Bound = tuple[int, ...]
@@ -35,6 +36,15 @@ def with_leaves(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
     return expr.with_args(with_leaves(each, change) for each in expr.args)
 
 
+def is_lanewise(expr: Expr) -> bool:
+    """Whether vectors have the operation at the top of an expression."""
+    return expr.op in (*_COMPARISONS, *_ARITHMETIC, *_LOGIC) or _is_square(expr)
+
+
+def _is_square(expr: Expr) -> bool:
+    return expr.op == "pow" and expr.args[1].op == "const" and expr.args[1].value == 2
+
+
 def split(
     expr: Expr, is_leaf: Callable[[Expr], bool], semiring: str, role: str = "weight"
 ) -> Expr | None:
@@ -44,13 +54,13 @@ def split(
     if is_leaf(expr):
         return leaf(expr, role)
     op, args = expr.op, expr.args
-    if op == "pow" and args[1].op == "const" and args[1].value == 2:
+    if _is_square(expr):
         op, args = "mul", (args[0], args[0])
     if op in _COMPARISONS and (args[0].type != BOOL or op in ("eq", "ne")):
         role = "operand"
     elif op in _ARITHMETIC and (role != "weight" or semiring in ("whole", "real")):
         role = "amount"
-    elif op not in ("if", "and", "or", "not"):
+    elif op not in _LOGIC:
         return None
     parts = [split(each, is_leaf, semiring, role) for each in args]
     return None if None in parts else Expr(op, expr.type, filter(None, parts))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
@@ -115,7 +115,33 @@ class Line:
     span: Span
 
 
-Statement: TypeAlias = Loop | When | Compute | Apply | Tabulate | Sweep | Sieve | Replay | Line
+@dataclass(frozen=True)
+class Store:
+    """Gives a cell that is a whole vector the `value` of an expression on vectors."""
+
+    cell: Cell
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Recall:
+    """Fills each lane of a `table` from the page of the `profile` for that lane's `letter`.
+
+    A page is worked out when its letter is first met: the `loops` give each cell the `value`.
+    `tags` notes whose page each one is.
+    """
+
+    table: Table
+    profile: Table
+    tags: Table
+    letter: Expr
+    loops: Nest
+    value: Expr
+
+
+Statement: TypeAlias = (
+    Loop | When | Compute | Apply | Tabulate | Sweep | Sieve | Replay | Line | Store | Recall
+)
 Body: TypeAlias = tuple[Statement, ...]
 
 
@@ -129,6 +155,14 @@ def backwards(body: Body) -> Body:
             each = replace(each, body=backwards(each.body))
         turned.append(each)
     return tuple(turned)
+
+
+def statements(body: Body) -> Iterator[Statement]:
+    """Every statement, the enclosing ones first."""
+    for each in body:
+        yield each
+        if isinstance(each, Loop | When | Compute):
+            yield from statements(each.body)
 
 
 def holds(constraint: Linear) -> Expr:

@@ -9,6 +9,7 @@ are those of `adp.analysis.expressions` without text, and with these operations 
 | `cell` | coordinates | a finished table |
 | `peak` | | which of the values gathered from a grid |
 | `exists` | a `cell` or a `peak` | |
+| `room` | | the track whose length, at most, the tables of a batch have room for |
 | `window` | | which side of the box that a search is confined to |
 """
 

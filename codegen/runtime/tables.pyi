@@ -55,6 +55,18 @@ class Grid(Filled):
 class Columns(Filled):
     def __init__(self, bound: Bound, inputs: Sequence[Any], budget: int) -> None: ...
 
+class Lockstep:
+    def __init__(
+        self, bound: Bound, letters: Sequence[NDArray[Any]], places: NDArray[np.int64], budget: int
+    ) -> None: ...
+    def run(
+        self,
+        order: NDArray[np.int64],
+        groups: NDArray[np.int64],
+        values: NDArray[Any],
+        outcomes: NDArray[np.int8],
+    ) -> None: ...
+
 class Shortcut:
     scalar: Bound | None
     columns: Bound | None

@@ -48,8 +48,7 @@ def write_measure(module: Module, rows: Span | None) -> None:
         for k, table in enumerate(module.tables):
             lengths = [f"<double>{each}" for each in sizes(f, table)]
             outer = lengths.pop(0) if table in module.depths else "1"
-            element = "sizeof(lane)" if module.in_lanes else "8"
-            element = "sizeof(Entry)" if table in module.journals else element
+            element = f"sizeof({module.element(table)})"
             f.comment(table.name)
             f.line(
                 f"shapes[{2 * k}], shapes[{2 * k + 1}] = {outer}, {' * '.join([*lengths, element])}"

@@ -198,7 +198,7 @@ class Inside(Statements):
 
     def entries(self, journal: Journal) -> str:
         """Where the current row's part of a journal begins."""
-        self.f.module.journals.add(journal.table)
+        self.f.module.elements[journal.table] = "Entry"
         return f"&{cell(self.f, Cell(journal.table, (variable(SLOT), number(0))))}"
 
     def replay(self, replay: Replay) -> None:

@@ -222,6 +222,7 @@ _WRITERS: dict[str, Callable[[Function, Expr], str]] = {
     "child": lambda f, e: f.local(f"child{e.value}", "bint" if e.type == BOOL else c_type(e.type)),
     "final": lambda f, e: f"job.final.{kind(e.type)}",
     "peak": lambda f, e: f"job.peaks[{e.value}].{kind(e.type)}",
+    "room": lambda f, e: f"job.crew.rooms[{e.value}]",
     "window": lambda f, e: f"job.window[{e.value}]",
     "exists": lambda f, e: f"has_{kind(e.args[0].type)}({scalar(f, e.args[0])})",
     "clamped": lambda f, e: f"clamped({scalar(f, e.args[0])})",
@@ -235,8 +236,7 @@ def cell(f: Function, where: Cell, side: str = "tables") -> str:
     """A cell as something to read or assign. `side` is `tables` or `outside`."""
     table, module = where.table, f.module
     slot = module.storage(table)
-    declared = "lane" if module.in_lanes else c_type(module.question.algebra.type)
-    declared = "Entry" if table in module.journals else declared
+    declared = module.element(table)
     name = module.identifier((side, table), table.name + "_outside" * (side == "outside"))
     f.local(name, f"{declared} *", f"<{declared} *>job.{side}[{slot}]")
     places = _places(f, table, where.at)

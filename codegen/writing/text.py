@@ -39,7 +39,7 @@ class Module:
         self.tables: list[Table] = []
         self.depths: Mapping[Table, int] = {}
         self.in_lanes = False
-        self.journals: set[Table] = set()
+        self.elements: dict[Table, str] = {}
         self.blocks: list[str] = []
         self.entries: list[str] = []
         self._identifiers: dict[Hashable, str] = {}
@@ -69,6 +69,11 @@ class Module:
         if table not in self.tables:
             self.tables.append(table)
         return self.tables.index(table)
+
+    def element(self, table: Table) -> str:
+        """The C type of a table's cells."""
+        usual = "lane" if self.in_lanes else c_type(self.question.algebra.type)
+        return self.elements.get(table, usual)
 
     @contextmanager
     def function(

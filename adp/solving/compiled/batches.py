@@ -15,7 +15,7 @@ from adp.codegen.runtime.tables import run_batch
 from adp.codegen.toolchain import NoCompiler
 from adp.solving import axes, inputs
 from adp.solving.batch import Batch, Packed, packed
-from adp.solving.compiled import bit_parallel, score_codes
+from adp.solving.compiled import bit_parallel, lockstep, score_codes
 from adp.solving.compiled.plans import Choice, Unavailable, plan_for
 from adp.solving.inputs import Codes, Encoded
 from adp.solving.problem import Problem
@@ -57,7 +57,8 @@ class Part:
             try:
                 for tracks, members in self._by_folding():
                     self._check_letters(tracks, members)
-                    self._in_lanes(tracks, members)
+                    if not self._in_strips(tracks, members):
+                        self._in_lockstep(tracks, members, missing)
                     self._singly(tracks, members[~self._solved[members]], missing)
             except (NoCompiler, Unavailable):
                 pass  # What is left goes the usual way, which knows how to explain this.
@@ -123,7 +124,8 @@ class Part:
         )
         return np.stack(list(sizes))
 
-    def _in_lanes(self, tracks: Sequence[Packed | Codes], members: Members) -> None:
+    def _in_strips(self, tracks: Sequence[Packed | Codes], members: Members) -> bool:
+        """Whether the strips take such a batch."""
         plan = plan_for(self._program, self._objective)
         semiring = plan.questions.semiring
         if (
@@ -132,12 +134,12 @@ class Part:
             or not semiring
             or plan.options.schedule not in ("auto", "strips")
         ):
-            return
+            return False
         rows = int(not isinstance(tracks[1], Packed))
         question = plan.questions.vector("strips", semiring, rows)
         facts = plan.questions.facts(question)
         if isinstance(facts, str) or not facts["batches"]:
-            return
+            return False
         lengths = self._lengths(tracks)
         longest = (
             _LONGEST_BEFORE_BITS
@@ -157,6 +159,7 @@ class Part:
                 except NoCompiler:
                     continue
                 members = members[~self._solved[members]]
+        return True
 
     def _run_lanes(
         self, choice: Choice, tracks: Sequence[Packed | Codes], members: Members
@@ -177,6 +180,18 @@ class Part:
             self._threads,
         )
         plan.last = choice
+
+    def _in_lockstep(
+        self, tracks: Sequence[Packed | Codes], members: Members, missing: NDArray[np.bool_]
+    ) -> None:
+        if len(members) < _FEWEST or bit_parallel(self._program, self._objective):
+            return
+        plan = plan_for(self._program, self._objective)
+        found = lockstep.Together(plan, tracks, self._lengths(tracks), self._budget, self._threads)
+        found.solve(members)
+        np.copyto(self._values, found.values, where=found.outcomes == lockstep.VALUED)
+        missing |= found.outcomes == lockstep.UNDERIVED
+        self._solved |= np.isin(found.outcomes, (lockstep.VALUED, lockstep.UNDERIVED))
 
     def _singly(
         self, tracks: Sequence[Packed | Codes], members: Members, missing: NDArray[np.bool_]

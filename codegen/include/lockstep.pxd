@@ -1,0 +1,14 @@
+# The declarations of lockstep.h.
+from kernel cimport Job
+from lanes cimport lane, vec
+from libc.stdint cimport int64_t
+
+cdef extern from "lockstep.h" nogil:
+    enum:
+        PAGES
+    vec vector_keep(vec, vec)
+    vec settled(vec, vec *, vec *, int)
+    void check_members(Job *, vec, vec, int)
+    vec finishing_lanes(Job *)
+    void set_lane(vec *, int, lane)
+    void deal(vec *, int, const lane *, int64_t)
