@@ -78,6 +78,7 @@ def test_a_file_is_read_a_part_at_a_time(tmp_path, monkeypatch):
         (lambda: grammars.nussinov.scores(adp.Batch(["GC", "GXC"])), "member 1 .*'X'"),
         (lambda: grammars.nussinov.scores("GC"), "needs an adp.Batch"),
         (lambda: grammars.lcs.scores(adp.Batch(["a"]), adp.Batch([])), "equally long"),
+        (lambda: grammars.hamming.scores("ab", adp.Batch(["ab", "abc"])), "y has length 3"),
         (lambda: adp.Batch("ACGT"), "no file 'ACGT'"),
         (lambda: adp.Batch({"a", "b"}), "not set"),
     ],

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
+from adp.analysis.expressions import walk
 from adp.analysis.symbols import TokenCodes
 from adp.codegen.runtime import threads
 from adp.codegen.runtime.tables import run_batch
 from adp.codegen.toolchain import NoCompiler
+from adp.errors import Error
 from adp.solving import axes, inputs
 from adp.solving.batch import Batch, Packed, packed
 from adp.solving.compiled import bit_parallel, lockstep, score_codes
@@ -53,7 +56,7 @@ class Part:
         """The values, and where there is none."""
         program = self._program
         missing = np.zeros(self._count, bool)
-        if program.options.engine == "compiled" and not program.analysed.of_inputs:
+        if program.options.engine == "compiled" and self._meets_requirements():
             try:
                 for tracks, members in self._by_folding():
                     self._check_letters(tracks, members)
@@ -62,22 +65,35 @@ class Part:
                     self._singly(tracks, members[~self._solved[members]], missing)
             except (NoCompiler, Unavailable):
                 pass  # What is left goes the usual way, which knows how to explain this.
-        left = np.flatnonzero(~self._solved).tolist()
-        lists = (
-            [list(each) if isinstance(each, Batch) else None for each in self._given]
-            if left
-            else []
-        )
-        for member in left:
-            own = [
-                each if many is None else many[member]
-                for each, many in zip(self._given, lists, strict=True)
-            ]
-            self._note(
-                member, Problem(program, program.encode(own)).score(self._objective), missing
-            )
+        for member in np.flatnonzero(~self._solved).tolist():
+            problem = Problem(program, program.encode(self._own(member)))
+            self._note(member, problem.score(self._objective), missing)
         truths = self._objective.algebra.type == "bool"
         return self._values.astype(axes.DTYPES["bool"]) if truths else self._values, missing
+
+    def _meets_requirements(self) -> bool:
+        """Whether all members are known to. Requirements on lengths are tried once for each."""
+        program, wanted = self._program, self._program.analysed.of_inputs
+        if not wanted:
+            return True
+        read = (node for each in wanted for node in walk(each.condition))
+        tracks = [track.name for track in program.recurrence.tracks]
+        if any(node.op in ("element", "region") and node.value in tracks for node in read):
+            return False
+        try:
+            for member in np.unique(self._lengths(self._tracks), axis=1, return_index=True)[1]:
+                program.encode(self._own(member))
+        except Error:
+            return False
+        return True
+
+    @cached_property
+    def _lists(self) -> list[list[Any] | None]:
+        return [list(each) if isinstance(each, Batch) else None for each in self._given]
+
+    def _own(self, member: int) -> list[Any]:
+        pairs = zip(self._given, self._lists, strict=True)
+        return [each if many is None else many[member] for each, many in pairs]
 
     def _note(self, member: int, value: Any, missing: NDArray[np.bool_]) -> None:
         if isinstance(value, int) and abs(value) >= 2**63:
