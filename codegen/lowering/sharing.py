@@ -42,7 +42,7 @@ def shared_maxima(stencil: Stencil) -> Sharing:
     carries = {wider.get(offer.carry, offer.carry) for offer in stencil.all_offers}
     uses = Counter(spread(tables) for carry in carries for _, tables in carry)
     names = {spread([table]): (table,) for table in reversed(members)}
-    shared = {
+    shared: dict[Carry, Carry] = {
         old: ((constant, names.get(both, both)), staying)
         for old, ((constant, both), staying) in wider.items()
         if uses[both] > 1
@@ -58,9 +58,7 @@ def _members(stencil: Stencil) -> dict[Table, list[Table]]:
         parts = [part for offer in offers for part in offer.carry]
         only_chooses = (
             not stencil.domains[table].masks
-            and all(
-                o.carry and not (o.down or o.across or o.vectors) for o in offers
-            )
+            and all(o.carry and not (o.down or o.across or o.vectors) for o in offers)
             and all(constant is None for constant, _ in parts)
         )
         sources = (source for _, tables in parts for source in tables)

@@ -4,7 +4,6 @@ import random
 import signal
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import given
 
@@ -13,7 +12,7 @@ from adp import cache, grammars
 from adp.codegen import kernels, toolchain
 from adp.solving.compiled import batches, grouping, lockstep
 from tests.codegen import random_grammars
-from tests.codegen.agreement import assert_batches_agree, close
+from tests.codegen.agreement import assert_batches_agree
 from tests.codegen.test_generated_grammars import DRAWS, LENGTHS, bound, drawn_inputs, draws, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::adp.Warning")
@@ -76,7 +75,9 @@ def test_each_member_gets_lanes_that_hold_it_and_errors_stay_its_own(singly):
     members = [chance.choices([-3, -1, 2, 7], k=chance.randrange(9)) for _ in range(96)]
     # A fifth of the room below zero is the most that a cell of this grammar may hold.
     for zone in (2**15 // 5, 2**29 // 5):
-        members += [[s * (zone // 2), s * (zone // 2 + d), 7] for s in (1, -1) for d in range(-4, 4)]
+        members += [
+            [s * (zone // 2), s * (zone // 2 + d), 7] for s in (1, -1) for d in range(-4, 4)
+        ]
         members += [[zone // 2] * n for n in range(5, 13)]
     expected = calls(solver.using(engine="reference"), members)
     assert solver.scores(adp.Batch(members)).tolist() == expected
@@ -100,13 +101,17 @@ def test_probabilities_may_be_zero_or_underflow(algebra, singly):
     members = [chance.choices([0, 1], k=chance.randint(1, 12)) for _ in range(64)]
     members += [[3] * 13, [2] * 13, [1, 2] * 7, *[[0, 2] * 7] * 5]
     scores = solver.scores(adp.Batch(members)).tolist()
-    for found, expected in zip(scores, calls(solver.using(engine="reference"), members), strict=True):
+    for found, expected in zip(
+        scores, calls(solver.using(engine="reference"), members), strict=True
+    ):
         assert found == (expected and pytest.approx(expected, rel=1e-12, abs=0))
     assert len(singly) == (8 if algebra == "forward" else 0)
     assert solver.using(threads=4, memory="32K").scores(adp.Batch(members)).tolist() == scores
 
 
-@pytest.mark.parametrize("family", ["gaps", "nested", "indexed", "three tracks", "wild"][: DRAWS + 1])
+@pytest.mark.parametrize(
+    "family", ["gaps", "nested", "indexed", "three tracks", "wild"][: DRAWS + 1]
+)
 @pytest.mark.usefixtures("eager")
 @draws(DRAWS)
 @given(seed=seeds)
@@ -120,7 +125,10 @@ def test_generated_grammars_agree_with_the_reference(family, seed):
 
 @pytest.mark.parametrize("cause", ["few", "memory", "compiler", "package"])
 def test_members_run_singly_where_lanes_are_not_to_be_had(cause, singly, monkeypatch, tmp_path):
-    solver, members = adp.load(Path(grammars.__file__).with_name("nussinov.adp")), rnas(3000, 40, 50)
+    solver, members = (
+        adp.load(Path(grammars.__file__).with_name("nussinov.adp")),
+        rnas(3000, 40, 50),
+    )
     expected, kernel = calls(solver, members), kernels.kernel
 
     def missing(question, *rest):
