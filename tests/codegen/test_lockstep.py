@@ -124,11 +124,11 @@ def test_generated_grammars_agree_with_the_reference(family, seed):
 
 
 @pytest.mark.parametrize("cause", ["few", "memory", "compiler", "package"])
-def test_members_run_singly_where_lanes_are_not_to_be_had(cause, singly, monkeypatch, tmp_path):
-    solver, members = (
-        adp.load(Path(grammars.__file__).with_name("nussinov.adp")),
-        rnas(3000, 40, 50),
-    )
+def test_members_run_singly_where_lanes_are_not_to_be_had(
+    cause, singly, monkeypatch, tmp_path, request
+):
+    solver = adp.load(Path(grammars.__file__).with_name("nussinov.adp"))
+    members = rnas(640, 200, 200) if cause == "memory" else rnas(3000, 40, 50)
     expected, kernel = calls(solver, members), kernels.kernel
 
     def missing(question, *rest):
@@ -139,7 +139,9 @@ def test_members_run_singly_where_lanes_are_not_to_be_had(cause, singly, monkeyp
     if cause == "few":
         members, expected = members[:100], expected[:100]
     elif cause == "memory":
-        solver = solver.using(memory="20K", threads=1)
+        # One member's tables fit, and those of a vector of members do not.
+        solver = solver.using(memory="550K", threads=1)
+        request.getfixturevalue("eager")
     elif cause == "compiler":
         monkeypatch.setattr(kernels, "kernel", missing)
     else:
