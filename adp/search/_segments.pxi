@@ -34,15 +34,18 @@ cdef inline Py_ssize_t walk(
 
 
 cdef inline Segment grown(
-    Sides sides, Py_ssize_t i, Py_ssize_t j, Py_ssize_t length, int64_t drop
+    Sides sides, Py_ssize_t i, Py_ssize_t j, Py_ssize_t length, int64_t drop, Py_ssize_t gap
 ) noexcept nogil:
-    """A word hit, extended both ways without gaps until the score drops too far."""
+    """A word hit, extended without gaps until the score drops too far.
+
+    It goes to the right only if on the left it has crossed the `gap` to an earlier hit.
+    """
     cdef int64_t score = 0
     cdef Py_ssize_t k
     for k in range(length):
         score += score_at(sides, i + k, j + k)
     cdef Py_ssize_t left = walk(sides, i - 1, j - 1, -1, drop, &score)
-    cdef Py_ssize_t right = walk(sides, i + length, j + length, 1, drop, &score)
+    cdef Py_ssize_t right = walk(sides, i + length, j + length, 1, drop, &score) if left >= gap else 0
     return Segment(i - left, j - left, left + length + right, score)
 
 
@@ -71,7 +74,7 @@ def extend_hits(
         for k in range(len(hits)):
             i, j = hits[k, 0], hits[k, 1]
             if j - i != last.target - last.query or i + length > last.query + last.length:
-                last = grown(sides, i, j, length, drop)
+                last = grown(sides, i, j, length, drop, 0)
                 (<Segment*>found.add())[0] = last
                 pace(&work, last.length)
     return found.array()
@@ -87,6 +90,7 @@ def blast_segments(
     # For each diagonal, the target position of the last word that was hit or extended over.
     cdef int32_t[::1] last = np.full(mask + 1, -REACH, np.int32)
     cdef int32_t[::1] chosen = np.empty(lookup.most_positions + 1, np.int32)
+    cdef int32_t[::1] gaps = np.empty(lookup.most_positions + 1, np.int32)
     cdef Reader reader = lookup.shape
     cdef int32_t word = reader.length, i, j, distance
     cdef int32_t nearest = word if two_hit else 1
@@ -95,22 +99,23 @@ def blast_segments(
     cdef Output found = Output(4)
     cdef Segment segment
     cdef Slot slot
+    cdef Slot slots[AHEAD]
     cdef int64_t work = 0
     with nogil:
         for end in range(len(target)):
-            if not ends_word(&reader, target[end]):
-                continue
-            j, slot, waiting = end + 1 - word, lookup.find(reader.word)[0], 0
+            if end % AHEAD == 0:
+                lookup.read_ahead(&reader, &target[end], min(AHEAD, len(target) - end), slots)
+            j, slot, waiting = end + 1 - word, slots[end % AHEAD], 0
             positions = &lookup.positions[slot.first]
             # No branch here could be predicted, so the few hits to extend are set aside.
             for k in range(slot.count):
                 i = positions[k]
                 distance = j - last[(j - i) & mask] - nearest
                 last[(j - i) & mask] += (distance + nearest) & ~(distance >> 31)
-                chosen[waiting] = i
+                chosen[waiting], gaps[waiting] = i, distance
                 waiting += <uint32_t>distance <= spread
             for k in range(waiting):
-                segment = grown(sides, chosen[k], j, word, drop)
+                segment = grown(sides, chosen[k], j, word, drop, gaps[k] * two_hit)
                 last[(j - chosen[k]) & mask] = segment.target + segment.length - word
                 report(found, segment, least)
                 work += segment.length

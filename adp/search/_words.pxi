@@ -1,5 +1,12 @@
 # The table from a word to the query positions that it seeds. A word is its codes, `bits` each.
 
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) nogil
+
+cdef enum:
+    AHEAD = 64
+
+
 cdef struct Slot:
     uint64_t word
     uint32_t first
@@ -105,6 +112,7 @@ def neighbourhood(
     return None if search.found.count > most else search.found.array()
 
 
+@cython.final
 cdef class WordTable:
     """Open addressing over the distinct words, whose positions lie side by side."""
 
@@ -145,3 +153,13 @@ cdef class WordTable:
         while self.slots[place].count and self.slots[place].word != word:
             place = (place + 1) & self.last_slot
         return &self.slots[place]
+
+    cdef void read_ahead(
+        self, Reader* reader, const uint8_t* codes, Py_ssize_t count, Slot* found
+    ) noexcept nogil:
+        """The slot of the word that each code ends. Done together, the cache misses overlap."""
+        cdef Py_ssize_t k
+        for k in range(count):
+            found[k] = self.find(reader.word)[0] if ends_word(reader, codes[k]) else Slot(0, 0, 0)
+            prefetch(&self.positions[found[k].first])
+            prefetch(&self.positions[found[k].first + found[k].count])

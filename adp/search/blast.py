@@ -22,7 +22,8 @@ _BYTES_A_NEIGHBOUR = 100
 class Blast(SeededMethod):
     """A word of the target is a hit if it equals one of the query, or scores `threshold` with it.
 
-    With `two_hit`, a hit is extended only if another lies up to 40 letters back on its diagonal.
+    With `two_hit`, a hit is extended only if another lies up to 40 letters back on its diagonal,
+    and to the right only if the extension to the left reaches that one.
     """
 
     def __init__(
