@@ -150,7 +150,7 @@ def short_call() -> Row:
 def two_threads(proteins: list[str], slices: list[str]) -> Iterator[Row]:
     batch, query = adp.Batch(proteins), min(proteins, key=lambda each: abs(len(each) - 1000))
     works = {
-        "the protein batch": (PROTEIN, 5, lambda solver: solver.scores(query, batch).tolist()),
+        "the protein batch": (PROTEIN, 25, lambda solver: solver.scores(query, batch).tolist()),
         "the H. pylori pair": (DNA, 1, lambda solver: solver(*slices).score),
     }
     for work, (scoring, rounds, ask) in works.items():
