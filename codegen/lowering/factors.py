@@ -49,7 +49,7 @@ def project(
     names = list(reversed(axes))
     known = {*names, row} if own_row else {*names}
     inside = [moved(each, values) for each in constraints]
-    others = sorted({v for c in inside for v in variables(c.expr())} - known)
+    others = sorted(form_variables(*inside) - known)
     whole = nest([*names, *others], inside)
     loops = Nest(
         whole.spans[: len(names)],
@@ -62,7 +62,7 @@ def project(
 
 def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
     """The axis for a variable, whatever the others are."""
-    others = sorted({v for c in constraints for v in variables(c.expr())} - {name})
+    others = sorted(form_variables(*constraints) - {name})
     plain = [c for c in constraints if all(atom.op in ("var", "extent") for atom in c.atoms)]
     try:
         bounds = nest([name, *others], plain).spans[0].bounds

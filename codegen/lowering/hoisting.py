@@ -222,7 +222,7 @@ class Hoister:
 
 
 def _depth(constraints: Sequence[Linear]) -> int:
-    return len(frozenset().union(*map(form_variables, constraints)))
+    return len(form_variables(*constraints))
 
 
 def _kept(masks: Sequence[Expr], weight: Expr) -> Expr:

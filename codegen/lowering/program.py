@@ -65,7 +65,7 @@ def scalar_term(
 
 def offer_to_target(term: Term, order: Sequence[str], context: Sequence[Linear]) -> Body:
     """The same, for a term whose target is not being computed by an enclosing statement."""
-    needed = frozenset().union(*map(form_variables, term.target.at))
+    needed = form_variables(*term.target.at)
     depth = max((k for k, name in enumerate(order, 1) if name in needed), default=0)
     loops = nest(order, term.constraints, context, term.guards)
     inner = loops._replace(

@@ -201,8 +201,8 @@ def number(value: int) -> Linear:
     return Linear({}, value)
 
 
-def form_variables(form: Linear) -> frozenset[str]:
-    return frozenset().union(*map(variables, form.atoms))
+def form_variables(*forms: Linear) -> frozenset[str]:
+    return frozenset().union(*(variables(atom) for form in forms for atom in form.atoms))
 
 
 def moved(form: Linear, values: Mapping[str, Linear]) -> Linear:

@@ -19,12 +19,7 @@ from adp.codegen.lowering.factors import (
     with_earlier,
 )
 from adp.codegen.lowering.loops import Body, Run, Span, Sweep, Tabulate, nest
-from adp.codegen.lowering.system import (
-    Cell,
-    Table,
-    Term,
-    Unsuitable,
-)
+from adp.codegen.lowering.system import Cell, Table, Term, Unsuitable, form_variables
 from adp.codegen.lowering.windows import Windows
 
 
@@ -70,9 +65,7 @@ class Sweeper:
         steady = [each for each in term.guards if lane not in variables(each)]
         span = nest([*order, lane], term.constraints, context, steady).innermost()
         tests = [each for each in (*term.guards, *term.late_guards) if lane in variables(each)]
-        depth = len(
-            {*self.outer, *order, lane, *(v for c in term.constraints for v in variables(c.expr()))}
-        )
+        depth = len({*self.outer, *order, lane, *form_variables(*term.constraints)})
         amounts = by_positions([each for each in term.weights if lane in variables(each)])
         factors = [
             *(lanewise.combined(protected(group, tests), self.semiring) for group in amounts),
