@@ -154,15 +154,15 @@ def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
     dtype = {"int": np.int64, "float": np.float64}.get(track.kind, np.int32)
     if dtype is np.int32 and track.kind != "token" and all(type(each) is str for each in members):
         try:
-            return Packed(
-                _as_array(inputs.encode(track, "".join(members), tokens), dtype), map(len, members)
-            )
+            joined = inputs.encode(track, "".join(members), tokens).codes
+            return Packed(as_array(joined, dtype), map(len, members))
         except InputError:
             pass  # The slow way names the member.
-    own = [_as_array(encoded_member(batch, k, track, tokens), dtype) for k in range(len(members))]
+    encoded = (encoded_member(batch, k, track, tokens) for k in range(len(members)))
+    own = [as_array(each.codes, dtype) for each in encoded]
     return Packed(np.concatenate([*own, np.zeros(0, dtype)]), map(len, own))
 
 
-def _as_array(encoded: Encoded, dtype: type) -> NDArray[Any]:
-    codes = encoded.codes
+def as_array(codes: inputs.Codes, dtype: type) -> NDArray[Any]:
+    """Codes that are bytes are widened to `dtype`."""
     return np.frombuffer(codes, np.uint8).astype(dtype) if isinstance(codes, bytes) else codes

@@ -2,7 +2,9 @@
 
 cdef enum:
     LARGEST_GROUP = 32
-    # The outcomes, besides faults. See adp/solving/compiled/lockstep.py.
+
+# What the kernel says of a member, where that is no fault. Zero is for one that it has not run.
+cpdef enum:
     VALUED = -1
     UNDERIVED = -2
 

@@ -55,6 +55,9 @@ class Grid(Filled):
 class Columns(Filled):
     def __init__(self, bound: Bound, inputs: Sequence[Any], budget: int) -> None: ...
 
+VALUED: int
+UNDERIVED: int
+
 class Lockstep:
     def __init__(
         self, bound: Bound, letters: Sequence[NDArray[Any]], places: NDArray[np.int64], budget: int

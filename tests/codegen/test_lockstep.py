@@ -10,6 +10,7 @@ from hypothesis import given
 import adp
 from adp import cache, grammars
 from adp.codegen import kernels, toolchain
+from adp.codegen.runtime.tables import VALUED
 from adp.solving.compiled import batches, grouping, lockstep
 from tests.codegen import random_grammars
 from tests.codegen.agreement import assert_batches_agree
@@ -168,4 +169,4 @@ def test_ctrl_c_stops_a_group_that_is_running(monkeypatch):
             grammars.nussinov.using(threads=1).scores(adp.Batch(rnas(8, 2000, 2000)))
     finally:
         signal.signal(signal.SIGVTALRM, before)
-    assert lockstep.VALUED not in seen[0]
+    assert VALUED not in seen[0]

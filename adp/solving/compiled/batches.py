@@ -13,7 +13,7 @@ from adp import settings
 from adp.analysis.expressions import walk
 from adp.analysis.symbols import TokenCodes
 from adp.codegen.runtime import threads
-from adp.codegen.runtime.tables import run_batch
+from adp.codegen.runtime.tables import UNDERIVED, VALUED, run_batch
 from adp.codegen.toolchain import NoCompiler
 from adp.errors import Error
 from adp.solving import axes, inputs
@@ -81,7 +81,7 @@ class Part:
         if any(node.op in ("element", "region") and node.value in tracks for node in read):
             return False
         try:
-            for member in np.unique(self._lengths(self._tracks), axis=1, return_index=True)[1]:
+            for member in np.unique(self._lengths, axis=1, return_index=True)[1]:
                 program.encode(self._own(member))
         except Error:
             return False
@@ -134,9 +134,11 @@ class Part:
         if self._objective.matrices and len(members):
             self._objective.check_letters([Encoded(None, letters(each)) for each in tracks])
 
-    def _lengths(self, tracks: Sequence[Packed | Codes]) -> NDArray[np.int64]:
+    @cached_property
+    def _lengths(self) -> NDArray[np.int64]:
         sizes = (
-            t.lengths if isinstance(t, Packed) else np.full(self._count, len(t)) for t in tracks
+            t.lengths if isinstance(t, Packed) else np.full(self._count, len(t))
+            for t in self._tracks
         )
         return np.stack(list(sizes))
 
@@ -156,7 +158,7 @@ class Part:
         facts = plan.questions.facts(question)
         if isinstance(facts, str) or not facts["batches"]:
             return False
-        lengths = self._lengths(tracks)
+        lengths = self._lengths
         longest = (
             _LONGEST_BEFORE_BITS
             if bit_parallel(self._program, self._objective)
@@ -203,11 +205,11 @@ class Part:
         if len(members) < _FEWEST or bit_parallel(self._program, self._objective):
             return
         plan = plan_for(self._program, self._objective)
-        found = lockstep.Together(plan, tracks, self._lengths(tracks), self._budget, self._threads)
+        found = lockstep.Together(plan, tracks, self._lengths, self._budget, self._threads)
         found.solve(members)
-        np.copyto(self._values, found.values, where=found.outcomes == lockstep.VALUED)
-        missing |= found.outcomes == lockstep.UNDERIVED
-        self._solved |= np.isin(found.outcomes, (lockstep.VALUED, lockstep.UNDERIVED))
+        np.copyto(self._values, found.values, where=found.outcomes == VALUED)
+        missing |= found.outcomes == UNDERIVED
+        self._solved |= np.isin(found.outcomes, (VALUED, UNDERIVED))
 
     def _singly(
         self, tracks: Sequence[Packed | Codes], members: Members, missing: NDArray[np.bool_]
@@ -221,7 +223,5 @@ class Part:
                 member, score_codes(self._program, self._objective, codes, budget, inner), missing
             )
 
-        longest_first = members[
-            np.argsort(-self._lengths(tracks)[:, members].sum(axis=0), kind="stable")
-        ]
+        longest_first = members[np.argsort(-self._lengths[:, members].sum(axis=0), kind="stable")]
         threads.each(solve, longest_first.tolist(), running)

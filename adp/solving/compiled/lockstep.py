@@ -20,15 +20,12 @@ from adp.codegen import kernels, toolchain
 from adp.codegen.question import Question
 from adp.codegen.runtime import threads
 from adp.codegen.runtime.faults import TOO_NARROW, Fault
-from adp.codegen.runtime.tables import Bound, Lockstep
+from adp.codegen.runtime.tables import UNDERIVED, Bound, Lockstep
 from adp.errors import BuildError, LimitError
-from adp.solving.batch import Packed
+from adp.solving.batch import Packed, as_array
 from adp.solving.compiled.grouping import Costs, Groups, Numbers, Vectors
 from adp.solving.compiled.plans import Plan
 from adp.solving.inputs import Codes
-
-# What the kernel says of a member, where that is no fault. Zero is for one that it has not run.
-VALUED, UNDERIVED = -1, -2
 
 # A kernel takes about a second to build, once on a machine. Work that is shorter than this, in
 # seconds, is not kept waiting for it.
@@ -148,8 +145,6 @@ def _laid_out(
         if isinstance(track, Packed):
             places[:, k, 0] = track.offsets[:-1] * track.codes.itemsize
             letters.append(track.codes)
-        elif isinstance(track, bytes):
-            letters.append(np.frombuffer(track, np.uint8).astype(np.int32))
         else:
-            letters.append(track)
+            letters.append(as_array(track, np.int32))
     return letters, places
