@@ -5,12 +5,12 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
-from functools import cached_property
 from typing import Any
 
 from adp.analysis.expressions import Expr, walk
 from adp.analysis.recurrence import Algebra, Recurrence
 from adp.language.diagnostics import Location
+from adp.lazy import cached_property
 
 Tallies = tuple[tuple[int, int, tuple[Expr, ...], Expr], ...]
 

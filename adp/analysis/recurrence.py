@@ -12,12 +12,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from adp.analysis.expressions import Expr, Type
 from adp.errors import GrammarError, InputError
 from adp.language.diagnostics import Location, Source
+from adp.lazy import cached_property
 from adp.suggestions import unknown
 
 Item = tuple[int, ...]

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adp.errors import InputError
 from adp.io import Alphabet, Record, Source, atomic_write, guess_alphabet, read_sequences
+from adp.lazy import cached_property
 from adp.msa.family import GAP, Array, Family, records_of
 from adp.msa.formats import format_for, formatted
 from adp.msa.trees import Tree

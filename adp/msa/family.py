@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from adp.errors import InputError, LimitError
 from adp.io import Alphabet, Record, as_text, guess_alphabet
 from adp.io.records import is_a
+from adp.lazy import cached_property
 from adp.suggestions import unknown
 
 Array = NDArray[Any]

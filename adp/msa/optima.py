@@ -1,12 +1,12 @@
 """The answer of an exact method: the optimal score, and every alignment that reaches it."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from operator import index
 from typing import Protocol, overload
 
 import numpy as np
 
+from adp.lazy import cached_property
 from adp.msa.alignment import MultipleAlignment, laid_out
 from adp.msa.family import Array
 from adp.msa.task import Task

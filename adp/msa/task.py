@@ -4,10 +4,10 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, TypeVar
 
 from adp.errors import InputError, LimitError
+from adp.lazy import cached_property
 from adp.msa.family import Array, Family
 from adp.msa.scoring import Scheme, Scoring, pair_weights
 from adp.msa.trees import Tree

@@ -5,13 +5,13 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adp.errors import InputError
 from adp.io import read_tree
+from adp.lazy import cached_property
 from adp.msa.family import Array, numbered
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from adp.errors import InputError
 from adp.io import Record, guess_alphabet
+from adp.lazy import cached_property
 from adp.search._kernels import STOP
 from adp.suggestions import unknown
 

@@ -3,12 +3,12 @@
 import heapq
 from bisect import bisect_right, insort
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import adp
+from adp.lazy import cached_property
 from adp.search.method import Found, Method, Task
 from adp.search.packing import Ints, Packed, decode
 from adp.search.paths import corners_of

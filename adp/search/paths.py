@@ -2,11 +2,11 @@
 piece. What lies between two pieces is a gap."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from adp.lazy import cached_property
 from adp.search import _kernels
 from adp.search.alphabets import Alphabet
 from adp.search.packing import Ints, decode

@@ -3,13 +3,13 @@
 import math
 import warnings
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from adp.errors import InputError, Warning
 from adp.io import Matrix, load_matrix
+from adp.lazy import cached_property
 from adp.pairwise.scheme import number
 from adp.search._kernels import STOP, Extender
 from adp.search.alphabets import DNA, PROTEIN, Alphabet, alphabet_named

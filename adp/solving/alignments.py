@@ -5,7 +5,6 @@ Only `rows` is needed. The other two spare the work of deriving them from it.
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from adp.analysis.expressions import INT, TEXT, Expr
 from adp.analysis.recurrence import Recurrence
 from adp.errors import EvaluationError
+from adp.lazy import cached_property
 from adp.solving.derivation import Steps, folded, value_of
 from adp.solving.interpreter import Interpreter, flattened
 from adp.solving.problem import Problem

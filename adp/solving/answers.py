@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.solving.engines import engine_for
 from adp.solving.inputs import Encoded
 from adp.solving.problem import Problem

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from adp.analysis.recurrence import Track
 from adp.analysis.symbols import TokenCodes
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.solving import inputs
 from adp.solving.inputs import Encoded
 

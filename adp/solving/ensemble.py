@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from numbers import Real
 from random import Random
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from adp import settings
 from adp.analysis import additive
 from adp.analysis.recurrence import Algebra, Recurrence
 from adp.errors import EvaluationError, InputError, LimitError
+from adp.lazy import cached_property
 from adp.solving import display, marginals
 from adp.solving.engines import engine_for
 from adp.solving.objective import Objective

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from adp import settings
 from adp.analysis.recurrence import Recurrence, Step
 from adp.errors import LimitError
+from adp.lazy import cached_property
 
 _Node = TypeVar("_Node", bound=Hashable)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
@@ -13,6 +12,7 @@ from adp import settings
 from adp.analysis import alphabets
 from adp.analysis.expressions import Expr
 from adp.analysis.recurrence import Item, Step
+from adp.lazy import cached_property
 from adp.solving import inputs
 from adp.solving.candidates import Candidates
 from adp.solving.interpreter import Function, Interpreter

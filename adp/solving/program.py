@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from adp.analysis.requirements import Requirement, resolve_requirements, selecti
 from adp.analysis.symbols import TokenCodes, token_literals
 from adp.errors import InputError
 from adp.language.syntax import Module
+from adp.lazy import cached_property
 from adp.solving import inputs
 from adp.solving.inputs import Encoded
 from adp.solving.objective import Needs, Objective

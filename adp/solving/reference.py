@@ -5,7 +5,6 @@ It knows nothing of loop orders or layouts. An item is solved once its children 
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from adp import settings
 from adp.analysis import additive
 from adp.analysis.recurrence import Item, Step
 from adp.errors import EvaluationError, LimitError
+from adp.lazy import cached_property
 from adp.solving import axes
 from adp.solving.graph import Graph
 from adp.solving.interpreter import Function

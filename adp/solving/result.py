@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.solving.answers import Answers
 
 if TYPE_CHECKING:

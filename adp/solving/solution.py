@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from adp.analysis.expressions import TEXT
 from adp.analysis.recurrence import Recurrence
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.solving import display
 from adp.solving.alignments import Columns, is_alignment
 from adp.solving.derivation import Steps, rows_of, value_of

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 from adp.analysis.expressions import NUMERIC
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.solving.graph import Graph
 from adp.solving.levels import Levels, optimal_graph
 from adp.solving.numbers import ties

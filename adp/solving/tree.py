@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+from adp.lazy import cached_property
 
 if TYPE_CHECKING:
     from adp.solving.problem import Problem

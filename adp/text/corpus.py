@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Integral
 from typing import Any, Self, TypeAlias
 
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError, LimitError
 from adp.io import as_text
+from adp.lazy import cached_property
 from adp.settings import format_size, memory_budget
 
 Text: TypeAlias = str | bytes

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.io import load_matrix
+from adp.lazy import cached_property
 from adp.text import _scan
 from adp.text.corpus import Ints, Text, code_points
 

@@ -1,10 +1,10 @@
 """A suffix array with the tables that are derived from it, each made when first needed."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
+from adp.lazy import cached_property
 from adp.text import _queries, _sorting
 from adp.text.corpus import Corpus, Ints
 from adp.text.sorting import induced_sort

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.lazy import cached_property
 from adp.text.corpus import Ints, Text, check_memory
 from adp.text.costs import TOLERANCE, Query
 from adp.text.rows import ListLike

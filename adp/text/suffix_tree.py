@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.suggestions import unknown
 from adp.text import _tree
 from adp.text.corpus import Corpus, Ints, Text, check_size, encode, to_kind

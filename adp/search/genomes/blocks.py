@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from adp.errors import InputError
+from adp.lazy import cached_property
 from adp.pairwise.alignment import Alignment
 from adp.search.packing import Ints
 from adp.search.paths import DELETION, INSERTION, cigar_of

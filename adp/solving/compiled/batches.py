@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from adp.codegen.runtime import threads
 from adp.codegen.runtime.tables import UNDERIVED, VALUED, run_batch
 from adp.codegen.toolchain import NoCompiler
 from adp.errors import Error
+from adp.lazy import cached_property
 from adp.solving import axes, inputs
 from adp.solving.batch import Batch, Packed, packed
 from adp.solving.compiled import bit_parallel, lockstep, score_codes

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ from adp.codegen.question import Tallies
 from adp.codegen.runtime.faults import Fault
 from adp.codegen.runtime.tables import Rows
 from adp.codegen.semirings import BETA
+from adp.lazy import cached_property
 from adp.solving import problem as protocols
 from adp.solving.compiled.fallback import or_reference
 from adp.solving.compiled.filling import Tables

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from adp.analysis.expressions import BOOL, FLOAT, TRUE
 from adp.analysis.recurrence import Item, Recurrence, Step
 from adp.codegen.runtime.faults import Fault, past_budget
 from adp.codegen.runtime.tables import Bound, Columns, Filled, Grid, Rows, Walker
+from adp.lazy import cached_property
 from adp.solving import axes
 from adp.solving.compiled.plans import Choice, Plan, explained, lengths_of
 from adp.solving.inputs import Codes

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,6 +18,7 @@ from adp.codegen.runtime.tables import Bound, Kernel
 from adp.codegen.semirings import Semiring
 from adp.codegen.toolchain import NoCompiler
 from adp.errors import EvaluationError, InputError
+from adp.lazy import cached_property
 from adp.solving.inputs import Codes
 from adp.solving.objective import Objective
 from adp.solving.program import Program
