@@ -12,13 +12,15 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 _Value = TypeVar("_Value")
 
 
-class cached_property(functools.cached_property[_Value]):  # noqa: TID251
-    """Like `functools.cached_property`, which on Python 3.11 has one lock for all instances.
+if TYPE_CHECKING:
+    from functools import cached_property as cached_property  # noqa: TID251
+else:
 
-    Threads that ask at the same time may each compute the value, and all get the first one stored.
-    """
+    class cached_property(functools.cached_property):  # noqa: TID251
+        """Like `functools.cached_property`, which on Python 3.11 has one lock for all instances.
 
-    if not TYPE_CHECKING:
+        Threads that ask at once may each compute the value, and all get the first one stored.
+        """
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:
