@@ -3,7 +3,6 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -78,10 +77,3 @@ def test_a_manifest_that_cannot_be_read_is_named(copy, change, cause):
     manifest = copy / "out/runs/manifest.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))
     assert cause in python("-c", "import runs", cwd=copy / "out")[1]
-
-
-def test_a_package_of_format_1_opens_without_its_kernels(tmp_path):
-    shutil.copytree(Path(__file__).with_name("format1"), tmp_path / "runs")
-    output, warning = python("-c", USE, cwd=tmp_path)
-    assert output.split()[:2] == ["2000", "True"]
-    assert "reference engine" in warning

@@ -3,28 +3,20 @@ import mmap
 import pickle
 import struct
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import adp
 from adp.text import SuffixArray, suffix_array
+from tests.compatibility.fixtures import RELEASE
 
-VERSION_1 = Path(__file__).with_name("version1.idx")
+VERSION_1 = RELEASE / "indexes/version1.idx"
 
 
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "saved.idx"
-
-
-def test_a_file_of_version_1_still_opens():
-    index = SuffixArray.load(VERSION_1)
-    assert index.names == ("first", "второй")
-    assert index.texts == ["GATTACANNGATTACA", "TTAC"]
-    assert index.find("ttac") == [(0, 2), (0, 11), (1, 0)] and index.find("N") == []
-    assert index.maximal_repeats(5) == [(0, 0, 0, 9, 7)]
 
 
 def test_the_file_is_laid_out_as_documented(path):
