@@ -79,6 +79,7 @@ def test_a_guard_that_lets_one_part_be_empty_does_not(guard):
         ("f(T[k + n])", True),
         ("f(T[k - t]) for t in 1..n", False),
         ("f(T[k + t]) for t in 1..n", True),
+        ("f(T[k + t]) for t in 0..2 if t > 0", True),
         ("f(T[t]) for t in 0..k - 1", False),
         ("f(T[t]) for t in k + 1..n", True),
     ],
