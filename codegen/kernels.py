@@ -1,6 +1,7 @@
 """Gives the kernel for a question: one that is loaded, shipped or cached, or else a new one."""
 
 import json
+import os
 import re
 import sys
 import threading
@@ -34,6 +35,15 @@ _vector_builds: Counter[str] = Counter()
 
 class Refused(Exception):
     """The schedule cannot run the recurrence. The message says why."""
+
+
+def _renew_lock() -> None:
+    """In a child of `fork`, the thread that held the lock no longer exists."""
+    global _loading
+    _loading = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_renew_lock)
 
 
 @cache

@@ -1,7 +1,10 @@
 """From syntax to one immutable Recurrence."""
 
+from dataclasses import replace
+
 from adp.analysis.algebras import resolve_algebras
 from adp.analysis.declarations import global_scope
+from adp.analysis.expressions import walk
 from adp.analysis.order import evaluation_order
 from adp.analysis.recurrence import Recurrence, Track
 from adp.analysis.rules import resolve_grammar
@@ -15,7 +18,7 @@ def analyse(module: Module, alphabet: str | None = None) -> Recurrence:
     stages = evaluation_order(grammar)
     algebras, unusable = resolve_algebras(module, grammar.rules, scope)
     tracks = tuple(Track(name, kind) for name, kind in scope.tracks.items())
-    return Recurrence(
+    recurrence = Recurrence(
         module.source,
         tracks,
         scope.parameters,
@@ -25,3 +28,13 @@ def analyse(module: Module, alphabet: str | None = None) -> Recurrence:
         algebras,
         unusable,
     )
+    coded = _tracks_under_ord(recurrence)
+    keeping = (t._replace(keeps_u=t.name in coded and t.kind != "protein") for t in tracks)
+    return replace(recurrence, tracks=tuple(keeping))
+
+
+def _tracks_under_ord(recurrence: Recurrence) -> set[str]:
+    """The tracks whose case is ignored, and whose letters `ord` may be given."""
+    expressions = recurrence.expressions(*recurrence.algebras.values())
+    calls = (node for expr in expressions for node in walk(expr) if node.op == "ord")
+    return {node.args[0].value for call in calls for node in walk(call) if node.op == "shown"}

@@ -17,6 +17,8 @@ SYMBOL_TYPES = {
 }
 LETTERS = {"DNA": NUCLEOTIDES, "RNA": NUCLEOTIDES, "protein": AMINO_ACIDS}
 CASELESS = ("DNA", "RNA", "protein", "sequence")
+# The code of a U that equals T on a track that `keeps_u`. No other letter there is in lower case.
+KEPT_U = "u"
 
 
 def upper(text: str) -> str:

@@ -20,6 +20,7 @@ The other operations are named as in Python's `operator` and `math` modules.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
@@ -177,15 +178,34 @@ def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
     return rewrite(expr, lambda node: values.get(node.value, node) if node.op == "var" else node)
 
 
+def counted_factors(expr: Expr) -> tuple[Expr, Expr] | None:
+    """For a product such as `len(r) * gap` or `(a != b) * cost`: the count and the float weight.
+
+    A weight that is taken zero times gives zero, even if it is infinite.
+    """
+    if expr.op != "mul" or expr.type != FLOAT:
+        return None
+    for count, weight in (expr.args, expr.args[::-1]):
+        is_test = count.op == "if" and all(case.op == "const" for case in count.args[1:])
+        is_finite = weight.op == "float" or (weight.op == "const" and math.isfinite(weight.value))
+        if (is_test or count.op == "float") and not is_finite:
+            return count, weight
+    return None
+
+
 def can_fail(expr: Expr) -> bool:
     """Whether an input can make the expression an error, overflow aside."""
     return any(
         node.op in ("checked", "log", "sqrt", "pow", "exp", "over", "int", "round", "getitem")
         or node.op == "chr"
-        or (node.op == "ord" and node.args[0].op != "element")
+        or (node.op == "ord" and not _is_letter(node.args[0]))
         or (node.op in ("truediv", "floordiv", "mod") and not _is_nonzero(node.args[1]))
         for node in walk(expr)
     )
+
+
+def _is_letter(expr: Expr) -> bool:
+    return (expr.args[0] if expr.op == "shown" else expr).op == "element"
 
 
 def _is_nonzero(expr: Expr) -> bool:

@@ -134,7 +134,7 @@ def _code(scope: Scope, call: Node) -> Expr:
         raise call.location.error("wrong type: ord takes one letter", "check the argument")
     if letter.op == "const" and len(letter.value) == 1:
         return const(ord(letter.value))
-    return Expr("ord", INT, (ops.folded(letter, "text", scope.tracks),), None, call.location)
+    return Expr("ord", INT, (letter,), None, call.location)
 
 
 def _letter(scope: Scope, call: Node) -> Expr:

@@ -49,8 +49,11 @@ class Size(NamedTuple):
 
 
 class Track(NamedTuple):
+    """`keeps_u` is set where `ord` reads the track, so that its codes must tell U from T."""
+
     name: str
     kind: str
+    keeps_u: bool = False
 
 
 class Parameter(NamedTuple):

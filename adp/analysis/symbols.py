@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import reduce
 from typing import NamedTuple
 
-from adp.analysis import operations
+from adp.analysis import alphabets, operations
 from adp.analysis.expressions import (
     BOOL,
     FALSE,
@@ -32,7 +32,7 @@ from adp.analysis.expressions import (
     walk,
 )
 from adp.analysis.linear import linear
-from adp.analysis.recurrence import Recurrence, Rule
+from adp.analysis.recurrence import Recurrence, Rule, Track
 
 _FIRST_TOKEN = 0x110000
 _LONGEST_UNROLLED = 64
@@ -78,7 +78,8 @@ class _Word(NamedTuple):
 class Encoder:
     """Rewrites the expressions of one rule, whose fixed-size regions have known lengths."""
 
-    def __init__(self, rule: Rule | None, tokens: TokenCodes) -> None:
+    def __init__(self, tracks: Iterable[Track], rule: Rule | None, tokens: TokenCodes) -> None:
+        self._keeping_u = {track.name for track in tracks if track.keeps_u}
         self._tokens = tokens
         self._loops = 0
         self._ends = {
@@ -125,11 +126,18 @@ class Encoder:
         if expr.op == "const" and (expr.type != TEXT or len(expr.value) != 1):
             return const(self._tokens.code(expr.value))
         if expr.op == "element" and expr.type in (TEXT, TOKEN):
-            return expr.with_args(map(self.number, expr.args), INT)
+            return self._letter(expr.value, self.number(expr.args[0]), "T")
         word = self._word(expr)
         if self._known(word.length) != 1:
             raise NotCompilable("it uses a text of several letters as one symbol")
         return word.at(ZERO)
+
+    def _letter(self, track: str, position: Expr, u_as: str) -> Expr:
+        """The code at a position. `u_as` is the letter that stands for a U that equals T."""
+        code = Expr("element", INT, (position,), track)
+        if track not in self._keeping_u:
+            return code
+        return choose(compare("eq", code, const(ord(alphabets.KEPT_U))), const(ord(u_as)), code)
 
     def _same(self, left: Expr, right: Expr) -> Expr:
         if TOKEN in (left.type, right.type):
@@ -183,12 +191,13 @@ class Encoder:
         return None if form.atoms else form.constant
 
     def _word(self, expr: Expr) -> _Word:
+        expr, u_as = (expr.args[0], "U") if expr.op == "shown" else (expr, "T")
         op, args = expr.op, expr.args
         if op == "const":
             codes = [const(ord(letter)) for letter in expr.value] or [ZERO]
             return _Word(const(len(expr.value)), lambda position: _pick(codes, position))
         if op == "element" and expr.type == TEXT:
-            return _Word(ONE, lambda _: self._symbol(expr))
+            return _Word(ONE, lambda _: self._letter(expr.value, self.number(args[0]), u_as))
         if op == "chr":
             code = Expr(
                 "checked", INT, (self.number(args[0]), const(_FIRST_TOKEN)), None, expr.location
@@ -197,7 +206,7 @@ class Encoder:
         if op == "region" and expr.type != "float[]":
             start, end = map(self.number, args)
             return _Word(
-                subtract(end, start), lambda k: Expr("element", INT, (add(start, k),), expr.value)
+                subtract(end, start), lambda k: self._letter(expr.value, add(start, k), u_as)
             )
         if op == "concat":
             return reduce(self._joined, map(self._word, args))

@@ -26,6 +26,7 @@ class Packed:
     def __init__(self, codes: NDArray[Any], lengths: Iterable[int]) -> None:
         self.lengths = np.fromiter(lengths, np.int64)
         self.codes, self.offsets = codes, np.concatenate([[0], np.cumsum(self.lengths)])
+        self._folded: dict[bytes, Packed] = {}
 
     def __getitem__(self, member: int) -> NDArray[Any]:
         return self.codes[self.offsets[member] : self.offsets[member + 1]]
@@ -50,11 +51,11 @@ class Packed:
         )
         return np.fromiter(map(inputs.is_nucleotide, narrow), bool, len(self.lengths))
 
-    @cached_property
-    def with_u_as_t(self) -> Packed:
-        return Packed(
-            np.where(self.codes == ord("U"), ord("T"), self.codes).astype(np.int32), self.lengths
-        )
+    def with_u_as(self, code: bytes) -> Packed:
+        if code not in self._folded:
+            codes = np.where(self.codes == ord("U"), ord(code), self.codes).astype(np.int32)
+            self._folded[code] = Packed(codes, self.lengths)
+        return self._folded[code]
 
 
 class Batch:
@@ -66,7 +67,7 @@ class Batch:
     def __init__(self, members: Iterable[Any] | str | os.PathLike[str]) -> None:
         self._path: str | os.PathLike[str] | None = None
         self._members: Sequence[Any] = ()
-        self._packed: dict[str, Packed] = {}
+        self._packed: dict[Track, Packed] = {}
         self._first = 0
         if isinstance(members, str | os.PathLike):
             if not os.path.exists(members):
@@ -144,9 +145,12 @@ def encoded_member(batch: Batch, member: int, track: Track, tokens: TokenCodes) 
 
 def packed(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
     """A Batch in memory, for one kind of track. Tokens are numbered anew for each call."""
-    if track.kind == "token" or track.kind not in batch._packed:
-        batch._packed[track.kind] = _pack(batch, track, tokens)
-    return batch._packed[track.kind]
+    if track.kind == "token":
+        return _pack(batch, track, tokens)
+    unnamed = track._replace(name="")
+    if unnamed not in batch._packed:
+        batch._packed[unnamed] = _pack(batch, track, tokens)
+    return batch._packed[unnamed]
 
 
 def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:

@@ -95,7 +95,7 @@ def explain(program: Program) -> Explanation:
     declared = program.recurrence.algebras.get(program.algebra_name)
     return Explanation(
         program.grammar.name,
-        dict(recurrence.tracks),
+        {track.name: track.kind for track in recurrence.tracks},
         {name: _parameter(program, name) for name in recurrence.parameters if name.isidentifier()},
         program.algebra_name
         + (

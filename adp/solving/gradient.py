@@ -51,7 +51,7 @@ def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
     rest = []
     tokens = TokenCodes(token_literals(recurrence))
     for number, weight in enumerate(additive.weights(algebra, recurrence) or ()):
-        encoder = Encoder(recurrence.rules[number], tokens)
+        encoder = Encoder(recurrence.tracks, recurrence.rules[number], tokens)
         for partial in partials(weight, recurrence.parameters):
             array = names.setdefault(partial.source.value, len(names))
             try:

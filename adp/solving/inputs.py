@@ -37,7 +37,7 @@ def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
     if type(value) is not str:
         value = _as_text(track, value)
     if value.isascii():
-        codes = value.encode().translate(ascii_table(track.kind))
+        codes = value.encode().translate(ascii_table(track))
         if INVALID not in codes:
             return Encoded(value, codes)
     if track.kind in alphabets.LETTERS:
@@ -47,11 +47,19 @@ def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
 
 
 @cache
-def ascii_table(kind: str) -> bytes:
-    """Maps each ASCII letter to its code on a track of this kind, and the rest to 0xFF."""
-    letters = [alphabets.fold(chr(code), kind) for code in range(128)]
-    allowed = alphabets.LETTERS.get(kind, letters)
-    return bytes(ord(each) if each in allowed else INVALID for each in letters).ljust(256, b"\xff")
+def ascii_table(track: Track) -> bytes:
+    """Maps each ASCII letter to its code on this track, and the rest to 0xFF."""
+    letters = [alphabets.fold(chr(code), track.kind) for code in range(128)]
+    allowed = alphabets.LETTERS.get(track.kind, letters)
+    codes = [ord(each) if each in allowed else INVALID for each in letters]
+    if track.kind in ("DNA", "RNA"):
+        codes[ord("U")] = codes[ord("u")] = ord(folded_u(track))
+    return bytes(codes).ljust(256, b"\xff")
+
+
+def folded_u(track: Track) -> bytes:
+    """The code of a U that equals T."""
+    return alphabets.KEPT_U.encode() if track.keeps_u else b"T"
 
 
 def is_nucleotide(codes: Codes) -> bool:
@@ -69,7 +77,9 @@ def with_u_as_t(tracks: Sequence[Track], inputs: Sequence[Encoded]) -> Sequence[
     if not all(map(is_nucleotide, loose.values())):
         return inputs
     return [
-        each._replace(codes=bytes(each.codes).replace(b"U", b"T")) if k in loose else each
+        each._replace(codes=bytes(each.codes).replace(b"U", folded_u(tracks[k])))
+        if k in loose
+        else each
         for k, each in enumerate(inputs)
     ]
 
@@ -81,8 +91,15 @@ def compared(track: Track, encoded: Encoded) -> Any:
     if track.kind == "token":
         return encoded.given
     if isinstance(encoded.codes, bytes):
-        return encoded.codes.decode()
+        letters = encoded.codes.decode()
+        return letters.replace(alphabets.KEPT_U, "T") if track.keeps_u else letters
     return alphabets.fold(encoded.given, track.kind)
+
+
+def shown(track: Track, encoded: Encoded) -> Any:
+    """An input as algebras print it: letters whose case is ignored come in upper case."""
+    is_caseless = track.kind in alphabets.CASELESS
+    return alphabets.upper(encoded.given) if is_caseless else compared(track, encoded)
 
 
 def _as_text(track: Track, value: Any) -> str:
@@ -108,12 +125,25 @@ def _foreign_letter(track: Track, text: str) -> InputError:
     )
 
 
+def token_list(value: Iterable[Any]) -> list[Hashable]:
+    """The items as tokens that hash by value, which the items of arrays and tensors do not."""
+    items = list(value.tolist() if hasattr(value, "tolist") else value)
+    if any(hasattr(kind, "tolist") for kind in set(map(type, items))):
+        items = [each.tolist() if hasattr(each, "tolist") else each for each in items]
+    try:
+        set(items)
+    except TypeError as error:
+        raise InputError(f"tokens must be hashable: {error}") from None
+    return items
+
+
 def _encode_tokens(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
-    if not isinstance(value, Iterable) or isinstance(value, Set | Mapping):
+    is_scalar = getattr(value, "ndim", None) == 0
+    if is_scalar or not isinstance(value, Iterable) or isinstance(value, Set | Mapping):
         kind = type(value).__name__
         raise InputError(f"the input {track.name!r} must be a list of tokens, not {kind}")
-    items: list[Hashable] = value.tolist() if isinstance(value, np.ndarray) else list(value)
     try:
-        return Encoded(items, np.array([tokens.code(item) for item in items], dtype=np.int32))
-    except TypeError as error:
-        raise InputError(f"the tokens of {track.name!r} must be hashable: {error}") from None
+        items = token_list(value)
+    except InputError as error:
+        raise InputError(f"in the input {track.name!r}, {error}") from None
+    return Encoded(items, np.array([tokens.code(item) for item in items], dtype=np.int32))

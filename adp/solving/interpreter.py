@@ -8,11 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from adp.analysis import alphabets
-from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, mentions
+from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, counted_factors, mentions
 from adp.errors import EvaluationError
 
 # Takes a step and the values of its children.
 Function = Callable[[Sequence[int], Sequence[Any]], Any]
+
+NOT_A_NUMBER = "a value that is not a number"
 
 _LONGEST_TEXT = 1 << 28
 _LARGEST_POWER_BITS = 1 << 20
@@ -84,7 +86,7 @@ def _checked(index: int, size: int) -> int:
 
 
 _SAFE: dict[str, Callable[..., Any]] = {
-    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "concat", "getitem")},
+    **{name: getattr(operator, name) for name in ("add", "sub", "neg", "concat", "getitem")},
     **{name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge", "contains")},
     **{function.__name__: function for function in (abs, min, max, len)},
     "not": operator.not_,
@@ -212,6 +214,12 @@ class Interpreter:
             lambda text: alphabets.fold(text, expr.value), self._operands(expr, variables)
         )
 
+    def _mul(self, expr: Expr, variables: Sequence[str]) -> Function:
+        if factors := counted_factors(expr):
+            count, weight = (self.function(each, variables) for each in factors)
+            return _applied(lambda times, each: times * each if times else 0.0, [count, weight])
+        return _applied(operator.mul, self._operands(expr, variables))
+
     def _if(self, expr: Expr, variables: Sequence[str]) -> Function:
         test, then, otherwise = self._operands(expr, variables)
         return lambda s, c: then(s, c) if test(s, c) else otherwise(s, c)
@@ -228,18 +236,23 @@ class Interpreter:
         low, high = (self.function(bound, variables) for bound in expr.args[1:])
         width, zero = 1 + len(variables), _CASTS[expr.type](0)
 
+        def number(value: Any) -> Any:
+            if value != value:
+                raise failure(expr, NOT_A_NUMBER)
+            return value
+
         def over(step: Sequence[int], children: Sequence[Any]) -> Any:
             start = (*step, *[0] * width)[:width]
             places = range(low(step, children), high(step, children) + 1)
             if not places and function != "sum":
                 raise failure(expr, "an empty range")
-            total, values = zero, (body((*start, k), children) for k in places)
+            total, values = zero, (number(body((*start, k), children)) for k in places)
             if function != "sum":
                 return (max if function == "max" else min)(values)
             # Not `sum`, whose rounding differs between versions of Python.
             for value in values:
                 total += value
-            return total
+            return number(total)
 
         return over
 

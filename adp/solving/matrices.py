@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import errors
+from adp.analysis import alphabets
 from adp.io import Matrix
 from adp.solving.inputs import Codes
 
@@ -51,6 +52,7 @@ def index_matrix(matrix: Matrix, caseless: bool) -> MatrixIndex:
     if caseless:
         places = {letter.upper(): row for letter, row in places.items()} | places
         places = ({"T": places["U"]} if "U" in places else {}) | places
+        places |= {alphabets.KEPT_U: places["T"]} if "T" in places else {}
     nucleotides = "E" not in places and all(letter in places for letter in "ACG")
     stand_in = next((each for each in ("XN" if nucleotides else "X") if each in places), "")
     codes = {ord(letter): row for letter, row in places.items() if len(letter) == 1}

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
-from adp.analysis import alphabets
 from adp.analysis.expressions import Expr
 from adp.analysis.recurrence import Item, Step
 from adp.lazy import cached_property
@@ -106,13 +105,9 @@ class Problem:
 
     @cached_property
     def shown(self) -> dict[str, Any]:
-        """Each input as algebras print it: letters whose case is ignored come in upper case."""
-        return {
-            track.name: alphabets.upper(each.given)
-            if track.kind in alphabets.CASELESS
-            else self.compared[track.name]
-            for track, each in zip(self.recurrence.tracks, self.inputs, strict=True)
-        }
+        """Each input as algebras print it."""
+        pairs = zip(self.recurrence.tracks, self.inputs, strict=True)
+        return {track.name: inputs.shown(track, each) for track, each in pairs}
 
     @cached_property
     def compared(self) -> dict[str, Any]:

@@ -122,7 +122,7 @@ class Program:
         """For each track, the codes of the ASCII letters that need no further thought."""
         tables = []
         for k, track in enumerate(self.recurrence.tracks):
-            table = inputs.ascii_table(track.kind)
+            table = inputs.ascii_table(track)
             unusual = b"U" * (track.kind == "sequence" and self.folds_u)
             for index, _ in (each for each in self.main.matrices if k in each[1]):
                 unusual += table.translate(None, index.known_ascii)

@@ -17,7 +17,7 @@ from adp.errors import EvaluationError, LimitError
 from adp.lazy import cached_property
 from adp.solving import axes
 from adp.solving.graph import Graph
-from adp.solving.interpreter import Function
+from adp.solving.interpreter import NOT_A_NUMBER, Function
 from adp.solving.numbers import ties
 from adp.solving.objective import Objective
 from adp.solving.outside import code_interpreter, log_sum, posteriors
@@ -76,7 +76,7 @@ class Tabulation:
                 value = self._functions[step[0]](step, values)
                 if value != value:
                     where = self.problem.recurrence.rules[step[0]].location
-                    raise EvaluationError(where.describe("this rule's value is not a number"))
+                    raise EvaluationError(where.describe(f"{NOT_A_NUMBER} in '{where.text}'"))
                 yield value, step, values
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from adp.analysis.recurrence import Recurrence
 from adp.analysis.requirements import Requirement
 from adp.errors import InputError
-from adp.solving.inputs import Encoded, compared
+from adp.solving.inputs import Encoded, compared, shown
 from adp.solving.interpreter import Interpreter
 
 
@@ -22,13 +22,15 @@ def enforce(
 
     One that reads a parameter without a value is passed over: whatever needs that value says so.
     """
-    tracks = {t.name: compared(t, each) for t, each in zip(recurrence.tracks, inputs, strict=False)}
+    pairs = list(zip(recurrence.tracks, inputs, strict=False))
+    tracks = {track.name: compared(track, each) for track, each in pairs}
+    printed = {track.name: shown(track, each) for track, each in pairs}
     for condition, message, read_tracks, read_parameters in requirements:
         values = {n: given.get(n, recurrence.parameters[n].default) for n in read_parameters}
         if any(value is None for value in values.values()):
             continue
         arrays = {n: np.asarray(v) for n, v in values.items() if recurrence.parameters[n].rank}
-        holds = Interpreter({**values, **arrays, **tracks}, tracks, False).function(condition)
+        holds = Interpreter({**values, **arrays, **tracks}, printed, False).function(condition)
         if not holds((0,), ()):
             facts = [f"{name} has length {len(tracks[name])}" for name in read_tracks]
             facts += [f"{n} is {_plain(v)}" for n, v in values.items() if n not in arrays]

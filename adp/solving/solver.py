@@ -80,9 +80,10 @@ class Solver:
     def bind(self, /, **parameters: Any) -> Solver:
         """A new Solver with these parameters set."""
         plain = all(type(value) in (int, float, bool) for value in parameters.values())
-        key = tuple(parameters.items()) if plain else None
-        if key in self._bindings:
-            return self._bindings[key]
+        # In Python, 1, 1.0 and True are equal keys, so the types are part of this one.
+        key = (*parameters.items(), *map(type, parameters.values())) if plain else None
+        if known := self._bindings.get(key):
+            return known
         program = self._program
         values = {**program.parameters, **checked_parameters(program.recurrence, parameters)}
         bound = Solver(Program(program.grammar, program.options, values))

@@ -146,6 +146,7 @@ ADP_INLINE int64_t whole_int(Job *job, int site, double a) {
 }
 ADP_INLINE int64_t whole_round(Job *job, int site, double a) { return whole_int(job, site, rint(a)); }
 
+ADP_INLINE double real_counted(double count, double weight) { return count ? count * weight : 0; }
 ADP_INLINE double real_truediv(Job *job, int site, double a, double b) {
     return ADP_RARE(b == 0) ? fail(job, ZERO_DIVISOR, site) : a / b;
 }

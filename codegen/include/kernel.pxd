@@ -94,6 +94,7 @@ cdef extern from "kernel.h" nogil:
 
     double real_min(double, double)
     double real_max(double, double)
+    double real_counted(double, double)
     double real_truediv(Job *, int, double, double)
     double real_floordiv(Job *, int, double, double)
     double real_mod(Job *, int, double, double)

@@ -30,7 +30,7 @@ from adp.codegen.question import Question
 def lower(question: Question, frame: Frame) -> System:
     recurrence = question.recurrence
     tokens = TokenCodes(token_literals(recurrence))
-    encode = Encoder(None, tokens).number
+    encode = Encoder(recurrence.tracks, None, tokens).number
     tables = [
         design_table(
             k,
@@ -42,7 +42,8 @@ def lower(question: Question, frame: Frame) -> System:
     ]
     tables = [_banded(table, recurrence) for table in tables]
     terms = [
-        _term(question, k, tables, Encoder(rule, tokens)) for k, rule in enumerate(recurrence.rules)
+        _term(question, k, tables, Encoder(recurrence.tracks, rule, tokens))
+        for k, rule in enumerate(recurrence.rules)
     ]
     possible = tuple(_anchored(term, recurrence) for term in terms if feasible(term.constraints))
     return System(recurrence, tuple(tables), possible, tuple(merged_stages(recurrence, tables)))

@@ -95,6 +95,10 @@ def _write_entries(module: Module, system: System, program: Program, sweeper: Sw
     entries.write_body(module, "finish", Inside, program.finish, _CHECK)
 
     def read(f: Function, table: Table) -> None:
+        if question.semiring == "product":
+            f.comment("Zero may be a value or no candidate at all. The scalar kernel can tell.")
+            with f.block(f"if {cell(f, table.here)} == NONE"):
+                f.line("fail(job, TOO_NARROW, 0)")
         f.line(f"return exact({cell(f, table.here)}, {question.sign}, value)")
 
     entries.write_read(module, "read", system.tables, read)

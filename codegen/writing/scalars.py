@@ -4,7 +4,17 @@ import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 
-from adp.analysis.expressions import BOOL, FLOAT, INT, Expr, extent, var, variables, walk
+from adp.analysis.expressions import (
+    BOOL,
+    FLOAT,
+    INT,
+    Expr,
+    counted_factors,
+    extent,
+    var,
+    variables,
+    walk,
+)
 from adp.analysis.linear import Linear, linear
 from adp.codegen.lowering.system import Cell, Table, is_position, number
 from adp.codegen.lowering.tables import DIAGONAL
@@ -40,6 +50,8 @@ def operand(f: Function, expr: Expr) -> str:
     op, prefix = expr.op, kind(expr.type)
     if op in ("add", "sub", "mul", "neg") and expr.type == INT and is_position(linear(expr)):
         return f"({position(f, linear(expr))})"
+    if factors := counted_factors(expr):
+        return f"real_counted({', '.join(scalar(f, each) for each in factors)})"
     if op == "neg":
         return f"(-{operand(f, expr.args[0])})"
     if op in _OPERATORS and expr.type != INT:
@@ -167,7 +179,10 @@ def _over(f: Function, expr: Expr) -> str:
         with g.block(f"for {g.variable(bound)} in range(first, last + 1)"):
             with g.block("if spent(job, 1) or job.fault"):
                 g.line("return 0")
-            g.line(f"total = {choice(g, function, expr, 'total', scalar(g, expr.args[0]))}")
+            term = scalar(g, expr.args[0])
+            if expr.type == FLOAT:
+                term = f"real_value(job, {g.site}, {term})"
+            g.line(f"total = {choice(g, function, expr, 'total', term)}")
         g.line(f"return total if has_{prefix}(total) else fail(job, EMPTY_RANGE, {g.site})")
     return call
 

@@ -118,8 +118,11 @@ class Part:
         for k, track in loose.items():
             folds &= track.nucleotides if isinstance(track, Packed) else inputs.is_nucleotide(track)
             if isinstance(track, Packed | bytes):
+                code = inputs.folded_u(tracks[k])
                 folded[k] = (
-                    track.with_u_as_t if isinstance(track, Packed) else track.replace(b"U", b"T")
+                    track.with_u_as(code)
+                    if isinstance(track, Packed)
+                    else track.replace(b"U", code)
                 )
         yield folded, everyone[folds]
         yield self._tracks, everyone[~folds]

@@ -1,7 +1,6 @@
 """Counts all candidates exactly: in 64 bits if they are few, else modulo many numbers."""
 
 import math
-import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, reduce
@@ -19,8 +18,6 @@ from adp.solving.problem import Problem
 _SHORT = 20_000
 # About a day's work. Past it nobody is waiting for the answer.
 MOST_WORK = 10**14
-# A kernel has one modulus at a time.
-_modulus = threading.Lock()
 
 
 @lru_cache(maxsize=256)
@@ -57,8 +54,7 @@ def total(problem: Problem) -> int:
         )
     count, product = 0, 1
     for modulus in _coprime(width, bits):
-        with _modulus:
-            residue = int(_run(plan, problem, "modular", modulus) or 0)
+        residue = int(_run(plan, problem, "modular", modulus) or 0)
         count += product * ((residue - count) * pow(product, -1, modulus) % modulus)
         product *= modulus
     return count

@@ -215,7 +215,7 @@ class _Proof:
                 symbols += [Expr("element", INT, (start,), track)] * size.high
         for pair in (symbols, symbols[::-1]) if len(symbols) == 2 else ():
             known[compare("eq", *pair)], known[compare("ne", *pair)] = const(same), const(not same)
-        encoder = Encoder(rule, TokenCodes(()))
+        encoder = Encoder(self._recurrence.tracks, rule, TokenCodes(()))
 
         def resolved(expr: Expr) -> Expr:
             expr = rewrite(encoder.number(expr), lambda node: known.get(node, node))
