@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data
 TESTS ?= tests
+GRAMMARS ?= 10000
 # What pip installs as adp: the checkout itself, or a wheel.
 INSTALL ?= --editable .
 PARALLEL ?= --numprocesses auto --dist worksteal
@@ -13,7 +14,7 @@ NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*
 SANITIZED := $(CURDIR)/build/sanitized
 SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
-.PHONY: demo test lint bench dist packages wheel installed sanitize clean
+.PHONY: demo test soak golden lint bench dist packages wheel installed sanitize clean
 
 demo: $(VENV)/has-adp
 	$(BIN)/adp explain global_affine
@@ -22,6 +23,14 @@ demo: $(VENV)/has-adp
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest $(PARALLEL) $(TESTS)
+
+# Holds the engines to brute force on generated grammars.
+soak: $(VENV)/has-test
+	$(BIN)/python -m tests.codegen.exactness $(GRAMMARS)
+
+# Renews the expected source of the generated kernels.
+golden: $(VENV)/has-test
+	$(BIN)/python -m tests.codegen.test_golden
 
 # mypy does not follow setup.py's mapping of the outer folders, so it reads a tree of links.
 lint: $(VENV)/has-lint

@@ -21,6 +21,20 @@ class EvaluationError(Error):
     """An expression failed on this input: a bad index, a division by zero, an overflow."""
 
 
+class NotANumber(EvaluationError):
+    """A rule's value is NaN."""
+
+
+class OutOfRange(EvaluationError):
+    """A number does not fit its type. `value` is the float that came out all the same, if any."""
+
+    def __init__(
+        self, message: str = "a number is out of range", value: float | None = None
+    ) -> None:
+        super().__init__(message)
+        self.value = value
+
+
 class LimitError(Error):
     """The work would pass a stated limit on memory, size or time."""
 

@@ -5,7 +5,7 @@ it is complete, so that other threads and Ctrl-C see all of it or none of it.
 """
 
 import functools
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -35,16 +35,15 @@ class Pool(Generic[_Value]):
     object, which may be in an inconsistent state.
     """
 
-    def __init__(self) -> None:
-        self._idle: dict[Hashable, _Value] = {}
-
-    def peek(self, key: Hashable) -> _Value | None:
-        """The idle object, if there is one. Only its constant attributes may be read."""
-        return self._idle.get(key)
+    def __init__(self, *idle: _Value) -> None:
+        self._idle = list(idle)
 
     @contextmanager
-    def borrow(self, key: Hashable, make: Callable[[], _Value]) -> Iterator[_Value]:
-        found = self._idle.pop(key, None)
-        value = make() if found is None else found
+    def borrow(self, make: Callable[[], _Value]) -> Iterator[_Value]:
+        try:
+            value = self._idle.pop()
+        except IndexError:
+            value = None
+        value = make() if value is None else value
         yield value
-        self._idle[key] = value
+        self._idle.append(value)

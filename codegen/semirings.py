@@ -1,16 +1,13 @@
 """Reads an algebra as a semiring, which is what the vector schedules compute in."""
 
-from functools import reduce
 from typing import NamedTuple
 
-from adp.analysis import additive
-from adp.analysis.expressions import FLOAT, INT, Expr, choose, const, mentions, negate
+from adp.analysis import additive, multiplicative
+from adp.analysis.expressions import FLOAT, INT, Expr, choose, mentions, negate
 from adp.analysis.recurrence import Algebra, Recurrence
 
 BETA = "ensemble.beta"
 CLAMPS = ("at_least", "at_most")
-
-_ONE = const(1.0)
 
 
 class Semiring(NamedTuple):
@@ -68,39 +65,9 @@ def _clamped(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
 def _multiplicative(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
     if algebra.type != FLOAT or algebra.choice not in ("sum", "max"):
         return None
-    products = []
-    for value, rule in zip(algebra.values, recurrence.rules, strict=True):
-        split = _factors(value)
-        if split is None or sorted(split[0]) != list(range(len(rule.children))):
-            return None
-        products.append(tuple(split[1]))
-    return Semiring("product", ("sum" if algebra.choice == "sum" else "product",), tuple(products))
-
-
-def _factors(value: Expr) -> tuple[list[int], list[Expr]] | None:
-    """The children that a value multiplies, and its other factors."""
-    op, args = value.op, value.args
-    if op == "child":
-        return [value.value], []
-    if op != "mul" and not mentions(value, "child"):
-        return [], [value] * (value != _ONE)
-    if op == "truediv" and not mentions(args[1], "child"):
-        op, args = "mul", (args[0], value.with_args((_ONE, args[1])))
-    if (
-        op not in ("mul", "if")
-        or not (left := _factors(args[-2]))
-        or not (right := _factors(args[-1]))
-    ):
+    if (products := multiplicative.factors(algebra, recurrence)) is None:
         return None
-    if op == "mul":
-        return left[0] + right[0], left[1] + right[1]
-    if sorted(left[0]) != sorted(right[0]) or mentions(args[0], "child"):
-        return None
-    return left[0], [choose(args[0], _product(left[1]), _product(right[1]))]
-
-
-def _product(factors: list[Expr]) -> Expr:
-    return reduce(lambda a, b: Expr("mul", FLOAT, (a, b)), factors or [_ONE])
+    return Semiring("product", ("sum" if algebra.choice == "sum" else "product",), products)
 
 
 def exponential(algebra: Algebra, recurrence: Recurrence) -> Semiring:

@@ -5,8 +5,16 @@ of a rule by trying them all, and evaluates the algebra as it was declared.
 """
 
 import math
+import operator
+from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
+from typing import NamedTuple
+
+from adp.analysis.expressions import walk
+from adp.solving import axes
+
+_EXACT = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "max": max, "min": min}
 
 
 def derivations(solver, *inputs, algebra=None, **parameters):
@@ -26,6 +34,56 @@ def optimal(solver, *inputs, algebra=None, **parameters):
     choice = program.recurrence.algebra(algebra or program.algebra_name).choice
     best = {"max": max, "min": min}[choice](value for value, _, _ in found)
     return best, [steps for value, steps, meets in found if same(value, best) and meets()]
+
+
+class Exact(NamedTuple):
+    """`value` is a Fraction or an infinity. Rounding errors are in proportion to `magnitude`."""
+
+    value: Fraction | float
+    magnitude: Fraction
+    steps: tuple
+
+
+def exact_derivations(solver, *inputs):
+    """Every derivation under an algebra of numbers, with its sums and products done exactly."""
+    problem = solver(*inputs)._problem
+    objective, rules = problem.program.main, problem.recurrence.rules
+    compiled = cache(problem.interpreter(objective).function)
+
+    def exact(expr, rule, step, children):
+        if expr.op == "child":
+            return children[expr.value]
+        if expr.op == "if":
+            holds = compiled(expr.args[0], rule.variables)(step, ())
+            return exact(expr.args[1 if holds else 2], rule, step, children)
+        has_child = any(node.op == "child" for node in walk(expr))
+        if expr.op not in _EXACT or not (has_child or expr.op in ("add", "sub")):
+            number = compiled(expr, rule.variables)(step, ())
+            return (number, 0) if math.isinf(number) else (Fraction(number), abs(Fraction(number)))
+        (a, size_a), (b, size_b) = (exact(each, rule, step, children) for each in expr.args)
+        return _EXACT[expr.op](a, b), size_a * size_b if expr.op == "mul" else size_a + size_b
+
+    def folded(steps):
+        stack = []
+        for step in reversed(steps):
+            children = [stack.pop() for _ in rules[step[0]].children]
+            stack.append(exact(objective.declared.values[step[0]], rules[step[0]], step, children))
+        return stack[0]
+
+    return [Exact(*folded(steps), steps) for _, steps in derivations(solver, *inputs)]
+
+
+def cells_of(problem, nonterminal, steps):
+    """The places in a nonterminal's table that a derivation uses."""
+    slots = axes.free_slots(problem.recurrence.nonterminals[nonterminal])
+    for step in steps:
+        rule = problem.recurrence.rules[step[0]]
+        if rule.nonterminal == nonterminal:
+            known = dict(zip(rule.variables, step[1:], strict=False))
+            ends = [known[cuts[side]] for cuts in rule.cuts.values() for side in (0, -1)]
+            item = (nonterminal, *ends, *(known[name] for name in rule.indexes))
+            ranges = axes.ranges(problem, nonterminal)
+            yield tuple(item[slot] - axis.start for slot, axis in zip(slots, ranges, strict=True))
 
 
 def steps_of(solution):

@@ -4,7 +4,7 @@ Such an algebra is a semiring in disguise, which ensembles and most fast schedul
 """
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 
 from adp.analysis.expressions import FLOAT, INT, Expr, add, choose, const, mentions, negate
 from adp.analysis.recurrence import Algebra, Recurrence
@@ -21,6 +21,7 @@ def addends(expr: Expr) -> Iterator[Expr]:
         yield expr
 
 
+@lru_cache(maxsize=256)
 def weights(algebra: Algebra, recurrence: Recurrence) -> tuple[Expr, ...] | None:
     """What each rule adds to the sum of its children, or None if the algebra is not like that."""
     if algebra.choice not in ("max", "min") or algebra.type not in (INT, FLOAT):
@@ -32,6 +33,13 @@ def weights(algebra: Algebra, recurrence: Recurrence) -> tuple[Expr, ...] | None
             return None
         found.append(split[1])
     return tuple(found)
+
+
+@lru_cache(maxsize=256)
+def terms(algebra: Algebra, recurrence: Recurrence) -> tuple[tuple[Expr, ...], ...]:
+    """The addends of each rule's weight in a float algebra that is additive, and else nothing."""
+    sums = weights(algebra, recurrence) if algebra.type == FLOAT else None
+    return tuple(tuple(addends(each)) for each in sums or ())
 
 
 def split_sum(value: Expr) -> tuple[list[int], Expr] | None:

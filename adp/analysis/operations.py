@@ -25,6 +25,7 @@ from adp.analysis.expressions import (
     type_name,
     walk,
 )
+from adp.errors import warn
 from adp.language.diagnostics import Location
 
 _ARITHMETIC = {
@@ -133,7 +134,7 @@ def comparison(
         each = [comparison(operator, a, b, kinds, where) for a, b in pairs]
         return all_of(each) if operator == "==" else any_of(each)
     if not (tested and TOKEN in (left.type, right.type)):
-        left, right = _comparable(unify([left, right], "this comparison", where), kinds)
+        left, right = _comparable(unify([left, right], "this comparison", where), kinds, where)
     if left.type == BOOL:
         left, right = convert(left, INT), convert(right, INT)
     return Expr(_COMPARISONS[operator], BOOL, (left, right), None, where)
@@ -146,13 +147,18 @@ def membership(item: Expr, whole: Expr, kinds: Mapping[str, str], where: Locatio
     if whole.type != TEXT or item.type not in _WORDS:
         problem = f"wrong type: cannot look for {type_name(item.type)} in {type_name(whole.type)}"
         raise where.error(problem, """write 'a in {"A", "G"}' or 'a in "AG"'""")
-    return Expr("contains", BOOL, _comparable([whole, convert(item, TEXT)], kinds), None, where)
+    return Expr(
+        "contains", BOOL, _comparable([whole, convert(item, TEXT)], kinds, where), None, where
+    )
 
 
-def _comparable(operands: list[Expr], kinds: Mapping[str, str]) -> list[Expr]:
+def _comparable(operands: list[Expr], kinds: Mapping[str, str], where: Location) -> list[Expr]:
     shown = [node for each in operands for node in walk(each) if node.op == "shown"]
     met = {kinds[node.args[0].value] for node in shown if _is_part(node, operands)}
     kind = next((each for each in alphabets.CASELESS if each in met), "text")
+    if kind == "sequence" and any(e.op == "const" and "U" in e.value.upper() for e in operands):
+        problem = "on a 'sequence' track of nucleotides, U is read as T, and so never equals 'U'"
+        warn(where.describe(problem, "declare the track as RNA or as protein"))
     return [folded(each, kind, kinds) if each.type == TEXT else each for each in operands]
 
 

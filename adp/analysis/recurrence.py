@@ -145,6 +145,12 @@ class Rule:
         ends = [(each, each.cuts[track]) for each in terminals for track in each.sizes]
         return tuple(cut for each, cuts in ends for cut in cuts[: 1 + (each.kind == "region")])
 
+    @property
+    def consumes_a_symbol(self) -> bool:
+        """Whether the rule's own terminals always cover some input."""
+        terminals = (each for each in self.arguments if each.kind != "child")
+        return any(size.low for each in terminals for size in each.sizes.values())
+
     def slots(self, child: Argument) -> list[int]:
         """Where a step holds a child's item: its starts and ends, then its indexes."""
         names = [

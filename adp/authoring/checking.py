@@ -18,6 +18,7 @@ from adp.authoring.trials import Trial, Trials, Words, shorter
 from adp.solving.graph import Graph
 from adp.solving.problem import Problem
 from adp.solving.program import Program
+from adp.solving.rounding import Tolerance
 from adp.solving.sampling import checked_count
 from adp.solving.solution import printing_algebra
 from adp.solving.solver import Solver, load
@@ -184,7 +185,7 @@ class _Search:
         tables = problem.tables(problem.program.objective(problem.program.analysed.indifferent))
         if tables.score is None:
             return None
-        graph = tables.graph()
+        graph = tables.graph(Tolerance())
         if graph.count > _MOST_DERIVATIONS:
             raise errors.LimitError(f"it has more than {_MOST_DERIVATIONS} derivations")
         outcomes = {test: test.find(problem, graph, trial, test.algebras) for test in tests}

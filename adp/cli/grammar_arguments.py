@@ -64,7 +64,7 @@ def read_inputs(solver: Solver, arguments: Sequence[str], literal: bool) -> list
         for k, records in zip(lettered, opened, strict=True)
     }
     for k in sorted(tracks.keys() - found.keys()):
-        name, kind = tracks[k]
+        name, kind, _ = tracks[k]
         what = f"the input {name!r}"
         value = (
             _tokens(arguments[k], what, literal)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from adp.errors import InputError
+from adp.analysis.multiplicative import factors, is_product
+from adp.errors import EvaluationError, InputError, OutOfRange
 from adp.lazy import cached_property
+from adp.solving import scores
 from adp.solving.engines import engine_for
 from adp.solving.inputs import Encoded
 from adp.solving.problem import Problem
@@ -38,7 +41,41 @@ class Answers:
         program, objective = self._program, self._program.main
         if program.is_free(program.algebra_name) or objective.algebra.choice is None:
             return self._score_without_choice()
-        return objective.present(self._problem.score(objective))
+        return scores.reported(self._problem, objective, self._wide_score)
+
+    @cached_property
+    def _wide_score(self) -> scores.Score:
+        return scores.score(self._problem, self._program.main)
+
+    @cached_property
+    def log_score(self) -> float | None:
+        """The natural log of a sum's or a product's score, even one that no float can hold.
+
+        It is None when the grammar derives nothing.
+        """
+        program, objective = self._program, self._program.main
+        if program.is_free(program.algebra_name) and program.algebra_name == "count":
+            return math.log(self.total) if self.total else None
+        multiplies = factors(objective.declared, program.recurrence) is not None
+        if program.is_free(program.algebra_name) or not (
+            multiplies or objective.algebra.choice == "sum"
+        ):
+            raise InputError(
+                f"log_score needs an algebra that sums or multiplies, and {program.algebra_name!r} "
+                "does neither"
+            )
+        try:
+            value, logarithm = self._wide_score
+        except OutOfRange:
+            if not multiplies:
+                raise
+            return scores.log_of_product(self._problem, objective)
+        if logarithm is not None or value is None:
+            return logarithm
+        if value < 0:
+            raise EvaluationError(f"the score {value} is negative, so it has no logarithm")
+        scores.reported(self._problem, objective, self._wide_score)
+        return math.log(value) if value else -math.inf
 
     def _score_without_choice(self) -> Any:
         raise NotImplementedError
@@ -65,5 +102,12 @@ class Answers:
             raise InputError(
                 f"a table needs an algebra with a choice, and {program.algebra_name!r} has none"
             )
-        table = engine_for(program, objective).table(self._problem, objective, number)
-        return presented(objective, table)
+        engine, problem = engine_for(program, objective), self._problem
+        if is_product(
+            objective.declared, program.recurrence
+        ) and self._wide_score.logarithm not in (None, -math.inf):
+            advice = "cells of its tables are zero or infinite for that reason; see log_score"
+            scores.warn_of_range(objective, self._wide_score.value, advice)
+        return scores.widening(
+            objective, lambda own: presented(own, engine.table(problem, own, number))
+        )

@@ -44,6 +44,23 @@ def cells(problem: Problem) -> int:
     return sum(math.prod(shape(problem, k)) for k in range(len(problem.recurrence.nonterminals)))
 
 
+def cells_derived_by(
+    problem: Problem, nonterminal: int, steps: NDArray[np.int64]
+) -> NDArray[np.bool_]:
+    """Marks the cells of one table that these steps derive."""
+    declared = problem.recurrence.nonterminals[nonterminal]
+    marked = np.zeros(shape(problem, nonterminal), bool)
+    for number in declared.rules:
+        rule, own = problem.recurrence.rules[number], steps[steps[:, 0] == number]
+        item = [*(end for cuts in rule.cuts.values() for end in (cuts[0], cuts[-1])), *rule.indexes]
+        pairs = zip(free_slots(declared), ranges(problem, nonterminal), strict=True)
+        places = (
+            own[:, 1 + rule.variables.index(item[slot - 1])] - axis.start for slot, axis in pairs
+        )
+        marked[tuple(places)] |= bool(len(own))
+    return marked
+
+
 def to_array(
     problem: Problem, nonterminal: int, values: Mapping[Item, Any], value_type: Type
 ) -> np.ma.MaskedArray[Any, Any]:

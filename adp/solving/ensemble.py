@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from numbers import Real
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
 from adp.analysis import additive
-from adp.analysis.recurrence import Algebra, Recurrence
-from adp.errors import EvaluationError, InputError, LimitError
+from adp.errors import EvaluationError, InputError, LimitError, OutOfRange
 from adp.lazy import cached_property
 from adp.solving import display, marginals
+from adp.solving.cold import ColdWeights
 from adp.solving.engines import engine_for
 from adp.solving.objective import Objective
 from adp.solving.problem import Problem, Weighted
@@ -30,11 +31,13 @@ if TYPE_CHECKING:
 
 _STEPS_AT_ONCE = 500_000
 
+_Answer = TypeVar("_Answer")
+
 
 def additive_objective(program: Program, what: str) -> Objective:
     """The program's objective, if each rule adds a weight to its children's values."""
     objective = program.main
-    if not _is_additive(objective.declared, program.recurrence):
+    if additive.weights(objective.declared, program.recurrence) is None:
         raise InputError(
             f"{what} needs a max or min algebra of numbers in which each function adds a weight "
             f"to the sum of its nonterminals' values, and {program.algebra_name!r} is not one"
@@ -42,9 +45,31 @@ def additive_objective(program: Program, what: str) -> Objective:
     return objective
 
 
-@lru_cache(maxsize=256)
-def _is_additive(algebra: Algebra, recurrence: Recurrence) -> bool:
-    return additive.weights(algebra, recurrence) is not None
+class Partition:
+    """The weights of an objective's candidates: an engine's, or else relative to the optimum."""
+
+    def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
+        self._problem, self._objective, self._beta = problem, objective, beta
+
+    @cached_property
+    def _engine(self) -> Weighted:
+        engine = engine_for(self._problem.program, self._objective)
+        weighted: Weighted = engine.weighted(self._problem, self._objective, self._beta)
+        return weighted
+
+    @cached_property
+    def _cold(self) -> ColdWeights:
+        return ColdWeights(self._problem, self._objective, self._beta)
+
+    def ask(self, question: Callable[[Weighted], _Answer]) -> _Answer:
+        if "_cold" not in vars(self):
+            with suppress(OutOfRange):
+                return question(self._engine)
+        return question(self._cold)
+
+    @property
+    def log_z(self) -> float:
+        return self.ask(lambda weighted: float(weighted.log_z))
 
 
 class Ensemble:
@@ -58,24 +83,18 @@ class Ensemble:
         if not isinstance(given, Real) or not 1e-300 < float(given) < math.inf:
             raise InputError(f"temperature must be a finite number above 0, not {temperature!r}")
         self._problem, self.temperature = problem, float(temperature)
-        self._objective = additive_objective(problem.program, "an ensemble")
-        self._beta = (1 if self._objective.algebra.choice == "max" else -1) / self.temperature
+        objective = additive_objective(problem.program, "an ensemble")
+        self._objective = objective.unscaled or objective
+        self._beta = (1 if objective.algebra.choice == "max" else -1) / self.temperature
+        self._partition = Partition(problem, self._objective, self._beta)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Ensemble, (self._problem, self.temperature)
 
-    @cached_property
-    def _weighted(self) -> Weighted:
-        problem, objective = self._problem, self._objective
-        weighted: Weighted = engine_for(problem.program, objective).weighted(
-            problem, objective, self._beta / objective.scale
-        )
-        return weighted
-
     @property
     def log_z(self) -> float:
         """The natural log of the partition function; minus infinity if nothing is derived."""
-        return float(self._weighted.log_z)
+        return self._partition.log_z
 
     def _has_candidates(self) -> bool:
         if not self.log_z < math.inf:
@@ -85,7 +104,13 @@ class Ensemble:
     def probability(self, solution: Solution) -> float:
         """The probability of one solution of these inputs."""
         score = solution.evaluate(self._problem.program.algebra_name)
-        return math.exp(self._beta * score - self.log_z) if self._has_candidates() else 0.0
+
+        def share(weighted: Weighted) -> float:
+            if isinstance(weighted, ColdWeights):
+                return weighted.probability(solution._steps)
+            return math.exp(self._beta * score - weighted.log_z)
+
+        return self._partition.ask(share) if self._has_candidates() else 0.0
 
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws, each candidate with its probability."""
@@ -95,7 +120,8 @@ class Ensemble:
         def stream(generator: Random) -> Iterator[Solution]:
             done, together = 0, 1
             while self._has_candidates():
-                block = weighted_derivations(problem, self._weighted, together, generator)
+                draw = partial(weighted_derivations, problem, n=together, generator=generator)
+                block = self._partition.ask(draw)
                 yield from (Solution(bare, steps) for steps in block)
                 done += together
                 together = max(1, min(n - done, _STEPS_AT_ONCE // len(block[0])))
@@ -121,7 +147,7 @@ class Ensemble:
             )
         array = np.zeros(shape or [1])
         if size:
-            self._weighted.tally(tallies, [array])
+            self._partition.ask(lambda weighted: weighted.tally(tallies, [array]))
         # Asked last, since the outside pass finds `log_z` on its way.
         return array.reshape(shape) if self._has_candidates() else np.zeros(shape)
 
@@ -134,7 +160,7 @@ class Ensemble:
         from adp.solving.gradient import expected_slopes
 
         program, values = self._problem.program, self._objective.values
-        slopes = expected_slopes(self._problem, self._objective, self._weighted)
+        slopes = self._partition.ask(partial(expected_slopes, self._problem, self._objective))
         if not self._has_candidates():
             raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
         gradient: dict[str, Any] = {}

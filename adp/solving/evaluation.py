@@ -10,12 +10,13 @@ from typing import Any
 
 from adp import errors, settings
 from adp.analysis.recurrence import FREE_ALGEBRAS
-from adp.solving import axes, products
+from adp.solving import axes, products, scores
 from adp.solving.derivation import Steps, folded
 from adp.solving.engines import engine_for
-from adp.solving.evaluators import Count, Declared, Evaluator, Foreign, Trees
+from adp.solving.evaluators import Count, Evaluator, Foreign, Trees, declared
 from adp.solving.graph import Graph
 from adp.solving.problem import Problem
+from adp.solving.rounding import Tolerance
 from adp.solving.solution import Solution
 from adp.solving.space import Space
 from adp.solving.tabulation import BYTES_AN_ANSWER, tabulated
@@ -81,7 +82,7 @@ class _Question:
         if name not in recurrence.algebras and name not in recurrence.unusable:
             known = [*recurrence.algebras, *FREE_ALGEBRAS, *self._objects]
             raise errors.InputError(unknown("algebra", name, known))
-        return Declared(problem, self._program.objective(name))
+        return declared(problem, self._program.objective(name))
 
     def of_one(self, term: Term, steps: Steps) -> Any:
         if isinstance(term, Product):
@@ -99,7 +100,7 @@ class _Question:
             return [total] if total else []
         if isinstance(term, str) and self._choice(term):
             objective = program.objective(term)
-            score = objective.present(problem.score(objective))
+            score = scores.reported(problem, objective, scores.score(problem, objective))
             return [] if score is None else [score]
         first = term.factors[0] if isinstance(term, Product) and term.operator == "*" else term
         if self._is_free(first, "traceback"):
@@ -127,7 +128,7 @@ class _Question:
         if axes.cells(problem) * _BYTES_A_CELL > problem.budget:
             raise _too_large(problem, term)
         tables = problem.tables(self._program.objective(self._program.analysed.indifferent))
-        return None if tables.score is None else tables.graph()
+        return None if tables.score is None else tables.graph(Tolerance())
 
     def _crossed(self, answers: list[list[Any]]) -> list[Any]:
         if math.prod(map(len, answers)) * BYTES_AN_ANSWER > self._problem.budget:
@@ -147,7 +148,11 @@ class _Question:
         values = tabulated(graph, evaluator, self._problem.budget)
         if values is None:
             raise _too_large(self._problem, self.term)
-        return [evaluator.present(each) for each in evaluator.finish(values)] if values else []
+        return (
+            [evaluator.present(each) for each in evaluator.finish(evaluator.merged(values))]
+            if values
+            else []
+        )
 
 
 def _surely_kept(term: Term) -> list[Term]:

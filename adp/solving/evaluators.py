@@ -6,22 +6,25 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
-from functools import cmp_to_key
-from itertools import product, repeat
+from decimal import MAX_PREC, Context, Decimal
+from functools import cmp_to_key, lru_cache, reduce
+from itertools import filterfalse, product, repeat
 from typing import Any
 
-from adp.analysis import additive, monotone
+from adp.analysis import additive, monotone, multiplicative
 from adp.analysis.expressions import FLOAT, INT, NUMERIC, type_name
-from adp.analysis.recurrence import Rule
-from adp.errors import InputError
-from adp.solving.interpreter import Function
-from adp.solving.levels import Descending
-from adp.solving.numbers import ties
+from adp.analysis.recurrence import Algebra, Rule
+from adp.errors import InputError, NotANumber
+from adp.solving import rounding, scores
+from adp.solving.interpreter import NOT_A_NUMBER, Function
 from adp.solving.objective import Objective
 from adp.solving.problem import Problem
+from adp.solving.rounding import Tolerance
 from adp.solving.tree import tree_of
+from adp.solving.values import Descending
 
 _PLAIN_CHOICES: dict[str, Callable[[list[Any]], Any]] = {"max": max, "min": min, "sum": sum}
+_EXACT = Context(prec=MAX_PREC, traps=[])
 
 
 class Evaluator:
@@ -40,6 +43,10 @@ class Evaluator:
     dimensions = 0
     # Each value is its own `key`.
     exact = True
+    # When two floats count as equal, and whether the greater is the better.
+    tolerance, descending = Tolerance(), False
+    # Some of its values may be impossible.
+    forbids = False
 
     def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
         """The step's value for each combination of its children's values."""
@@ -54,6 +61,17 @@ class Evaluator:
         with suppress(TypeError, ValueError):
             return sorted(values)
         return values
+
+    def contenders(self, values: list[Any]) -> list[Any]:
+        """The values of an inner cell that may yet win in the end, or tie with the winner."""
+        return self.choose(values) if self.strict else self.distinct(values)
+
+    def is_possible(self, value: Any) -> bool:
+        return True
+
+    def merged(self, values: list[Any]) -> list[Any]:
+        """The root's values, with one float in place of all that differ only by rounding."""
+        return values if self.exact else _clustered(values, self.tolerance, self.descending)
 
     def distinct(self, values: list[Any]) -> list[Any]:
         if self.exact:
@@ -87,11 +105,13 @@ class Declared(Evaluator):
         algebra, recurrence = objective.algebra, problem.recurrence
         self._objective, self._choice = objective, algebra.choice
         self.exact = FLOAT not in type_name(algebra.type)
+        self.tolerance = rounding.of_evaluation(problem, algebra if algebra.choice else None)
         self.functions = problem.functions(objective)
         self._adds = algebra.type == INT and (
-            additive.weights(replace(algebra, choice="max"), recurrence) is not None
+            additive.weights(_maximising(algebra), recurrence) is not None
         )
-        self.single = algebra.choice is not None
+        self._multiplies = multiplicative.is_product(_maximising(algebra), recurrence)
+        self.single, self.descending = algebra.choice is not None, algebra.choice == "max"
         self.selects = self.idempotent = algebra.choice != "sum"
         self.dimensions = int(algebra.choice in ("max", "min"))
         self.strict = not self.dimensions or monotone.is_strict(algebra, recurrence)
@@ -105,16 +125,21 @@ class Declared(Evaluator):
         return sums
 
     def choose(self, values: list[Any]) -> list[Any]:
-        return [_PLAIN_CHOICES[self._choice](values)] if self._choice else self.distinct(values)
+        kept = [_PLAIN_CHOICES[self._choice](values)] if self._choice else self.distinct(values)
+        for value in filterfalse(scores.is_normal, kept if self._multiplies else ()):
+            self._multiplies = False
+            scores.warn_of_range(self._objective, value, "use log_score, or add logarithms")
+            break
+        return kept
 
     def finish(self, values: list[Any]) -> list[Any]:
-        return self.choose(values) if self._choice else sorted(values)
+        return self.choose(values) if self._choice else sorted(self.distinct(values))
 
     def key(self, value: Any) -> Hashable:
         return super().key(value if self.exact else _rounded(value))
 
     def same(self, value: Any, chosen: Any) -> bool:
-        return bool(value == chosen) if self.exact else ties(value, chosen)
+        return bool(value == chosen) if self.exact else self.tolerance.ties(value, chosen)
 
     def rank(self, value: Any) -> tuple[Any, ...]:
         value = self.key(value)
@@ -131,10 +156,82 @@ class Declared(Evaluator):
         return self._objective.present(value)
 
 
+class DecimalSums(Declared):
+    """A sum of floats, added exactly as decimals. Rounding is allowed for once, at the root."""
+
+    def __init__(self, problem: Problem, objective: Objective) -> None:
+        super().__init__(problem, objective)
+        self._rules = problem.recurrence.rules
+        self._terms = problem.terms(replace(objective, algebra=_maximising(objective.algebra)))
+        self.exact, self.forbids, self._multiplies = True, bool(self.dimensions), False
+        self.tolerance = Tolerance(2 * 2.0**-rounding.WEIGHT_ERROR_BITS)
+        self._least = math.inf
+
+    def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
+        terms = [term(step, ()) for term in self._terms[step[0]]]
+        self._least = min(self._least, *filter(None, map(abs, terms)), math.inf)
+        sums = [reduce(_EXACT.add, map(Decimal, map(repr, terms)), Decimal(0))]
+        for values in lists:
+            sums = [_EXACT.add(total, value) for total in sums for value in values]
+        if any(map(Decimal.is_nan, sums)):
+            where = self._rules[step[0]].location
+            raise NotANumber(where.describe(f"{NOT_A_NUMBER} in '{where.text}'"))
+        return sums
+
+    def contenders(self, values: list[Any]) -> list[Any]:
+        best = self.choose(values)
+        if not self.dimensions:
+            return best
+        return [each for each in self.distinct(values) if self.tolerance.ties(each, best[0])]
+
+    def is_possible(self, value: Any) -> bool:
+        return bool(value.is_finite() or not self._objective.is_impossible(float(value)))
+
+    def merged(self, values: list[Any]) -> list[Any]:
+        # Where terms cancel, a sum is small but their errors remain.
+        absolute = 4 * self.tolerance.relative * self._least if self._least < math.inf else 0
+        return _clustered(values, self.tolerance._replace(absolute=absolute), self.descending)
+
+    def rank(self, value: Any) -> tuple[Any, ...]:
+        return (value.copy_negate() if self.descending else value,)
+
+    def present(self, value: Any) -> float:
+        return float(value)
+
+
+def declared(problem: Problem, objective: Objective) -> Declared:
+    algebra = objective.algebra
+    adds_floats = algebra.choice != "sum" and additive.terms(
+        _maximising(algebra), problem.recurrence
+    )
+    return (DecimalSums if adds_floats else Declared)(problem, objective)
+
+
+@lru_cache(maxsize=256)
+def _maximising(algebra: Algebra) -> Algebra:
+    """The proofs of an algebra's form need it to have a choice."""
+    return replace(algebra, choice="max")
+
+
 def _rounded(value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(map(_rounded, value))
-    return float(f"{value:.11g}") if isinstance(value, float) else value
+    return float(f"{value:.15g}") if isinstance(value, float) else value
+
+
+def _clustered(values: list[Any], tolerance: Tolerance, descending: bool) -> list[Any]:
+    """Each float becomes the best one that it ties with."""
+    if all(type(each) is tuple and 0 < len(each) == len(values[0]) for each in values):
+        columns = (
+            _clustered(list(each), tolerance, descending) for each in zip(*values, strict=True)
+        )
+        return list(zip(*columns, strict=True))
+    if not all(isinstance(each, float | Decimal) and each == each for each in values):
+        return values
+    leaders, leader = {}, None
+    for value in sorted(set(values), reverse=descending):
+        leader = leaders[value] = leader if tolerance.ties(value, leader) else value
+    return [leaders[value] for value in values]
 
 
 class Count(Evaluator):
@@ -197,7 +294,8 @@ class Foreign(Evaluator):
         self._choice: Any = _PLAIN_CHOICES.get(choice, choice) if type(choice) is str else choice
         if self._choice is not None and not callable(self._choice):
             raise InputError(f"an algebra's choice is max, min, sum or a function, not {choice!r}")
-        self.single = self._choice in (max, min, sum)
+        self.single, self.descending = self._choice in (max, min, sum), self._choice is max
+        self.tolerance = rounding.of_evaluation(problem)
         self.selects = self.idempotent = self._choice is not sum
         self.dimensions = int(self.selects and self._choice is not None)
 
@@ -233,7 +331,7 @@ class Foreign(Evaluator):
 
     def finish(self, values: list[Any]) -> list[Any]:
         if self._choice is None:
-            return super().finish(values)
+            return super().finish(self.distinct(values))
         return self.choose(values) if self.single else values
 
     def key(self, value: Any) -> Hashable:
@@ -245,7 +343,9 @@ class Foreign(Evaluator):
         return rounded
 
     def same(self, value: Any, chosen: Any) -> bool:
-        return ties(value, chosen) if isinstance(value, float) else super().same(value, chosen)
+        if isinstance(value, float):
+            return self.tolerance.ties(value, chosen)
+        return super().same(value, chosen)
 
     def rank(self, value: Any) -> tuple[Any, ...]:
         return (cmp_to_key(self._compare)(value),)

@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
-from adp.analysis.recurrence import Recurrence, Step
+from adp.analysis.recurrence import Item, Recurrence, Step
 from adp.errors import LimitError
 from adp.lazy import cached_property
 
 _Node = TypeVar("_Node", bound=Hashable)
 
 _BYTES_AN_EDGE = 500
+
+
+def children_first(
+    goal: Item,
+    solved: Container[Item],
+    steps_of: Callable[[Item], list[Step]],
+    children: Callable[[Step], list[Item]],
+) -> Iterator[tuple[Item, list[Step]]]:
+    """The unsolved items that `goal` leads to, with their steps. The caller solves each in turn."""
+    pending, opened = [goal], dict[Item, list[Step]]()
+    while pending:
+        item = pending.pop()
+        if item in opened:
+            yield item, opened.pop(item)
+        elif item not in solved:
+            opened[item] = steps_of(item)
+            pending += [item, *(child for step in opened[item] for child in children(step))]
 
 
 class Graph:
@@ -67,6 +84,25 @@ class Graph:
             np.array(steps, np.int64).reshape(len(steps), width),
             np.array(children, np.int64).reshape(len(steps), arity),
         )
+
+    def restricted(self, kept: NDArray[np.bool_]) -> Graph:
+        """The part that the root reaches through these edges."""
+        from adp.codegen.runtime.paths import reached_nodes
+
+        if kept.all():
+            return self
+        reached = reached_nodes(self.offsets, self.children, kept.view(np.uint8))
+        kept = kept & np.repeat(reached, np.diff(self.offsets))
+        ends = np.concatenate([[0], np.cumsum(kept)])[self.offsets[1:][reached]]
+        numbers = np.append(np.cumsum(reached) - 1, -1)
+        return Graph(np.append(0, ends), self.steps[kept], numbers[self.children[kept]])
+
+    def first(self) -> NDArray[np.int64] | None:
+        """The same as `derivation(0)` without counting, or None if there is no derivation."""
+        from adp.codegen.runtime.paths import first_derivation
+
+        edges = first_derivation(self.offsets, self.children)
+        return self.steps[edges] if edges else None
 
     @cached_property
     def counts(self) -> list[int]:

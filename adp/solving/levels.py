@@ -6,43 +6,23 @@ number of ties costs no more than one. It is right for every algebra that is mon
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any
 
-from adp import errors, settings
+from adp import errors
 from adp.analysis import monotone
-from adp.analysis.expressions import NUMERIC
 from adp.analysis.recurrence import Item, Step
 from adp.solving.graph import Graph
-from adp.solving.numbers import ties
-from adp.solving.objective import Objective
-from adp.solving.problem import Problem
+from adp.solving.values import Values
 
-_FIRST_BATCH = 8
 _BYTES_AN_ENTRY = 600
 
 # A step, and the level that each of its children takes.
 _Edge = tuple[Step, tuple[int, ...]]
 # Yields each cell that needs one more value before the work can go on.
 _Work = Iterator["_Cell"]
-
-
-class Descending:
-    """Reverses the order of values that cannot be negated."""
-
-    __slots__ = ("value",)
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def __lt__(self, other: Descending) -> bool:
-        return bool(other.value < self.value)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Descending) and bool(self.value == other.value)
 
 
 class _Cell:
@@ -60,13 +40,12 @@ class _Cell:
 
 
 class Levels:
-    """The grammar derives something, and the objective's choice is `max` or `min`."""
+    """The grammar derives something. It changes as it is used, so each thread needs its own."""
 
-    def __init__(self, problem: Problem, objective: Objective) -> None:
-        self._problem, self._objective = problem, objective
-        self._tables, self._functions = problem.tables(objective), problem.functions(objective)
-        self._children = problem.candidates.children
-        self._strict = is_strict(problem, objective)
+    def __init__(self, values: Values) -> None:
+        self._values, self._problem, self._objective = values, values.problem, values.objective
+        self._children, self._key = values.problem.candidates.children, values.key
+        self._strict = values.is_strict
         self._cells: dict[Item, _Cell] = {}
         self._entries = 0
         self._warned = False
@@ -101,23 +80,19 @@ class Levels:
 
     def _cell(self, item: Item) -> _Cell:
         if (cell := self._cells.get(item)) is None:
-            cell = self._cells[item] = _Cell(item, self._tables.candidates(item, _FIRST_BATCH))
+            steps = self._values.candidates(item, self._values.first_batch)
+            cell = self._cells[item] = _Cell(item, steps)
             self._spend(1 + len(cell.steps))
             self._offer_next_step(cell)
         return cell
 
     def _run(self, work: _Work) -> None:
         pending = [work]
-        try:
-            while pending:
-                if (cell := next(pending[-1], None)) is None:
-                    pending.pop()
-                else:
-                    pending.append(self._grow(cell))
-        except BaseException:
-            # Cells that were left half done would give wrong answers to a later question.
-            self._cells, self._entries = {}, 0
-            raise
+        while pending:
+            if (cell := next(pending[-1], None)) is None:
+                pending.pop()
+            else:
+                pending.append(self._grow(cell))
 
     def _reach(self, cell: _Cell, level: int) -> _Work:
         while len(cell.values) <= level and not cell.finished:
@@ -135,7 +110,7 @@ class Levels:
     def _close(self, cell: _Cell) -> _Work:
         """Collect every edge of the cell's last value."""
         edges: list[_Edge] = []
-        while cell.heap and (not edges or self._ties(cell.heap[0], cell.values[-1])):
+        while cell.heap and (not edges or self._ties_with_last(cell, cell.heap[0][2])):
             _, edge, _ = heappop(cell.heap)
             edges.append(edge)
             cell.unexpanded.append(edge)
@@ -145,17 +120,12 @@ class Levels:
                 yield from self._expand(cell)
         cell.edges.append(sorted(edges))
 
-    def _ties(self, entry: tuple[Any, _Edge, Any], best: Any) -> bool:
-        _, (step, ranks), value = entry
-        if value == best or not (self._strict and isinstance(value, float)):
-            return ties(value, best)
-        below = zip(self._children(step), ranks, strict=True)
-        magnitude = sum(abs(self._cell(item).values[rank]) for item, rank in below)
-        return ties(value, best, magnitude if math.isfinite(magnitude) else 0)
+    def _ties_with_last(self, cell: _Cell, value: Any) -> bool:
+        return self._values.ties(value, cell.values[-1], cell.values[0])
 
     def _offer_next_step(self, cell: _Cell) -> None:
-        if cell.taken == len(cell.steps) >= _FIRST_BATCH:
-            cell.steps = self._tables.candidates(cell.item, 4 * cell.taken)
+        if cell.taken == len(cell.steps) >= self._values.first_batch:
+            cell.steps = self._values.candidates(cell.item, 4 * cell.taken)
             self._spend(len(cell.steps) - cell.taken)
         if cell.taken < len(cell.steps):
             value, step = cell.steps[cell.taken]
@@ -174,13 +144,13 @@ class Levels:
                 if ranks[k] + 1 < len(below[k].values):
                     lowered = (*ranks[:k], ranks[k] + 1, *ranks[k + 1 :])
                     values = [each.values[r] for each, r in zip(below, lowered, strict=True)]
-                    self._offer(cell, (step, lowered), self._functions[step[0]](step, values))
+                    self._offer(cell, (step, lowered), self._values.apply(step, values))
                 if ranks[k]:
                     break
 
     def _offer(self, cell: _Cell, edge: _Edge, value: Any) -> None:
         key, last = self._key(value), cell.values[-1]
-        if self._strict or not key < self._key(last) or ties(value, last):
+        if self._strict or not key < self._key(last) or self._ties_with_last(cell, value):
             self._spend(1)
             heappush(cell.heap, (key, edge, value))
         elif not self._warned:
@@ -192,42 +162,22 @@ class Levels:
             where = self._problem.recurrence.rules[edge[0][0]].location
             warnings.warn(where.describe(problem), errors.Warning, stacklevel=2)
 
-    def _key(self, value: Any) -> Any:
-        algebra = self._objective.algebra
-        if algebra.choice == "min":
-            return value
-        return -value if algebra.type in NUMERIC else Descending(value)
-
     def _spend(self, entries: int) -> None:
         self._entries += entries
-        if self._entries * _BYTES_AN_ENTRY > self._problem.budget:
-            raise errors.LimitError(
-                "ranking these solutions passes the memory budget of "
-                f"{settings.format_size(self._problem.budget)}; ask for fewer, or raise ADP_MEMORY"
-            )
+        self._problem.check_room(self._entries * _BYTES_AN_ENTRY, "ranking these solutions")
 
 
-def is_strict(problem: Problem, objective: Objective) -> bool:
-    """Whether an optimal solution is known to have only optimal parts."""
-    score = problem.tables(objective).score
-    finite = not isinstance(score, float) or math.isfinite(score)
-    return finite and monotone.is_strict(objective.algebra, problem.recurrence)
-
-
-def optimal_graph(problem: Problem, objective: Objective) -> Graph:
+def optimal_graph(values: Values) -> Graph:
     """Every derivation that has the root's value and meets the conditions."""
-    tables = problem.tables(objective)
-    if is_strict(problem, objective):
-        return tables.graph()
-    if not monotone.is_bottleneck(objective.algebra, problem.recurrence):
-        return Levels(problem, objective).graph(0, narrowed=True)
-    score, greatest = tables.score, objective.algebra.choice == "max"
+    problem, algebra = values.problem, values.objective.algebra
+    if values.is_strict:
+        return values.graph()
+    if not monotone.is_bottleneck(algebra, problem.recurrence):
+        return Levels(values).graph(0, narrowed=True)
+    score, greatest = values.tables.score, algebra.choice == "max"
 
     def wide_enough(item: Item) -> list[tuple[Step, list[Item]]]:
-        return [
-            (step, problem.candidates.children(step))
-            for value, step in tables.candidates(item)
-            if (value > score) == greatest or ties(value, score)
-        ]
+        steps = [s for v, s in values.candidates(item) if v == score or (v > score) == greatest]
+        return [(step, problem.candidates.children(step)) for step in steps]
 
     return Graph.explored(problem.recurrence, problem.root, wide_enough, problem.budget)

@@ -1,6 +1,5 @@
-"""Checks numbers and arrays that users pass, and compares floats."""
+"""Checks numbers and arrays that users pass."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,20 +7,7 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 
-TOLERANCE = 1e-11
 _DTYPES = {"int": np.int64, "bool": np.int64, "float": np.float64, "number": np.float64}
-
-
-def ties(value: Any, best: Any, magnitude: float = 0.0) -> bool:
-    """Whether two values count as equal.
-
-    Floats do within `TOLERANCE` of the larger, or of the `magnitude` of what was added to get them.
-    """
-    if isinstance(value, tuple):
-        return all(ties(a, b, magnitude) for a, b in zip(value, best, strict=True))
-    if not isinstance(value, float):
-        return bool(value == best)
-    return math.isclose(value, best, rel_tol=TOLERANCE, abs_tol=TOLERANCE * magnitude)
 
 
 def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:

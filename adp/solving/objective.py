@@ -1,5 +1,6 @@
 """An algebra together with the values of the parameters that it and the grammar read."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from adp.analysis import alphabets, decimals
 from adp.analysis.expressions import INT, Expr, inputs_of, walk
 from adp.analysis.recurrence import Algebra, Parameter, Recurrence
-from adp.errors import InputError
+from adp.errors import InputError, OutOfRange
 from adp.solving.inputs import Encoded
 from adp.solving.numbers import number_array
 from adp.suggestions import unknown
@@ -23,7 +24,8 @@ class Objective:
     """`algebra` is what the engines run: the declared one, or the same in units of `1 / scale`.
 
     `values` holds numbers and arrays by the names that its expressions use. `matrices` pairs each
-    matrix with the tracks that index it. `kernels` is the compiled engine's own store.
+    matrix with the tracks that index it. `unscaled` takes over where scaled integers overflow.
+    `kernels` is the compiled engine's own store.
     """
 
     declared: Algebra
@@ -31,13 +33,27 @@ class Objective:
     scale: int
     values: Mapping[str, Any]
     matrices: Sequence[tuple[Any, Sequence[int]]]
+    unscaled: "Objective | None" = None
     kernels: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is an algebra of the type `number` whose scores are ints."""
+        return self.declared.whole_numbers and self.algebra is not self.declared and self.scale == 1
 
     def present(self, value: Any) -> Any:
         """A value or an array of the engines, in the declared algebra's own units."""
-        if value is None or self.algebra is self.declared:
+        if value is None or self.algebra is self.declared or self.is_whole:
             return value
-        return value if self.declared.whole_numbers and self.scale == 1 else value / self.scale
+        try:
+            return value / self.scale
+        except OverflowError:
+            raise OutOfRange from None
+
+    def is_impossible(self, value: Any) -> bool:
+        """Whether a value is the infinity that the choice avoids, and so no solution's score."""
+        worst = {"max": -math.inf, "min": math.inf}.get(self.algebra.choice or "")
+        return isinstance(value, float) and value == worst
 
     def check_letters(self, inputs: Sequence[Encoded]) -> None:
         for index, tracks in self.matrices:
@@ -106,9 +122,12 @@ class Needs:
                 what = f"the parameter {name!r}, in an int algebra or an index,"
                 value = number_array(value, "int", np.ndim(value), what)[()]
             values[name] = value.item() if isinstance(value, np.generic) else value
-        if self.whole and (scaled := _in_whole_units(self._scaled_names, values)):
-            return Objective(self._algebra, self.whole, scaled[0], values | scaled[1], matrices)
-        return Objective(self._algebra, self._algebra, 1, values, matrices)
+        declared = Objective(self._algebra, self._algebra, 1, values, matrices)
+        if not (self.whole and (scaled := _in_whole_units(self._scaled_names, values))):
+            return declared
+        scale, amounts = scaled
+        unscaled = None if self._algebra.whole_numbers and scale == 1 else declared
+        return Objective(self._algebra, self.whole, scale, values | amounts, matrices, unscaled)
 
     def _default(self, parameter: Parameter) -> Any:
         if parameter.default is None:

@@ -4,12 +4,25 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adp.analysis.recurrence import Item, Step
+from adp.errors import OutOfRange
 from adp.solving.graph import Graph
-from adp.solving.interpreter import Interpreter
+from adp.solving.interpreter import Function, Interpreter
 from adp.solving.objective import Objective
-from adp.solving.problem import Problem, Weighted
+from adp.solving.problem import Problem, Tally, Weighted
+
+# The logs of weights keep enough digits if no step's passes the first of these, as in
+# real_lanes.h, and if the whole stays within the second.
+HEAVIEST_STEP, _LARGEST_LOG = 2.0**20, 2.0**30
+
+
+def checked_log_z(log_z: float | None) -> float:
+    """Raises `OutOfRange` unless probabilities can be told from logs of this size."""
+    if log_z is None or not abs(log_z) <= _LARGEST_LOG:
+        raise OutOfRange
+    return float(log_z)
 
 
 def log_sum(logs: Sequence[float]) -> float:
@@ -47,7 +60,26 @@ def posteriors(problem: Problem, weighted: Weighted) -> Iterator[tuple[Step, flo
             yield step, probability
 
 
-def code_interpreter(problem: Problem, objective: Objective) -> Interpreter:
+def tally(
+    problem: Problem,
+    objective: Objective,
+    weighted: Weighted,
+    tallies: tuple[Tally, ...],
+    arrays: Sequence[NDArray[np.float64]],
+) -> None:
+    build = _code_interpreter(problem, objective).function
+    adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
+    for rule, array, place, amount in tallies:
+        names = problem.recurrence.rules[rule].variables
+        indexes = [build(each, names) for each in place]
+        adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
+    for step, probability in posteriors(problem, weighted):
+        for array, indexes, gain in adders.get(step[0], ()):
+            where = tuple(index(step, ()) for index in indexes)
+            arrays[array][where] += probability * gain(step, ())
+
+
+def _code_interpreter(problem: Problem, objective: Objective) -> Interpreter:
     """Runs expressions that read the codes of symbols, as kernels do."""
     codes = {
         name: list(each.codes) if not isinstance(each.codes, np.ndarray) else each.codes.tolist()

@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
+from adp.analysis import additive
 from adp.analysis.expressions import Expr
+from adp.analysis.multiplicative import is_product
 from adp.analysis.recurrence import Item, Step
+from adp.errors import LimitError
 from adp.lazy import cached_property
 from adp.solving import inputs
 from adp.solving.candidates import Candidates
@@ -20,6 +23,7 @@ from adp.solving.program import Program
 
 if TYPE_CHECKING:
     from adp.solving.graph import Graph
+    from adp.solving.rounding import Tolerance
 
 
 class Tables(Protocol):
@@ -35,14 +39,22 @@ class Tables(Protocol):
         The best come first, and equal ones in the order of their steps.
         """
 
-    def first(self) -> NDArray[np.int64]:
+    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
         """The steps of the first optimal derivation, a row each, padded with zeros.
 
         It meets the algebra's `where` conditions if any optimal derivation does.
         """
 
-    def graph(self) -> Graph:
+    def graph(self, tolerance: Tolerance) -> Graph:
         """Every optimal step that the root leads to and that meets its `where` condition."""
+
+    def near_graph(
+        self, tolerance: Tolerance, most_steps: int | None
+    ) -> tuple[Graph, NDArray[np.float64]] | None:
+        """For a sum of floats: the same without conditions, and a row of terms for each step.
+
+        It may give None instead of a graph with more than `most_steps`.
+        """
 
 
 class Tally(NamedTuple):
@@ -96,6 +108,13 @@ class Problem:
         """The bytes that tables and graphs may take."""
         return settings.memory_budget(self.program.options.memory)
 
+    def check_room(self, size: float, what: str) -> None:
+        if size > self.budget:
+            raise LimitError(
+                f"{what} passes the memory budget of {settings.format_size(self.budget)}; "
+                "ask for less, or raise ADP_MEMORY"
+            )
+
     @cached_property
     def candidates(self) -> Candidates:
         """The search space itself, with no algebra."""
@@ -136,18 +155,28 @@ class Problem:
         pairs = zip(objective.algebra.conditions, self.recurrence.rules, strict=True)
         return [build(condition, rule.variables) for condition, rule in pairs]
 
+    def terms(self, objective: Objective) -> list[list[Function]]:
+        """For each rule of a sum of floats, the addends of its weight."""
+        build, terms = self.interpreter(objective).function, additive.terms
+        pairs = zip(terms(objective.algebra, self.recurrence), self.recurrence.rules, strict=True)
+        return [[build(each, rule.variables) for each in own] for own, rule in pairs]
+
     def tables(self, objective: Objective) -> Tables:
         """The tables, filled on first use by the engine that can run this objective."""
         from adp.solving.engines import engine_for
 
         if objective not in self._tables:
-            self._tables[objective] = engine_for(self.program, objective).tables(self, objective)
+            filled = engine_for(self.program, objective).tables(self, objective)
+            self._tables.setdefault(objective, filled)
         return self._tables[objective]
 
     def score(self, objective: Objective) -> Any:
-        """The root's value under `max`, `min` or `sum`, by the cheapest way."""
+        """The root's value under `max`, `min` or `sum`, by the cheapest way.
+
+        It raises `OutOfRange` if an integer overflows, or if any cell of a product may have.
+        """
         from adp.solving.engines import engine_for
 
-        if objective in self._tables:
+        if objective in self._tables and not is_product(objective.algebra, self.recurrence):
             return self._tables[objective].score
         return engine_for(self.program, objective).score(self, objective)

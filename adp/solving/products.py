@@ -22,11 +22,19 @@ class Pair(Evaluator):
         self.selects = left.selects and right.selects
         self.idempotent = left.idempotent and right.idempotent
         self.strict = left.strict and right.strict
+        self.forbids = left.forbids or right.forbids
 
     def apply(self, step: Sequence[int], lists: Sequence[Sequence[Any]]) -> Sequence[Any]:
         lefts = self.left.apply(step, [[left for left, _ in pairs] for pairs in lists])
         rights = self.right.apply(step, [[right for _, right in pairs] for pairs in lists])
         return list(zip(lefts, rights, strict=True))
+
+    def is_possible(self, value: Any) -> bool:
+        return self.left.is_possible(value[0]) and self.right.is_possible(value[1])
+
+    def merged(self, values: list[Any]) -> list[Any]:
+        lefts, rights = map(list, zip(*values, strict=True))
+        return list(zip(self.left.merged(lefts), self.right.merged(rights), strict=True))
 
     def key(self, value: Any) -> Hashable:
         return self.left.key(value[0]), self.right.key(value[1])
@@ -63,9 +71,7 @@ class Lexicographic(Pair):
         self.dimensions = int(left.dimensions == right.dimensions == 1)
 
     def choose(self, values: list[Any]) -> list[Any]:
-        # A worse part may tie in the end unless `left` is strict, so its choice must then wait.
-        first = self.left.choose if self.left.strict else self.left.distinct
-        return self._by_class(values, first, self.right.choose)
+        return self._by_class(values, self.left.contenders, self.right.choose)
 
     def finish(self, values: list[Any]) -> list[Any]:
         def first(lefts: list[Any]) -> list[Any]:
@@ -103,7 +109,7 @@ class Cartesian(Pair):
 
     def __init__(self, left: Evaluator, right: Evaluator, continued: bool) -> None:
         super().__init__(left, right, continued)
-        self.selects = False
+        self.selects = self.forbids = False
 
     def choose(self, values: list[Any]) -> list[Any]:
         lefts, rights = map(list, zip(*values, strict=True))

@@ -100,9 +100,8 @@ class Program:
             width = (
                 {} if self.options.band is None else {band.BAND: min(int(self.options.band), 2**40)}
             )
-            self._objectives[algebra] = self.analysed.needs(algebra).bind(
-                {**self.parameters, **width}
-            )
+            bound = self.analysed.needs(algebra).bind({**self.parameters, **width})
+            self._objectives.setdefault(algebra, bound)
         return self._objectives[algebra]
 
     @cached_property

@@ -6,8 +6,6 @@ import operator
 import sys
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from inspect import GEN_CREATED, getgeneratorstate
-from itertools import count
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 from weakref import WeakValueDictionary, ref
 
@@ -19,7 +17,7 @@ from adp.solving.problem import Problem
 from adp.solving.solution import Solution
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Callable
 
 _BYTES_A_SOLUTION = 600
 _SHOWN = 3
@@ -33,28 +31,30 @@ class Ranking:
 
     def __init__(self, problem: Problem, level: Callable[[int], Level | None]) -> None:
         self.problem, self._level = problem, level
-        self._levels: list[Level] = []
-        self._starts = [0]
+        # By number: a level's first rank, its end, and the level. Each is stored in one step.
+        self._known: dict[int, tuple[int, int, Level]] = {}
 
     def size(self, limit: int | None = None) -> int:
         """How many solutions there are, but at most `limit`."""
-        while limit is None or self._starts[-1] < limit:
-            if (level := self._level(len(self._levels))) is None:
-                return self._starts[-1]
-            end = self._starts[-1] + level[1].count
-            self._levels.append(level)
-            self._starts.append(end)
-        return limit
+        while True:
+            number = len(self._known)
+            start = self._known[number - 1][1] if number else 0
+            if limit is not None and start >= limit:
+                return limit
+            if (level := self._level(number)) is None:
+                return start
+            self._known.setdefault(number, (start, start + level[1].count, level))
 
     def solution(self, rank: int) -> Solution:
         """`size` has reached past this rank."""
-        k = bisect_right(self._starts, rank) - 1
-        score, graph = self._levels[k]
-        return Solution(self.problem, graph.derivation(rank - self._starts[k]), score)
+        known = self._known
+        number = bisect_right(range(len(known)), rank, key=lambda k: known[k][0]) - 1
+        start, _, (score, graph) = known[number]
+        return Solution(self.problem, graph.derivation(rank - start), score)
 
     def rank(self, solution: Solution) -> int | None:
         """Where a solution stands among the levels that `size` has reached."""
-        for start, (_, graph) in zip(self._starts, self._levels, strict=False):
+        for start, _, (_, graph) in map(self._known.__getitem__, range(len(self._known))):
             rank = graph.rank(solution._steps)
             if rank is not None and self.solution(start + rank) == solution:
                 return start + rank
@@ -80,7 +80,7 @@ class Solutions(Sequence[Solution]):
         self, ranking: Ranking, limit: int | None = None, ranks: range | None = None
     ) -> None:
         self._ranking, self._limit, self._chosen = ranking, limit, ranks
-        self._iterator: Callable[[], Generator[Solution, None, None] | None] = lambda: None
+        self._iterator: Callable[[], _Iterator | None] = lambda: None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
@@ -100,7 +100,7 @@ class Solutions(Sequence[Solution]):
     def __len__(self) -> int:
         size, iterator = self.size, self._iterator()
         # `list`, `tuple` and `sorted` ask for an iterator, and then for the room to set aside.
-        if size and iterator and getgeneratorstate(iterator) == GEN_CREATED:
+        if size and iterator and iterator.position == 0:
             check_room(self._ranking.problem, size, self[0])
         if size > sys.maxsize:
             raise LimitError(
@@ -133,19 +133,9 @@ class Solutions(Sequence[Solution]):
         return self._ranking.solution(rank)
 
     def __iter__(self) -> Iterator[Solution]:
-        iterator = self._stream()
+        iterator = _Iterator(self)
         self._iterator = ref(iterator)
         return iterator
-
-    def _stream(self) -> Generator[Solution, None, None]:
-        kept: WeakValueDictionary[int, Solution] = WeakValueDictionary()
-        for position in count():
-            if not (rest := self._ranks(position + 1)[position:]):
-                return
-            solution = kept[position] = self._ranking.solution(rest[0])
-            if len(kept) > 2:
-                check_room(self._ranking.problem, len(kept), solution)
-            yield solution
 
     def __reversed__(self) -> Iterator[Solution]:
         return iter(self[::-1])
@@ -180,3 +170,21 @@ class Solutions(Sequence[Solution]):
         first: Iterable[Solution] = self[:_SHOWN]
         more = [" ..."] * bool(self[_SHOWN : _SHOWN + 1])
         return "[" + ",\n".join([*(f" {brief(each, 200)}" for each in first), *more])[1:] + "]"
+
+
+class _Iterator(Iterator[Solution]):
+    """Unlike a generator, it can go on after Ctrl-C has interrupted it."""
+
+    def __init__(self, solutions: Solutions) -> None:
+        self._solutions, self.position = solutions, 0
+        self._kept: WeakValueDictionary[int, Solution] = WeakValueDictionary()
+
+    def __next__(self) -> Solution:
+        position, ranking = self.position, self._solutions._ranking
+        if not (rest := self._solutions._ranks(position + 1)[position:]):
+            raise StopIteration
+        solution = self._kept[position] = ranking.solution(rest[0])
+        if len(self._kept) > 2:
+            check_room(ranking.problem, len(self._kept), solution)
+        self.position = position + 1
+        return solution

@@ -4,6 +4,7 @@ It knows nothing of loop orders or layouts. An item is solved once its children 
 """
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -11,17 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
-from adp.analysis import additive
+from adp.analysis.multiplicative import is_product
 from adp.analysis.recurrence import Item, Step
-from adp.errors import EvaluationError, LimitError
-from adp.lazy import cached_property
-from adp.solving import axes
+from adp.errors import EvaluationError, LimitError, NotANumber, OutOfRange
+from adp.solving import axes, outside
 from adp.solving.graph import Graph
 from adp.solving.interpreter import NOT_A_NUMBER, Function
-from adp.solving.numbers import ties
 from adp.solving.objective import Objective
-from adp.solving.outside import code_interpreter, log_sum, posteriors
+from adp.solving.outside import HEAVIEST_STEP, checked_log_z, log_sum
 from adp.solving.problem import Problem, Tally
+from adp.solving.rounding import Tolerance
 
 _BYTES_AN_ITEM = 200
 _CHOICES: dict[str | None, Callable[[list[Any]], Any]] = {"max": max, "min": min, "sum": sum}
@@ -76,7 +76,7 @@ class Tabulation:
                 value = self._functions[step[0]](step, values)
                 if value != value:
                     where = self.problem.recurrence.rules[step[0]].location
-                    raise EvaluationError(where.describe(f"{NOT_A_NUMBER} in '{where.text}'"))
+                    raise NotANumber(where.describe(f"{NOT_A_NUMBER} in '{where.text}'"))
                 yield value, step, values
 
 
@@ -84,43 +84,39 @@ class Tables(Tabulation):
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem, problem.functions(objective), _CHOICES[objective.algebra.choice])
         self._objective = objective
-        self._additive = additive.weights(objective.algebra, problem.recurrence) is not None
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
         found = [(value, step) for value, step, _ in self.derivations(item)]
         found.sort(key=lambda each: each[0], reverse=self._objective.algebra.choice == "max")
         return found[:limit]
 
-    def _optimal(self, item: Item) -> Iterator[tuple[Step, list[Any]]]:
-        for value, step, children in self.derivations(item):
-            magnitude = sum(map(abs, children)) if self._additive else 0
-            if ties(value, self.values[item], magnitude if math.isfinite(magnitude) else 0):
-                yield step, children
-
-    @cached_property
-    def _graph(self) -> Graph:
+    def _graph(self, tolerance: Tolerance, conditional: bool, most: int | None = None) -> Graph:
+        """Of each item's optimal steps, the first `most`."""
         conditions = self.problem.conditions(self._objective)
 
-        def kept(item: Item) -> list[tuple[Step, list[Item]]]:
-            steps = [
-                s for s, values in self._optimal(item) if conditions[s[0]](s, [*values, self.score])
-            ]
-            return [(step, self.problem.candidates.children(step)) for step in steps]
+        def optimal(item: Item) -> list[tuple[Step, list[Item]]]:
+            return [
+                (step, self.problem.candidates.children(step))
+                for value, step, children in self.derivations(item)
+                if tolerance.ties(value, self.values[item])
+                and (not conditional or conditions[step[0]](step, [*children, self.score]))
+            ][:most]
 
-        return Graph.explored(self.problem.recurrence, self.problem.root, kept)
+        return Graph.explored(self.problem.recurrence, self.problem.root, optimal)
 
-    def graph(self) -> Graph:
-        return self._graph
+    def graph(self, tolerance: Tolerance) -> Graph:
+        return self._graph(tolerance, conditional=True)
 
-    def first(self) -> NDArray[np.int64]:
-        if self._graph.count:
-            return self._graph.derivation(0)
+    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
+        steps = self.graph(tolerance).first()
+        return self._graph(tolerance, False, 1).derivation(0) if steps is None else steps
 
-        def any_optimal(item: Item) -> list[tuple[Step, list[Item]]]:
-            step, _ = next(self._optimal(item))
-            return [(step, self.problem.candidates.children(step))]
-
-        return Graph.explored(self.problem.recurrence, self.problem.root, any_optimal).derivation(0)
+    def near_graph(self, tolerance: Tolerance, _: int | None) -> tuple[Graph, NDArray[np.float64]]:
+        graph, terms = self._graph(tolerance, False), self.problem.terms(self._objective)
+        found = np.zeros((len(graph.steps), max(map(len, terms))))
+        for row, step in zip(found, graph.steps.tolist(), strict=True):
+            row[: len(terms[step[0]])] = [term(step, ()) for term in terms[step[0]]]
+        return graph, found
 
 
 class Weighted(Tabulation):
@@ -128,26 +124,22 @@ class Weighted(Tabulation):
 
     def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
         def weighing(function: Function) -> Function:
-            return lambda step, logs: sum(logs) + beta * function(step, [0] * len(logs))
+            def weigh(step: Sequence[int], logs: Sequence[float]) -> float:
+                if (own := beta * function(step, [0] * len(logs))) > HEAVIEST_STEP:
+                    raise OutOfRange
+                return float(sum(logs) + own)
+
+            return weigh
 
         super().__init__(problem, list(map(weighing, problem.functions(objective))), log_sum)
         self._objective = objective
-        self.log_z: float = -math.inf if self.score is None else self.score
+        self.log_z: float = checked_log_z(self.score)
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         return [(value, step) for value, step, _ in self.derivations(item)]
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        build = code_interpreter(self.problem, self._objective).function
-        adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
-        for rule, array, place, amount in tallies:
-            names = self.problem.recurrence.rules[rule].variables
-            indexes = [build(each, names) for each in place]
-            adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
-        for step, probability in posteriors(self.problem, self):
-            for array, indexes, gain in adders.get(step[0], ()):
-                where = tuple(index(step, ()) for index in indexes)
-                arrays[array][where] += probability * gain(step, ())
+        outside.tally(self.problem, self._objective, self, tallies, arrays)
 
 
 def _check_budget(problem: Problem) -> None:
@@ -165,7 +157,16 @@ def tables(problem: Problem, objective: Objective) -> Tables:
 
 
 def score(problem: Problem, objective: Objective) -> Any:
-    return Tables(problem, objective).score
+    if not is_product(objective.algebra, problem.recurrence):
+        return Tables(problem, objective).score
+    try:
+        filled = Tables(problem, objective)
+    except NotANumber:  # An overflow times an underflow.
+        raise OutOfRange from None
+    values = (abs(each) for each in filled.values.values() if each is not None)
+    if not all(sys.float_info.min <= each < math.inf for each in values):
+        raise OutOfRange(value=filled.score)
+    return filled.score
 
 
 def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.MaskedArray[Any, Any]:
@@ -184,16 +185,14 @@ def through(
     """The best value of a whole derivation that uses each item. The objective is additive."""
     inside, functions = Tables(problem, objective), problem.functions(objective)
     choose = _CHOICES[objective.algebra.choice]
-    outside: dict[Item, Any] = {} if inside.score is None else {problem.root: 0}
+    around: dict[Item, Any] = {} if inside.score is None else {problem.root: 0}
     # Items were solved children first.
-    for item in filter(outside.__contains__, reversed(inside.values)):
+    for item in filter(around.__contains__, reversed(inside.values)):
         for _, step, values in inside.derivations(item):
             for k, child in enumerate(problem.candidates.children(step)):
-                around = outside[item] + functions[step[0]](
-                    step, [*values[:k], 0, *values[k + 1 :]]
-                )
-                outside[child] = choose([around, outside.get(child, around)])
-    best = {item: around + inside.values[item] for item, around in outside.items()}
+                rest = around[item] + functions[step[0]](step, [*values[:k], 0, *values[k + 1 :]])
+                around[child] = choose([rest, around.get(child, rest)])
+    best = {item: rest + inside.values[item] for item, rest in around.items()}
     return axes.to_array(problem, nonterminal, best, objective.algebra.type)
 
 

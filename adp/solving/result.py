@@ -94,44 +94,21 @@ class Result(Answers):
 
         Cells that no solution uses are masked.
         """
-        from adp.solving.axes import presented
+        from adp.solving.through import best_through
 
-        return presented(self._program.main, self._through(nonterminal))
+        return best_through(self._problem, self._space, nonterminal)
 
     def additional_cost(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
         """How far `through` is from the optimum: zero in just the cells of optimal solutions."""
-        import numpy as np
+        from adp.solving.through import additional_cost
 
-        from adp.solving.axes import presented
-        from adp.solving.numbers import TOLERANCE
-
-        through, objective = self._through(nonterminal), self._program.main
-        if through.count():
-            best = through.dtype.type(self._problem.score(objective))
-            with np.errstate(invalid="ignore"):
-                costs = np.where(through.data == best, 0, abs(through.data - best))
-            if costs.dtype.kind == "f" and np.isfinite(best):
-                costs[costs <= TOLERANCE * abs(best)] = 0
-            through = np.ma.MaskedArray(costs, through.mask)
-        return presented(objective, through)
+        return additional_cost(self._problem, self._space, nonterminal)
 
     def plot(self, nonterminal: str | None = None, **options: Any) -> Figure:
         """The table with all optimal paths, as `adp.plot.table` draws it."""
         from adp import plot
 
         return plot.table(self, nonterminal, **options)
-
-    def _through(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
-        from adp.solving.engines import engine_for
-        from adp.solving.ensemble import additive_objective
-
-        program = self._program
-        number = program.recurrence.nonterminal(nonterminal)
-        objective = additive_objective(program, "the best score through a cell")
-        table: np.ma.MaskedArray[Any, Any] = engine_for(program, objective).through(
-            self._problem, objective, number
-        )
-        return table
 
     def _score_without_choice(self) -> Any:
         name = self._program.algebra_name
@@ -163,4 +140,8 @@ class Result(Answers):
         return to_html(self._facts(), self._shown_solution())
 
     def _shown_solution(self) -> str:
-        return "the grammar derives nothing from this input" if not self.best else str(self.best)
+        if self.best:
+            return str(self.best)
+        if self.score is None:
+            return "the grammar derives nothing from this input"
+        return "every candidate for this input is impossible"

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from adp.analysis.expressions import NUMERIC
 from adp.errors import InputError
-from adp.solving import axes
 from adp.solving.batch import Batch, parts
 from adp.solving.program import Program
 
@@ -92,9 +91,5 @@ def score_part(program: Program, given: Sequence[Any]) -> NDArray[Any]:
     """The scores for inputs among which each Batch is in memory."""
     from adp.solving.compiled.batches import Part
 
-    part, objective = Part(program, given), program.main
-    values, missing = part.solve()
-    if not missing.any():
-        shown: NDArray[Any] = objective.present(values)
-        return shown
-    return axes.presented(objective, np.ma.MaskedArray(values, missing))
+    values, missing = Part(program, given).solve()
+    return np.ma.MaskedArray(values, missing) if missing.any() else values

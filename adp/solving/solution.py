@@ -11,9 +11,9 @@ from adp.analysis.expressions import TEXT
 from adp.analysis.recurrence import Recurrence
 from adp.errors import InputError
 from adp.lazy import cached_property
-from adp.solving import display
+from adp.solving import display, scores
 from adp.solving.alignments import Columns, is_alignment
-from adp.solving.derivation import Steps, rows_of, value_of
+from adp.solving.derivation import Steps, rows_of
 from adp.solving.problem import Problem
 from adp.solving.tree import Tree, tree_of
 from adp.suggestions import unknown
@@ -73,8 +73,7 @@ class Solution:
             return self._columns.rows
         if algebra not in self._values:
             objective = program.objective(algebra)
-            value = value_of(self._problem, objective, self._steps)
-            self._values[algebra] = objective.present(value)
+            self._values[algebra] = scores.of_solution(self._problem, objective, self._steps)
         return self._values[algebra]
 
     def positions(self, function: str) -> NDArray[np.int64]:

@@ -6,14 +6,21 @@ import math
 from typing import Any
 
 from adp.analysis.expressions import NUMERIC
+from adp.analysis.multiplicative import is_product
 from adp.errors import InputError
-from adp.lazy import cached_property
+from adp.lazy import Pool, cached_property
+from adp.solving import scores
+from adp.solving.exact_sums import values_of
 from adp.solving.graph import Graph
 from adp.solving.levels import Levels, optimal_graph
-from adp.solving.numbers import ties
 from adp.solving.problem import Problem
 from adp.solving.ranking import Level, Ranking
+from adp.solving.rounding import EPSILON
 from adp.solving.solution import Solution
+from adp.solving.values import Values
+
+# However large the scores are, rounding never stretches a `delta` by more than this share.
+_MOST_EXCESS = 1e-6
 
 
 class Space:
@@ -24,65 +31,94 @@ class Space:
         self._problem, self._algebra = problem, algebra
         own = program.objective(algebra)
         self.ordered = not program.is_free(algebra) and own.algebra.choice in ("max", "min")
-        self._objective = own if self.ordered else program.objective(program.analysed.indifferent)
+        self._declared = own if self.ordered else program.objective(program.analysed.indifferent)
         # Solutions outlive their Result, and must not keep its tables alive.
         self._bare = Problem(program, problem.inputs)
+        self._levels = Pool[Levels]()
 
     @cached_property
-    def optimum(self) -> Any:
-        """In the objective's own units."""
-        return self._problem.tables(self._objective).score
+    def values(self) -> Values:
+        """The filled tables, in numbers that are wide enough."""
+        problem, objective = self._problem, self._declared
+        if is_product(objective.declared, problem.recurrence):
+            logarithm = scores.score(problem, objective).logarithm
+            if logarithm is not None and math.isfinite(logarithm):
+                objective = scores.in_logarithms(problem, objective) or objective
+        return scores.widening(objective, lambda own: values_of(problem, own))
+
+    @property
+    def _in_logarithms(self) -> bool:
+        return self.values.objective.declared is not self._declared.declared
+
+    @property
+    def exists(self) -> bool:
+        """Whether there is a candidate that is possible."""
+        optimum = self.values.tables.score
+        return optimum is not None and not self.values.objective.is_impossible(optimum)
 
     def _presented(self, value: Any) -> Any:
-        return self._objective.present(value) if self.ordered else None
+        if self._in_logarithms:
+            return scores.exponential(value)
+        return self.values.objective.present(value) if self.ordered else None
 
     @cached_property
     def best(self) -> Solution | None:
-        if self.optimum is None:
+        if not self.exists:
             return None
-        steps = self._problem.tables(self._objective).first()
-        return Solution(self._bare, steps, self._presented(self.optimum))
+        return Solution(self._bare, self.values.first(), self._presented(self.values.tables.score))
 
     @cached_property
     def graph(self) -> Graph | None:
         """The optimal solutions that meet the algebra's conditions."""
-        return None if self.optimum is None else optimal_graph(self._problem, self._objective)
+        return optimal_graph(self.values) if self.exists else None
 
     @cached_property
     def optimal(self) -> Ranking:
-        levels = {0: (self._presented(self.optimum), self.graph)} if self.graph else {}
+        graph = self.graph
+        levels = {0: (self._presented(self.values.tables.score), graph)} if graph else {}
         return Ranking(self._bare, levels.get)
-
-    @cached_property
-    def _levels(self) -> Levels:
-        return Levels(self._problem, self._objective)
 
     @cached_property
     def first_level(self) -> Graph | None:
         """The same as `graph`, but every optimal solution where none meets the conditions."""
-        return self._levels.graph(0) if self.graph and not self.graph.count else self.graph
+        if self.graph is None or self.graph.count:
+            return self.graph
+        with self._levels.borrow(lambda: Levels(self.values)) as levels:
+            return levels.graph(0)
 
     def ranked(self, delta: float | None = None) -> Ranking:
         """The solutions, best first, that are at most `delta` from the optimum."""
         self.require_order()
-        if delta is not None and self._objective.algebra.type not in NUMERIC:
+        if delta is not None and self._declared.algebra.type not in NUMERIC:
             raise InputError(f"within needs numbers, and {self._algebra!r} has others; use top")
 
         def level(k: int) -> Level | None:
             if self.first_level is None or (k and delta == 0):
                 return None
-            value = self._levels.value(k) if k else self.optimum
-            if value is None or (k and delta is not None and not self._near(value, delta)):
-                return None
-            return self._presented(value), self._levels.graph(k) if k else self.first_level
+            if k == 0:
+                return self._presented(self.values.tables.score), self.first_level
+            with self._levels.borrow(lambda: Levels(self.values)) as levels:
+                value = levels.value(k)
+                if value is None or self.values.objective.is_impossible(self.values.plain(value)):
+                    return None
+                if delta is not None and not self._is_near(value, levels.value(0), delta):
+                    return None
+                return self._presented(self.values.plain(value)), levels.graph(k)
 
         return Ranking(self._bare, level)
 
-    def _near(self, value: Any, delta: float) -> bool:
-        loss = self._objective.present(abs(value - self.optimum))
-        if loss <= delta or value == self.optimum:
-            return True
-        return isinstance(value, float) and math.isfinite(loss) and ties(loss, delta, abs(value))
+    def _is_near(self, value: Any, best: Any, delta: float) -> bool:
+        values = self.values
+        if self._in_logarithms:
+            ends = [self._presented(values.plain(each)) for each in (value, best)]
+            return bool(abs(ends[0] - ends[1]) <= delta)
+        objective = values.objective
+        loss = objective.present(values.loss(value, best))
+        if not isinstance(loss, float) or math.isinf(loss):
+            return bool(loss <= delta)
+        # The caller may have found `delta` by subtracting two rounded scores.
+        rounded = EPSILON * (2 * loss + abs(objective.present(values.tables.score)))
+        return bool(loss <= delta + min(rounded + values.error(value, best), _MOST_EXCESS * delta))
 
     def require_order(self) -> None:
         if not self.ordered:

@@ -31,6 +31,7 @@ def tabulated(graph: Graph, evaluator: Evaluator, budget: int) -> list[Any] | No
             if (needed := needed + math.prod(map(len, lists)) * each_size) > room:
                 return None
             values += evaluator.apply(step, lists) if all(lists) else ()
+        values = list(filter(evaluator.is_possible, values)) if evaluator.forbids else values
         kept = answers[node] = evaluator.choose(values) if values else values
         sizes[node] = _size(kept[-1]) if kept else 0
         room -= len(kept) * (sizes[node] + BYTES_AN_ANSWER)

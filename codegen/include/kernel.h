@@ -55,7 +55,7 @@ struct Job {
     void (*emit)(Job *, const int64_t *, Slot, int);
     int wanted;
     Slot goal, final;
-    double tolerance;
+    double relative, absolute; /* see `Tolerance` in adp/solving/rounding.py */
     int64_t window[4];
     Crew *crew;
 };
@@ -197,13 +197,12 @@ ADP_INLINE double real_choose_sum(Job *job, int site, double sum, double a) {
 ADP_INLINE int wants_whole(Job *job, int64_t value) {
     return job->wanted == WANT_ALL || value == job->goal.whole;
 }
-/* The rule of `ties` in adp/solving/numbers.py. */
-ADP_INLINE int wants_real(Job *job, double value, double magnitude) {
+ADP_INLINE int wants_real(Job *job, double value) {
     double goal = job->goal.real, size = real_max(fabs(value), fabs(goal));
     if (job->wanted == WANT_ALL || value == goal) return 1;
-    if (isfinite(magnitude)) size = real_max(size, magnitude);
-    return isfinite(size) && fabs(value - goal) <= job->tolerance * size;
+    return isfinite(size) && fabs(value - goal) <= job->absolute + job->relative * size;
 }
+ADP_INLINE int64_t real_bits(double a) { return (Slot){.real = a}.whole; }
 ADP_INLINE void emit_whole(Job *job, const int64_t *step, int64_t value, int meets) {
     job->emit(job, step, (Slot){.whole = value}, meets);
 }

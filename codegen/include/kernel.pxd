@@ -42,7 +42,7 @@ cdef extern from "kernel.h" nogil:
         void (*emit)(Job *, const int64_t *, Slot, int) noexcept nogil
         int wanted
         Slot goal, final
-        double tolerance
+        double relative, absolute
         int64_t window[4]
         Crew *crew
 
@@ -109,6 +109,7 @@ cdef extern from "kernel.h" nogil:
     double real_choose_sum(Job *, int, double, double)
 
     bint wants_whole(Job *, int64_t)
-    bint wants_real(Job *, double, double)
+    bint wants_real(Job *, double)
+    int64_t real_bits(double)
     void emit_whole(Job *, const int64_t *, int64_t, bint)
     void emit_real(Job *, const int64_t *, double, bint)

@@ -102,9 +102,13 @@ ADP_INLINE lane amount(Job *job, double a) {
 ADP_INLINE lane weight(Job *job, double a) {
 #if ADP_NUMBERS == ADP_FLOAT
     if (ADP_RARE(!(fabs(a) < 1e200))) return a == -INFINITY ? ADP_SUNK : fail(job, TOO_NARROW, 0);
-#elif ADP_NUMBERS == ADP_BOLTZMANN || ADP_NUMBERS == ADP_LOG
-    if (ADP_RARE(!(fabs(a) < (ADP_NUMBERS == ADP_LOG ? 1e12 : 700))) && a != -INFINITY)
-        return fail(job, TOO_NARROW, 0);
+#elif ADP_NUMBERS == ADP_BOLTZMANN
+    if (ADP_RARE(!(fabs(a) < 700)) && a != -INFINITY) return fail(job, TOO_NARROW, 0);
+#elif ADP_NUMBERS == ADP_LOG
+    /* Large gains could cancel large losses, and leave no digits. Without them, a weight too
+     * small to hold matters only if the whole sum is so small that the caller refuses it. */
+    if (ADP_RARE(!(a <= 0x1p20))) return fail(job, TOO_NARROW, 0);
+    if (ADP_RARE(a < -0x1p48)) return -INFINITY;
 #else
     if (ADP_RARE(!(a < 1e200 && a >= (ADP_NUMBERS == ADP_PRODUCT ? 0 : -1e200))))
         return fail(job, TOO_NARROW, 0);

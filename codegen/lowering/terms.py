@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from adp.analysis import additive
 from adp.analysis.band import BAND
 from adp.analysis.expressions import (
     FLOAT,
@@ -106,6 +107,10 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
             (late if fragile else constraints).append(each)
     free = [cut for cuts in rule.cuts.values() for cut in cuts] + [r.name for r in rule.repeats]
     step = [*map(var, rule.variables[: len(rule.variables) - len(indexes)])]
+    is_scalar = question.schedule == "scalar"
+    weights = (
+        additive.terms(question.algebra, question.recurrence) if is_scalar else question.weights
+    )
     term = Term(
         number,
         table.here,
@@ -116,9 +121,9 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
         tuple(guards),
         tuple(map(encode, rule.late_guards)),
         encode(question.algebra.values[number]),
-        encode(question.algebra.conditions[number]) if question.schedule == "scalar" else TRUE,
+        encode(question.algebra.conditions[number]) if is_scalar else TRUE,
         (*step, *(index.expr() for index in indexes)),
-        tuple(map(encode, question.weights[number])) if question.weights else (),
+        tuple(map(encode, weights[number])) if weights else (),
         tuple(
             (Expr("element", FLOAT, map(encode, place), f"tally.{array}"), encode(amount))
             for own_rule, array, place, amount in question.tallies

@@ -17,7 +17,7 @@ _CAUSES = (
     "an index that is read before its turn",
     "a value that the lanes cannot hold",
 )
-OVERFLOW, OUT_OF_ORDER, TOO_NARROW = 1, 9, 10
+OVERFLOW, NOT_A_NUMBER, OUT_OF_ORDER, TOO_NARROW = 1, 8, 9, 10
 
 
 class Fault(Exception):

@@ -4,6 +4,8 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t
 
+import numpy as np
+
 
 cdef inline object _ways(const int64_t[:, ::1] children, Py_ssize_t edge, list counts):
     cdef Py_ssize_t k
@@ -51,4 +53,39 @@ def unrank(const int64_t[::1] offsets, const int64_t[:, ::1] children, list coun
                 pending.append((children[edge, k], own))
         if children.shape[1] and children[edge, 0] >= 0:
             pending.append((children[edge, 0], rank))
+    return edges
+
+
+def reached_nodes(const int64_t[::1] offsets, const int64_t[:, ::1] children, const unsigned char[::1] kept):
+    cdef Py_ssize_t node, edge, k
+    found = np.zeros(offsets.shape[0] - 1, np.uint8)
+    cdef unsigned char[::1] reached = found
+    reached[reached.shape[0] - 1] = True
+    for node in reversed(range(reached.shape[0])):
+        for edge in range(offsets[node], offsets[node + 1] if reached[node] else 0):
+            for k in range(children.shape[1] if kept[edge] else 0):
+                if children[edge, k] >= 0:
+                    reached[children[edge, k]] = True
+    return found.view(bool)
+
+
+def first_derivation(const int64_t[::1] offsets, const int64_t[:, ::1] children):
+    """Its edges in preorder, or an empty list. A node without edges is a dead end."""
+    cdef Py_ssize_t node, edge, k, root = offsets.shape[0] - 2
+    cdef int64_t[::1] firsts = np.full(root + 1, -1, np.int64)
+    for node in range(root + 1):
+        for edge in range(offsets[node], offsets[node + 1]):
+            for k in range(children.shape[1]):
+                if children[edge, k] >= 0 and firsts[children[edge, k]] < 0:
+                    break
+            else:
+                firsts[node] = edge
+                break
+    cdef list edges = [], pending = [root] if firsts[root] >= 0 else []
+    while pending:
+        edge = firsts[pending.pop()]
+        edges.append(edge)
+        for k in reversed(range(children.shape[1])):
+            if children[edge, k] >= 0:
+                pending.append(children[edge, k])
     return edges

@@ -1,5 +1,10 @@
 # Kernels that fill their tables row by row: the scalar schedule and the sweeps.
 
+cdef extern from "<fenv.h>" nogil:
+    enum: FE_OVERFLOW, FE_UNDERFLOW
+    int feclearexcept(int)
+    int fetestexcept(int)
+
 cdef enum:
     # Below this many letters a run is over before it would pay to release the GIL.
     FEW_LETTERS = 32
@@ -44,11 +49,14 @@ cdef class Rows(Filled):
         return 0
 
     cdef void run(self) noexcept nogil:
+        if self.bound.watches_range:
+            feclearexcept(FE_OVERFLOW | FE_UNDERFLOW)
         self.kernel.begin(&self.job)
         if not self.job.fault:
             self.kernel.advance(&self.job, self.first_row, self.end_row)
         if not self.job.fault:
             self.kernel.finish(&self.job)
+        self.out_of_range = self.bound.watches_range and fetestexcept(FE_OVERFLOW | FE_UNDERFLOW)
 
     cdef int fill_in_pieces(self) except -1:
         """Keeps a block of rows, and enough copies of the rings to recompute any other."""

@@ -33,7 +33,7 @@ cdef class Shortcut:
                 rows.open(self.scalar, inputs, self.budget)
                 rows.first_row, rows.end_row = rows.job.first_row, rows.job.last_row + 1
                 rows.fill(1)
-                return rows.score
+                return None if rows.out_of_range else rows.score
             if not self.longest < length <= LONGEST_IN_STRIPS:
                 return None
             if shortest >= self.in_columns:

@@ -15,11 +15,18 @@ class Kernel:
 class Bound:
     kernel: Kernel
     def __init__(
-        self, kernel: Kernel, values: Mapping[str, Any], tracks: int, real: bool, choice: str
+        self,
+        kernel: Kernel,
+        values: Mapping[str, Any],
+        tracks: int,
+        real: bool,
+        choice: str,
+        watches_range: bool,
     ) -> None: ...
 
 class Filled:
     score: Any
+    out_of_range: bool
     def export(
         self,
         item: Item,
@@ -87,11 +94,15 @@ class Walker:
         tables: Filled,
         layouts: NDArray[np.int64],
         step_width: int,
-        tolerance: float,
+        terms: int,
     ) -> None: ...
     def candidates(self, item: Item, limit: int | None) -> list[tuple[Any, Step]]: ...
-    def first(self, unconditional: bool) -> NDArray[np.int64] | None: ...
-    def graph(self) -> tuple[Any, ...]: ...
+    def first(
+        self, tolerance: tuple[float, float], unconditional: bool
+    ) -> NDArray[np.int64] | None: ...
+    def graph(
+        self, tolerance: tuple[float, float], unconditional: bool, most_edges: int | None
+    ) -> tuple[Any, ...] | None: ...
 
 def run_batch(
     bound: Bound,

@@ -95,25 +95,29 @@ cdef inline int64_t ordered(int64_t pattern) noexcept:
 @cython.final
 cdef class Walker(Work):
     """`layouts[rule]` holds a step's length; then for each child its nonterminal, its item's
-    length, and the entries of the step that make up the rest of the item."""
+    length, and the entries of the step that make up the rest of the item.
+
+    The steps that it gives are followed by the bits of their `terms`, if they are sums of floats.
+    """
 
     cdef Filled tables
     cdef Job *source
     cdef Read read
     cdef const int64_t[:, :, ::1] layouts
-    cdef int64_t item_width, step_width, arity, most, flip
+    cdef int64_t item_width, step_width, terms, arity, most, flip
     cdef bint unconditional
     cdef List found, nodes, edges
     cdef Memory index
     cdef dict known_windows
 
-    def __init__(self, Bound bound, inputs, int64_t budget, Filled tables, layouts, int64_t step_width, double tolerance):
+    def __init__(self, Bound bound, inputs, int64_t budget, Filled tables, layouts, int64_t step_width, int64_t terms):
+        self.terms, step_width = terms, step_width + terms
         self.open(bound, inputs, budget)
         self.tables, self.source, self.read = tables, &tables.job, tables.kernel.read
         self.layouts, self.step_width, self.known_windows = layouts, step_width, {}
         self.arity, self.item_width = layouts.shape[1] - 1, layouts.shape[2] - 1
         self.flip = -1 if bound.choice == "max" else 0
-        self.job.read, self.job.emit, self.job.tolerance = read_child, note_step, tolerance
+        self.job.read, self.job.emit = read_child, note_step
         self.found = List(1 + step_width, budget // 2)
         self.read(self.source, self.root, &self.job.final)
 
@@ -124,6 +128,7 @@ cdef class Walker(Work):
         cdef int64_t *row = self.found.append()
         memset(row, 0, 8 * self.found.width)
         memcpy(row + 1, step, 8 * self.layouts[step[0], 0, 0])
+        memcpy(row + 1 + self.step_width - self.terms, step + self.step_width - self.terms, 8 * self.terms)
         if self.job.wanted == WANT_ALL:
             if self.bound.real:
                 value.real += 0.0
@@ -162,7 +167,7 @@ cdef class Walker(Work):
             else:
                 self.found.sort(most)
                 worst = self.value_of(self.found.row(most - 1)[0]) if self.found.count == most else peak
-            slack = 1e-6 * (1 + abs(peak)) if self.bound.real else 0
+            slack = (1e-6 + 2 * self.job.relative) * (1 + abs(peak)) + self.job.absolute if self.bound.real else 0
             if (worst - peak if self.flip else peak - worst) > slack:
                 break
             self.search(item, box)
@@ -184,7 +189,8 @@ cdef class Walker(Work):
             found.append((self.value_of(row[0]), tuple([row[1 + q] for q in range(self.layouts[row[1], 0, 0])])))
         return found
 
-    cdef int start(self, bint unconditional) except -1:
+    cdef int start(self, tolerance, bint unconditional) except -1:
+        self.job.relative, self.job.absolute = tolerance
         self.unconditional = unconditional
         self.nodes = List(self.item_width + 4, self.budget // 4)
         self.edges = List(self.step_width + self.arity, self.budget // 4)
@@ -226,6 +232,9 @@ cdef class Walker(Work):
         cdef int64_t k, child, q, below
         cdef int64_t *step
         self.list_steps(self.nodes.row(node), WANT_TIES, most)
+        if self.unconditional and not self.found.count:
+            # A vector kernel may have rounded the cell in another order than the candidates are.
+            self.list_steps(self.nodes.row(node), WANT_ALL, 1)
         self.about(node)[FIRST_EDGE] = self.about(node)[CURSOR] = self.edges.count
         for k in range(self.found.count):
             step = self.found.row(k) + 1
@@ -247,11 +256,11 @@ cdef class Walker(Work):
     cdef inline int64_t *children(self, int64_t edge) noexcept:
         return self.edges.row(edge) + self.step_width
 
-    def first(self, bint unconditional):
+    def first(self, tolerance, bint unconditional):
         """The first optimal derivation, or None if each one fails a `where` clause."""
         cdef List pending = List(1, self.budget), steps = List(self.step_width, self.budget)
         cdef int64_t node, k, child, status
-        self.start(unconditional)
+        self.start(tolerance, unconditional)
         pending.append()[0] = 0
         while pending.count:
             node = pending.row(pending.count - 1)[0]
@@ -282,12 +291,15 @@ cdef class Walker(Work):
         self.nodes = self.edges = self.index = None
         return steps.array()
 
-    cdef int explore(self) except -1:
-        """Expands every node, piece by piece from the last, so that each is recomputed once."""
+    cdef bint explore(self, int64_t most_edges) except -1:
+        """Expands every node, unless that takes more edges than this.
+
+        It goes piece by piece from the last, so that each is recomputed once.
+        """
         cdef List pending = List(1, self.budget)
         cdef int64_t node, piece, current = FAR, known = 0
         waiting = {}
-        while True:
+        while self.edges.count <= most_edges:
             for node in range(known, self.nodes.count):
                 piece = self.tables.piece_of(self.nodes.row(node))
                 if piece < 0 or piece >= current:
@@ -297,17 +309,20 @@ cdef class Walker(Work):
             known = self.nodes.count
             if not pending.count:
                 if not waiting:
-                    return 0
+                    return True
                 current = max(waiting)
                 for node in waiting.pop(current):
                     pending.append()[0] = node
             pending.count -= 1
             self.expand(pending.row(pending.count)[0], FAR)
+        self.nodes = self.edges = self.index = None
+        return False
 
-    def graph(self):
+    def graph(self, tolerance, bint unconditional, most_edges):
         """The offsets, steps and children of a `Graph`, whose nodes are numbered children first."""
-        self.start(False)
-        self.explore()
+        self.start(tolerance, unconditional)
+        if not self.explore(FAR if most_edges is None else most_edges):
+            return None
         cdef List pending = List(1, self.budget)
         cdef int64_t[::1] numbers = np.full(self.nodes.count, -1), offsets = np.zeros(self.nodes.count + 1, np.int64)
         steps, below = np.empty((self.edges.count, self.step_width), np.int64), np.empty((self.edges.count, self.arity), np.int64)

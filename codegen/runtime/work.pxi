@@ -76,17 +76,21 @@ cdef void *address_of(array) except NULL:
 
 @cython.final
 cdef class Bound:
-    """A kernel with the values of its parameters. `real` tells whether its values are floats."""
+    """A kernel with the values of its parameters. `real` tells whether its values are floats.
+
+    If it `watches_range`, a run for the score notes whether any float overflowed or underflowed.
+    """
 
     cdef readonly Kernel kernel
     cdef int tracks, slot_count
     cdef int misses, rest  # See `Columns`.
-    cdef bint real
+    cdef bint real, watches_range
     cdef str choice
     cdef Memory slots
     cdef list arrays
 
-    def __init__(self, Kernel kernel, values, int tracks, bint real, str choice):
+    def __init__(self, Kernel kernel, values, int tracks, bint real, str choice, bint watches_range):
+        self.watches_range = watches_range
         wanted = kernel.facts["slots"]
         self.kernel, self.tracks, self.real, self.choice = kernel, tracks, real, choice
         self.slot_count = 2 * tracks + len(wanted)
@@ -233,6 +237,7 @@ cdef class Filled(Work):
     """Tables that can be read. `score` is the root's value, or None."""
 
     cdef readonly object score
+    cdef readonly bint out_of_range
     cdef int64_t piece_rows
 
     cdef int64_t piece_of(self, const int64_t *item) noexcept:

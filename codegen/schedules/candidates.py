@@ -1,7 +1,7 @@
 """Writes the function that lists the candidates for one item, reading children through the job."""
 
 from adp.analysis import additive
-from adp.analysis.expressions import BOOL, FLOAT, INT, TRUE, Expr
+from adp.analysis.expressions import BOOL, INT, TRUE, Expr
 from adp.analysis.linear import Linear
 from adp.codegen.lowering.loops import Apply
 from adp.codegen.lowering.program import scalar_term
@@ -55,20 +55,19 @@ class _Listing(Statements):
                 f.line(f"{self.child(k)} = found{k}.{member}{' != 0' * (self.type == BOOL)}")
             with self.provided(term.late_guards):
                 f.assign("value", c_type(self.type), self.value(term))
-                with f.block(f"if wants_{member}(job, value{self.magnitude(count)})"):
+                with f.block(f"if wants_{member}(job, value)"):
                     self.emit(term)
 
-    def magnitude(self, count: int) -> str:
-        if self.type != FLOAT:
-            return ""
-        question = self.f.module.question
-        adds = additive.weights(question.algebra, question.recurrence) is not None
-        return f", {' + '.join(f'fabs(child{k})' for k in range(count * adds)) or 0}"
-
     def emit(self, term: Term) -> None:
-        f = self.f
-        step = f.local("step", f"int64_t step[{f.module.question.recurrence.step_width}]")
+        """A sum of floats has its terms after the step, so that they can be added exactly."""
+        f, question = self.f, self.f.module.question
+        width = question.recurrence.step_width
+        most = max(map(len, additive.terms(question.algebra, question.recurrence)), default=0)
+        step = f.local("step", f"int64_t step[{width + most}]")
         self.store(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
+        terms = [f"real_bits({scalar(f, each)})" for each in term.weights]
+        for k in range(most):
+            f.line(f"{step}[{width + k}] = {terms[k] if k < len(terms) else 0}")
         meets = (
             "True"
             if term.condition == TRUE

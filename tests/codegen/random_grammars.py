@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import adp
 
 LETTERS = "ACGT"
+KINDS = ["int", "int", "int", "int", "float", "product", "clipped"]
 
 
 @dataclass
@@ -16,20 +17,21 @@ class Drawn:
     def __repr__(self):
         return self.text
 
-    def parameters(self, rng, longest, scale=1):
-        def amount():
+    def parameters(self, rng, longest, scale=1, amount=None):
+        def usual_amount():
             whole = rng.randint(-4, 4) * scale
             if self.kind == "product":
                 return rng.choice([0.5, 0.75, 1.0, 1.25])
             return whole * 0.25 + 2**-12 * bool(whole) if self.kind == "float" else whole
 
+        amount = amount or usual_amount
         return {
             **{name: amount() for name in "pq"},
             "loss": amount() if self.kind == "product" else -abs(amount()),
             "reach": rng.randint(0, 6),
             "along": [amount() for _ in range(longest + 8)],
             "pairs": [[amount() for _ in range(longest + 8)] for _ in range(longest + 8)],
-            "scores": {(a, b): amount() for a in LETTERS for b in LETTERS},
+            "scores": {(a, b): max(-1e14, min(amount(), 1e14)) for a in LETTERS for b in LETTERS},
         }
 
 
@@ -37,11 +39,11 @@ def inputs(rng, lengths):
     return ["".join(rng.choices(LETTERS[: rng.randint(1, 4)], k=n)) for n in lengths]
 
 
-def grammar(rng, family):
+def grammar(rng, family, kinds=KINDS):
     """A grammar of one of the `FAMILIES` that the compiler accepts, and its Solver."""
     while True:
         tracks, rules = FAMILIES[family](rng)
-        drawn = _with_algebra(rng, tracks, rules)
+        drawn = _with_algebra(rng, tracks, rules, rng.choice(kinds))
         try:
             return drawn, adp.compile(drawn.text)
         except adp.GrammarError as error:
@@ -175,8 +177,7 @@ FAMILIES = {
 }
 
 
-def _with_algebra(rng, tracks, rules):
-    kind = rng.choice(["int", "int", "int", "int", "float", "product", "clipped"])
+def _with_algebra(rng, tracks, rules, kind):
     number = "float" if kind in ("float", "product") else "int"
     lines = [
         f"input {', '.join(tracks)}: DNA",

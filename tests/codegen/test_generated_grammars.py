@@ -10,12 +10,11 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.codegen import random_grammars
+from tests.codegen import exactness, random_grammars
 from tests.codegen.agreement import (
     assert_agree,
     assert_batches_agree,
     assert_ensembles_agree,
-    close,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::adp.Warning")
@@ -63,20 +62,15 @@ def test_kernels_agree_with_the_reference(family, seed):
         assert_agree(own, scalar, inputs, cells=max(map(len, inputs)) < 40)
 
 
-@pytest.mark.parametrize("family", random_grammars.FAMILIES)
-@draws(16 * DRAWS)
-@given(seed=seeds)
-def test_the_reference_agrees_with_brute_force(family, seed):
-    rng = random.Random(f"{family}{seed}")
-    drawn, solver = random_grammars.grammar(rng, family)
-    own = solver.bind(**drawn.parameters(rng, 3)).using(engine="reference")
-    result = own(*drawn_inputs(rng, drawn, [0, 1, 2, 3][: 5 - drawn.tracks]))
-    if result.total < 3000:
-        every = own.using(algebra="count")(*(each.given for each in result._inputs)).optimal
-        values = [each.evaluate("worth") for each in every]
-        assert len(values) == result.total
-        choose = {"max": max, "min": min, "sum": sum}[own._program.main.algebra.choice]
-        assert close(result.score, choose(values) if values else None), drawn
+@pytest.mark.parametrize("first_seed", range(0, 160, 40))
+def test_the_reference_agrees_with_brute_force(first_seed):
+    seeds = range(first_seed, first_seed + 40)
+    assert sum(exactness.check_grammar(seed, "reference") for seed in seeds) > 40
+
+
+@pytest.mark.parametrize("seed", range(1000, 1000 + 2 * DRAWS))
+def test_kernels_agree_with_brute_force(seed):
+    assert exactness.check_grammar(seed, "compiled")
 
 
 @draws(DRAWS)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from adp.analysis.expressions import BOOL
+from adp.analysis.expressions import BOOL, INT
+from adp.analysis.multiplicative import is_product
 from adp.codegen.runtime.tables import Rows, Shortcut
-from adp.errors import InputError
+from adp.errors import InputError, NotANumber, OutOfRange
 from adp.solving.compiled import filling
 from adp.solving.compiled.fallback import or_reference
 from adp.solving.compiled.plans import IN_COLUMNS, LITTLE_WORK, Choice, Plan, plan_for
@@ -16,6 +18,7 @@ from adp.solving.inputs import Codes, Encoded
 from adp.solving.objective import Objective
 from adp.solving.problem import Problem, Tables, Weighted
 from adp.solving.program import Program
+from adp.solving.scores import is_normal
 
 if TYPE_CHECKING:
     import numpy as np
@@ -44,7 +47,15 @@ def score_codes(
     if bits := bit_parallel(program, objective):
         return bits.score(*codes)
     plan = plan_for(program, objective)
-    return filling.typed(plan, filling.fill(plan, codes, budget, False, threads).score)
+    if not is_product(objective.algebra, program.recurrence):
+        return filling.typed(plan, filling.fill(plan, codes, budget, False, threads).score)
+    try:
+        filled = filling.fill(plan, codes, budget, False, threads)
+    except NotANumber:  # An overflow times an underflow.
+        raise OutOfRange from None
+    if filled.out_of_range:
+        raise OutOfRange(value=filled.score)
+    return filled.score
 
 
 def _plan(problem: Problem, objective: Objective) -> Plan:
@@ -82,18 +93,18 @@ def _shortcut(problem: Problem, plan: Plan) -> Callable[[Sequence[Encoded]], Any
             direct.in_columns, direct.columns = IN_COLUMNS.start, plan.bound_so_far.get(choice)
         if last == next(plan.choices([LITTLE_WORK, 1], keep=False)):
             direct.strips = plan.bound(last)
-    if type(objective.present(1)) is int:
+    if objective.algebra.type == INT and type(objective.present(1)) is int:
         return direct
-    return lambda inputs: objective.present(direct(inputs))
+    # A float at the edge of its range takes the full way, which may have a warning to give.
+    return lambda inputs: objective.present(v) if is_normal(v := direct(inputs)) else None
 
 
 def tables(problem: Problem, objective: Objective) -> Tables:
     plan = _plan(problem, objective)
 
     def compiled() -> Tables:
-        filled = filling.fill(plan, problem.codes, problem.budget, True)
-        plan.bound(plan.scalar)
-        return filling.Tables(problem, plan, filled)
+        fill = partial(filling.fill, plan, problem.codes, problem.budget, True)
+        return filling.Tables(problem, plan, fill)
 
     return or_reference(problem, compiled, lambda plain: plain.tables(problem, objective))
 

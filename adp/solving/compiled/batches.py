@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from adp.analysis.symbols import TokenCodes
 from adp.codegen.runtime import threads
 from adp.codegen.runtime.tables import UNDERIVED, VALUED, run_batch
 from adp.codegen.toolchain import NoCompiler
-from adp.errors import Error
+from adp.errors import Error, OutOfRange
 from adp.lazy import cached_property
-from adp.solving import axes, inputs
+from adp.solving import axes, inputs, scores
 from adp.solving.batch import Batch, Packed, packed
 from adp.solving.compiled import bit_parallel, lockstep, score_codes
 from adp.solving.compiled.plans import Choice, Unavailable, plan_for
@@ -53,7 +54,7 @@ class Part:
         self._solved = np.zeros(self._count, bool)
 
     def solve(self) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-        """The values, and where there is none."""
+        """The scores in the declared algebra's units, and where there is none."""
         program = self._program
         missing = np.zeros(self._count, bool)
         if program.options.engine == "compiled" and self._meets_requirements():
@@ -65,9 +66,11 @@ class Part:
                     self._singly(tracks, members[~self._solved[members]], missing)
             except (NoCompiler, Unavailable):
                 pass  # What is left goes the usual way, which knows how to explain this.
+        self._values = self._objective.present(self._values)
         for member in np.flatnonzero(~self._solved).tolist():
             problem = Problem(program, program.encode(self._own(member)))
-            self._note(member, problem.score(self._objective), missing)
+            found = scores.score(problem, self._objective)
+            self._note(member, scores.reported(problem, self._objective, found), missing)
         truths = self._objective.algebra.type == "bool"
         return self._values.astype(axes.DTYPES["bool"]) if truths else self._values, missing
 
@@ -222,9 +225,11 @@ class Part:
         def solve(member: int) -> None:
             codes = [each[member] if isinstance(each, Packed) else each for each in tracks]
             budget, inner = self._budget // running, self._threads // running
-            self._note(
-                member, score_codes(self._program, self._objective, codes, budget, inner), missing
-            )
+            # What passes the range of its numbers is left to the way of a single call.
+            with suppress(OutOfRange):
+                value = score_codes(self._program, self._objective, codes, budget, inner)
+                if scores.is_normal(value):
+                    self._note(member, value, missing)
 
         longest_first = members[np.argsort(-self._lengths[:, members].sum(axis=0), kind="stable")]
         threads.each(solve, longest_first.tolist(), running)

@@ -14,15 +14,17 @@ from numpy.typing import NDArray
 from adp.analysis.expressions import FLOAT, TRUE, Expr, add, const
 from adp.analysis.recurrence import Algebra, Item, Step
 from adp.codegen.question import Tallies
-from adp.codegen.runtime.faults import Fault
+from adp.codegen.runtime.faults import TOO_NARROW, Fault
 from adp.codegen.runtime.tables import Rows
 from adp.codegen.semirings import BETA
+from adp.errors import OutOfRange
 from adp.lazy import cached_property
 from adp.solving import problem as protocols
 from adp.solving.compiled.fallback import or_reference
 from adp.solving.compiled.filling import Tables
 from adp.solving.compiled.plans import Choice, Plan, Questions, plan_for
 from adp.solving.objective import Objective
+from adp.solving.outside import checked_log_z
 from adp.solving.problem import Problem, Tally
 
 _Answer = TypeVar("_Answer")
@@ -62,10 +64,15 @@ class Weighted:
         arrays: Sequence[NDArray[np.float64]] = (),
     ) -> Rows:
         values = self._values | {f"tally.{k}": array for k, array in enumerate(arrays)}
-        rows = Rows(
-            self._plan.bind(choice, values), self._problem.codes, self._problem.budget, keep
-        )
-        vars(self).setdefault("log_z", -math.inf if rows.score is None else rows.score)
+        bound, is_widest = self._plan.bind(choice, values), choice.numbers == "log"
+        try:
+            rows = Rows(bound, self._problem.codes, self._problem.budget, keep)
+        except Fault as fault:
+            if is_widest and fault.code == TOO_NARROW:
+                raise OutOfRange from None
+            raise
+        plain = -math.inf if rows.score is None else rows.score
+        vars(self).setdefault("log_z", checked_log_z(rows.score) if is_widest else plain)
         return rows
 
     def _either(
@@ -91,11 +98,13 @@ class Weighted:
 
     @cached_property
     def _tables(self) -> Tables:
-        rows = self._plan.first_to_hold(self._choices(), lambda own: self._inside(own, "any"))
+        def fill() -> Rows:
+            return self._plan.first_to_hold(self._choices(), lambda own: self._inside(own, "any"))
+
         logs = replace(
             self._objective, algebra=logarithms(self._plan.questions), values=self._values
         )
-        return Tables(self._problem, Plan(self._problem.program, logs), rows)
+        return Tables(self._problem, Plan(self._problem.program, logs), fill)
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         return self._either(

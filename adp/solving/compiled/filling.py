@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
-from adp.analysis import band
+from adp.analysis import additive, band
 from adp.analysis.expressions import BOOL, FLOAT, TRUE
 from adp.analysis.recurrence import Item, Recurrence, Step
 from adp.codegen.runtime.faults import Fault, past_budget
 from adp.codegen.runtime.tables import Bound, Columns, Filled, Grid, Rows, Walker
-from adp.lazy import cached_property
+from adp.lazy import Pool
 from adp.solving import axes
 from adp.solving.compiled.plans import Choice, Plan, explained, lengths_of
 from adp.solving.inputs import Codes
-from adp.solving.numbers import TOLERANCE
 from adp.solving.problem import Problem
 
 if TYPE_CHECKING:
     from adp.solving.graph import Graph
+    from adp.solving.rounding import Tolerance
 
 _Answer = TypeVar("_Answer")
 
@@ -72,45 +72,67 @@ def _layouts(recurrence: Recurrence) -> NDArray[np.int64]:
 
 
 class Tables:
-    """Filled tables, walked by the scalar kernel of `plan`."""
+    """Filled tables, walked by the scalar kernel of `plan`.
 
-    def __init__(self, problem: Problem, plan: Plan, filled: Filled) -> None:
-        self._plan, self._filled = plan, filled
+    A walk may recompute parts of the tables, so each thread that walks has its own.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, fill: Callable[[], Filled]) -> None:
+        self._plan, self._fill = plan, fill
         self._codes, self._budget = problem.codes, problem.budget
+        self._terms = max(
+            map(len, additive.terms(plan.questions.algebra, plan.recurrence)), default=0
+        )
+        filled = fill()
         self.score = typed(plan, filled.score)
+        self._walkers = Pool(self._walker(filled))
+
+    def _walker(self, filled: Filled) -> Walker:
+        recurrence, bound = self._plan.recurrence, self._plan.bound(self._plan.scalar)
+        layouts, width = _layouts(recurrence), recurrence.step_width
+        return Walker(bound, self._codes, self._budget, filled, layouts, width, self._terms)
 
     def _walk(self, walk: Callable[[Walker], _Answer]) -> _Answer:
         try:
-            return walk(self._walker)
+            with self._walkers.borrow(lambda: self._walker(self._fill())) as walker:
+                return walk(walker)
         except Fault as fault:
-            del self._walker
             raise explained(fault, self._plan.scalar.question) from None
-
-    @cached_property
-    def _walker(self) -> Walker:
-        recurrence, bound = self._plan.recurrence, self._plan.bound(self._plan.scalar)
-        layouts, width = _layouts(recurrence), recurrence.step_width
-        return Walker(bound, self._codes, self._budget, self._filled, layouts, width, TOLERANCE)
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
         found = self._walk(lambda walker: walker.candidates(item, limit))
         return [(typed(self._plan, value), step) for value, step in found]
 
-    def first(self) -> NDArray[np.int64]:
+    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
         conditional = any(each != TRUE for each in self._plan.questions.algebra.conditions)
-        steps = self._walk(lambda walker: walker.first(False)) if conditional else None
-        found = self._walk(lambda walker: walker.first(True)) if steps is None else steps
+        steps = self._walk(lambda walker: walker.first(tolerance, False)) if conditional else None
+        found = self._walk(lambda walker: walker.first(tolerance, True)) if steps is None else steps
         assert found is not None, "the root has a value"
-        return found
+        return np.ascontiguousarray(found[:, : self._plan.recurrence.step_width])
 
-    @cached_property
-    def _graph(self) -> Graph:
+    def _graph(
+        self, tolerance: Tolerance, unconditional: bool, most_steps: int | None
+    ) -> tuple[Graph, NDArray[np.float64]] | None:
         from adp.solving.graph import Graph
 
-        return Graph(*self._walk(Walker.graph))
+        found = self._walk(lambda walker: walker.graph(tolerance, unconditional, most_steps))
+        if found is None:
+            return None
+        offsets, rows, children = found
+        steps, terms = map(
+            np.ascontiguousarray, np.hsplit(rows, [self._plan.recurrence.step_width])
+        )
+        return Graph(offsets, steps, children), terms.view(np.float64)
 
-    def graph(self) -> Graph:
-        return self._graph
+    def graph(self, tolerance: Tolerance) -> Graph:
+        found = self._graph(tolerance, False, None)
+        assert found is not None, "there was no limit"
+        return found[0]
+
+    def near_graph(
+        self, tolerance: Tolerance, most_steps: int | None
+    ) -> tuple[Graph, NDArray[np.float64]] | None:
+        return self._graph(tolerance, True, most_steps)
 
 
 def export(

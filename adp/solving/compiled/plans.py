@@ -10,14 +10,15 @@ import numpy as np
 
 from adp.analysis import cost
 from adp.analysis.expressions import FLOAT, NUMERIC
+from adp.analysis.multiplicative import is_product
 from adp.analysis.recurrence import Algebra, Recurrence
 from adp.codegen import kernels, semirings
 from adp.codegen.question import Question, Tallies
-from adp.codegen.runtime.faults import OUT_OF_ORDER, Fault
+from adp.codegen.runtime.faults import NOT_A_NUMBER, OUT_OF_ORDER, OVERFLOW, Fault
 from adp.codegen.runtime.tables import Bound, Kernel
 from adp.codegen.semirings import Semiring
 from adp.codegen.toolchain import NoCompiler
-from adp.errors import EvaluationError, InputError
+from adp.errors import EvaluationError, InputError, NotANumber, OutOfRange
 from adp.lazy import cached_property
 from adp.solving.inputs import Codes
 from adp.solving.objective import Objective
@@ -221,7 +222,10 @@ class Plan:
         question, algebra = choice.question, choice.question.algebra
         kernel = self.questions.kernel(choice, self.options.cpu)
         real = algebra.type == FLOAT or question.semiring in ("exponential", "modular")
-        return Bound(kernel, values, len(self.recurrence.tracks), real, algebra.choice or "")
+        watches = not question.semiring and is_product(algebra, self.recurrence)
+        return Bound(
+            kernel, values, len(self.recurrence.tracks), real, algebra.choice or "", watches
+        )
 
     def first_to_hold(
         self, choices: Iterator[Choice] | Sequence[Choice], run: Callable[[Choice], _Answer]
@@ -265,7 +269,8 @@ def explained(fault: Fault, question: Question) -> Exception:
     if fault.code == OUT_OF_ORDER:
         return Unavailable("an index moves both ways without consuming input")
     where = question.sites[fault.site]
-    return EvaluationError(where.describe(f"{fault} in '{where.text}'"))
+    kinds: dict[int, type[EvaluationError]] = {OVERFLOW: OutOfRange, NOT_A_NUMBER: NotANumber}
+    return kinds.get(fault.code, EvaluationError)(where.describe(f"{fault} in '{where.text}'"))
 
 
 def plan_for(program: Program, objective: Objective) -> Plan:
