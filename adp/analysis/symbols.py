@@ -4,7 +4,7 @@ A letter's code is its code point. So is that of a token that is a single charac
 are numbered past the end of Unicode, beginning with those that the grammar spells out.
 """
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
@@ -59,13 +59,20 @@ def token_literals(recurrence: Recurrence) -> list[Hashable]:
     if all(track.kind != TOKEN for track in recurrence.tracks):
         return []
     return [
-        side.value
+        literal
         for expr in recurrence.expressions(*recurrence.algebras.values())
         for node in walk(expr)
         if node.op in ("eq", "ne")
         for side in node.args
-        if side.op == "const"
+        for literal in _constant_cases(side)
     ]
+
+
+def _constant_cases(expr: Expr) -> Iterator[Hashable]:
+    if expr.op == "const":
+        yield expr.value
+    for case in expr.args[1:] if expr.op == "if" else ():
+        yield from _constant_cases(case)
 
 
 class _Word(NamedTuple):

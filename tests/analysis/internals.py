@@ -205,7 +205,7 @@ class Encoded:
         recurrence = self._solver._program.recurrence
         (self._rule,), (value,) = recurrence.rules, recurrence.algebra("value").values
         tokens = symbols.TokenCodes(symbols.token_literals(recurrence))
-        self._expr = symbols.Encoder(self._rule, tokens).number(value)
+        self._expr = symbols.Encoder(recurrence.tracks, self._rule, tokens).number(value)
         assert all(node.type in NUMERIC for node in walk(self._expr))
 
     def values(self, *inputs):

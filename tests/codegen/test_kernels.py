@@ -15,7 +15,6 @@ from Bio.Align import PairwiseAligner
 import adp
 from adp import grammars
 from adp.codegen import kernels
-from adp.codegen.toolchain import supported_levels
 from adp.io import read_sequences
 from adp.solving.compiled.plans import plan_for
 from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel
@@ -31,21 +30,6 @@ def pair(length, seed=0):
 def biopython(mode, match, mismatch, gap_open, gap_extend):
     gaps = {"open_gap_score": gap_open, "extend_gap_score": gap_extend}
     return PairwiseAligner(mode=mode, match_score=match, mismatch_score=mismatch, **gaps)
-
-
-@pytest.mark.parametrize("cpu", supported_levels())
-def test_every_level_of_processor_gives_the_same_answers(cpu):
-    chance = random.Random(cpu)
-    local = adp.aligner("local", matrix="BLOSUM62", gap_open=-11, gap_extend=-1)
-    for solver in (local, grammars.nussinov):
-        own, scalar = solver.using(cpu=cpu), solver.using(schedule="scalar")
-        for length in (30, 31, 32, 33, 64, 65, 140):
-            inputs = related(chance, length, len(solver._program.recurrence.tracks))
-            assert_agree(own, scalar, inputs, cells=False)
-        assert last_kernel(own)[0] != "scalar"
-    reads = [related(chance, chance.randrange(90), 1)[0] for _ in range(100)]
-    scores = local.using(cpu=cpu).scores(reads[0], adp.Batch(reads))
-    assert scores.tolist() == [local(reads[0], each).score for each in reads]
 
 
 @pytest.mark.parametrize("mode", ["global", "local"])

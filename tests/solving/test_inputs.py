@@ -65,3 +65,18 @@ algebra same: max int
     assert solver(tensor, tensor).score == solver(list(tensor), [1, 2, 3]).score == 3
     with pytest.raises(adp.InputError, match="hashable"):
         solver(Tensor([[1], [2]]), tensor)
+
+
+def test_a_token_is_compared_with_the_literal_that_a_condition_picks():
+    solver = adp.compile(
+        """
+input x: token
+param n: int = 1
+grammar:
+    S -> nil() | word(S, x)
+algebra found: max int
+    nil() = 0
+    word(s, a) = s + (a == ("of" if n > 0 else "the"))
+"""
+    )
+    assert solver(["cat"] * 300 + ["of"]).score == 1
