@@ -1,13 +1,14 @@
 """The suffix tree: its constructions, its growth, and the queries that walk it."""
 
+import os
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
+from weakref import WeakSet
 
 import numpy as np
 
 from adp.errors import InputError
-from adp.lazy import cached_property
 from adp.suggestions import unknown
 from adp.text import _tree
 from adp.text.corpus import Corpus, Ints, Text, check_size, encode, to_kind
@@ -21,6 +22,8 @@ METHODS = {"ukkonen": 21, "mccreight": 21, "wotd": 29, "lazy": 29}
 # Up to this many different letters, a plain list of children is quick enough.
 _MOST_LISTED = 16
 _SAMPLE = 1 << 20
+
+_LIVE: "WeakSet[SuffixTree]" = WeakSet()
 
 
 class SuffixTree(SubstringIndex):
@@ -49,13 +52,17 @@ class SuffixTree(SubstringIndex):
         # Even a query may change the arrays, and the kernels run without the GIL.
         self._lock = threading.RLock()
         self._edits = 0
-        self._core = _tree.Tree(self._buffer, len(self._alphabet) > _MOST_LISTED)
+        self._sorted: Enhanced | None = None
+        core = _tree.Tree(self._buffer, len(self._alphabet) > _MOST_LISTED)
         if method == "ukkonen":
-            self._current()
+            core.ukkonen(len(self._buffer) - 1)
         elif method == "mccreight":
-            self._core.mccreight()
+            core.mccreight()
         else:
-            self._core.top_down(lazy=method == "lazy")
+            core.top_down(lazy=method == "lazy")
+        # None while the arrays may be inconsistent. They are then built again from `_content`.
+        self._built: _tree.Tree | None = core
+        _LIVE.add(self)
 
     def append(self, text: object) -> None:
         """Extend the text, or the last of the texts, in amortised constant time a letter."""
@@ -97,44 +104,71 @@ class SuffixTree(SubstringIndex):
         if self.method != "ukkonen":
             raise InputError(f"only a tree built by 'ukkonen' can grow, not by {self.method!r}")
         with self._lock:
-            old = self._content
+            old = self._corpus
             if not old.letters and isinstance(text, bytes):
                 old = replace(old, binary=True)
             more = encode([to_kind(text, old.binary)])
             start = len(old.codes) - (not new_text)
-            self._reserve(start + len(more), more)
-            if self._core.read == len(old.codes):
-                self._core.reopen()
-            self._buffer[start : start + len(more)] = more
+            size, core = start + len(more), self._core
+            grows = size > len(self._buffer) or more.itemsize > self._buffer.itemsize
+            if grows:
+                check_size("a suffix tree", size - 1, METHODS["ukkonen"])
+            self._built = None
+            self._edits += 1
+            self._sorted = None
+            if grows:
+                self._buffer = _enlarged(self._buffer, size, more)
+                core.use(self._buffer)
+            if not core.forking:
+                self._alphabet |= _alphabet(more)
+                if len(self._alphabet) > _MOST_LISTED:
+                    core = _tree.Tree(self._buffer, True)
+            if core.read == len(old.codes):
+                core.reopen()
+            self._buffer[start:size] = more
             self._content = Corpus(
-                self._buffer[: start + len(more)],
+                self._buffer[:size],
                 np.append(old.starts, start) if new_text else old.starts,
                 old.binary,
                 old.many or new_text,
             )
-            self._edits += 1
-            self.__dict__.pop("_enhanced", None)
+            self._built = core
             self._current()
 
-    def _reserve(self, size: int, more: Ints) -> None:
-        """Makes room for `size` codes, among them those of `more`."""
-        kind = np.promote_types(self._buffer.dtype, more.dtype)
-        if size > len(self._buffer) or kind != self._buffer.dtype:
-            check_size("a suffix tree", size - 1, METHODS["ukkonen"])
-            buffer = np.zeros(max(size, len(self._buffer) * 3 // 2), kind)
-            buffer[: len(self._buffer)] = self._buffer
-            self._core.use(buffer)
-            self._buffer = buffer
-        if not self._core.forking:
-            self._alphabet |= _alphabet(more)
-            if len(self._alphabet) > _MOST_LISTED:
-                self._core = _tree.Tree(self._buffer, True)
+    @property
+    def _core(self) -> _tree.Tree:
+        return self._built or self._rebuilt()
+
+    def _rebuilt(self) -> _tree.Tree:
+        """The whole tree, after Ctrl-C or `fork` has cut a change short.
+
+        All constructions number the nodes alike, so a `Node` from before still holds.
+        """
+        with self._lock:
+            if self._built is None:
+                codes = self._content.codes.copy()
+                codes[-1] = 0
+                self._alphabet = _alphabet(codes)
+                core = _tree.Tree(codes, len(self._alphabet) > _MOST_LISTED)
+                core.ukkonen(len(codes) - 1)
+                core.seal()
+                self._buffer, self._content = codes, replace(self._content, codes=codes)
+                self._built = core
+            return self._built
+
+    def _after_fork(self) -> None:
+        """Only the forking thread is left, so another that held the lock will never release it."""
+        if self._lock.acquire(blocking=False):
+            self._lock.release()
+        else:
+            self._lock, self._built = threading.RLock(), None
 
     def _current(self) -> _tree.Tree:
         """The tree of all the letters so far, in which nested suffixes may have no leaf yet."""
         with self._lock:
-            self._core.ukkonen(len(self._content.codes) - 1)
-            return self._core
+            core = self._core
+            core.ukkonen(len(self._content.codes) - 1)
+            return core
 
     def _sealed(self) -> _tree.Tree:
         with self._lock:
@@ -144,16 +178,20 @@ class SuffixTree(SubstringIndex):
 
     @property
     def _corpus(self) -> Corpus:
+        if self._built is None:
+            self._rebuilt()
         return self._content
 
-    @cached_property
+    @property
     def _enhanced(self) -> Enhanced:
         with self._lock:
-            suffixes, lcp = self._sealed().sorted_suffixes(True)
-            ends = len(self._content.starts)
-            # A later append writes over the final 0, and a stream may outlive it.
-            corpus = replace(self._content, codes=self._content.codes.copy())
-        return Enhanced(corpus, suffixes[ends:], lcp[ends:])
+            if self._sorted is None:
+                suffixes, lcp = self._sealed().sorted_suffixes(True)
+                ends = len(self._content.starts)
+                # A later append writes over the final 0, and a stream may outlive it.
+                corpus = replace(self._content, codes=self._content.codes.copy())
+                self._sorted = Enhanced(corpus, suffixes[ends:], lcp[ends:])
+            return self._sorted
 
     def _matched_length(self, pattern: Ints) -> int:
         with self._lock:
@@ -184,6 +222,15 @@ class SuffixTree(SubstringIndex):
             return self._current().partition_marks(self._content.encode(query))
 
 
+def _after_fork() -> None:
+    for tree in list(_LIVE):
+        tree._after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
 def order_from_tree(codes: Ints) -> Ints:
     """The suffix array of `codes`, read off the leaves of their tree."""
     # With 0 as a letter like any other, ties between texts break as in the other constructions.
@@ -191,6 +238,13 @@ def order_from_tree(codes: Ints) -> Ints:
     tree = _tree.Tree(letters, len(_alphabet(letters)) > _MOST_LISTED)
     tree.mccreight()
     return tree.sorted_suffixes(True)[0][1:].copy()
+
+
+def _enlarged(buffer: Ints, size: int, more: Ints) -> Ints:
+    """A copy with room for `size` codes, among them those of `more`."""
+    larger = np.zeros(max(size, len(buffer) * 3 // 2), np.promote_types(buffer.dtype, more.dtype))
+    larger[: len(buffer)] = buffer
+    return larger
 
 
 def _alphabet(codes: Ints) -> set[int]:
