@@ -2,8 +2,8 @@
 
 import sys
 from array import array
-from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeAlias, cast
 
 from adp.errors import InputError, LimitError
 from adp.io import as_text
@@ -16,14 +16,12 @@ _UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
 
 
 def as_symbols(value: object) -> Symbols:
-    """A list or tuple, or an array of anything but letters, is tokens. The rest is text."""
-    if isinstance(value, list | tuple | range):
-        return list(value)
-    dtype = getattr(value, "dtype", None)
-    if dtype is not None and getattr(value, "ndim", 0) == 1 and dtype.str[1:] not in ("u1", "S1"):
-        tokens: list[Any] = value.tolist()  # type: ignore[attr-defined]
-        return as_text(value) if dtype.str[1:] == "U1" else tokens
-    return as_text(value)
+    """A list or tuple, or an array or tensor of anything but letters, is tokens; the rest, text."""
+    if not isinstance(value, list | tuple | range) and not _is_array_of_tokens(value):
+        return as_text(value)
+    from adp.solving.inputs import token_list
+
+    return token_list(cast(Iterable[Any], value))
 
 
 def as_texts(x: object, y: object, keep_letters: bool) -> tuple[str, str]:
@@ -61,8 +59,12 @@ def edit_limit(max_distance: int | None, worst: int) -> int:
     return min(int(max_distance), worst)
 
 
+def _is_array_of_tokens(value: object) -> bool:
+    if isinstance(value, memoryview) or not hasattr(value, "tolist"):
+        return False
+    numpy_type = getattr(getattr(value, "dtype", None), "str", "")[1:]
+    return getattr(value, "ndim", 1) == 1 and numpy_type not in ("u1", "S1", "U1")
+
+
 def _numbered(tokens: Sequence[Hashable], numbers: dict[Hashable, int]) -> Codes:
-    try:
-        return memoryview(array("I", [numbers.setdefault(token, len(numbers)) for token in tokens]))
-    except TypeError as error:
-        raise InputError(f"tokens must be hashable: {error}") from None
+    return memoryview(array("I", [numbers.setdefault(token, len(numbers)) for token in tokens]))

@@ -228,3 +228,26 @@ def test_ctrl_c_stops_hours_of_work(job):
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         job(x, y)
+
+
+class Tensor:
+    """Like PyTorch's: its items are tensors of no dimensions, which hash by identity."""
+
+    dtype = object()
+
+    def __init__(self, data):
+        self.data, self.ndim = data, int(isinstance(data, list))
+
+    def __iter__(self):
+        return map(Tensor, self.data)
+
+    def tolist(self):
+        return self.data
+
+
+@pytest.mark.parametrize("form", [Tensor, lambda data: list(Tensor(data))])
+def test_the_items_of_a_tensor_are_compared_by_value(form):
+    x, y = form([1, 2, 3]), form([1, 5, 3])
+    for distance in (adp.distance, greedy_distance, banded_distance, damerau_distance):
+        assert (distance(x, form([1, 2, 3])), distance(x, y), distance(x, [1, 2, 3])) == (0, 1, 0)
+    assert sparse_lcs(x, y) == [1, 3]
