@@ -90,7 +90,13 @@ def prepare(
         return _query(pattern, costs, limit, ignore_case, _distinct_points(text), complements)
     # A caller that searches many short texts would spend most of its time here.
     make = _remembered_query if len(pattern) <= _LONGEST_REMEMBERED else _query
-    return make(pattern, costs, limit, ignore_case)
+    # The key holds checked floats, since 1, 1.0 and True are equal but not all of them are costs.
+    checked = Costs(
+        checked_cost("substitute", costs.substitute),
+        checked_cost("insert", costs.insert),
+        checked_cost("delete", costs.delete),
+    )
+    return make(pattern, checked, float(limit), bool(ignore_case))
 
 
 def _query(
