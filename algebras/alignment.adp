@@ -3,6 +3,9 @@ param match: number = 2
 param mismatch: number = -3
 param matrix: matrix
 
+require max(match, mismatch) < inf,
+    "a score of inf would be an infinite reward; -inf forbids a step"
+
 algebra score: max number
     empty() = 0
     replace(s, a, b) = s + (match if a == b else mismatch)

@@ -6,6 +6,7 @@ param au: number = 2
 param gu: number = 1
 
 require min_loop >= 0, "min_loop is the fewest bases that a pair encloses, so it is 0 or more"
+require max(gc, au, gu) < inf, "a weight of inf would be an infinite reward; -inf forbids a pair"
 
 def pairs(a, b) = a + b in {"AU", "UA", "CG", "GC"} or (wobble and a + b in {"GU", "UG"})
 

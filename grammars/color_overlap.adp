@@ -12,6 +12,8 @@ param gap: number = -5
 param color_error: number = -4
 
 require max(gap, color_error) <= 0, "scores are added, so gap and color_error are zero or negative"
+require max(match, mismatch) < inf,
+    "a score of inf would be an infinite reward; -inf forbids a step"
 require sum(y[k] not in ("0123." if k else "ACGT") for k in 0..len(y) - 1) == 0,
     "a read in colour space is a base and then colours, such as T0120, with '.' for no call"
 

@@ -17,6 +17,8 @@ param matrix: matrix
 param gap: number = -2
 
 require max(gap, jump) <= 0, "scores are added, so gap and jump scores are zero or negative"
+require max(match, mismatch) < inf,
+    "a score of inf would be an infinite reward; -inf forbids a step"
 require len(family, 1) == len(columns), "each row of the family needs a letter in every column"
 require max_jumps >= 0, "max_jumps is 0 or more"
 

@@ -13,7 +13,9 @@ require len(profile) == len(x), "the profile needs one row for each letter of x"
 require len(frequencies) == len(y), "the frequencies need one row for each letter of y"
 require len(profile, 1) == len(frequencies, 1), "the two profiles need the same alphabet"
 
+# A letter that a column lacks adds nothing, even if its score is -inf.
 algebra score extends score
     replace(s, a, b) = s + sum(
-        profile[start(a), k] * frequencies[start(b), k] for k in 0..len(profile, 1) - 1
+        (profile[start(a), k] * frequencies[start(b), k] if frequencies[start(b), k] != 0 else 0)
+        for k in 0..len(profile, 1) - 1
     )

@@ -92,7 +92,9 @@ def command(
                 with pairs.blaming(hit.first, second):
                     for alignment in islice(_alignments(hit, wanted, scores, min_score), limit):
                         print(pending, end="")
-                        print_hit(hit, alignment, form, count, secondary=printed > 0)
+                        print_hit(
+                            hit, alignment, form, count, wanted is not Wanted.NONE, printed > 0
+                        )
                         pending, printed = "", printed + 1
             advance(len(firsts))
         print(pending, end="")

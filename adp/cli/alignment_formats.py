@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from adp.cli.output import print_json
-from adp.errors import InputError
+from adp.cli.output import NOTHING_ALLOWED, print_json
+from adp.errors import InputError, warn
 from adp.io import Record, tsv_field
 from adp.pairwise.alignment import Alignment, sam_header
 from adp.solving.result import Result
@@ -47,17 +47,25 @@ def header(form: Format, references: Sequence[Record], count: bool, aligned: boo
 
 
 def print_hit(
-    hit: Hit, alignment: Alignment | None, form: Format, count: bool, secondary: bool
+    hit: Hit, alignment: Alignment | None, form: Format, count: bool, aligned: bool, secondary: bool
 ) -> None:
-    """Print one alignment or, given none, the score. `secondary` marks all but a query's first."""
+    """Print one alignment or, given none, the score. `secondary` marks all but a query's first.
+
+    `aligned` says that alignments are wanted, so that a hit without one has only forbidden ones.
+    """
     names = hit.first.name, hit.second.name
-    if alignment is None or form in (Format.TEXT, Format.TSV, Format.JSON):
+    if form in (Format.TEXT, Format.TSV, Format.JSON):
         score = hit.result.score if alignment is None else alignment.score
         facts = {"x": names[0], "y": names[1], "strand": "+-"[hit.reverse], "score": score}
         facts |= {"count": hit.result.count} if count else {}
-        {Format.TSV: _print_row, Format.JSON: _print_object}.get(form, _print_text)(
-            facts, alignment
-        )
+        printer = {Format.TSV: _print_row, Format.JSON: _print_object}.get(form, _print_text)
+        printer(facts, alignment, aligned)
+    elif alignment is None:
+        if form is Format.SAM and not secondary:
+            unmapped = Alignment.from_cigar(hit.result.score, "", "", "")
+            print(unmapped.to_sam(names, hit.second.sequence), end="")
+        elif form is Format.FASTA:
+            warn(f"{names[0]} and {names[1]}: {NOTHING_ALLOWED}")
     elif form is Format.FASTA:
         print(alignment.to_fasta(names), end="")
     elif form is Format.PAF:
@@ -69,22 +77,26 @@ def print_hit(
         print(alignment.to_sam(names, hit.second.sequence), end="")
 
 
-def _print_text(facts: dict[str, Any], alignment: Alignment | None) -> None:
+def _print_text(facts: dict[str, Any], alignment: Alignment | None, aligned: bool) -> None:
     print("\n".join(f"{name}: {facts[name]}" for name in ("score", "count") if name in facts))
     if facts["strand"] == "-":
         print("strand: -")
     if alignment is not None:
         print(alignment.to_text((facts["x"], facts["y"])), end="\n\n")
+    elif aligned:
+        print(NOTHING_ALLOWED, end="\n\n")
 
 
-def _print_row(facts: dict[str, Any], alignment: Alignment | None) -> None:
+def _print_row(facts: dict[str, Any], alignment: Alignment | None, aligned: bool) -> None:
     first, second, *cells = facts.values()
     if alignment is not None:
         cells += [*alignment.spans[0], *alignment.spans[1], f"{alignment.identity:.4f}"]
         cells.append(alignment.cigar or "*")
+    elif aligned:
+        cells += ["*"] * len(_PLACE_COLUMNS)
     print(tsv_field(first), tsv_field(second), *cells, sep="\t")
 
 
-def _print_object(facts: dict[str, Any], alignment: Alignment | None) -> None:
-    fields = () if alignment is None else ("rows", "spans", "cigar", "identity")
-    print_json(facts | {name: getattr(alignment, name) for name in fields})
+def _print_object(facts: dict[str, Any], alignment: Alignment | None, aligned: bool) -> None:
+    fields = ("rows", "spans", "cigar", "identity") if aligned else ()
+    print_json(facts | {name: alignment and getattr(alignment, name) for name in fields})

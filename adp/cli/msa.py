@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from adp import msa
-from adp.cli.output import print_json, progress
+from adp.cli.output import NOTHING_ALLOWED, print_json, progress
 from adp.errors import InputError
 from adp.io import Record, atomic_write
 from adp.io.sequences import open_sequences
@@ -80,11 +80,17 @@ def command(
     truth = None if reference is None else msa.MultipleAlignment.read(reference)
     options = {"scoring": scoring, "tree": tree, "alphabet": alphabet}
     is_plain = method == "auto" and output == "-" and not (count or any(options.values()))
+    alignment: msa.MultipleAlignment | None
     if truth and is_plain and len({len(record.sequence) for record in records}) == 1:
         alignment, facts = msa.MultipleAlignment.from_rows(records), dict[str, Any]()
     else:
         limits = {"memory": memory, "time_limit": time_limit}
         alignment, facts = _aligned(records, method, count, {**options, **limits})
+    if alignment is None:
+        if output != "-" or tree_output is not None or truth or not (as_json or count):
+            raise InputError(f"{NOTHING_ALLOWED}, so there is no alignment to write or compare")
+        _print_facts({"rows": None}, facts, as_json)
+        return
     if tree_output is not None and alignment.tree is None:
         raise InputError("this method makes no tree, so there is none for --tree-output")
     if output != "-" or not (as_json or count or truth):
@@ -94,16 +100,21 @@ def command(
             print(alignment.tree.newick(), file=file)
     if truth:
         facts |= asdict(msa.compare(alignment, truth))
+    if as_json or count or truth:
+        _print_facts(_described(alignment), facts, as_json)
+
+
+def _print_facts(described: dict[str, Any], facts: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print_json(_described(alignment) | facts)
-    elif count or truth:
-        for name, value in facts.items():
-            print(f"{name}\t{round(value, 4) if name in ('sp', 'tc') else value}")
+        print_json(described | facts)
+        return
+    for name, value in facts.items():
+        print(f"{name}\t{round(value, 4) if name in ('sp', 'tc') else value}")
 
 
 def _aligned(
     records: list[Record], method: str, count: bool, options: dict[str, Any]
-) -> tuple[msa.MultipleAlignment, dict[str, Any]]:
+) -> tuple[msa.MultipleAlignment | None, dict[str, Any]]:
     """The alignment, and what an exact method proves about it."""
     with _stages() as report:
         if not count and not (method in METHODS and METHODS[method].is_exact):

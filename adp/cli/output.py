@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+NOTHING_ALLOWED = "no solution: every candidate has a forbidden step"
+
 
 def print_json(value: object) -> None:
     """Print `value` as one line of strict JSON. Infinities and NaN, which JSON lacks, are null."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from adp.cli.output import to_json
+from adp.cli.output import NOTHING_ALLOWED, to_json
 from adp.errors import InputError
 from adp.io import Matrix
 from adp.solving.alignments import is_alignment
@@ -150,7 +150,12 @@ def lines(answers: Mapping[str, Any], cutoff: float) -> Iterator[str]:
             for solution in value:
                 yield f"\n# score {solution.score}\n{solution}"
         elif name == "best":
-            yield "the grammar derives nothing from this input" if value is None else str(value)
+            if value is not None:
+                yield str(value)
+            elif answers["score"] is None:
+                yield "the grammar derives nothing from this input"
+            else:
+                yield NOTHING_ALLOWED
         elif isinstance(value, Mapping):
             for subject, each in value.items():
                 yield from _section(f"{name.replace('_', ' ')} {subject}:", each, name, cutoff)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _LARGEST_FILE = 1 << 25
-_LARGEST_EXACT = 2**53
+_LARGEST_EXACT, _HUGE = 2**53, 1e308
+_INFINITY = r"(?i)[-+]?(?:inf|infinity|\N{INFINITY})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +28,7 @@ class Matrix:
     """A score for each ordered pair of letters: `matrix[a, b]` has `a` from the first sequence.
 
     `values` is a read-only array, of int64 if all scores are whole and of float64 otherwise.
+    A forbidden pair has a score of `-inf`, or a cost of `inf`.
     Matrices with the same alphabet and values are equal, whatever their names.
     """
 
@@ -141,7 +144,7 @@ def _parse(text: str) -> dict[tuple[str, str], object]:
             f"expected a matrix's heading of distinct letters, found {excerpt(' '.join(columns))}"
         )
         raise FormatError(first_line, problem)
-    labelled = not rows or rows[0][1][0] in columns or not re.fullmatch(NUMBER, rows[0][1][0])
+    labelled = not rows or rows[0][1][0] in columns or _number(rows[0][1][0]) is None
     triangular = bool(rows) and len(rows[0][1]) - labelled == 1
     pairs: dict[tuple[str, str], object] = {}
     for index, (number, cells) in enumerate(rows):
@@ -171,14 +174,20 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _score(number: int, cell: str, decimal_comma: bool) -> float:
-    text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
-    if decimal_comma and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", text):
+    if decimal_comma and re.fullmatch(r"[-\N{MINUS SIGN}\N{EN DASH}]?[1-9]\d{0,2}[.,]\d{3}", cell):
         problem = f"{excerpt(cell)} may be thousands or a decimal; write the scores without commas"
         raise FormatError(number, problem)
-    text = text.replace(",", ".")
-    if not re.fullmatch(NUMBER, text):
+    if (score := _number(cell)) is None:
         raise FormatError(number, f"the score {excerpt(cell)} is not a number")
-    return float(text)
+    return score
+
+
+def _number(cell: str) -> float | None:
+    text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").replace(",", ".")
+    if re.fullmatch(_INFINITY, text):
+        return -math.inf if text.startswith("-") else math.inf
+    # Digits that overflow a float are too large a score, and do not forbid the pair.
+    return min(max(float(text), -_HUGE), _HUGE) if re.fullmatch(NUMBER, text) else None
 
 
 def _from_biopython(array: Any) -> Matrix:
@@ -222,12 +231,14 @@ def _checked_values(matrix: Matrix) -> NDArray[Any]:
         raise InputError(f"the matrix {matrix.name!r} must be a table of numbers") from None
     if values.shape != (size, size):
         raise InputError(f"the matrix {matrix.name!r} has {size} letters but shape {values.shape}")
-    for row, column in np.argwhere(~(np.abs(values) < _LARGEST_EXACT))[:1]:
+    infinite = np.isinf(values)
+    for row, column in np.argwhere(~(infinite | (np.abs(values) < _LARGEST_EXACT)))[:1]:
         raise InputError(
             f"the matrix {matrix.name!r} scores {matrix.alphabet[row]!r} with "
-            f"{matrix.alphabet[column]!r} as {values[row, column]}; scores must be finite and "
-            "smaller than 2**53"
+            f"{matrix.alphabet[column]!r} as {values[row, column]}; a score must be a number "
+            "smaller than 2**53, or an infinity to forbid the pair"
         )
-    checked = values.astype(np.int64) if (values == np.rint(values)).all() else values
+    whole = not infinite.any() and (values == np.rint(values)).all()
+    checked = values.astype(np.int64) if whole else values
     checked.flags.writeable = False
     return checked

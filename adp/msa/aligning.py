@@ -1,5 +1,6 @@
 """The entry points: they check the options, and hand a task to a method."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,6 +12,7 @@ from adp.msa.alignment import MultipleAlignment, laid_out
 from adp.msa.anytime import improvements
 from adp.msa.blocks import Block
 from adp.msa.family import Family
+from adp.msa.forbidden import has_no_alignment, repaired, repaired_merger
 from adp.msa.guides import CLUSTERINGS
 from adp.msa.methods import METHODS, advice_for, chosen_for, method_named
 from adp.msa.optima import Optimum
@@ -18,7 +20,7 @@ from adp.msa.profiles import Aligner
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.task import Budget, Progress, Task
 from adp.msa.trees import tree_for
-from adp.pairwise.scheme import Number
+from adp.pairwise.weights import Number
 from adp.settings import memory_budget
 
 
@@ -33,21 +35,28 @@ def align(
     memory: int | str | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
-) -> MultipleAlignment:
+) -> MultipleAlignment | None:
     """Align a list of sequences or records, or a mapping from names to sequences.
 
     `tree` is `"upgma"`, `"nj"`, or a tree on the sequences' names. `progress(stage, done, total)`
-    is called as the work goes on.
+    is called as the work goes on. The result is None if every alignment has a forbidden step.
     """
     family = Family.of(sequences, alphabet)
     if method == "auto":
         method = chosen_for(family, scoring is not None, memory_budget(memory))
     task = _task(family, method, scoring, tree, weights, memory, time_limit, progress)
-    found = METHODS[method].load()(task)
-    if isinstance(found, Optimum):
-        return found.best
-    layout, used_tree = found
-    return laid_out(family, layout, used_tree, method)
+    if METHODS[method].is_exact:
+        return _optimum(task, method).best
+    on_a_tree = METHODS[method].on_a_tree
+    if has_no_alignment(task):
+        if on_a_tree:
+            raise InputError(
+                f"the method {method!r} builds its tree from distances, and with these forbidden "
+                "steps the distance of two of the sequences is infinite"
+            )
+        return None
+    layout, used_tree = METHODS[method].load()(task)
+    return laid_out(family, layout if on_a_tree else repaired(task, layout), used_tree, method)
 
 
 def optimum(
@@ -72,8 +81,7 @@ def optimum(
         raise InputError(f"the method {method!r} is not exact; choose from {exact}")
     family = Family.of(sequences, alphabet)
     task = _task(family, method, scoring, tree, weights, memory, time_limit, progress)
-    found: Optimum = METHODS[method].load()(task)
-    return found
+    return _optimum(task, method)
 
 
 def improving(
@@ -85,17 +93,25 @@ def improving(
     memory: int | str | None = None,
     time_limit: float | None = None,
 ) -> Iterator[tuple[MultipleAlignment, Number]]:
-    """Alignments with ever higher sums of pairs, each with its score. The last one is optimal."""
+    """Alignments with ever higher sums of pairs, each with its score. The last one is optimal.
+
+    There are none if every alignment has a forbidden step.
+    """
     family, method = Family.of(sequences, alphabet), "iterated-dca"
     task = _task(family, method, scoring, None, weights, memory, time_limit, None)
     return (
         (laid_out(family, layout, None, method), task.scheme.unscaled(score, task.pair_weights[1]))
-        for layout, score in improvements(task)
+        for layout, score in (() if has_no_alignment(task) else improvements(task))
     )
 
 
-def merge(first: object, second: object, *, scoring: Scoring | None = None) -> MultipleAlignment:
-    """Align two alignments to each other, keeping the columns of both."""
+def merge(
+    first: object, second: object, *, scoring: Scoring | None = None
+) -> MultipleAlignment | None:
+    """Align two alignments to each other, keeping the columns of both.
+
+    The result is None if every way to do so has a forbidden step between a row of each.
+    """
     a, b = map(MultipleAlignment.from_rows, (first, second))
     family = Family.of([*a, *b])
     task = Task(family, Budget("merging", "merge shorter stretches", None, None), scoring)
@@ -104,7 +120,16 @@ def merge(first: object, second: object, *, scoring: Scoring | None = None) -> M
         Block.of(dict(enumerate(map(np.flatnonzero, each.layout), start)))
         for each, start in ((a, 0), (b, len(a)))
     )
-    return laid_out(family, aligner.merged(*blocks).layout())
+    layout = repaired_merger(task, aligner.merged(*blocks).layout(), len(a))
+    return None if layout is None else laid_out(family, layout)
+
+
+def _optimum(task: Task, method: str) -> Optimum:
+    # A search would otherwise go to great lengths for the alignment with the fewest such steps.
+    if not METHODS[method].on_a_tree and has_no_alignment(task):
+        return Optimum(task, method, -math.inf, [], None)
+    found: Optimum = METHODS[method].load()(task)
+    return found
 
 
 def _task(

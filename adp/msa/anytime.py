@@ -8,6 +8,7 @@ from dataclasses import replace
 from adp.errors import LimitError, Warning
 from adp.msa.divide import improving_layouts
 from adp.msa.family import Array
+from adp.msa.forbidden import repaired
 from adp.msa.progressive import fast
 from adp.msa.scoring import Scoring
 from adp.msa.task import Budget, Outcome, Task
@@ -17,7 +18,7 @@ def improvements(task: Task) -> Iterator[tuple[Array, int]]:
     """Ever better layouts and their scores. A quick one comes first, whatever the time limit."""
     untimed = Budget(task.budget.job, task.budget.advice, task.budget.memory, math.inf)
     start, _ = fast(replace(task, budget=untimed, scoring=task.scoring or Scoring()))
-    return improving_layouts(task, start)
+    return improving_layouts(task, repaired(task, start))
 
 
 def iterated(task: Task) -> Outcome:

@@ -52,6 +52,7 @@ def _anchors(task: Task, a: Block, b: Block) -> Array:
         gap_extend=scheme.extend,
         ignore_case=False,
     )
+    assert best is not None, "a scheme's scores are finite"
     rows = np.array(list(map(list, best.rows)))
     places = (rows != GAP).cumsum(axis=1)[:, rows[0] == rows[1]] - 1
     paths = map(np.array, best.paths)

@@ -77,12 +77,14 @@ def log_odds_model(family: Family) -> Model:
 
 
 def _scheme_model(scheme: Scheme) -> Model:
+    # A forbidden gap is charged as it opens, since a prepaid score so large would swamp the others.
+    opening, extend = (scheme.extend, 0) if scheme.forbids_gaps else (scheme.opening, scheme.extend)
     form = np.pad(scheme.pairs, (FIRST_LETTER, 0)).astype(float)
     # A residue also pays for the gaps that it faces: p (1 - q) + (1 - p) q for presences p and q.
-    form[PRESENCE, PRESENCE] = -2 * scheme.extend
+    form[PRESENCE, PRESENCE] = -2 * extend
     letters = np.pad(np.eye(len(scheme.pairs)), ((0, 0), (FIRST_LETTER, 0)), constant_values=1)
-    unit = 2.0 ** -math.ceil(math.log2(max(1, scheme.largest_step) / 8))
-    gaps = unit * scheme.opening, unit * scheme.extend
+    unit = 2.0 ** -math.ceil(math.log2(max(1, scheme.largest_allowed_step) / 8))
+    gaps = unit * opening, unit * extend
     return Model(_single(letters), _single(unit * form), *gaps, scheme.free_ends, prepaid=True)
 
 

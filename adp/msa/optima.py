@@ -1,5 +1,6 @@
 """The answer of an exact method: the optimal score, and every alignment that reaches it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from operator import index
 from typing import Protocol, overload
@@ -11,7 +12,7 @@ from adp.msa.alignment import MultipleAlignment, laid_out
 from adp.msa.family import Array
 from adp.msa.task import Task
 from adp.msa.trees import Tree
-from adp.pairwise.scheme import Number
+from adp.pairwise.weights import Number
 
 _BYTES_A_NODE = 160
 
@@ -25,11 +26,18 @@ class Graph(Protocol):
 
 
 class Optimum:
-    """`score` is proved optimal, and `best` reaches it. `visited` counts the nodes that it took."""
+    """`score` is proved optimal, and `best` reaches it. `visited` counts the nodes that it took.
 
-    def __init__(self, task: Task, method: str, score: Number, masks: list[int], graph: Graph):
-        self._task, self._method, self._graph = task, method, graph
-        self.score, self.visited, self.best = score, graph.size, self._alignment(masks)
+    If every alignment has a forbidden step, `score` is `-inf`, `count` is 0 and `best` is None.
+    """
+
+    def __init__(
+        self, task: Task, method: str, score: Number, masks: list[int], graph: Graph | None
+    ) -> None:
+        self._task, self._method = task, method
+        self._graph = graph if score > -math.inf else None
+        self.score, self.visited = score, 0 if graph is None else graph.size
+        self.best = None if self._graph is None else self._alignment(masks)
 
     def __repr__(self) -> str:
         return f"<Optimum {self.score} by {self._method}>"
@@ -37,7 +45,7 @@ class Optimum:
     @property
     def count(self) -> int:
         """How many alignments reach the score: exact, whatever the size."""
-        return self._paths[0]
+        return 0 if self._graph is None else self._paths[0]
 
     @property
     def optimal(self) -> "Optimal":
@@ -47,6 +55,7 @@ class Optimum:
     @cached_property
     def _paths(self) -> dict[int, int]:
         """The number of optimal ways to the end from each node of an optimal alignment."""
+        assert self._graph is not None
         self._task.budget.restart()
         paths: dict[int, int] = {}
         stack, size = [0], 0
@@ -63,6 +72,7 @@ class Optimum:
         return paths
 
     def _numbered(self, number: int) -> MultipleAlignment:
+        assert self._graph is not None
         paths, masks, node = self._paths, [], 0
         self._task.budget.restart()
         while edges := sorted(self._graph.successors(node), reverse=True):

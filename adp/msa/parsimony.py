@@ -3,6 +3,7 @@
 The tree counts as unrooted: a root with two children is a point on the edge between them.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,14 +14,17 @@ from adp.msa.family import GAP, Array
 from adp.msa.scores import coded
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.trees import Tree, tree_for
-from adp.pairwise.scheme import Number
+from adp.pairwise.weights import Number
 
 _NEVER = -(1 << 56)
 
 
 @dataclass(frozen=True)
 class Parsimony:
-    """`rows[node]` is the row of each node of `tree`: the alignment's rows, then the ancestors'."""
+    """`rows[node]` is the row of each node of `tree`: the alignment's rows, then the ancestors'.
+
+    If all ancestors need a forbidden step, `score` is `-inf` and `rows` has no ancestors.
+    """
 
     score: Number
     tree: Tree
@@ -67,7 +71,8 @@ def sankoff(alignment: object, tree: object, scoring: Scoring | None = None) -> 
             else:
                 labels[child] = (below[child] + scores[labels[node]]).argmax(axis=1)
     score = scheme.unscaled(below[-1].max(axis=1).sum())
-    return Parsimony(score, tree, _spelt(alignment, labels))
+    rows_found = _spelt(alignment, labels) if score > -math.inf else alignment.rows
+    return Parsimony(score, tree, rows_found)
 
 
 def tree_score(alignment: object, tree: object, scoring: Scoring | None = None) -> Number:

@@ -17,6 +17,8 @@ from adp.msa.task import Task
 _UNIT, _FIRM = 2048, 16
 _MOST_CELLS_WITHOUT_ANCHORS = 1 << 23
 _BYTES_A_CELL = 32
+# The score of a forbidden step is raised to this, so that it fits 32 bits.
+_LOWEST = -(1 << 30)
 _GAP_ARRAYS = [f"{name}_{track}" for track in "xy" for name in ("gap", "edge", "firm", "charged")]
 
 
@@ -33,6 +35,7 @@ class Aligner:
     def __init__(self, task: Task, weights: Array) -> None:
         self._task, self._weights, self._model = task, weights.tolist(), model_for(task)
         self._form = _UNIT * self._model.form
+        self._may_overflow = self._form.min(initial=0) < _LOWEST // 2
 
     def leaf(self, member: int) -> Profile:
         features = self._model.features(self._task.family.codes[member])
@@ -67,12 +70,14 @@ class Aligner:
             return np.empty((0, 2), np.int64)
         self._task.budget.check(_BYTES_A_CELL * len(x) * len(y))
         scores = (x @ self._form) @ y.T
+        if self._may_overflow:
+            np.maximum(scores, _LOWEST, out=scores)
         gaps = dict(zip(_GAP_ARRAYS, (*x_gaps, *y_gaps), strict=True))
         return matches(solve("profiles", scores.astype(np.int32), **gaps))
 
     def _gaps(self, features: Array) -> Array:
         model, presence, firmness = self._model, features[:, PRESENCE], features[:, FIRMNESS]
-        gap, edge = _UNIT * model.extend, _UNIT / _FIRM * model.opening / 2
+        gap, edge = _UNIT * model.extend, max(_UNIT * model.opening, _LOWEST) / _FIRM / 2
         arrays = gap_arrays(presence, firmness, gap, edge, _FIRM, model.free_ends)
         arrays[-1] -= model.prepaid
         return arrays

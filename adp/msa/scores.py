@@ -9,7 +9,7 @@ from adp.msa import _rows
 from adp.msa.alignment import MultipleAlignment, column_counts, family_of
 from adp.msa.family import Array
 from adp.msa.scoring import UNIT_COSTS, Scheme, Scoring, pair_weights
-from adp.pairwise.scheme import Number
+from adp.pairwise.weights import Number
 
 
 def sum_of_pairs(
@@ -19,8 +19,9 @@ def sum_of_pairs(
 
     `weights` is a matrix with a factor for each pair of rows, or a list with one for each row.
     """
-    rows, scheme = coded(alignment, scoring)
-    factors, scale = (None, 1) if weights is None else pair_weights(weights, len(rows))
+    alignment = MultipleAlignment.from_rows(alignment)
+    factors, scale = (None, 1) if weights is None else pair_weights(weights, len(alignment))
+    rows, scheme = coded(alignment, scoring, factors)
     return scheme.unscaled(weighted_pairs(rows, scheme, factors), scale)
 
 
@@ -58,10 +59,12 @@ def weighted_pairs(rows: Array, scheme: Scheme, weights: Array | None) -> int:
     return total
 
 
-def coded(alignment: object, scoring: Scoring | None) -> tuple[Array, Scheme]:
+def coded(
+    alignment: object, scoring: Scoring | None, weights: Array | None = None
+) -> tuple[Array, Scheme]:
     """The coded rows of an alignment or of a list of rows, and the scheme on those codes."""
     alignment = MultipleAlignment.from_rows(alignment)
     family = family_of(alignment)
-    scheme = Scheme.of(scoring, family)
+    scheme = Scheme.of(scoring, family, weights)
     scheme.check_sum(alignment.width)
     return family.coded_rows(alignment.layout), scheme

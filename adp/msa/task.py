@@ -11,7 +11,7 @@ from adp.lazy import cached_property
 from adp.msa.family import Array, Family
 from adp.msa.scoring import Scheme, Scoring, pair_weights
 from adp.msa.trees import Tree
-from adp.pairwise.scheme import number
+from adp.pairwise.weights import number
 from adp.settings import format_size, memory_budget
 
 Progress = Callable[[str, int, int], None]
@@ -62,7 +62,8 @@ class Task:
 
     @cached_property
     def scheme(self) -> Scheme:
-        return Scheme.of(self.scoring, self.family)
+        weights = None if self.weights is None else pair_weights(self.weights, len(self.family))[0]
+        return Scheme.of(self.scoring, self.family, weights)
 
     @cached_property
     def pair_weights(self) -> tuple[Array, int]:

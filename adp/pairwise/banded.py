@@ -10,10 +10,11 @@ so a threshold bounds the band (Ukkonen 1985). Time is O(m d / indel cost) and m
 import math
 
 from adp.errors import InputError
-from adp.io import Matrix, as_text, load_matrix
+from adp.io import Matrix, as_text
 from adp.pairwise import _kernels
-from adp.pairwise.scheme import Number, encode_by, exact, number, scheme_of
+from adp.pairwise.scheme import encode_by, exact, scheme_of
 from adp.pairwise.symbols import Codes, as_symbols, encode_pair
+from adp.pairwise.weights import Number, checked_cost, load_costs
 
 _FIRST_SPARE = 8
 
@@ -29,7 +30,8 @@ def banded_distance(
 ) -> Number | None:
     """The least cost of turning `x` into `y`, or None if it is more than `max_distance`.
 
-    `substitution` is the cost of replacing a symbol by another, or a matrix of costs.
+    `substitution` is the cost of replacing a symbol by another, or a matrix of costs. A cost of
+    `inf` forbids its edit, and the distance is `inf` if the other edits do not suffice.
     """
     (a, b), pairs = _encoded(x, y, substitution)
     gaps = _cost("insertion", insertion), _cost("deletion", deletion)
@@ -37,11 +39,13 @@ def banded_distance(
     insert, delete = scheme.gaps
     direct = max(0, len(b) - len(a)) * insert + max(0, len(a) - len(b)) * delete
     shorter, detour = min(len(a), len(b)), insert + delete
-    most = direct + shorter * detour
-    if max_distance is not None and max_distance != math.inf:
-        most = min(most, math.floor(exact(_cost("max_distance", max_distance)) * scheme.scale))
+    most = min(direct + shorter * detour, scheme.bound)
+    limit = math.inf if max_distance is None else _cost("max_distance", max_distance)
+    if limit < math.inf:
+        most = min(most, math.floor(exact(limit) * scheme.scale))
+    not_found = None if limit < math.inf else math.inf
     if direct > most:
-        return None
+        return not_found
     widest = (most - direct) // detour if detour else shorter
     spare = min(_FIRST_SPARE, widest)
     while True:
@@ -51,7 +55,7 @@ def banded_distance(
         if cost >= 0:
             return scheme.unscaled(cost)
         if spare == widest:
-            return None
+            return not_found
         spare = min(2 * spare, widest)
 
 
@@ -60,7 +64,7 @@ def _encoded(
 ) -> tuple[tuple[Codes, Codes], Matrix | tuple[Number, Number]]:
     if hasattr(substitution, "__float__") and not getattr(substitution, "ndim", 0):
         return encode_pair(as_symbols(x), as_symbols(y)), (0, _cost("substitution", substitution))
-    matrix = load_matrix(substitution)
+    matrix = load_costs(substitution)
     if matrix.values.min() < 0:
         raise InputError(
             f"the matrix {matrix.name!r} has negative values, so it holds scores, not costs; "
@@ -70,6 +74,6 @@ def _encoded(
 
 
 def _cost(name: str, value: object) -> Number:
-    if (cost := number(name, value)) < 0:
+    if (cost := checked_cost(name, value)) < 0:
         raise InputError(f"{name} is a cost, so it must be zero or more, not {cost}")
     return cost

@@ -2,8 +2,10 @@
 
 With a constant `shift` M, a pair scores M - cost and an indel M / 2 - cost. Every global alignment
 of x and y then scores M (|x| + |y|) / 2 less its cost (Smith, Waterman and Fitch 1981).
+A forbidden step stays forbidden: a cost of `inf` is a score of `-inf`.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,8 +15,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError
-from adp.io import Matrix, load_matrix
-from adp.pairwise.scheme import Number, exact, number
+from adp.io import Matrix
+from adp.pairwise.scheme import exact
+from adp.pairwise.weights import (
+    Number,
+    checked_cost,
+    checked_score,
+    load_costs,
+    load_scores,
+    number,
+)
 
 _TOLERANCE = 1e-9
 
@@ -29,7 +39,8 @@ class Conversion:
 
     def total(self, value: Number, m: int, n: int) -> Number:
         """Turn a global cost into its score, or a score into its cost, for lengths `m` and `n`."""
-        return _plain(exact(self.shift) * (m + n) / 2 - exact(number("value", value)))
+        checked = value if value in (math.inf, -math.inf) else number("value", value)
+        return _less(exact(self.shift) * (m + n) / 2, checked)
 
 
 def costs_to_scores(
@@ -39,8 +50,9 @@ def costs_to_scores(
 
     With `check`, both the costs and the scores must be sensible.
     """
-    matrix = load_matrix(costs)
-    converted = _convert(matrix, indel, matrix.values.diagonal().max() if shift is None else shift)
+    matrix, indel = load_costs(costs), checked_cost("indel", indel)
+    usual = _greatest_finite(matrix.values.diagonal())
+    converted = _convert(matrix, indel, usual if shift is None else shift)
     if check:
         _insist("the costs", cost_faults(matrix, indel))
         _insist("the converted scores", score_faults(converted.matrix, converted.indel))
@@ -54,8 +66,8 @@ def scores_to_costs(
 
     With `check`, both the scores and the costs must be sensible.
     """
-    matrix = load_matrix(scores)
-    converted = _convert(matrix, indel, matrix.values.max() if shift is None else shift)
+    matrix, indel = load_scores(scores), checked_score("indel", indel)
+    converted = _convert(matrix, indel, _greatest_finite(matrix.values) if shift is None else shift)
     if check:
         _insist("the scores", score_faults(matrix, indel))
         _insist("the converted costs", cost_faults(converted.matrix, converted.indel))
@@ -67,44 +79,59 @@ def cost_faults(costs: object, indel: Number, *, metric: bool = False) -> list[s
 
     With `metric`, also the rules that make the edit distance a metric.
     """
-    matrix, indel = load_matrix(costs), number("indel", indel)
+    matrix, indel = load_costs(costs), checked_cost("indel", indel)
     values, keep = matrix.values, matrix.values.diagonal()
-    rule = _rules_over(matrix)
+    rule, detours = _rules_over(matrix), _cheapest_detours(values)
     faults = [
-        *rule(-keep, "keeping {0} has a negative cost"),
-        *rule(keep - indel, "keeping {0} costs more than an indel"),
-        *rule(keep[:, None] - values, "keeping {0} costs more than replacing it by {1}"),
-        *rule(abs(values - values.T), "{0} to {1} and {1} to {0} differ in cost"),
-        *rule(values - _cheapest_detours(values), "{0} to {1} costs more than two replacements"),
-        *rule(values - 2 * indel, "{0} to {1} costs more than a deletion and an insertion"),
+        *rule(_above(0, keep), "keeping {0} has a negative cost"),
+        *rule(_above(keep, indel), "keeping {0} costs more than an indel"),
+        *rule(_above(keep[:, None], values), "keeping {0} costs more than replacing it by {1}"),
+        *rule(_differ(values, values.T), "{0} to {1} and {1} to {0} differ in cost"),
+        *rule(_above(values, detours), "{0} to {1} costs more than two replacements"),
+        *rule(_above(values, 2 * indel), "{0} to {1} costs more than a deletion and an insertion"),
     ]
     if metric:
         free = (values == 0) & ~np.eye(len(keep), dtype=bool)
-        faults += rule(keep, "keeping {0} is not free") + rule(free, "{0} to {1} is free")
+        faults += rule(_above(keep, 0), "keeping {0} is not free")
+        faults += rule(free, "{0} to {1} is free")
         faults += ["an indel is free"] * (indel == 0)
     return faults
 
 
 def score_faults(scores: object, indel: Number) -> list[str]:
     """Each rule of sensible scores that is broken, with an example."""
-    matrix, indel = load_matrix(scores), number("indel", indel)
+    matrix, indel = load_scores(scores), checked_score("indel", indel)
     values, keep = matrix.values, matrix.values.diagonal()
     rule = _rules_over(matrix)
     return [
         *(["an indel has a positive score"] * (indel > 0)),
-        *rule(-keep, "{0} with itself has a negative score"),
-        *rule(values - keep[:, None], "{0} scores more with {1} than with itself"),
-        *rule(abs(values - values.T), "{0} with {1} and {1} with {0} differ in score"),
-        *rule(2 * indel - values, "{0} with {1} scores less than a deletion and an insertion"),
+        *rule(_above(0, keep), "{0} with itself has a negative score"),
+        *rule(_above(values, keep[:, None]), "{0} scores more with {1} than with itself"),
+        *rule(_differ(values, values.T), "{0} with {1} and {1} with {0} differ in score"),
+        *rule(
+            _above(2 * indel, values), "{0} with {1} scores less than a deletion and an insertion"
+        ),
     ]
 
 
 def _rules_over(matrix: Matrix) -> Callable[[NDArray[Any], str], list[str]]:
-    def rule(excess: NDArray[Any], fault: str) -> list[str]:
-        first = np.argwhere(excess > _TOLERANCE)[:1]
+    def rule(broken: NDArray[Any], fault: str) -> list[str]:
+        first = np.argwhere(broken)[:1]
         return [fault.format(*(matrix.alphabet[index] for index in place)) for place in first]
 
     return rule
+
+
+def _above(first: Any, second: Any) -> NDArray[Any]:
+    return np.asarray(first > second + _TOLERANCE)
+
+
+def _differ(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(_above(first, second) | _above(second, first))
+
+
+def _greatest_finite(values: NDArray[Any]) -> object:
+    return max(values[np.isfinite(values)].tolist(), default=0)
 
 
 def _cheapest_detours(costs: NDArray[Any]) -> NDArray[Any]:
@@ -113,10 +140,9 @@ def _cheapest_detours(costs: NDArray[Any]) -> NDArray[Any]:
 
 def _convert(matrix: Matrix, indel: Number, shift: object) -> Conversion:
     constant = exact(number("shift", shift))
-    values = [[float(constant - exact(value)) for value in row] for row in matrix.values.tolist()]
+    values = [[_less(constant, value) for value in row] for row in matrix.values.tolist()]
     converted = Matrix(f"{matrix.name}, converted", matrix.alphabet, np.array(values))
-    gap = constant / 2 - exact(number("indel", indel))
-    return Conversion(converted, _plain(gap), _plain(constant))
+    return Conversion(converted, _less(constant / 2, indel), _plain(constant))
 
 
 def _insist(subject: str, faults: list[str]) -> None:
@@ -124,6 +150,10 @@ def _insist(subject: str, faults: list[str]) -> None:
         raise InputError(
             f"{subject} are not sensible: {'; '.join(faults)}. Pass check=False to convert anyway"
         )
+
+
+def _less(constant: Fraction, value: Number) -> Number:
+    return -value if abs(value) == math.inf else _plain(constant - exact(value))
 
 
 def _plain(value: Fraction) -> Number:

@@ -5,7 +5,7 @@ from functools import cache
 
 from adp.io import Matrix, load_matrix
 from adp.pairwise.graphs import codons_by_amino_acid
-from adp.pairwise.scheme import Number, number
+from adp.pairwise.weights import Number, checked_cost
 
 _AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 _TAYLOR = """
@@ -38,7 +38,8 @@ def transition_transversion_costs(transition: Number = 1, transversion: Number =
 
     These costs usually go with an indel cost of 3.
     """
-    within, between = number("transition", transition), number("transversion", transversion)
+    within = checked_cost("transition", transition)
+    between = checked_cost("transversion", transversion)
     costs = {
         a + b: 0 if a == b else within if (a in "AG") == (b in "AG") else between
         for a in "ACGT"

@@ -8,6 +8,7 @@ time is the product of the two sizes, and an alignment takes one byte for each u
 ('ATGTGG', 'ATGTGG')
 """
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -21,8 +22,9 @@ from adp.errors import InputError
 from adp.pairwise import _kernels
 from adp.pairwise.alignment import Alignment
 from adp.pairwise.graphs import Dag
-from adp.pairwise.scheme import Number, Scoring, check_memory, scoring_for, with_identities
+from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
 from adp.pairwise.symbols import Codes
+from adp.pairwise.weights import Number
 from adp.suggestions import unknown
 
 _MODES = ("global", "local", "semiglobal")
@@ -66,16 +68,19 @@ def dag_alignment(
     gap_open: Number = -5,
     gap_extend: Number = -2,
     ignore_case: bool = True,
-) -> PathAlignment:
+) -> PathAlignment | None:
     """The best alignment of two graphs or sequences. Pairs score by `matrix`, or else 2 and -3.
 
     `mode` is `"global"`, `"local"`, or `"semiglobal"`: a whole path of `x` inside a path of `y`.
+    The result is None if every alignment has a step that a score of `-inf` forbids.
     """
     a, b = _Chain(x), _Chain(y)
     gaps = gap_open, gap_extend
     scoring = scoring_for(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
     tables = a.table(scoring.codes[0]), b.table(scoring.codes[1])
     score, end, trace = _fill(*tables, scoring, mode, len(tables[0]))
+    if score == -math.inf:
+        return None
     path, x_visits, y_visits = _kernels.dag_path(*tables, trace, mode, end)
     operations = with_identities(
         path, a.spell(x_visits, scoring.folded[0]), b.spell(y_visits, scoring.folded[1])

@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from adp import grammars
 from adp.errors import InputError
-from adp.io import load_matrix
-from adp.pairwise.scheme import check_gaps
 from adp.pairwise.symbols import as_texts
+from adp.pairwise.weights import check_gaps, checked_score, load_costs, load_scores
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -56,11 +55,11 @@ def aligner(
     `mode` is `global`, `local`, `semiglobal` (all of x inside y), `overlap` (a suffix of x with a
     prefix of y) or `ends_free`. Pairs score `match` and `mismatch` (2 and -3), or by a `matrix`.
     A gap of length k scores `gap_open + (k - 1) * gap_extend`. With `ignore_case`, T and U are
-    also alike in nucleotides.
+    also alike in nucleotides. A score of `-inf` forbids its step.
     """
     if matrix is not None:
         # A file or a mapping may have changed since the last call, so its content is the key.
-        matrix = load_matrix(matrix)
+        matrix = load_scores(matrix)
     try:
         return _aligner(mode, match, mismatch, matrix, gap_open, gap_extend, ignore_case)
     except TypeError:  # An option cannot be hashed, and the checks will say which.
@@ -69,7 +68,7 @@ def aligner(
         )
 
 
-@lru_cache(_REMEMBERED)
+@lru_cache(_REMEMBERED, typed=True)
 def _aligner(
     mode: str,
     match: float | None,
@@ -85,6 +84,9 @@ def _aligner(
         raise InputError("give either a matrix, or match and mismatch, but not both")
     check_gaps(gap_open, gap_extend)
     pairs = _given(match=match, mismatch=mismatch, matrix=matrix)
+    for name in sorted(pairs.keys() - {"matrix"}):
+        if isinstance(pairs[name], float):  # The grammar would refuse it only at the first call.
+            checked_score(name, pairs[name])
     if gap_open == gap_extend and mode in _LINEAR_MODES:
         solver = _builtin(f"{mode}_linear").bind(gap=gap_open, **pairs)
     else:
@@ -98,6 +100,7 @@ def distance(x: Any, y: Any, metric: str = "levenshtein", **costs: Any) -> int |
     `metric` is `levenshtein`, `indel` (also called `lcs`), `hamming`, `osa` (with flips that are
     not edited again) or `damerau` (with any flips). `levenshtein` and `osa` take the costs
     `substitution` or `matrix`, `insertion` and `deletion`, and `osa` also takes `transposition`.
+    A cost of `inf` forbids its edit, and the distance is `inf` if the other edits do not suffice.
     """
     if metric not in METRICS:
         raise InputError(unknown("metric", metric, METRICS))
@@ -149,7 +152,7 @@ def _checked_costs(metric: str, costs: dict[str, Any]) -> dict[str, Any]:
         return costs
     if "substitution" in costs:
         raise InputError("give either a matrix or a substitution cost, but not both")
-    matrix = load_matrix(costs["matrix"])
+    matrix = load_costs(costs["matrix"])
     if matrix.values.min() < 0:
         raise InputError(
             f"the matrix {matrix.name} has negative entries, so it holds scores, not costs; "

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError
-from adp.io import Matrix, load_matrix
+from adp.io import Matrix
 from adp.pairwise.alignment import Alignment
 from adp.pairwise.families import aligned_rows
-from adp.pairwise.scheme import Number, number
 from adp.pairwise.symbols import encode_text
+from adp.pairwise.weights import Number, load_scores, number
 
 Frequencies = Mapping[str, float]
 
@@ -59,7 +59,7 @@ def log_odds_matrix(
 
 def expected_score(matrix: object, background: Frequencies) -> float:
     """The mean score of a random pair. Local alignment has a meaning only if it is negative."""
-    scores = load_matrix(matrix)
+    scores = load_scores(matrix)
     shares = dict(zip(background, _frequencies(background, "".join(background)), strict=True))
     return float(sum(shares[a] * shares[b] * scores[a, b] for a in shares for b in shares))
 

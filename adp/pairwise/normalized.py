@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from adp.errors import InputError
 from adp.pairwise.alignment import Alignment
-from adp.pairwise.rational import Exact, RationalAligner, fraction, scored
-from adp.pairwise.scheme import check_gaps
+from adp.pairwise.rational import Exact, RationalAligner, exact_score, fraction, scored
+from adp.pairwise.weights import check_gaps
 
 
 class NormalizedAlignment(NamedTuple):
@@ -41,7 +41,7 @@ def normalized_alignment(
     A small offset favours short alignments, and a very large one gives the plain optimum.
     """
     check_gaps(gap_open, gap_extend)
-    opening, extension = fraction("gap_open", gap_open), fraction("gap_extend", gap_extend)
+    opening, extension = exact_score("gap_open", gap_open), exact_score("gap_extend", gap_extend)
     padding = fraction("offset", offset)
     if padding <= 0:
         raise InputError(f"offset must be above zero, not {offset}")

@@ -8,6 +8,7 @@ corner of a polygon is therefore optimal inside it. Each corner costs one alignm
 [('AC', 'CA'), ('-AC', 'CA-')]
 """
 
+import math
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adp.errors import InputError
 from adp.pairwise.alignment import Alignment
-from adp.pairwise.rational import Exact, RationalAligner, fraction, scored
+from adp.pairwise.rational import Exact, RationalAligner, Score, exact_score, fraction, scored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,10 +39,16 @@ class Polygon:
     gaps: int
     extensions: int
 
-    def score(self, gap_open: Exact, gap_extend: Exact) -> Fraction:
-        """The alignment's score at any point."""
-        opening, extension = fraction("gap_open", gap_open), fraction("gap_extend", gap_extend)
-        return self.pairs + self.gaps * opening + self.extensions * extension
+    def score(self, gap_open: Exact, gap_extend: Exact) -> Score:
+        """The alignment's score at any point: a Fraction, or `-inf` if its gaps are forbidden."""
+        steps = (
+            (self.gaps, exact_score("gap_open", gap_open)),
+            (self.extensions, exact_score("gap_extend", gap_extend)),
+        )
+        return self.pairs + sum(count * score for count, score in steps if count)
+
+    def _height(self, gap_open: Fraction, gap_extend: Fraction) -> Fraction:
+        return self.pairs + self.gaps * gap_open + self.extensions * gap_extend
 
 
 class Polygons(list[Polygon]):
@@ -87,7 +94,7 @@ def parametric_polygons(
         vertex, holder = doubts[0]
         proved.add(vertex)
         rival = _optimal_at(pair, vertex)
-        if rival.score(*vertex) > holder.score(*vertex):
+        if rival._height(*vertex) > holder._height(*vertex):
             polygons = _with_rival(polygons, replace(rival, vertices=box))
     polygons.sort(key=lambda each: (each.gaps, each.extensions))
     return Polygons(replace(p, alignment=_alignment_at(p, _centre(p))) for p in polygons)
@@ -125,8 +132,8 @@ def ray_search(
     pair = RationalAligner(x, y, mode, (match, mismatch, matrix), ignore_case)
     holder, end, successor = _optimal_at(pair, origin), border, None
     # Newton's method: come back from the border to where each better plane crosses this one.
-    while (rival := _optimal_at(pair, end)).score(*end) > holder.score(*end):
-        if rival.score(*origin) == holder.score(*origin):
+    while (rival := _optimal_at(pair, end))._height(*end) > holder._height(*end):
+        if rival._height(*origin) == holder._height(*origin):
             holder, end, successor = rival, border, None
         else:
             end, successor = _crossing(holder, rival, origin, end), rival
@@ -153,7 +160,7 @@ def _with_rival(polygons: list[Polygon], rival: Polygon) -> list[Polygon]:
 
 def _clipped(polygon: Polygon, rival: Polygon) -> Polygon:
     """The part of a polygon where the rival is no better. It is the same object if all is worse."""
-    corners = [(v, polygon.score(*v) - rival.score(*v)) for v in polygon.vertices]
+    corners = [(v, polygon._height(*v) - rival._height(*v)) for v in polygon.vertices]
     if all(lead > 0 for _, lead in corners):
         return polygon
     kept = []
@@ -167,7 +174,7 @@ def _clipped(polygon: Polygon, rival: Polygon) -> Polygon:
 
 def _crossing(first: Polygon, second: Polygon, here: Point, there: Point) -> Point:
     """The point between two others at which two alignments tie."""
-    lead, far_lead = (first.score(*each) - second.score(*each) for each in (here, there))
+    lead, far_lead = (first._height(*each) - second._height(*each) for each in (here, there))
     share = lead / (lead - far_lead)
     return here[0] + share * (there[0] - here[0]), here[1] + share * (there[1] - here[1])
 
@@ -178,7 +185,7 @@ def _centre(polygon: Polygon) -> Point:
 
 
 def _alignment_at(polygon: Polygon, point: Point) -> Alignment:
-    return scored(polygon.alignment, polygon.score(*point))
+    return scored(polygon.alignment, polygon._height(*point))
 
 
 def _point(name: str, given: tuple[Exact, Exact]) -> Point:
@@ -186,6 +193,11 @@ def _point(name: str, given: tuple[Exact, Exact]) -> Point:
         first, second = given
     except (TypeError, ValueError):
         raise InputError(f"{name} must be two numbers, not {given!r}") from None
+    if first == -math.inf or second == -math.inf:
+        raise InputError(
+            f"{name} must be finite, not {given}: the gap scores are the axes of a plane here, and "
+            "no point of it lies at infinity. To forbid gaps, use adp.align"
+        )
     return fraction(name, first), fraction(name, second)
 
 

@@ -19,7 +19,8 @@ from adp import grammars
 from adp.errors import InputError
 from adp.io import as_text, guess_alphabet
 from adp.pairwise.families import aligned_rows
-from adp.pairwise.scheme import Number, check_gaps, scoring_for
+from adp.pairwise.scheme import scoring_for
+from adp.pairwise.weights import Number, check_gaps
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -54,7 +55,8 @@ class Profile:
     ) -> NDArray[np.float64]:
         """What each column scores against A to Z: the mean over its rows, with 0 for a gap.
 
-        Only `letters` are scored, so the matrix need not know the others.
+        Only `letters` are scored, so the matrix need not know the others. A column scores `-inf`
+        against a letter that any of its rows is forbidden to pair with.
         """
         own = _present(self)
         scoring = scoring_for(own, letters, match, mismatch, matrix, (0, 0), ignore_case=True)
@@ -64,7 +66,9 @@ class Profile:
         else:
             pairs = np.where(first[:, None] == second, scheme.same, scheme.different)
         scores = np.zeros_like(self.frequencies)
-        scores[:, _places(letters)] = self.frequencies[:, _places(own)] @ pairs / scheme.scale
+        shares = self.frequencies[:, _places(own)]
+        forbidden = (shares > 0) @ (pairs < -scheme.bound)
+        scores[:, _places(letters)] = np.where(forbidden, -np.inf, shares @ pairs / scheme.scale)
         return scores
 
 

@@ -6,12 +6,15 @@ from fractions import Fraction
 from numbers import Rational
 
 from adp.errors import InputError, LimitError
-from adp.io import Matrix, as_text, load_matrix
+from adp.io import Matrix, as_text
 from adp.pairwise.alignment import Alignment
 from adp.pairwise.everyday import aligner
-from adp.pairwise.scheme import Number, exact, number
+from adp.pairwise.scheme import exact
+from adp.pairwise.weights import Number, checked_score, load_scores, number, stand_in
 
 Exact = Number | Fraction
+# The only float is `-inf`, which forbids a step.
+Score = Fraction | float
 
 # Parameters up to this size run in exact integers.
 _LARGEST_SCORE = 2**40 - 1
@@ -20,6 +23,11 @@ _LARGEST_SCORE = 2**40 - 1
 def fraction(name: str, value: Exact) -> Fraction:
     """A user's number exactly as it was typed."""
     return Fraction(value) if isinstance(value, Rational) else exact(number(name, value))
+
+
+def exact_score(name: str, value: Exact) -> Score:
+    """The same for a score, which may be `-inf`."""
+    return -math.inf if checked_score(name, value) == -math.inf else fraction(name, value)
 
 
 class RationalAligner:
@@ -35,24 +43,32 @@ class RationalAligner:
     ) -> None:
         self._x, self._y, self._mode, self._ignore_case = as_text(x), as_text(y), mode, ignore_case
         match, mismatch, matrix = pairs
-        self._matrix = None if matrix is None else load_matrix(matrix)
+        self._matrix = None if matrix is None else load_scores(matrix)
         if self._matrix is None:
             self._pairs = [
-                fraction("match", 2 if match is None else match),
-                fraction("mismatch", -3 if mismatch is None else mismatch),
+                exact_score("match", 2 if match is None else match),
+                exact_score("mismatch", -3 if mismatch is None else mismatch),
             ]
         elif match is None and mismatch is None:
-            self._pairs = [exact(value) for value in self._matrix.values.ravel().tolist()]
+            entries = self._matrix.values.ravel().tolist()
+            self._pairs = [exact_score("a matrix's entry", value) for value in entries]
         else:
             raise InputError("give either a matrix, or match and mismatch, but not both")
 
     def best(
-        self, gap_open: Fraction, gap_extend: Fraction, per_pair: Fraction = Fraction(0)
+        self, gap_open: Score, gap_extend: Score, per_pair: Fraction = Fraction(0)
     ) -> tuple[Fraction, Alignment]:
-        """The optimum, and an alignment that reaches it, with `per_pair` added to each pair."""
+        """The optimum, and an alignment that reaches it, with `per_pair` added to each pair.
+
+        Some alignment must be allowed, as one is if the mode is local or the gap scores are finite.
+        """
         values = [gap_open, gap_extend, *(each + per_pair for each in self._pairs)]
-        scale = math.lcm(*(each.denominator for each in values))
-        opening, extension, *pairs = whole = [int(each * scale) for each in values]
+        finite = [each for each in values if isinstance(each, Fraction)]
+        scale = math.lcm(*(each.denominator for each in finite))
+        largest = int(max(map(abs, finite), default=0) * scale)
+        forbidden = -stand_in(largest * (len(self._x) + len(self._y)))
+        whole = [int(each * scale) if isinstance(each, Fraction) else forbidden for each in values]
+        opening, extension, *pairs = whole
         if max(map(abs, whole)) > _LARGEST_SCORE:
             raise LimitError("these scores need more than 40 bits to be exact; round them")
         solver = aligner(

@@ -8,10 +8,13 @@ cell (Makinen, Belazzougui, Cunial and Tomescu 2015). Time is O(mn).
 5
 """
 
+import math
+
 from adp.io import as_text
 from adp.pairwise import _kernels
 from adp.pairwise.alignment import Alignment
-from adp.pairwise.scheme import Number, check_memory, scoring_for, with_identities
+from adp.pairwise.scheme import check_memory, scoring_for, with_identities
+from adp.pairwise.weights import Number
 
 
 def running_maxima_score(
@@ -43,8 +46,11 @@ def running_maxima_alignment(
     gap_open: Number = -5,
     gap_extend: Number = -2,
     ignore_case: bool = True,
-) -> Alignment:
-    """An alignment with that score. It takes one byte for each pair of letters."""
+) -> Alignment | None:
+    """An alignment with that score, or None if it is `-inf`.
+
+    It takes one byte for each pair of letters.
+    """
     x, y = as_text(x), as_text(y)
     scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
     scheme = scoring.scheme
@@ -52,6 +58,8 @@ def running_maxima_alignment(
     check_memory(cells, "this alignment", "ask for running_maxima_score alone")
     trace = bytearray(cells)
     total = _kernels.running_maxima(*scoring.codes, scheme, *scheme.gaps, trace)
+    if (score := scheme.unscaled(total)) == -math.inf:
+        return None
     path = _kernels.running_maxima_path(trace, len(x), len(y))
     operations = with_identities(path, *scoring.folded)
-    return Alignment.from_operations(scheme.unscaled(total), x, y, operations)
+    return Alignment.from_operations(score, x, y, operations)

@@ -6,23 +6,24 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral, Real
 
 from adp.errors import InputError, LimitError, Warning
-from adp.io import Matrix, guess_alphabet, load_matrix
+from adp.io import Matrix, guess_alphabet
 from adp.pairwise.symbols import Codes, encode_text
+from adp.pairwise.weights import Number, check_gaps, checked_score, load_scores, stand_in
 from adp.settings import format_size, memory_budget
 
-Number = int | float
-
 _LARGEST_SUM = 1 << 59
+# Rounding must leave the largest value at least this many units.
+_LEAST_PRECISION = 10**6
 
 
 @dataclass(frozen=True)
 class Scheme:
     """A pair of codes is worth `table[a * width + b]`, or with no width `same` or `different`.
 
-    All values, `gaps` too, are the user's times `scale`.
+    All values, `gaps` too, are the user's times `scale`. A finite weight stands in for an infinite
+    one, and is so large that a sum is beyond `bound` just if it has a forbidden step.
     """
 
     table: "array[int]"
@@ -32,9 +33,12 @@ class Scheme:
     gaps: tuple[int, int]
     scale: int
     whole: bool
+    bound: int
 
     def unscaled(self, total: int) -> Number:
         """A sum of the scheme's values, in the user's units."""
+        if abs(total) > self.bound:
+            return math.copysign(math.inf, total)
         return total if self.whole else total / self.scale
 
 
@@ -58,41 +62,38 @@ def scoring_for(
 ) -> Scoring:
     """Check an alignment's options, and encode its texts."""
     check_gaps(*gaps)
+    gaps = checked_score("gap_open", gaps[0]), checked_score("gap_extend", gaps[1])
     folded = _folded(x, y) if ignore_case else (x, y)
     steps = len(x) + len(y)
     if matrix is None:
-        same = number("match", 2 if match is None else match)
-        different = number("mismatch", -3 if mismatch is None else mismatch)
+        same = checked_score("match", 2 if match is None else match)
+        different = checked_score("mismatch", -3 if mismatch is None else mismatch)
         codes = encode_text(folded[0]), encode_text(folded[1])
         return Scoring(scheme_of((same, different), gaps, steps), codes, folded)
     if match is not None or mismatch is not None:
         raise InputError("give either a matrix, or match and mismatch, but not both")
-    table = load_matrix(matrix)
+    table = load_scores(matrix)
     return Scoring(scheme_of(table, gaps, steps), encode_by(table, x, y, ignore_case), folded)
-
-
-def check_gaps(gap_open: Number | Fraction, gap_extend: Number | Fraction) -> None:
-    """Refuse gap scores that were typed as penalties."""
-    for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
-        if number(name, gap) > 0:
-            typed = str(gap).removesuffix(".0")
-            raise InputError(
-                f"{name} is {typed}, but scores are added, so gap scores are zero or negative; "
-                f"did you mean {name}=-{typed}?"
-            )
 
 
 def scheme_of(
     pairs: Matrix | tuple[Number, Number], gaps: tuple[Number, Number], steps: int
 ) -> Scheme:
-    """The scheme of a matrix or of (same, different), for sums of at most `steps` values."""
+    """The scheme of a matrix or of (same, different), for sums of at most `steps` values.
+
+    Those that are infinite must have one sign.
+    """
     width = len(pairs.alphabet) if isinstance(pairs, Matrix) else 0
-    given = pairs.values.ravel().tolist() if isinstance(pairs, Matrix) else pairs
-    values = [*(number("a gap", gap) for gap in gaps), *given]
-    whole = all(isinstance(value, int) for value in values)
-    scale, scaled = _scaled(values, steps + 2, whole)
-    table = array("q", scaled[2:])
-    return Scheme(table, width, table[0], table[-1], (scaled[0], scaled[1]), scale, whole)
+    values = [*gaps, *(_entries(pairs) if isinstance(pairs, Matrix) else pairs)]
+    finite = [value for value in values if abs(value) != math.inf]
+    whole, forbids = all(isinstance(value, int) for value in finite), len(finite) < len(values)
+    steps += 2
+    scale, units = _scaled(finite, steps * stand_in(steps) if forbids else steps, whole)
+    bound = steps * max(map(abs, units.values()), default=0)
+    units |= {math.inf: stand_in(bound), -math.inf: -stand_in(bound)}
+    first, second, *rest = (units[value] for value in values)
+    table = array("q", rest)
+    return Scheme(table, width, table[0], table[-1], (first, second), scale, whole, bound)
 
 
 def encode_by(matrix: Matrix, x: str, y: str, ignore_case: bool) -> tuple[Codes, Codes]:
@@ -116,15 +117,6 @@ def encode_by(matrix: Matrix, x: str, y: str, ignore_case: bool) -> tuple[Codes,
         message = f"the matrix {matrix.name!r} lacks {', '.join(strangers)}; scored as {wildcard}"
         warnings.warn(message, Warning, stacklevel=4)
     return encode_text(x.translate(places)), encode_text(y.translate(places))
-
-
-def number(name: str, value: object) -> Number:
-    """`value` as a plain, finite int or float."""
-    if isinstance(value, Integral):
-        return int(value)
-    if not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
 
 
 def exact(value: Number) -> Fraction:
@@ -158,13 +150,22 @@ def _folded(x: str, y: str) -> tuple[str, str]:
     return x.translate(capitals), y.translate(capitals)
 
 
-def _scaled(values: Sequence[Number], steps: int, whole: bool) -> tuple[int, list[int]]:
+def _entries(matrix: Matrix) -> list[Number]:
+    """The values of a matrix, as ints if only infinities make it one of floats."""
+    values: list[Number] = matrix.values.ravel().tolist()
+    if matrix.values.dtype.kind == "f" and all(math.isinf(v) or v % 1 == 0 for v in values):
+        return [value if math.isinf(value) else int(value) for value in values]
+    return values
+
+
+def _scaled(values: Sequence[Number], terms: int, whole: bool) -> tuple[int, dict[Number, int]]:
+    """A scale that leaves room for a sum of `terms` values, and each value times it."""
     fractions = {value: exact(value) for value in set(values)}
-    room = _LARGEST_SUM // steps // max(Fraction(1, 10**300), *map(abs, fractions.values()))
+    largest = max([Fraction(1, 10**300), *map(abs, fractions.values())])
+    room = _LARGEST_SUM // terms // largest
     scale = math.lcm(*(each.denominator for each in fractions.values()))
     if scale > room:
-        if whole or not room:
+        if whole or room * largest < _LEAST_PRECISION:
             raise LimitError("these scores are too large: their sum could overflow 64 bits")
         scale = room  # Long decimals, such as logarithms, keep as many digits as there is room for.
-    scaled = {value: round(each * scale) for value, each in fractions.items()}
-    return scale, [scaled[value] for value in values]
+    return scale, {value: round(each * scale) for value, each in fractions.items()}

@@ -9,6 +9,7 @@ of O(mn), an alignment of length k costs about O(k^2).
 """
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import product
@@ -19,7 +20,8 @@ from numpy.typing import NDArray
 from adp.io import as_text
 from adp.pairwise import _kernels
 from adp.pairwise.alignment import Alignment
-from adp.pairwise.scheme import Number, Scoring, check_memory, number, scoring_for, with_identities
+from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
+from adp.pairwise.weights import Number, number
 
 Cell = tuple[int, int]
 
@@ -45,7 +47,8 @@ def nonoverlapping_alignments(
     """
     x, y = as_text(x), as_text(y)
     scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
-    return _alignments(x, y, _Table(scoring), number("min_score", min_score))
+    least = min_score if min_score == -math.inf else number("min_score", min_score)
+    return _alignments(x, y, _Table(scoring), least)
 
 
 class _Table:

@@ -1,5 +1,6 @@
 from adp.search.packing import Ints
 
+FORBIDDEN: int
 STOP: int
 PADDING: int
 

@@ -17,8 +17,10 @@ cdef enum:
     STOP_CODE = 31
     # How far apart two hits on a diagonal may be. Sequences are packed farther apart than this.
     REACH = 40
+    # What stands in for a score of -inf.
+    FORBIDDEN_SCORE = -(1 << 24)
 
-STOP, PADDING = STOP_CODE, REACH + 1
+STOP, PADDING, FORBIDDEN = STOP_CODE, REACH + 1, FORBIDDEN_SCORE
 
 
 cdef class Output:

@@ -131,12 +131,19 @@ cdef struct Run:
 
 
 cdef int rescore(Output found, Sides sides, Run run, int64_t least) except -1 nogil:
-    """Report the best part of a diagonal run under the substitution scores."""
-    cdef int64_t score = 0, best = 0
+    """Report the best part of a diagonal run under the substitution scores.
+
+    No extension crosses a forbidden pair, so each side of one has its own best part.
+    """
+    cdef int64_t score = 0, best = 0, pair
     cdef Py_ssize_t k, start = 0, first = 0, end = 0
     for k in range(run.end - run.target):
+        pair = score_at(sides, run.query + k, run.target + k)
+        if pair == FORBIDDEN_SCORE:
+            report(found, Segment(run.query + first, run.target + first, end - first, best), least)
+            best = 0
         start = k if score <= 0 else start
-        score = max(score, 0) + score_at(sides, run.query + k, run.target + k)
+        score = max(score, 0) + pair
         first = start if score > best else first
         end = k + 1 if score > best else end
         best = max(best, score)

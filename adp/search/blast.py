@@ -3,7 +3,7 @@
 import math
 
 from adp.errors import InputError, LimitError
-from adp.pairwise.scheme import number
+from adp.pairwise.weights import number
 from adp.search import _kernels
 from adp.search.alphabets import PROTEIN
 from adp.search.masking import seed_codes

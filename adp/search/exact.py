@@ -3,7 +3,7 @@
 import heapq
 from bisect import bisect_right, insort
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +12,7 @@ from adp.lazy import cached_property
 from adp.search.method import Found, Method, Task
 from adp.search.packing import Ints, Packed, decode
 from adp.search.paths import corners_of
-from adp.search.solvers import aligner, best_path
-
-if TYPE_CHECKING:
-    from adp.solving.solver import Solver
+from adp.search.solvers import Aligners, best_path
 
 # A long target is cut into windows, to fill the lanes and to keep each traceback small.
 _LEAST_OVERLAP, _OVERLAPS_A_WINDOW = 1024, 4
@@ -64,7 +61,7 @@ class Exact(Method):
         gaps = max(0, (ceiling + self.scoring.gap_open) // -self.scoring.gap_extend + 1)
         spans, batch = task.prepared.holding(len(codes) + gaps)
         text = decode(codes, self.alphabet)
-        scores = self._solver.scores(text, batch).astype(np.int64)
+        scores = self._aligners.for_length(len(text)).scores(text, batch).astype(np.int64)
         waiting: dict[int, list[tuple[int, int, int]]] = {}
         for target, start, end, score in np.column_stack([spans, scores])[
             scores >= cutoff
@@ -78,25 +75,26 @@ class Exact(Method):
         self, query: str, target: Ints, heap: list[tuple[int, int, int]], cutoff: int, most: int
     ) -> Iterator[tuple[int, Ints]]:
         """The heap holds stretches by their negated scores, which hold until a part is taken."""
+        solver = self._aligners.for_length(len(query))
         taken: list[tuple[int, int]] = []
         while heap and len(taken) < most:
             negated, start, end = heap[0]
             parts = _free_parts(start, end, taken)
             if parts == [(start, end)]:
-                path = best_path(self._solver(query, decode(target[start:end], self.alphabet)))
+                path = best_path(solver(query, decode(target[start:end], self.alphabet)))
                 path[:, 1] += start
                 insort(taken, corners_of(path)[1::2])
                 yield -negated, path
                 continue
             heapq.heappop(heap)
             for start, end in parts:
-                score = self._solver(query, decode(target[start:end], self.alphabet)).score
+                score = solver(query, decode(target[start:end], self.alphabet)).score
                 if score >= cutoff:
                     heapq.heappush(heap, (-score, start, end))
 
     @cached_property
-    def _solver(self) -> "Solver":
-        return aligner("local", self.scoring)
+    def _aligners(self) -> Aligners:
+        return Aligners("local", self.scoring)
 
 
 def _free_parts(start: int, end: int, taken: list[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -11,9 +11,10 @@ import numpy as np
 import adp
 from adp.errors import InputError
 from adp.io import atomic_write
+from adp.search._kernels import FORBIDDEN
 from adp.search.packing import Floats, Ints, decode
-from adp.search.scoring import FORBIDDEN_GAP, Scoring
-from adp.search.solvers import aligner, best_path
+from adp.search.scoring import Scoring
+from adp.search.solvers import Aligners, best_path
 from adp.settings import cache_folder
 
 # The simulation aligns each of _QUERIES random sequences with _TARGETS others.
@@ -55,7 +56,7 @@ class Gumbel:
 
     def drop_of(self, bits: float) -> int:
         """The fall in score that loses this many bits, within what an X-drop extension can bear."""
-        return min(math.ceil(bits * math.log(2) / self.lambda_), -FORBIDDEN_GAP // 2)
+        return min(math.ceil(bits * math.log(2) / self.lambda_), -FORBIDDEN // 2)
 
 
 def gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
@@ -86,11 +87,14 @@ def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
 
 def ungapped_law(scoring: Scoring) -> Gumbel:
     """The parameters of Karlin and Altschul (1990)."""
-    scores, chances = score_distributions(scoring, *[scoring.frequencies[None]] * 2)
-    scores, chances = scores[chances[0] > 0], chances[0, chances[0] > 0]
+    every_score, every_chance = score_distributions(scoring, *[scoring.frequencies[None]] * 2)
+    occurs = every_chance[0] > 0
+    # A forbidden pair ends an alignment, so it adds nothing to the entropy or to the series.
+    allowed = occurs & (every_score != FORBIDDEN)
+    scores, chances = every_score[allowed], every_chance[0, allowed]
     # At this lambda the best pair alone brings the sum to one, so the root is below it.
     above = -math.log(chances[-1]) / scores[-1]
-    lambda_ = float(solve_lambdas(scores, chances[None], above, steps=60)[0])
+    lambda_ = float(solve_lambdas(every_score[occurs], every_chance[:, occurs], above, steps=60)[0])
     nats = lambda_ * scores
     in_alignments = chances * np.exp(nats)
     entropy = float(in_alignments @ nats)
@@ -137,7 +141,8 @@ def _fitted_law(scoring: Scoring, seed: int) -> Gumbel:
     ungapped = ungapped_law(scoring)
     scores, paces = _simulate(scoring, seed)
     middle, letters_a_unit = float(scores.mean()), float(paces.mean())
-    step = math.gcd(*scoring.standard.ravel().tolist(), scoring.gap_open, scoring.gap_extend)
+    pairs = scoring.standard[scoring.standard != FORBIDDEN]
+    step = math.gcd(*pairs.tolist(), scoring.gap_open, scoring.gap_extend)
     slope, mode = _most_likely(scores, step)
     # An alignment cannot start near the ends, and the higher its score, the less room it has.
     room = _LENGTH - letters_a_unit * middle
@@ -149,7 +154,8 @@ def _fitted_law(scoring: Scoring, seed: int) -> Gumbel:
 
 def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, Floats]:
     """The scores of random pairs, and for some, the letters that each unit of score spans."""
-    random, solver = np.random.default_rng(seed), aligner("local", scoring)
+    random = np.random.default_rng(seed)
+    solver = Aligners("local", scoring).for_length(_LENGTH)
     alphabet = scoring.alphabet
     scores, traced, spans = [], [], []
     for _ in range(_QUERIES):

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from adp.errors import InputError, Warning
-from adp.pairwise.scheme import exact, number
+from adp.pairwise.scheme import exact
+from adp.pairwise.weights import number
 from adp.search import _kernels
 from adp.search.alphabets import DNA, Alphabet
 from adp.search.buckets import in_full_buckets

@@ -2,19 +2,14 @@
 piece. What lies between two pieces is a gap."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adp.lazy import cached_property
 from adp.search import _kernels
 from adp.search.alphabets import Alphabet
 from adp.search.packing import Ints, decode
 from adp.search.scoring import Scoring
-from adp.search.solvers import aligner, best_path
-
-if TYPE_CHECKING:
-    from adp.solving.solver import Solver
+from adp.search.solvers import Aligners, best_path
 
 KINDS = "=XID"
 MATCH, MISMATCH, INSERTION, DELETION = range(4)
@@ -26,6 +21,7 @@ class GapCloser:
     def __init__(self, scoring: Scoring) -> None:
         self.scoring = scoring
         self._best_pair = int(scoring.table.max())
+        self._aligners = Aligners("global", scoring)
 
     def close(self, x: Ints, y: Ints, anchors: Ints) -> Ints:
         """The path through `anchors`, which are in order, do not overlap, and may be empty."""
@@ -41,7 +37,7 @@ class GapCloser:
         for gap in np.flatnonzero(~settled).tolist():
             (i, j), (down, across) = starts[gap].tolist(), sizes[gap].tolist()
             texts = decode(x[i : i + down], alphabet), decode(y[j : j + across], alphabet)
-            result = self._solver(*texts)
+            result = self._aligners.for_length(min(down, across))(*texts)
             # A score costs far less than a traceback, and mostly shows that no gap is needed.
             if level[gap] and result.score == scores[gap]:
                 settled[gap] = True
@@ -55,10 +51,6 @@ class GapCloser:
         """Rows of a kind of column, a count of them and their score."""
         scoring = self.scoring
         return _kernels.column_runs(x, y, scoring.table, scoring.gap_open, scoring.gap_extend, path)
-
-    @cached_property
-    def _solver(self) -> "Solver":
-        return aligner("global", self.scoring)
 
 
 def through(corners: Ints) -> Ints:

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from adp.errors import InputError, Warning
-from adp.io import Matrix, load_matrix
+from adp.io import Matrix
 from adp.lazy import cached_property
-from adp.pairwise.scheme import number
-from adp.search._kernels import STOP, Extender
+from adp.pairwise.weights import checked_score, load_scores, number
+from adp.search._kernels import FORBIDDEN, STOP, Extender
 from adp.search.alphabets import DNA, PROTEIN, Alphabet, alphabet_named
 from adp.search.packing import Floats, Ints
 
 # With these bounds, no sum in an X-drop extension leaves 32 bits.
-_LARGEST, FORBIDDEN_GAP, _STOP_SCORE = 100_000, -(1 << 24), -(1 << 28)
+_LARGEST, _STOP_SCORE = 100_000, -(1 << 28)
 _SCALES = (1, 2, 4, 5, 10, 20, 100, 1000)
 _GAPS = {DNA: (-7, -2), PROTEIN: (-12, -1)}
 
@@ -26,6 +26,7 @@ class Scoring:
 
     The defaults are BLAST's: BLOSUM62 with gaps of -12 and -1 for `"protein"`, and 2, -3, -7 and -2
     for `"DNA"`. With `match` and `mismatch`, an ambiguous letter matches nothing, not even itself.
+    A score of `-inf` forbids a pair, and `gap_open=-inf` is the same as `gapped=False`.
     """
 
     def __init__(
@@ -40,13 +41,16 @@ class Scoring:
         gapped: bool = True,
         frequencies: Mapping[str, float] | None = None,
     ) -> None:
-        self.alphabet, self.gapped = alphabet_named(alphabet), gapped
+        self.alphabet = alphabet_named(alphabet)
         pairs, self._unscored = _pair_scores(self.alphabet, matrix, match, mismatch)
         if not gapped and (gap_open, gap_extend) != (None, None):
             raise InputError("an ungapped search takes no gap scores")
-        values = np.append(pairs, _gap_scores(self.alphabet, gap_open, gap_extend))
-        self.scale, units = _in_whole_units(values)
-        self.gap_open, self.gap_extend = int(units[-2]) if gapped else FORBIDDEN_GAP, int(units[-1])
+        gaps = _gap_scores(self.alphabet, gap_open, gap_extend)
+        self.gapped = gapped and gaps[0] > -math.inf
+        if not self.gapped:
+            gaps = -math.inf, _GAPS[self.alphabet][1]
+        self.scale, units = _in_whole_units(np.append(pairs, gaps))
+        self.gap_open, self.gap_extend = int(units[-2]), int(units[-1])
         self.table: Ints = np.full((STOP + 1, STOP + 1), _STOP_SCORE, np.int32)
         self.table[: len(pairs), : len(pairs)] = units[:-2].reshape(pairs.shape)
         self.frequencies = _frequencies(self.alphabet, frequencies)
@@ -95,11 +99,11 @@ def _pair_scores(
     if matrix is not None and by_identity:
         raise InputError("give either a matrix, or match and mismatch, but not both")
     if matrix is not None or (alphabet is PROTEIN and not by_identity):
-        return _matrix_scores(alphabet, load_matrix("BLOSUM62" if matrix is None else matrix))
-    different = number("mismatch", -3 if mismatch is None else mismatch)
+        return _matrix_scores(alphabet, load_scores("BLOSUM62" if matrix is None else matrix))
+    different = checked_score("mismatch", -3 if mismatch is None else mismatch)
     scores = np.full((len(alphabet.letters),) * 2, float(different))
     standard = np.arange(alphabet.size)
-    scores[standard, standard] = number("match", 2 if match is None else match)
+    scores[standard, standard] = checked_score("match", 2 if match is None else match)
     return scores, []
 
 
@@ -127,7 +131,7 @@ def _gap_scores(
     alphabet: Alphabet, gap_open: float | None, gap_extend: float | None
 ) -> tuple[float, float]:
     for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
-        if gap is not None and number(name, gap) >= 0:
+        if gap is not None and checked_score(name, gap) >= 0:
             raise InputError(
                 f"{name} is {gap:g}, but scores are added, so a search needs negative gap scores. "
                 "A gap of length k scores gap_open + (k - 1) * gap_extend, so BLAST's costs of "
@@ -144,6 +148,8 @@ def _gap_scores(
 
 
 def _in_whole_units(values: Floats) -> tuple[int, Ints]:
+    forbidden = np.isinf(values)
+    values = np.where(forbidden, 0, values)
     largest = float(np.abs(values).max())
     if largest > _LARGEST:
         raise InputError(f"a search takes scores of at most {_LARGEST:,}, not {largest:,.0f}")
@@ -152,10 +158,10 @@ def _in_whole_units(values: Floats) -> tuple[int, Ints]:
         if np.allclose(units, values * scale, rtol=1e-12, atol=0):
             break
     else:
-        if not units[-2:].all():
+        if not (units[-2:].astype(bool) | forbidden[-2:]).all():
             raise InputError(f"a gap's score must be {-1 / scale:g} or lower")
         warnings.warn(f"scores are rounded to multiples of {1 / scale:g}", Warning, stacklevel=3)
-    return scale, units.astype(np.int64)
+    return scale, np.where(forbidden, FORBIDDEN, units).astype(np.int64)
 
 
 def _frequencies(alphabet: Alphabet, given: Mapping[str, float] | None) -> Floats:

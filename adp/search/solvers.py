@@ -1,22 +1,47 @@
 """The generated kernels that a search runs on, and their answers as paths."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import adp
+from adp.search._kernels import FORBIDDEN
 from adp.search.packing import Ints
 from adp.search.scoring import Scoring
 
 if TYPE_CHECKING:
     from adp.solving.solver import Solver
 
+# It needs wider lanes than FORBIDDEN, so only the alignments that need it get it.
+_FORBIDDEN_WHEN_LONG = -(1 << 39)
 
-def aligner(mode: str, scoring: Scoring) -> "Solver":
+
+class Aligners:
     """Affine alignment on one thread, since a search shares out its own work."""
-    # The letters are in their final form, and a peptide such as CU must not be taken for RNA.
-    solver: Solver = adp.aligner(mode, ignore_case=False, **scoring.kernel_parameters)
-    return solver.using(threads=1)
+
+    def __init__(self, mode: str, scoring: Scoring) -> None:
+        self._mode, self._scoring = mode, scoring
+        self._best_pair = int(scoring.table.max())
+        self._solvers: dict[int, Solver] = {}
+
+    def for_length(self, pairs: int) -> "Solver":
+        """A Solver for alignments of so many pairs, whose gain cannot pay for a forbidden step."""
+        forbidden = FORBIDDEN if pairs * self._best_pair < -FORBIDDEN else _FORBIDDEN_WHEN_LONG
+        if forbidden not in self._solvers:
+            self._solvers[forbidden] = self._solver(forbidden)
+        return self._solvers[forbidden]
+
+    def _solver(self, forbidden: int) -> "Solver":
+        scores = dict(self._scoring.kernel_parameters)
+        matrix = scores["matrix"]
+        values = np.where(matrix.values == FORBIDDEN, forbidden, matrix.values)
+        scores["matrix"] = replace(matrix, values=values)
+        if not self._scoring.gapped:
+            scores["gap_open"] = forbidden
+        # The letters are in their final form, and a peptide such as CU must not be taken for RNA.
+        solver: Solver = adp.aligner(self._mode, ignore_case=False, **scores)
+        return solver.using(threads=1)
 
 
 def best_path(result: Any) -> Ints:

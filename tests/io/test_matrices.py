@@ -63,7 +63,9 @@ def test_a_matrix_stays_frozen_through_pickling():
         ("  A C\nA 1 2\nA 1 2\n", "input:3: row 'A' is repeated"),
         (">a\nACGT\n", "input:1: expected a matrix's heading"),
         (";A;C\nA;0,5;1\nC;1;1.000\n", "input:3: '1.000' may be thousands"),
-        ("  A\nA 1e999\n", "finite"),
+        ("  A\nA 1e999\n", "smaller than 2"),
+        ("  A\nA nan\n", "'nan' is not a number"),
+        ({"AA": float("nan")}, "as nan; a score must be a number"),
         ({"AA": 1, "CC": 1}, "no score for 'A' with 'C'"),
         ({"AA": "1"}, "must be a number"),
         ({"ACG": 1}, "pair of single letters"),
@@ -74,6 +76,15 @@ def test_a_matrix_stays_frozen_through_pickling():
 def test_a_malformed_matrix_names_its_fault(given, message):
     with pytest.raises(adp.InputError, match=message):
         load_matrix(io.StringIO(given) if "\n" in str(given) else given)
+
+
+@pytest.mark.parametrize("word", ["inf", "Inf", "Infinity", "\N{INFINITY}"])
+def test_an_infinite_entry_is_read_and_written(word):
+    inf = float("inf")
+    matrix = load_matrix(io.StringIO(f"A C\n-{word} 1\n+{word} {word}\n"))
+    assert matrix.values.tolist() == [[-inf, 1], [inf, inf]]
+    assert matrix == load_matrix({"AA": -inf, "AC": 1, "CA": inf, "CC": inf})
+    assert matrix == load_matrix(io.StringIO(str(matrix)))
 
 
 def test_any_mutation_gives_a_matrix_or_an_error(survives_mutations):
