@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from adp import msa
-from adp.cli.output import NOTHING_ALLOWED, print_json, progress
+from adp.cli.output import print_json, progress
 from adp.errors import InputError
 from adp.io import Record, atomic_write
 from adp.io.sequences import open_sequences
@@ -88,7 +88,7 @@ def command(
         alignment, facts = _aligned(records, method, count, {**options, **limits})
     if alignment is None:
         if output != "-" or tree_output is not None or truth or not (as_json or count):
-            raise InputError(f"{NOTHING_ALLOWED}, so there is no alignment to write or compare")
+            raise InputError("every alignment has a forbidden step, so there is none to write")
         _print_facts({"rows": None}, facts, as_json)
         return
     if tree_output is not None and alignment.tree is None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-NOTHING_ALLOWED = "no solution: every candidate has a forbidden step"
+NOTHING_ALLOWED = "every candidate for this input is impossible"
 
 
 def print_json(value: object) -> None:

@@ -267,7 +267,7 @@ def test_the_verbs_say_when_every_alignment_is_forbidden(cli):
     def printed(*options):
         return cli("align", "AC", "A", "--gap-open", "-inf", "--gap-extend", "-inf", *options)
 
-    message = "no solution: every candidate has a forbidden step"
+    message = "every candidate for this input is impossible"
     assert printed("--count", "--all").stdout == f"score: -inf\ncount: 0\n{message}\n\n"
     found = json.loads(printed("--json").stdout)
     assert (found["score"], found["rows"], found["cigar"]) == (None, None, None)
