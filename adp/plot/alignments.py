@@ -84,7 +84,7 @@ def alignment(
 
 def _family_of(aligned: Any) -> MultipleAlignment:
     if isinstance(aligned, Result) and (aligned := aligned.best) is None:
-        raise InputError("the grammar derives nothing from this input, so there is no alignment")
+        raise InputError("this input has no solution, so there is no alignment")
     if isinstance(aligned, Solution):
         aligned = dict(zip(aligned._problem.lengths, aligned.evaluate("rows"), strict=False))
     elif isinstance(aligned, Alignment):

@@ -57,7 +57,7 @@ def _grammar(solver: Solver) -> Network:
 
 def _derivation(given: Solution | Result | Tree | None) -> Network:
     if isinstance(given, Result) and (given := given.best) is None:
-        raise InputError("the grammar derives nothing from this input, so there is no derivation")
+        raise InputError("this input has no solution, so there is no derivation")
     score = f", score {brief(given.score, 30)}" if isinstance(given, Solution) else ""
     tree = given.tree if isinstance(given, Solution) else given
     root = expect(tree, Tree, "a derivation is a Solution, its tree or a Result")

@@ -149,7 +149,7 @@ def mountain(structure: object, sequence: object = None, *, ax: Axes | None = No
 def _fold_of(given: object, sequence: object) -> _Fold:
     name, letters = "", ""
     if isinstance(given, Result) and (given := given.best) is None:
-        raise InputError("the grammar derives nothing from this input, so there is no structure")
+        raise InputError("this input has no solution, so there is no structure")
     if isinstance(given, Solution):
         first = next(iter(given._problem.shown.values()))
         letters, given = first if isinstance(first, str) else "", given.evaluate("structure")

@@ -60,7 +60,7 @@ def table(
     if values is not None:
         _shade(ax, values, numbered, nonterminal or problem.program.algebra_name)
     if space.graph is None or result.best is None:
-        return finished(ax, "The grammar derives nothing from this input")
+        return finished(ax, "This input has no solution")
     every, first = (
         cells.moves_of(problem.recurrence, plane, steps) - origin
         for steps in (cells.live_steps(space.graph), result.best._steps)

@@ -73,7 +73,7 @@ def shared_alphabet(queries: Sequence[Record], targets: Sequence[Record]) -> Alp
     alphabet = held or asked or DNA
     if asked not in (None, alphabet):
         raise _mismatch("the queries are", asked, alphabet)
-    if alphabet is PROTEIN:
+    if alphabet == PROTEIN:
         for query in queries:
             if len(query.sequence) >= _SURELY_DNA and _guess([query]) is DNA:
                 raise _mismatch(f"the query {query.name!r} is", DNA, alphabet)

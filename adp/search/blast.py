@@ -37,7 +37,7 @@ class Blast(SeededMethod):
     ) -> None:
         super().__init__(significance)
         self.word, self.mask = word_length(word, self.alphabet, dna=9, protein=3), mask
-        is_protein = self.alphabet is PROTEIN
+        is_protein = self.alphabet == PROTEIN
         self.two_hit = is_protein if two_hit is None else two_hit
         self.shortest_query = self.word * (1 + self.two_hit)
         if is_protein:

@@ -35,7 +35,7 @@ class Blat(SeededMethod):
     ) -> None:
         super().__init__(significance)
         self.word = word_length(word, self.alphabet, dna=11, protein=5)
-        default = 2 if self.alphabet is DNA else 1
+        default = 2 if self.alphabet == DNA else 1
         self.min_hits = length_option("min_hits", default if min_hits is None else min_hits)
         self.one_mismatch, self.mask = one_mismatch, mask
         self.shortest_query = (self.min_hits + 1) * self.word - 1

@@ -135,7 +135,7 @@ class Swift(LosslessFilter):
     ) -> None:
         super().__init__(significance)
         self.shortest_query = least = _least_length(min_length, self.alphabet)
-        default = 0.05 if self.alphabet is DNA else 0.15
+        default = 0.05 if self.alphabet == DNA else 0.15
         rate = exact(number("error_rate", default if error_rate is None else error_rate))
         if not 0 < rate < 1:
             raise InputError(f"error_rate must be between 0 and 1, not {error_rate}")
@@ -159,7 +159,7 @@ def _shared(length: int, q: int, errors: int) -> int:
 
 
 def _least_length(given: int | None, alphabet: Alphabet) -> int:
-    default = 50 if alphabet is DNA else 30
+    default = 50 if alphabet == DNA else 30
     return length_option("min_length", default if given is None else given)
 
 

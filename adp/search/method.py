@@ -120,7 +120,7 @@ class SeededMethod(Method):
 
 def word_length(given: int | None, alphabet: Alphabet, *, dna: int, protein: int) -> int:
     if given is None:
-        return dna if alphabet is DNA else protein
+        return dna if alphabet == DNA else protein
     if whole_number("word", given, 1) > alphabet.longest_word:
         raise InputError(
             f"a {alphabet.name} word has at most {alphabet.longest_word} letters, not {given}"

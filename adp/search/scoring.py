@@ -98,7 +98,7 @@ def _pair_scores(
     by_identity = (match, mismatch) != (None, None)
     if matrix is not None and by_identity:
         raise InputError("give either a matrix, or match and mismatch, but not both")
-    if matrix is not None or (alphabet is PROTEIN and not by_identity):
+    if matrix is not None or (alphabet == PROTEIN and not by_identity):
         return _matrix_scores(alphabet, load_scores("BLOSUM62" if matrix is None else matrix))
     different = checked_score("mismatch", -3 if mismatch is None else mismatch)
     scores = np.full((len(alphabet.letters),) * 2, float(different))
@@ -110,7 +110,7 @@ def _pair_scores(
 def _matrix_scores(alphabet: Alphabet, matrix: Matrix) -> tuple[Floats, list[int]]:
     """A letter that the matrix lacks is scored as X or N, or else with the lowest score."""
     known = matrix.alphabet.upper()
-    if alphabet is DNA:
+    if alphabet == DNA:
         if set("EFILPQ") <= set(known):
             raise InputError(
                 f"the matrix {matrix.name} is for proteins, but the sequences are DNA; "
@@ -122,7 +122,7 @@ def _matrix_scores(alphabet: Alphabet, matrix: Matrix) -> tuple[Floats, list[int
         letter = alphabet.letters[rows.argmin()]
         raise InputError(f"the matrix {matrix.name} lacks the {alphabet.name} letter {letter!r}")
     unscored = np.flatnonzero(rows < 0)
-    rows[unscored] = known.find("N" if alphabet is DNA else "X")
+    rows[unscored] = known.find("N" if alphabet == DNA else "X")
     padded = np.pad(matrix.values.astype(float), (0, 1), constant_values=matrix.values.min())
     return padded[np.ix_(rows, rows)], unscored.tolist()
 

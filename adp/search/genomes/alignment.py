@@ -52,7 +52,7 @@ def align_genomes(
         raise InputError(f"an alignment needs two or more genomes, and {len(genomes)} was given")
     if not isinstance(drop, int | float) or not 0 < drop <= 10_000:
         raise InputError(f"drop must be above 0 and at most 10,000 bits, not {drop!r}")
-    if scoring is not None and scoring.alphabet is not DNA:
+    if scoring is not None and scoring.alphabet != DNA:
         raise InputError("genomes need a scoring scheme for DNA")
     # The default gaps cost so much that they hardly change the law, which saves its simulation.
     scheme = scoring or Scoring("DNA")
