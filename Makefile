@@ -32,13 +32,14 @@ soak: $(VENV)/has-test
 golden: $(VENV)/has-test
 	$(BIN)/python -m tests.codegen.test_golden
 
-# mypy does not follow setup.py's mapping of the outer folders, so it reads a tree of links.
+# mypy and import-linter do not follow setup.py's mapping of the outer folders, so they read a copy.
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typing && mkdir -p build/typing/adp
-	cd build/typing/adp && ln -s ../../../adp/* ../../../codegen ../../../grammars ../../../algebras .
+	cp -Rp adp/* codegen grammars algebras build/typing/adp
 	cd build/typing && $(BIN)/mypy --strict --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p adp
+	cd build/typing && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(DATA)

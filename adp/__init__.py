@@ -14,6 +14,7 @@ from adp.errors import (
     LimitError,
     Warning,
 )
+from adp.moved import Forwarder
 
 __version__ = "0.1.0"
 
@@ -45,7 +46,7 @@ __all__ = [
 _HOMES = {
     "Batch": "adp.solving.batch",
     "Result": "adp.solving.result",
-    "Solution": "adp.solving.solution",
+    "Solution": "adp.solutions.solution",
     "Solver": "adp.solving.solver",
     "compile": "adp.solving.solver",
     "load": "adp.solving.solver",
@@ -73,9 +74,9 @@ if TYPE_CHECKING:
     from adp.authoring.checking import check
     from adp.authoring.importing import install_import_hook
     from adp.pairwise.everyday import align, aligner, distance, fold
+    from adp.solutions.solution import Solution
     from adp.solving.batch import Batch
     from adp.solving.result import Result
-    from adp.solving.solution import Solution
     from adp.solving.solver import Solver, compile, load
     from adp.text import find
 else:
@@ -113,3 +114,4 @@ def _installed_folder(here: str) -> str:
 
 if not os.path.isdir(os.path.join(__path__[0], "codegen")):
     __path__[0] = _installed_folder(__path__[0])
+sys.meta_path.append(Forwarder)

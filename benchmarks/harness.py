@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from adp.codegen.toolchain import supported_levels
+from adp.codegen.build.toolchain import supported_levels
 from adp.io import read_sequences
 
 

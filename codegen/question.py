@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
-from adp.analysis.expressions import Expr, walk
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.ir.expressions import Expr, walk
+from adp.ir.recurrence import Algebra, Recurrence
 from adp.language.diagnostics import Location
 from adp.lazy import cached_property
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from adp.analysis import additive, multiplicative
-from adp.analysis.expressions import FLOAT, INT, Expr, choose, mentions, negate
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.ir.expressions import FLOAT, INT, Expr, choose, mentions, negate
+from adp.ir.recurrence import Algebra, Recurrence
 
 BETA = "ensemble.beta"
 CLAMPS = ("at_least", "at_most")

@@ -11,8 +11,8 @@ from functools import cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
-from adp.analysis.expressions import walk
-from adp.solving import axes
+from adp.ir.expressions import walk
+from adp.model import axes
 
 _EXACT = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "max": max, "min": min}
 

@@ -8,9 +8,9 @@ import typer
 
 import adp
 from adp.cli import VERBS
-from adp.solving.ensemble import Ensemble
-from adp.solving.ranking import Solutions
-from adp.solving.tree import Tree
+from adp.solutions.ensembles.ensemble import Ensemble
+from adp.solutions.ranking import Solutions
+from adp.solutions.tree import Tree
 
 PINNED = Path(__file__).with_name("public_names.txt")
 PACKAGES = ["adp", *(f"adp.{name}" for name in ("io", "msa", "pairwise", "plot", "search", "text"))]

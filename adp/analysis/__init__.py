@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from adp.analysis.algebras import resolve_algebras
-from adp.analysis.declarations import global_scope
-from adp.analysis.expressions import walk
 from adp.analysis.order import evaluation_order
-from adp.analysis.recurrence import Recurrence, Track
-from adp.analysis.rules import resolve_grammar
+from adp.analysis.resolution.algebras import resolve_algebras
+from adp.analysis.resolution.declarations import global_scope
+from adp.analysis.resolution.rules import resolve_grammar
+from adp.ir.expressions import walk
+from adp.ir.recurrence import Recurrence, Track
 from adp.language.syntax import Module
 
 

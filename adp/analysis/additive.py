@@ -6,8 +6,8 @@ Such an algebra is a semiring in disguise, which ensembles and most fast schedul
 from collections.abc import Iterator
 from functools import lru_cache, reduce
 
-from adp.analysis.expressions import FLOAT, INT, Expr, add, choose, const, mentions, negate
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.ir.expressions import FLOAT, INT, Expr, add, choose, const, mentions, negate
+from adp.ir.recurrence import Algebra, Recurrence
 
 
 def addends(expr: Expr) -> Iterator[Expr]:

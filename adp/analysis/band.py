@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from adp.analysis.expressions import INT, ZERO, Expr, add, compare, extent, subtract, var
-from adp.analysis.recurrence import Parameter, Recurrence, Rule
 from adp.errors import InputError
+from adp.ir.expressions import INT, ZERO, Expr, add, compare, extent, subtract, var
+from adp.ir.recurrence import Parameter, Recurrence, Rule
 
 BAND = "band.width"
 

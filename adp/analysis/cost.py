@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from adp.analysis.expressions import Expr, variables, walk
-from adp.analysis.recurrence import Nonterminal, Range, Recurrence, Rule, Span
+from adp.ir.expressions import Expr, variables, walk
+from adp.ir.recurrence import Nonterminal, Range, Recurrence, Rule, Span
 
 
 class Order(NamedTuple):

@@ -6,8 +6,8 @@ each parameter or literal times the scale, and `1*` for the scale itself.
 
 from dataclasses import replace
 
-from adp.analysis.expressions import FLOAT, INT, ZERO, Expr, inputs_of, is_zero, mentions
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.ir.expressions import FLOAT, INT, ZERO, Expr, inputs_of, is_zero, mentions
+from adp.ir.recurrence import Algebra, Recurrence
 
 SCALE = "1*"
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from adp.analysis import operations
-from adp.analysis.expressions import (
+from adp.analysis.resolution import type_rules
+from adp.errors import EvaluationError
+from adp.ir.expressions import (
     BOOL,
     FLOAT,
     INT,
@@ -18,8 +19,7 @@ from adp.analysis.expressions import (
     var,
     variables,
 )
-from adp.analysis.recurrence import Range
-from adp.errors import EvaluationError
+from adp.ir.recurrence import Range
 
 _ZERO, _HALF, _ONE = const(0.0), const(0.5), const(1.0)
 _STEPWISE = ("floordiv", "int", "round", "len", "extent")
@@ -94,7 +94,7 @@ def _slopes(expr: Expr) -> list[Expr]:
     if expr.op == "getitem":
         where = expr.location.describe if expr.location else str
         raise EvaluationError(where("the gradient cannot follow a parameter through this index"))
-    whole, a, b = (operations.convert(each, FLOAT) for each in (expr, expr.args[0], expr.args[-1]))
+    whole, a, b = (type_rules.convert(each, FLOAT) for each in (expr, expr.args[0], expr.args[-1]))
     lowered = _times(b, apply("pow", a, apply("sub", b, _ONE)))
     return {
         "float": [_ONE],
@@ -127,7 +127,7 @@ def _member(whole: Expr, position: int) -> Expr:
         whole = _member(whole.args[0], whole.value)
     if whole.op == "if":
         return choose(whole.args[0], *(_member(case, position) for case in whole.args[1:]))
-    return operations.member(whole, position)
+    return type_rules.member(whole, position)
 
 
 def _winner(extreme: Expr) -> Expr:

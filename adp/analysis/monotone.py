@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from adp.analysis import additive, operations
-from adp.analysis.expressions import NUMERIC, TRUE, Expr, mentions
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.analysis import additive
+from adp.analysis.resolution import type_rules
+from adp.ir.expressions import NUMERIC, TRUE, Expr, mentions
+from adp.ir.recurrence import Algebra, Recurrence
 
 
 @lru_cache(maxsize=256)
@@ -25,7 +26,7 @@ def _rises_with(value: Expr, children: list[Expr]) -> bool:
         return all(_rises_with(case, children) for case in value.args[1:])
     if isinstance(value.type, tuple):
         return all(
-            _rises_with(operations.member(value, k), [operations.member(c, k) for c in children])
+            _rises_with(type_rules.member(value, k), [type_rules.member(c, k) for c in children])
             for k in range(len(value.type))
         )
     terms = [_unscaled(each) for each in additive.addends(value) if mentions(each, "child")]

@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 from functools import lru_cache, reduce
 
-from adp.analysis import additive, operations
-from adp.analysis.expressions import (
+from adp.analysis import additive
+from adp.analysis.resolution import type_rules
+from adp.ir.expressions import (
     FLOAT,
     INT,
     TRUE,
@@ -19,7 +20,7 @@ from adp.analysis.expressions import (
     rewrite,
     subtract,
 )
-from adp.analysis.recurrence import Algebra, Recurrence
+from adp.ir.recurrence import Algebra, Recurrence
 
 # Under `max` and `min` a product of zero is still a candidate, so its logarithm must be finite.
 LOG_OF_ZERO = -1e100
@@ -56,7 +57,7 @@ def _split(value: Expr) -> _Split | None:
     if op == "child":
         return [value.value], []
     if op != "mul" and not mentions(value, "child"):
-        return [], [operations.convert(value, FLOAT)] * (value.op != "const" or value.value != 1)
+        return [], [type_rules.convert(value, FLOAT)] * (value.op != "const" or value.value != 1)
     if op == "truediv" and not mentions(args[1], "child"):
         op, args = "mul", (args[0], value.with_args((_ONE, args[1])))
     if op not in ("mul", "if", "add"):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from adp.analysis.expressions import Expr, substitute, var
-from adp.analysis.linear import Linear, difference, inequalities, linear
-from adp.analysis.recurrence import Argument, Group, Rule
-from adp.analysis.rules import Grammar
+from adp.analysis.resolution.rules import Grammar
+from adp.ir.expressions import Expr, substitute, var
+from adp.ir.linear import Linear, difference, inequalities, linear
+from adp.ir.recurrence import Argument, Group, Rule
 
 
 def components(edges: Mapping[int, Iterable[int]]) -> list[tuple[int, ...]]:

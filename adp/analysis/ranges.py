@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adp.analysis.expressions import BOOL, INT, Expr, subtract, var
-from adp.analysis.recurrence import Recurrence, Rule
+from adp.ir.expressions import BOOL, INT, Expr, subtract, var
+from adp.ir.recurrence import Recurrence, Rule
 
 
 class Interval(NamedTuple):

@@ -10,20 +10,21 @@ from pathlib import Path
 
 from adp import cache
 from adp.analysis import additive
-from adp.analysis.expressions import NUMERIC
-from adp.analysis.recurrence import Algebra
-from adp.codegen import kernels, semirings, toolchain
+from adp.codegen import semirings
+from adp.codegen.build import kernels, toolchain
 from adp.codegen.question import Tallies
+from adp.engines.compiled.ensembles import logarithms
+from adp.engines.compiled.plans import Choice, Plan, single_numbers
+from adp.engines.compiled.totals import counting_algebra
 from adp.errors import InputError
+from adp.ir.expressions import NUMERIC
+from adp.ir.recurrence import Algebra
 from adp.language import stored
 from adp.language.loader import builtin_files, read_source
-from adp.solving import marginals
-from adp.solving.compiled.ensembles import logarithms
-from adp.solving.compiled.plans import Choice, Plan, single_numbers
-from adp.solving.compiled.totals import counting_algebra
-from adp.solving.gradient import slope_plan
-from adp.solving.objective import Objective
-from adp.solving.program import Program
+from adp.model.objective import Objective
+from adp.model.program import Program
+from adp.solutions.ensembles import marginals
+from adp.solutions.ensembles.gradient import slope_plan
 
 Progress = Callable[[int], None]
 

@@ -16,7 +16,7 @@ from adp import __version__
 from adp.authoring import package_texts
 from adp.authoring.ahead import Progress, Shipment, every_choice
 from adp.authoring.packages import FORMAT, KERNELS, MANIFEST, read_manifest
-from adp.codegen import toolchain
+from adp.codegen.build import toolchain
 from adp.errors import InputError
 from adp.io import atomic_write
 from adp.language import stored

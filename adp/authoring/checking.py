@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
-from adp import errors
+from adp import engines, errors
 from adp.analysis import monotone
 from adp.authoring import faults
 from adp.authoring.faults import Finding
 from adp.authoring.report import Report
 from adp.authoring.trials import Trial, Trials, Words, shorter
-from adp.solving.graph import Graph
-from adp.solving.problem import Problem
-from adp.solving.program import Program
-from adp.solving.rounding import Tolerance
-from adp.solving.sampling import checked_count
-from adp.solving.solution import printing_algebra
+from adp.engines.interface import Tolerance
+from adp.model.graph import Graph
+from adp.model.problem import Problem
+from adp.model.program import Program
+from adp.solutions.sampling import checked_count
+from adp.solutions.solution import printing_algebra
 from adp.solving.solver import Solver, load
 
 _MEMORY_AN_INPUT = "20M"
@@ -182,7 +182,9 @@ class _Search:
     def _try(self, trial: Trial, tests: list[_Test]) -> dict[_Test, Finding] | None:
         """What each test finds, or None if there is no derivation."""
         problem = self._solver(*trial.inputs, **trial.parameters)._problem
-        tables = problem.tables(problem.program.objective(problem.program.analysed.indifferent))
+        tables = engines.tables(
+            problem, problem.program.objective(problem.program.analysed.indifferent)
+        )
         if tables.score is None:
             return None
         graph = tables.graph(Tolerance())

@@ -9,13 +9,13 @@ from typing import Any, ClassVar
 
 from adp.authoring.trials import Trial
 from adp.errors import LimitError
-from adp.solving.evaluators import Count, Declared, Evaluator
-from adp.solving.graph import Graph
-from adp.solving.problem import Problem
-from adp.solving.products import Lexicographic
-from adp.solving.solution import Solution
-from adp.solving.tabulation import tabulated
-from adp.solving.tree import Tree
+from adp.model.graph import Graph
+from adp.model.problem import Problem
+from adp.solutions.products.evaluators import Count, Declared, Evaluator
+from adp.solutions.products.pairs import Lexicographic
+from adp.solutions.products.tabulation import tabulated
+from adp.solutions.solution import Solution
+from adp.solutions.tree import Tree
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import keyword
 import math
 
 from adp import __version__
-from adp.analysis.recurrence import Parameter, Recurrence
+from adp.ir.recurrence import Parameter, Recurrence
 
 _NUMBERS = {"int": "int", "float": "float", "number": "float", "bool": "bool"}
 _TRACKS = {"int": "_ArrayLike", "float": "_ArrayLike", "token": "_Sequence[_Hashable]"}

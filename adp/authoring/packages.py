@@ -16,8 +16,8 @@ from adp.authoring.importing import GrammarModule
 from adp.errors import InputError
 from adp.language.loader import find_used, load_module, read_source
 from adp.language.syntax import Name
-from adp.solving.options import Options
-from adp.solving.program import Grammar, Program
+from adp.model.options import Options
+from adp.model.program import Grammar, Program
 from adp.solving.solver import Solver
 
 FORMAT = 1

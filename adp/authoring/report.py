@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from adp.authoring.faults import Finding
-from adp.solving import display
+from adp.solutions import display
 
 
 @dataclass

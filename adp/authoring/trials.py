@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adp.analysis import alphabets
-from adp.analysis.expressions import TEXT, inputs_of, walk
-from adp.analysis.recurrence import Algebra, Parameter, Recurrence, Track
-from adp.analysis.symbols import token_literals
-from adp.solving.program import Program
+from adp.analysis.encoding import token_literals
+from adp.ir.expressions import TEXT, inputs_of, walk
+from adp.ir.recurrence import Algebra, Parameter, Recurrence, Track
+from adp.model.program import Program
+from adp.sequences import alphabets
 
 _SYMBOLS: dict[str, Sequence[Any]] = {
     "DNA": "ACGT",

@@ -11,8 +11,8 @@ from adp.cli import pairs
 from adp.cli.alignment_formats import Format, Hit, header, print_hit
 from adp.errors import InputError
 from adp.io import Record, load_matrix, reverse_complement
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.everyday import MODES, aligner
+from adp.sequences.alignment import Alignment
 from adp.solving.solver import Solver
 from adp.text.tables import Strand
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from adp.cli.output import NOTHING_ALLOWED, print_json
 from adp.errors import InputError, warn
 from adp.io import Record, tsv_field
-from adp.pairwise.alignment import Alignment, sam_header
+from adp.sequences.alignment import Alignment, sam_header
 from adp.solving.result import Result
 
 _PLACE_COLUMNS = ("x_start", "x_end", "y_start", "y_end", "identity", "cigar")

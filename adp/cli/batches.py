@@ -7,11 +7,11 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 import adp
-from adp.analysis.expressions import NUMERIC
 from adp.cli.grammar_arguments import Named
 from adp.cli.output import print_json, progress, to_json
 from adp.errors import EvaluationError, InputError
 from adp.io import tsv_field
+from adp.ir.expressions import NUMERIC
 from adp.solving.solver import Solver
 
 _RECORDS_A_CHUNK = 1 << 14

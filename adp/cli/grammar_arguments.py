@@ -9,9 +9,9 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import typer
 
-from adp.analysis.recurrence import Parameter
 from adp.errors import InputError
 from adp.io import read_argument, read_arguments, read_text
+from adp.ir.recurrence import Parameter
 from adp.language.loader import builtin_files
 from adp.solving.solver import Solver, load
 

@@ -13,10 +13,10 @@ import numpy as np
 from adp.cli.output import NOTHING_ALLOWED, to_json
 from adp.errors import InputError
 from adp.io import Matrix
-from adp.solving.alignments import is_alignment
+from adp.solutions.alignments import is_alignment
+from adp.solutions.solution import Solution, printing_algebra
+from adp.solutions.tree import Tree
 from adp.solving.result import Result
-from adp.solving.solution import Solution, printing_algebra
-from adp.solving.tree import Tree
 
 _LARGEST_EXPONENT = 100_000
 _BY_NAME = ("evaluate", "marginals", "table", "through", "additional_cost")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from adp.drawing import draw
 from adp.errors import InputError
 from adp.io import Alphabet, Record, Source, atomic_write, guess_alphabet, read_sequences
 from adp.lazy import cached_property
@@ -130,9 +131,7 @@ class MultipleAlignment:
 
     def plot(self, **options: Any) -> "Figure":
         """The rows in colour, as `adp.plot.alignment` draws them."""
-        from adp import plot
-
-        return plot.alignment(self, **options)
+        return draw("alignment", self, **options)
 
     def format(self, format: str = "fasta") -> str:
         """The text of a `"fasta"`, `"clustal"`, `"stockholm"` or `"phylip"` file."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from adp.drawing import draw
 from adp.errors import InputError
 from adp.io import read_tree
 from adp.lazy import cached_property
@@ -113,9 +114,7 @@ class Tree:
 
     def plot(self, **options: Any) -> "Figure":
         """The tree, as `adp.plot.tree` draws it."""
-        from adp import plot
-
-        return plot.tree(self, **options)
+        return draw("tree", self, **options)
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.names)} leaves>"

@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from adp.pairwise.alignment import Alignment, sam_header
     from adp.pairwise.banded import banded_distance
     from adp.pairwise.conversion import (
         Conversion,
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from adp.pairwise.running_maxima import running_maxima_alignment, running_maxima_score
     from adp.pairwise.sparse import sparse_lcs, sparse_lcs_length
     from adp.pairwise.waterman_eggert import nonoverlapping_alignments
+    from adp.sequences.alignment import Alignment, sam_header
 
 # Each name loads on first use, so that one algorithm never pays for another's imports.
 _NAMES = {

@@ -20,11 +20,11 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.pairwise import _kernels
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.graphs import Dag
 from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
 from adp.pairwise.symbols import Codes
 from adp.pairwise.weights import Number
+from adp.sequences.alignment import Alignment
 from adp.suggestions import unknown
 
 _MODES = ("global", "local", "semiglobal")

@@ -6,7 +6,7 @@ from typing import Any
 
 from adp.errors import InputError
 from adp.io import as_text, read_sequences
-from adp.pairwise.alignment import Alignment
+from adp.sequences.alignment import Alignment
 
 
 def aligned_rows(alignment: Any) -> list[str]:

@@ -13,8 +13,8 @@ from typing import overload
 from adp.errors import InputError, LimitError
 from adp.io import as_text
 from adp.pairwise import _kernels
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.symbols import as_symbols, edit_limit, encode_pair
+from adp.sequences.alignment import Alignment
 from adp.settings import format_size, memory_budget
 from adp.suggestions import unknown
 

@@ -12,9 +12,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adp.errors import InputError
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.rational import Exact, RationalAligner, exact_score, fraction, scored
 from adp.pairwise.weights import check_gaps
+from adp.sequences.alignment import Alignment
 
 
 class NormalizedAlignment(NamedTuple):

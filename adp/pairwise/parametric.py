@@ -14,9 +14,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from adp.drawing import draw
 from adp.errors import InputError
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.rational import Exact, RationalAligner, Score, exact_score, fraction, scored
+from adp.sequences.alignment import Alignment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,9 +57,7 @@ class Polygons(list[Polygon]):
 
     def plot(self, **options: Any) -> "Figure":
         """The tiling, as `adp.plot.polygons` draws it."""
-        from adp import plot
-
-        return plot.polygons(self, **options)
+        return draw("polygons", self, **options)
 
 
 class RayEnd(NamedTuple):

@@ -7,10 +7,10 @@ from numbers import Rational
 
 from adp.errors import InputError, LimitError
 from adp.io import Matrix, as_text
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.everyday import aligner
 from adp.pairwise.scheme import exact
 from adp.pairwise.weights import Number, checked_score, load_scores, number, stand_in
+from adp.sequences.alignment import Alignment
 
 Exact = Number | Fraction
 # The only float is `-inf`, which forbids a step.

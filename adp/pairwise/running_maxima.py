@@ -12,9 +12,9 @@ import math
 
 from adp.io import as_text
 from adp.pairwise import _kernels
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.scheme import check_memory, scoring_for, with_identities
 from adp.pairwise.weights import Number
+from adp.sequences.alignment import Alignment
 
 
 def running_maxima_score(

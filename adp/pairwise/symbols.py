@@ -19,7 +19,7 @@ def as_symbols(value: object) -> Symbols:
     """A list or tuple, or an array or tensor of anything but letters, is tokens; the rest, text."""
     if not isinstance(value, list | tuple | range) and not _is_array_of_tokens(value):
         return as_text(value)
-    from adp.solving.inputs import token_list
+    from adp.model.inputs import token_list
 
     return token_list(cast(Iterable[Any], value))
 

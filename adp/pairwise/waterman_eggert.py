@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 
 from adp.io import as_text
 from adp.pairwise import _kernels
-from adp.pairwise.alignment import Alignment
 from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
 from adp.pairwise.weights import Number, number
+from adp.sequences.alignment import Alignment
 
 Cell = tuple[int, int]
 

@@ -16,7 +16,6 @@ from matplotlib.transforms import Affine2D, AffineDeltaTransform
 
 from adp.errors import InputError
 from adp.msa.alignment import MultipleAlignment
-from adp.pairwise.alignment import Alignment
 from adp.plot.figures import (
     GREY,
     INK,
@@ -28,8 +27,9 @@ from adp.plot.figures import (
     label,
     name_axes,
 )
+from adp.sequences.alignment import Alignment
+from adp.solutions.solution import Solution
 from adp.solving.result import Result
-from adp.solving.solution import Solution
 
 _BASES = {"A": "#7ccf8f", "C": "#7db7ee", "G": "#f7c35f", "TU": "#f28e8a"}
 _RESIDUES = {

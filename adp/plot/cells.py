@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adp.analysis.recurrence import Nonterminal, Recurrence, Rule
 from adp.errors import InputError
+from adp.ir.recurrence import Nonterminal, Recurrence, Rule
+from adp.model.axes import free_slots
+from adp.model.graph import Graph
 from adp.plot.figures import Array
-from adp.solving.axes import free_slots
-from adp.solving.graph import Graph
 
 
 class Axis(NamedTuple):

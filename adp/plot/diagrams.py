@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from adp.errors import InputError
 from adp.plot.figures import counted, expect, label
 from adp.plot.networks import Network, digraph, drawn
-from adp.solving.display import brief
+from adp.solutions.display import brief
+from adp.solutions.solution import Solution
+from adp.solutions.tree import Tree
 from adp.solving.result import Result
-from adp.solving.solution import Solution
 from adp.solving.solver import Solver
-from adp.solving.tree import Tree
 
 _START, _NONTERMINAL, _CUT_OFF, _TERMINAL = "#f7c35f", "#a9cdeb", "#edf1f4", "#fde6b3"
 _WIDEST_RULE = 48

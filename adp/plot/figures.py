@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.io import atomic_write
-from adp.solving.display import shortened
+from adp.solutions.display import shortened
 from adp.suggestions import unknown
 
 Array = NDArray[Any]

@@ -6,12 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 
-from adp.analysis.recurrence import Recurrence, Rule
 from adp.errors import InputError
+from adp.ir.recurrence import Recurrence, Rule
 from adp.plot.figures import expect, finished
 from adp.plot.grids import Side, add_scale, draw_cells, grid_axes, pooled, steps_for
 from adp.plot.tracks import track_names
-from adp.solving.ensemble import Ensemble
+from adp.solutions.ensembles.ensemble import Ensemble
 from adp.suggestions import unknown
 
 _HEAT = LinearSegmentedColormap.from_list(

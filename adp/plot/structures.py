@@ -26,8 +26,8 @@ from adp.plot.figures import (
     label,
     name_axes,
 )
+from adp.solutions.solution import Solution
 from adp.solving.result import Result
-from adp.solving.solution import Solution
 
 _OPENERS = dict(zip(")]}>abcd", "([{<ABCD", strict=True))
 _UNPAIRED = ".-_,:~"

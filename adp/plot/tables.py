@@ -7,6 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
+from adp.model import axes
+from adp.model.problem import Problem
 from adp.plot import cells
 from adp.plot.figures import (
     INK,
@@ -22,9 +24,7 @@ from adp.plot.figures import (
 )
 from adp.plot.grids import Side, add_scale, draw_cells, grid_axes, steps_for
 from adp.plot.tracks import track_names
-from adp.solving import axes
-from adp.solving.display import brief
-from adp.solving.problem import Problem
+from adp.solutions.display import brief
 from adp.solving.result import Result
 
 _SHADES = LinearSegmentedColormap.from_list("table", ["#ffffff", "#dcebf5", "#8fbfe0"])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from adp.errors import InputError
-from adp.solving.problem import Problem
+from adp.model.problem import Problem
 
 
 def track_names(problem: Problem, names: Sequence[str] | None) -> dict[str, str]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from adp.io import tsv_field
-from adp.pairwise.alignment import Alignment, Span
+from adp.sequences.alignment import Alignment, Span
 
 
 @dataclass(frozen=True)

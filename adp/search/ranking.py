@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adp.pairwise.alignment import Alignment
 from adp.search.hits import Hit
 from adp.search.packing import Ints
 from adp.search.paths import INSERTION, GapCloser, cigar_of, corners_of, rows_of
 from adp.search.significance import Evalues
+from adp.sequences.alignment import Alignment
 
 _OTHER_SIDE = str.maketrans("ID", "DI")
 

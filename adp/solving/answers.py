@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from adp.analysis.multiplicative import factors, is_product
+from adp.engines import engine_for
 from adp.errors import EvaluationError, InputError, OutOfRange
 from adp.lazy import cached_property
-from adp.solving import scores
-from adp.solving.engines import engine_for
-from adp.solving.inputs import Encoded
-from adp.solving.problem import Problem
-from adp.solving.program import Program
+from adp.model.inputs import Encoded
+from adp.model.problem import Problem
+from adp.model.program import Program
+from adp.solutions import scores
 
 if TYPE_CHECKING:
     import numpy as np
@@ -83,9 +83,7 @@ class Answers:
     @cached_property
     def total(self) -> int:
         """How many candidates the grammar derives for these inputs."""
-        total: int = engine_for(self._program, self._program.objective("count")).total(
-            self._problem
-        )
+        total: int = engine_for(self._problem).total(self._problem)
         return total
 
     def table(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
@@ -94,7 +92,7 @@ class Answers:
         There is an axis for each start or end that can vary, track by track, then one for each
         index, which counts from the index's lower bound.
         """
-        from adp.solving.axes import presented
+        from adp.model.axes import presented
 
         program, objective = self._program, self._program.main
         number = program.recurrence.nonterminal(nonterminal)
@@ -102,7 +100,7 @@ class Answers:
             raise InputError(
                 f"a table needs an algebra with a choice, and {program.algebra_name!r} has none"
             )
-        engine, problem = engine_for(program, objective), self._problem
+        engine, problem = engine_for(self._problem), self._problem
         if is_product(
             objective.declared, program.recurrence
         ) and self._wide_score.logarithm not in (None, -math.inf):

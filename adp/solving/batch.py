@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.analysis.recurrence import Track
-from adp.analysis.symbols import TokenCodes
+from adp.analysis.encoding import TokenCodes
 from adp.errors import InputError
+from adp.ir.recurrence import Track
 from adp.lazy import cached_property
-from adp.solving import inputs
-from adp.solving.inputs import Encoded
+from adp.model import inputs
+from adp.model.inputs import Encoded
 
 # A part of a file ends at whichever of these comes first.
 _LETTERS_A_PART, _RECORDS_A_PART = 4 << 20, 1 << 16

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from adp.analysis import cost
-from adp.analysis.expressions import type_name
-from adp.analysis.recurrence import Algebra, Nonterminal, Rule, Size
-from adp.codegen import kernels, toolchain
+from adp.codegen.build import kernels, toolchain
 from adp.codegen.question import Question
+from adp.engines.compiled.engine import bit_parallel
+from adp.engines.compiled.plans import Questions, questions_for
 from adp.errors import InputError
-from adp.solving.compiled import bit_parallel
-from adp.solving.compiled.plans import Questions, questions_for
-from adp.solving.program import Program
+from adp.ir.expressions import type_name
+from adp.ir.recurrence import Algebra, Nonterminal, Rule, Size
+from adp.model.program import Program
 
 _LANES = {
     "whole": "16-, 32- or 64-bit integers, the narrowest that hold the scores",

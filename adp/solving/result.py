@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from adp.drawing import draw
 from adp.errors import InputError
 from adp.lazy import cached_property
 from adp.solving.answers import Answers
@@ -12,10 +13,10 @@ if TYPE_CHECKING:
     import numpy as np
     from matplotlib.figure import Figure
 
-    from adp.solving.ensemble import Ensemble
-    from adp.solving.ranking import Solutions
-    from adp.solving.solution import Solution
-    from adp.solving.space import Space
+    from adp.solutions.ensembles.ensemble import Ensemble
+    from adp.solutions.ranking import Solutions
+    from adp.solutions.solution import Solution
+    from adp.solutions.space import Space
 
 
 class Result(Answers):
@@ -29,7 +30,7 @@ class Result(Answers):
 
     @cached_property
     def _space(self) -> Space:
-        from adp.solving.space import Space
+        from adp.solutions.space import Space
 
         return Space(self._problem, self._program.algebra_name)
 
@@ -46,14 +47,14 @@ class Result(Answers):
     @property
     def optimal(self) -> Solutions:
         """All optimal solutions, as a lazy sequence in a stable order."""
-        from adp.solving.ranking import Solutions
+        from adp.solutions.ranking import Solutions
 
         return Solutions(self._space.optimal)
 
     def top(self, k: int) -> Solutions:
         """The `k` best solutions, best first, as a lazy sequence."""
-        from adp.solving.ranking import Solutions
-        from adp.solving.sampling import checked_count
+        from adp.solutions.ranking import Solutions
+        from adp.solutions.sampling import checked_count
 
         return Solutions(self._space.ranked(), checked_count("k", k))
 
@@ -61,7 +62,7 @@ class Result(Answers):
         """Every solution at most `delta` from the optimum, best first, as a lazy sequence."""
         from numbers import Real
 
-        from adp.solving.ranking import Solutions
+        from adp.solutions.ranking import Solutions
 
         if not isinstance(delta, Real) or not float(delta) >= 0:
             raise InputError(f"delta must be a number of 0 or more, not {delta!r}")
@@ -69,7 +70,7 @@ class Result(Answers):
 
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws from the optimal solutions, each exactly uniform."""
-        from adp.solving.sampling import draws, uniform
+        from adp.solutions.sampling import draws, uniform
 
         return draws(n, seed, lambda generator: uniform(self._space.optimal, generator))
 
@@ -79,13 +80,13 @@ class Result(Answers):
         The products are lexicographic `*`, cartesian `%`, Pareto `^`, and `/` for the best of each
         class. Keywords name Python objects for use in a product.
         """
-        from adp.solving.evaluation import evaluate
+        from adp.solutions.evaluation import evaluate
 
         return evaluate(self._problem, self._space, algebra, objects)
 
     def ensemble(self, temperature: float = 1.0) -> Ensemble:
         """All candidates, each weighing `exp(score / temperature)`; under `min`, `-score`."""
-        from adp.solving.ensemble import Ensemble
+        from adp.solutions.ensembles.ensemble import Ensemble
 
         return Ensemble(self._problem, temperature)
 
@@ -94,21 +95,19 @@ class Result(Answers):
 
         Cells that no solution uses are masked.
         """
-        from adp.solving.through import best_through
+        from adp.solutions.through import best_through
 
         return best_through(self._problem, self._space, nonterminal)
 
     def additional_cost(self, nonterminal: str) -> np.ma.MaskedArray[Any, Any]:
         """How far `through` is from the optimum: zero in just the cells of optimal solutions."""
-        from adp.solving.through import additional_cost
+        from adp.solutions.through import additional_cost
 
         return additional_cost(self._problem, self._space, nonterminal)
 
     def plot(self, nonterminal: str | None = None, **options: Any) -> Figure:
         """The table with all optimal paths, as `adp.plot.table` draws it."""
-        from adp import plot
-
-        return plot.table(self, nonterminal, **options)
+        return draw("table", self, nonterminal, **options)
 
     def _score_without_choice(self) -> Any:
         name = self._program.algebra_name
@@ -118,7 +117,7 @@ class Result(Answers):
 
     def _facts(self) -> dict[str, str]:
         """Only an algebra with a choice is sure to have a score that is short and quick."""
-        from adp.solving.display import brief
+        from adp.solutions.display import brief
 
         program = self._program
         facts = {"grammar": program.grammar.name, "algebra": program.algebra_name}
@@ -135,7 +134,7 @@ class Result(Answers):
         return f"{name}: {value}\n{self._shown_solution()}"
 
     def _repr_html_(self) -> str:
-        from adp.solving.display import to_html
+        from adp.solutions.display import to_html
 
         return to_html(self._facts(), self._shown_solution())
 

@@ -6,13 +6,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from adp.drawing import draw
 from adp.errors import InputError
 from adp.language import stored
 from adp.language.diagnostics import Source
 from adp.language.loader import load_module, read_source
-from adp.solving.objective import checked_parameters
-from adp.solving.options import Options
-from adp.solving.program import Grammar, Program
+from adp.model.objective import checked_parameters
+from adp.model.options import Options
+from adp.model.program import Grammar, Program
 from adp.solving.result import Result
 
 if TYPE_CHECKING:
@@ -49,19 +50,19 @@ class Solver:
 
         A plain input is held fixed, and several Batches are zipped.
         """
-        from adp.solving.scoring import joined
+        from adp.solving.batches import joined
 
         return joined(list(self.stream_scores(*inputs, **parameters)))
 
     def stream_scores(self, /, *inputs: Any, **parameters: Any) -> Iterator[NDArray[Any]]:
         """The same as `scores` a part at a time, so that a file is never in memory whole."""
-        from adp.solving.scoring import stream_scores
+        from adp.solving.batches import stream_scores
 
         return stream_scores(self.bind(**parameters)._program, inputs)
 
     def all_against_all(self, batch: Batch, /, **parameters: Any) -> NDArray[Any]:
         """The matrix of scores with member `i` on the first track and member `j` on the second."""
-        from adp.solving.scoring import all_against_all
+        from adp.solving.batches import all_against_all
 
         return all_against_all(self.bind(**parameters)._program, batch)
 
@@ -73,9 +74,7 @@ class Solver:
 
     def plot(self, **options: Any) -> Figure:
         """A diagram of the grammar, as `adp.plot.grammar` draws it."""
-        from adp import plot
-
-        return plot.grammar(self, **options)
+        return draw("grammar", self, **options)
 
     def bind(self, /, **parameters: Any) -> Solver:
         """A new Solver with these parameters set."""
@@ -124,7 +123,7 @@ def compile(source: str, name: str = "<grammar>") -> Solver:
 
 def _solver(source: Source, file: Path | None) -> Solver:
     if stored.is_new(source):
-        from adp.codegen import toolchain
+        from adp.codegen.build import toolchain
 
         toolchain.warm_up()
     return Solver(Program(Grammar(load_module(source, file)), Options(), {}))

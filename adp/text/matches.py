@@ -13,7 +13,7 @@ from adp.text.costs import TOLERANCE, Query
 from adp.text.rows import ListLike
 
 if TYPE_CHECKING:
-    from adp.pairwise.alignment import Alignment
+    from adp.sequences.alignment import Alignment
 
 _BATCH = 4096
 
@@ -58,7 +58,7 @@ class Match(_Span):
     @property
     def alignment(self) -> "Alignment":
         """The pattern, or its reverse complement, over the text. Its score is the distance."""
-        from adp.pairwise.alignment import Alignment
+        from adp.sequences.alignment import Alignment
 
         query, text = self._search.queries[self._sign], self.text
         limit = self.distance * query.scale * (1 + TOLERANCE)

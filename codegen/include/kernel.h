@@ -55,7 +55,7 @@ struct Job {
     void (*emit)(Job *, const int64_t *, Slot, int);
     int wanted;
     Slot goal, final;
-    double relative, absolute; /* see `Tolerance` in adp/solving/rounding.py */
+    double relative, absolute; /* see `Tolerance` in adp/solutions/rounding.py */
     int64_t window[4];
     Crew *crew;
 };

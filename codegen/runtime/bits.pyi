@@ -1,3 +1,3 @@
-from adp.solving.inputs import Codes
+from adp.model.inputs import Codes
 
 def distance(first: Codes, second: Codes, substitutions: bool, vectors: bool = True) -> int: ...

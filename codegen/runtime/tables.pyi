@@ -4,7 +4,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.analysis.recurrence import Item, Step
+from adp.ir.recurrence import Item, Step
 
 class Kernel:
     facts: dict[str, Any]

@@ -6,20 +6,20 @@ back.
 
 from collections.abc import Sequence
 
-from adp.analysis.expressions import Expr, all_of, any_of, compare, negate
-from adp.analysis.linear import Linear
-from adp.analysis.recurrence import Group
-from adp.codegen.lowering.loops import Body, Compute, nest
-from adp.codegen.lowering.program import arrange, hull, scalar_term
-from adp.codegen.lowering.system import Stage, System, Table, Term, variable
-from adp.codegen.lowering.tables import Frame
-from adp.codegen.lowering.terms import lower
+from adp.codegen.cython import entries
+from adp.codegen.cython.candidates import write_candidates
+from adp.codegen.cython.module import Function, Module, kind
+from adp.codegen.cython.scalars import cell
+from adp.codegen.cython.statements import Exact
+from adp.codegen.ir.loops import Body, Compute, nest
+from adp.codegen.ir.system import Stage, System, Table, Term, variable
+from adp.codegen.passes.lowering import lower
+from adp.codegen.passes.rows import arrange, hull, scalar_term
+from adp.codegen.passes.table_design import Frame
 from adp.codegen.question import Question
-from adp.codegen.schedules.candidates import write_candidates
-from adp.codegen.writing import entries
-from adp.codegen.writing.scalars import cell
-from adp.codegen.writing.statements import Exact
-from adp.codegen.writing.text import Function, Module, kind
+from adp.ir.expressions import Expr, all_of, any_of, compare, negate
+from adp.ir.linear import Linear
+from adp.ir.recurrence import Group
 
 
 def generate(question: Question) -> str:

@@ -6,8 +6,8 @@ in a small array. The same step serves a batch, where each lane has inputs of it
 around the step are in strips.pxi and batch.pxi.
 """
 
+from adp.codegen.grids.kernel import GridKernel, cheapest_stencil
 from adp.codegen.question import Question
-from adp.codegen.schedules.grid_kernel import GridKernel, cheapest_stencil
 
 
 def generate(question: Question) -> str:

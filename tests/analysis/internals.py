@@ -9,14 +9,15 @@ from collections import Counter
 from types import SimpleNamespace
 
 import adp
-from adp.analysis import additive, band, cost, linear, monotone, symbols
-from adp.analysis.declarations import global_scope
-from adp.analysis.expressions import NUMERIC, walk
-from adp.analysis.requirements import resolve_requirements
-from adp.analysis.rules import resolve_grammar
-from adp.solving.interpreter import Interpreter
+from adp.analysis import additive, band, cost, encoding, monotone
+from adp.analysis.resolution.declarations import global_scope
+from adp.analysis.resolution.requirements import resolve_requirements
+from adp.analysis.resolution.rules import resolve_grammar
+from adp.ir import linear
+from adp.ir.expressions import NUMERIC, walk
+from adp.model.interpreter import Interpreter
 
-NotEncodable = symbols.NotCompilable
+NotEncodable = encoding.NotCompilable
 band_diagonals = band.diagonals
 
 
@@ -204,8 +205,8 @@ class Encoded:
         )
         recurrence = self._solver._program.recurrence
         (self._rule,), (value,) = recurrence.rules, recurrence.algebra("value").values
-        tokens = symbols.TokenCodes(symbols.token_literals(recurrence))
-        self._expr = symbols.Encoder(recurrence.tracks, self._rule, tokens).number(value)
+        tokens = encoding.TokenCodes(encoding.token_literals(recurrence))
+        self._expr = encoding.Encoder(recurrence.tracks, self._rule, tokens).number(value)
         assert all(node.type in NUMERIC for node in walk(self._expr))
 
     def values(self, *inputs):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import adp
-from adp.solving.compiled.plans import plan_for
+from adp.engines.compiled.plans import plan_for
 
 
 def close(a, b):

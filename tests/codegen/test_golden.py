@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import adp
-from adp.codegen import kernels
-from adp.solving.compiled.plans import questions_for
+from adp.codegen.build import kernels
+from adp.engines.compiled.plans import questions_for
 
 GOLDEN = Path(__file__).with_name("golden")
 EXAMPLES = Path(__file__).parents[2] / "examples"

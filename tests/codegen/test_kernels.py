@@ -14,9 +14,9 @@ from Bio.Align import PairwiseAligner
 
 import adp
 from adp import grammars
-from adp.codegen import kernels
+from adp.codegen.build import kernels
+from adp.engines.compiled.plans import plan_for
 from adp.io import read_sequences
-from adp.solving.compiled.plans import plan_for
 from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel
 from tests.grammars.test_compiled import related
 

@@ -9,9 +9,9 @@ from hypothesis import given
 
 import adp
 from adp import cache, grammars
-from adp.codegen import kernels, toolchain
+from adp.codegen.build import kernels, toolchain
 from adp.codegen.runtime.tables import VALUED
-from adp.solving.compiled import batches, grouping, lockstep
+from adp.engines.compiled import batches, grouping, lockstep
 from tests.codegen import random_grammars
 from tests.codegen.agreement import assert_batches_agree
 from tests.codegen.test_generated_grammars import DRAWS, LENGTHS, bound, drawn_inputs, draws, seeds

@@ -6,9 +6,9 @@ import random
 import pytest
 
 import adp
-from adp.codegen.lowering.fading import fades
-from adp.codegen.schedules.grid_kernel import cheapest_stencil
-from adp.solving.compiled.plans import plan_for
+from adp.codegen.grids.kernel import cheapest_stencil
+from adp.codegen.schedules.striped.proof import fades
+from adp.engines.compiled.plans import plan_for
 from tests.codegen.agreement import last_kernel
 from tests.codegen.test_kernels import DNA, biopython, pair
 

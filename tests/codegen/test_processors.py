@@ -6,8 +6,8 @@ import pytest
 
 import adp
 from adp import grammars
-from adp.codegen.toolchain import supported_levels
-from adp.solving.compiled import lockstep
+from adp.codegen.build.toolchain import supported_levels
+from adp.engines.compiled import lockstep
 from tests.codegen.agreement import assert_agree, close, last_kernel
 from tests.grammars.test_compiled import related
 

@@ -9,7 +9,7 @@ import pytest
 
 import adp
 from adp import grammars
-from adp.solving import batch, scoring
+from adp.solving import batch, batches
 from tests.codegen.agreement import assert_batches_agree
 
 LOCAL = {"mode": "local", "matrix": "BLOSUM62", "gap_open": -11, "gap_extend": -1}
@@ -100,8 +100,8 @@ def test_the_command_line_streams_a_file_of_records(cli, tmp_path):
 def test_a_cluster_loses_nothing_when_a_worker_is_killed(monkeypatch):
     from dask.distributed import Client, LocalCluster
 
-    monkeypatch.setattr(scoring, "_MEMBERS_A_TASK", 50)
-    monkeypatch.setattr(scoring, "_TASKS_OUT", 8)
+    monkeypatch.setattr(batches, "_MEMBERS_A_TASK", 50)
+    monkeypatch.setattr(batches, "_TASKS_OUT", 8)
     solver, members = adp.aligner(**LOCAL), adp.Batch(proteins(2000))
     expected = solver.scores("MKVLAWHEAGKW", members)
     shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}

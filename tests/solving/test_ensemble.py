@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import adp
-from adp.solving import axes
+from adp.model import axes
 from tests import brute_force
 from tests.solving.problems import SOURCES, cases, solver
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import adp
 from adp.pairwise import Alignment
-from adp.solving import derivation
-from adp.solving.solution import Solution
+from adp.solutions import derivation
+from adp.solutions.solution import Solution
 from tests import brute_force
 from tests.solving.problems import cases, solver
 

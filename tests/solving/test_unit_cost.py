@@ -12,8 +12,8 @@ from rapidfuzz.distance import Indel, Levenshtein
 
 import adp
 from adp.codegen.runtime import bits
+from adp.engines.compiled.unit_cost import unit_cost
 from adp.io import read_sequences
-from adp.solving.compiled.unit_cost import unit_cost
 
 # Ways to write the pairs: their alternatives, in which {A} is the child, and their functions.
 PAIRS = [

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from adp.drawing import draw
 from adp.errors import InputError
 from adp.lazy import cached_property
-from adp.pairwise.alignment import Alignment
 from adp.search.packing import Ints
 from adp.search.paths import DELETION, INSERTION, cigar_of
+from adp.sequences.alignment import Alignment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -133,9 +134,7 @@ class GenomeAlignment:
 
     def plot(self, **options: Any) -> "Figure":
         """The blocks as ribbons between the genomes, as `adp.plot.genomes` draws them."""
-        from adp import plot
-
-        return plot.genomes(self, **options)
+        return draw("genomes", self, **options)
 
     def _paf_line(self, block: Block) -> str:
         target, query = block.segments

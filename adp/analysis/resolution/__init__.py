@@ -1,0 +1,1 @@
+"""Resolves the names of a parsed file, and gives each expression its type."""

@@ -1,0 +1,34 @@
+"""What a name can stand for."""
+
+from typing import NamedTuple
+
+from adp.ir.expressions import TEXT, Expr
+from adp.ir.recurrence import SYMBOL_TYPES, Argument, Parameter
+from adp.sequences import alphabets
+
+
+class Binding(NamedTuple):
+    """A value, an argument of the rule, or both; or an array with its first indexes `taken`."""
+
+    value: Expr | None
+    argument: Argument | None = None
+    array: Parameter | None = None
+    taken: tuple[Expr, ...] = ()
+
+    @property
+    def axes(self) -> int:
+        """How many indexes are still needed to reach a number of the array."""
+        if self.array is None:
+            return 0
+        return (2 if self.array.kind == "matrix" else self.array.rank) - len(self.taken)
+
+
+def read_track(name: str, kind: str, start: Expr, end: Expr | None = None) -> Expr:
+    """One symbol of a track or, given an end, a region of it."""
+    symbol_type = SYMBOL_TYPES[kind]
+    if end is None:
+        read = Expr("element", symbol_type, (start,), name)
+    else:
+        region_type = TEXT if symbol_type == TEXT else f"{symbol_type}[]"
+        read = Expr("region", region_type, (start, end), name)
+    return Expr("shown", TEXT, (read,)) if kind in alphabets.CASELESS else read

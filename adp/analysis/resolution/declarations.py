@@ -1,0 +1,118 @@
+"""Checks the inputs and parameters that a module declares."""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from adp.analysis.resolution.scope import Scope
+from adp.ir.expressions import INT, Expr
+from adp.ir.recurrence import SYMBOL_TYPES, Parameter
+from adp.language import limits, syntax
+from adp.language.diagnostics import Location
+from adp.suggestions import unknown
+
+_PARAMETER_KINDS = ("int", "float", "number", "bool", "matrix")
+_LITERAL_TYPES = {"int": (int,), "bool": (bool,), "float": (int, float), "number": (int, float)}
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    **{
+        op: getattr(operator, op)
+        for op in ("add", "sub", "mul", "truediv", "floordiv", "mod", "neg")
+    },
+    **{op: getattr(math, op) for op in ("log", "exp", "sqrt")},
+    "float": float,
+    "pow": operator.pow,
+}
+
+
+def global_scope(module: syntax.Module, alphabet: str | None) -> Scope:
+    """The tracks, parameters and helpers. `alphabet` replaces the kind of each track of letters."""
+    _refuse_clashes(module)
+    if not module.inputs:
+        where = Location(module.source, 0, 1)
+        raise where.error("no input is declared", "add a line such as 'input x: DNA'")
+    if len(module.inputs) > limits.TRACKS:
+        where = module.inputs[limits.TRACKS].name.location
+        raise where.error(f"there are more tracks than the limit of {limits.TRACKS}")
+    for helper in module.helpers:
+        refuse_repeated_names(helper.arguments)
+    return Scope(
+        {each.name.text: _track_kind(each.kind, alphabet) for each in module.inputs},
+        {each.name.text: _parameter(each) for each in module.params},
+        {each.name.text: each for each in module.helpers},
+    )
+
+
+def refuse_repeated_names(names: tuple[syntax.Name, ...]) -> None:
+    seen = set()
+    for name in names:
+        if name.text in seen and name.text != "_":
+            raise name.location.error(f"the name {name.text!r} is used twice", "rename one of them")
+        seen.add(name.text)
+
+
+def _refuse_clashes(module: syntax.Module) -> None:
+    kinds: dict[str, str] = {}
+    for kind, group in (
+        ("track", module.inputs),
+        ("parameter", module.params),
+        ("nonterminal", module.productions),
+    ):
+        for name in (each.name for each in group):
+            if kinds.setdefault(name.text, kind) != kind:
+                problem = f"{name.text!r} names both a {kinds[name.text]} and a {kind}"
+                raise name.location.error(problem, "rename one of them")
+
+
+def _track_kind(kind: syntax.Name, alphabet: str | None) -> str:
+    if kind.text not in SYMBOL_TYPES:
+        hint = f"the input types are {', '.join(SYMBOL_TYPES)}"
+        raise kind.location.error(unknown("input type", kind.text, SYMBOL_TYPES), hint)
+    return alphabet if alphabet and SYMBOL_TYPES[kind.text] == "text" else kind.text
+
+
+def _parameter(declared: syntax.Param) -> Parameter:
+    kind, rank = declared.kind, declared.rank
+    if kind.text not in _PARAMETER_KINDS:
+        hint = "the parameter types are int, float, number, bool, their arrays, and matrix"
+        raise kind.location.error(unknown("parameter type", kind.text, _PARAMETER_KINDS), hint)
+    if rank > (0 if kind.text == "matrix" else limits.ARRAY_RANK):
+        hint = f"an array of numbers has up to {limits.ARRAY_RANK} axes, and a matrix takes none"
+        raise kind.location.error(f"a {kind.text} parameter cannot have {rank} axes", hint)
+    default = _literal(declared.default, kind.text, rank) if declared.default else None
+    return Parameter(declared.name.text, kind.text, rank, default)
+
+
+def _literal(node: syntax.Node, kind: str, rank: int) -> Any:
+    if rank and node.kind == "tuple":
+        rows = tuple(_literal(child, kind, rank - 1) for child in node.children)
+        if rank > 1 and len({len(row) for row in rows}) > 1:
+            raise node.location.error("these rows differ in length", "an array is rectangular")
+        return rows
+    if node.kind == "name" and node.value not in ("True", "False", "inf"):
+        hints = {"matrix": f'write "{node.value}" in quotes', "bool": "write True or False"}
+        hint = hints.get(kind, "write the value itself")
+        raise node.location.error(f"a default is a constant, and {node.value!r} is none", hint)
+    try:
+        literal = None if rank else _folded(Scope({}, {}, {}).value(node))
+    except (ArithmeticError, ValueError, KeyError):
+        hint = "a default may use + - * / // % **, log, exp and sqrt on numbers"
+        raise node.location.error("this default cannot be computed", hint) from None
+    if type(literal) not in _LITERAL_TYPES.get(kind, (str,)):
+        wanted = "a list in brackets" if rank else "a name in quotes" if kind == "matrix" else kind
+        problem = f"wrong type: the default must be {wanted}"
+        raise node.location.error(problem, "change the value or the declared type")
+    return literal
+
+
+def _folded(expr: Expr) -> Any:
+    if expr.op == "const":
+        return expr.value
+    operands = [_folded(each) for each in expr.args]
+    # A power is tried in floats first, which cannot grow without bound.
+    if expr.op == "pow":
+        math.pow(*operands)
+    value = _ARITHMETIC[expr.op](*operands)
+    if value != value or (expr.type == INT and abs(value) >= 1 << 63):
+        raise OverflowError
+    return value

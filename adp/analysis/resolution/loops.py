@@ -1,0 +1,147 @@
+"""Loops inside expressions: `sum`, `min`, `max`, `any`, `all` and `in` over a run of values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from adp.analysis.resolution import type_rules as ops
+from adp.analysis.resolution.bindings import Binding, read_track
+from adp.ir.expressions import (
+    BOOL,
+    INT,
+    ONE,
+    TRUE,
+    ZERO,
+    Expr,
+    add,
+    all_of,
+    choose,
+    compare,
+    const,
+    extent,
+    substitute,
+    var,
+    walk,
+)
+from adp.language.diagnostics import Location
+from adp.language.syntax import Node
+
+if TYPE_CHECKING:
+    from adp.analysis.resolution.scope import Scope
+
+REDUCTIONS = ("sum", "min", "max", "any", "all")
+
+
+class Run(NamedTuple):
+    """The values `at(k)`, for `k` from `low` to `high`, both included."""
+
+    low: Expr
+    high: Expr
+    at: Callable[[Expr], Expr] = lambda position: position
+
+
+def is_range(scope: Scope, node: Node) -> bool:
+    """Whether a node is `low..high` or a call of `range`."""
+    called = node.value.text if node.kind == "call" else None
+    return node.kind == "interval" or (called == "range" and called not in scope.helpers)
+
+
+def run_of(scope: Scope, node: Node) -> Run:
+    """The values of a range, an array's row, a region, a text or a tuple."""
+    if is_range(scope, node):
+        return _whole_numbers(scope, node)
+    if node.kind == "slice" and scope.is_array(node.children[0]):
+        row = _row(scope, node.children[0])
+        start, end = ops.slice_ends(add(row.high, ONE), *scope.slice_bounds(node), node.location)
+        return Run(start, _before(end), row.at)
+    if scope.is_array(node):
+        return _row(scope, node)
+    whole = scope.whole(node)
+    region = whole.args[0] if whole.op == "shown" else whole
+    if region.op == "region":
+        name, kind = region.value, scope.tracks[region.value]
+        return Run(region.args[0], _before(region.args[1]), lambda k: read_track(name, kind, k))
+    last = _before(ops.length(whole, node.location))
+    return Run(ZERO, last, lambda k: ops.subscript(whole, k, node.location))
+
+
+def _before(end: Expr) -> Expr:
+    return const(end.value - 1) if end.op == "const" else add(end, const(-1))
+
+
+def _whole_numbers(scope: Scope, node: Node) -> Run:
+    bounds = [scope.integer(child) for child in node.children]
+    if node.kind == "interval":
+        return Run(bounds[0], bounds[1])
+    if len(bounds) not in (1, 2):
+        hint = "for a step, multiply the variable or add an 'if'"
+        raise node.location.error(f"'range' takes 1 or 2 arguments, not {len(bounds)}", hint)
+    return Run(bounds[0] if bounds[1:] else ZERO, _before(bounds[-1]))
+
+
+def _row(scope: Scope, node: Node) -> Run:
+    binding = scope.binding(node)
+    array, taken = binding.array, binding.taken
+    if array is None or binding.axes != 1 or array.kind == "matrix":
+        hint = "only one row of an array can be run over, as in sum(table[k])"
+        raise node.location.error(f"wrong type: {node.location.text!r} is no row of numbers", hint)
+    last = _before(extent(array.name, len(taken)))
+    return Run(ZERO, last, lambda k: Expr("element", scope.type_of(array), (*taken, k), array.name))
+
+
+def reduced(
+    scope: Scope, function: str, run: Run, body: Callable[[Expr], Expr], where: Location
+) -> Expr:
+    """One of `REDUCTIONS` over `body` of each value."""
+    provisional = scope.fresh_name()
+    each = body(run.at(var(provisional)))
+    if function in ("any", "all"):
+        cases = (ONE, ZERO) if function == "any" else (ZERO, ONE)
+        each = choose(ops.truth(each, where), *cases)
+    each = ops.number(each, where)
+    # A loop holds more loops than any inside it, so this name hides none of theirs.
+    name = f"k.over{sum(node.op == 'over' for node in walk(each))}"
+    parts = (substitute(each, {provisional: var(name)}), run.low, run.high)
+    if function not in ("any", "all"):
+        return Expr("over", each.type, parts, (function, name), where)
+    found = Expr("over", INT, parts, ("sum", name), where)
+    return compare("ne" if function == "any" else "eq", found, ZERO)
+
+
+def generator(scope: Scope, node: Node) -> Expr:
+    """`function(body for name in source if test)`."""
+    (function, name), (body, source, *test) = node.value, node.children
+    if function.text not in REDUCTIONS:
+        hint = "write sum(w[k] for k in 0..n)"
+        raise function.location.error("only sum, min, max, any and all run over a range", hint)
+    if test and function.text in ("min", "max"):
+        hint = "write the condition in the value, as in min(v if v > 0 else inf for v in r)"
+        raise test[0].location.error(f"{function.text} takes no 'if' after its 'for'", hint)
+
+    def each(value: Expr) -> Expr:
+        inner = scope.having({name.text: Binding(value)})
+        if function.text in ("any", "all"):
+            counted, otherwise = inner.condition(body), const(function.text == "all")
+        else:
+            counted = ops.number(inner.value(body), body.location)
+            otherwise = ops.convert(ZERO, counted.type)
+        return choose(inner.condition(test[0]) if test else TRUE, counted, otherwise)
+
+    return reduced(scope, function.text, run_of(scope, source), each, node.location)
+
+
+def membership(scope: Scope, item: Expr, node: Node, where: Location) -> Expr:
+    """`item in node`."""
+    if is_range(scope, node) and item.type in (BOOL, INT):
+        run, item = run_of(scope, node), ops.number(item, where)
+        return all_of([compare("le", run.low, item), compare("le", item, run.high)])
+    if not is_range(scope, node) and not scope.is_array(node):
+        whole = scope.whole(node)
+        if not (isinstance(whole.type, str) and whole.type.endswith("[]")):
+            return ops.membership(item, whole, scope.tracks, where)
+
+    def equal(value: Expr) -> Expr:
+        return ops.comparison("==", item, value, scope.tracks, where)
+
+    return reduced(scope, "any", run_of(scope, node), equal, where)

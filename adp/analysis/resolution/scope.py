@@ -1,0 +1,263 @@
+"""Resolves the names in an expression, inlines helpers, and gives it a type."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
+
+from adp.analysis.resolution import loops
+from adp.analysis.resolution import type_rules as ops
+from adp.analysis.resolution.bindings import Binding, read_track
+from adp.analysis.resolution.functions import FUNCTIONS
+from adp.ir.expressions import (
+    BOOL,
+    FLOAT,
+    INT,
+    TEXT,
+    TOKEN,
+    ZERO,
+    Expr,
+    all_of,
+    any_of,
+    choose,
+    const,
+    extent,
+)
+from adp.ir.recurrence import Parameter
+from adp.language import limits, syntax
+from adp.language.diagnostics import Location
+from adp.language.syntax import Node
+from adp.suggestions import unknown
+
+_CONSTANTS = {"True": const(True), "False": const(False), "inf": const(math.inf)}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The names in sight. Matrix entries and `number` parameters take the type `numbers`.
+
+    `terminals` holds the tracks of which the rule at hand has a symbol or a region. `work` counts
+    the operations that have been lowered.
+    """
+
+    tracks: Mapping[str, str]
+    parameters: Mapping[str, Parameter]
+    helpers: Mapping[str, syntax.Function]
+    numbers: str = FLOAT
+    names: Mapping[str, Binding] = field(default_factory=dict)
+    terminals: frozenset[str] = frozenset()
+    calling: tuple[str, ...] = ()
+    depth: int = 0
+    work: Iterator[int] = field(default_factory=count)
+
+    def having(self, names: Mapping[str, Binding]) -> Scope:
+        arguments = [each.argument for each in names.values() if each.argument]
+        read = (track for each in arguments if each.kind != "child" for track in each.sizes)
+        return replace(self, names={**self.names, **names}, terminals=self.terminals.union(read))
+
+    def fresh_name(self) -> str:
+        return f"fresh.{next(self.work)}"
+
+    def type_of(self, parameter: Parameter) -> str:
+        return self.numbers if parameter.kind in ("number", "matrix") else parameter.kind
+
+    def value(self, node: Node) -> Expr:
+        """One value. The name of a track is refused where it looks like the rule's own symbol."""
+        value = self.whole(node)
+        for track in self.terminals if node.kind == "name" else ():
+            if value == self._track(track):
+                problem = f"{node.value!r} is a whole track, not the part that this rule reads"
+                hint = f"name the argument, as in f(a={track}) if a == ...; or write {track}[:]"
+                raise node.location.error(problem, hint)
+        return value
+
+    def whole(self, node: Node) -> Expr:
+        """A value to measure, index or search, which may well be a whole track."""
+        binding = self.binding(node)
+        if binding.value is not None:
+            return binding.value
+        if binding.array:
+            problem = f"wrong type: {node.location.text!r} is not one value"
+            raise node.location.error(problem, f"it needs {binding.axes} more index(es)")
+        hint = "a guard or an index sees only len, start and end of a nonterminal"
+        raise node.location.error(f"the value of {node.location.text!r} is not known here", hint)
+
+    def integer(self, node: Node) -> Expr:
+        return ops.number(replace(self, numbers=INT).value(node), node.location, INT)
+
+    def condition(self, node: Node) -> Expr:
+        if node.kind in ("and", "or"):
+            return (all_of if node.kind == "and" else any_of)(map(self.condition, node.children))
+        return ops.truth(self.value(node), node.location)
+
+    def binding(self, node: Node) -> Binding:
+        work = next(self.work)
+        if node.kind == "name":
+            return self._name(node.value, node.location)
+        inner = replace(self, depth=self.depth + 1)
+        found = None if self.depth > limits.NESTING else _LOWERINGS[node.kind](inner, node)
+        if isinstance(found, Binding):
+            return found
+        if found is None or found.depth > 2 * limits.NESTING:
+            problem = f"this expression is nested deeper than the limit of {limits.NESTING}"
+            raise node.location.error(problem, "helpers count as if they were written out")
+        if max(found.size, work) > limits.EXPRESSION_NODES:
+            problem = f"the expressions pass the limit of {limits.EXPRESSION_NODES:,} operations"
+            raise node.location.error(problem, "helpers count as if they were written out")
+        return Binding(found)
+
+    def is_array(self, node: Node) -> bool:
+        """Whether a node names an array parameter, or a part of one."""
+        while node.kind in ("index", "slice"):
+            node = node.children[0]
+        return node.kind == "name" and self.binding(node).array is not None
+
+    def slice_bounds(self, node: Node) -> tuple[Expr | None, Expr | None]:
+        given = map(self.integer, node.children[1:])
+        start, end = (next(given) if present else None for present in node.value)
+        return start, end
+
+    def _track(self, name: str) -> Expr:
+        return read_track(name, self.tracks[name], ZERO, extent(name))
+
+    def _name(self, name: str, where: Location) -> Binding:
+        if name in self.names:
+            return self.names[name]
+        if name in self.tracks:
+            return Binding(self._track(name))
+        if parameter := self.parameters.get(name):
+            if parameter.rank or parameter.kind == "matrix":
+                return Binding(None, array=parameter)
+            return Binding(Expr("param", self.type_of(parameter), value=name))
+        if name in _CONSTANTS:
+            return Binding(_CONSTANTS[name])
+        known = [*self.names, *self.tracks, *self.parameters, *_CONSTANTS]
+        hint = "declare it with 'param', or label an argument, as in f(a=x); text takes quotes"
+        raise where.error(unknown("name", name, known), hint)
+
+    def _values(self, node: Node) -> list[Expr]:
+        return [self.value(child) for child in node.children]
+
+    def _conditional(self, node: Node) -> Expr:
+        then, test, otherwise = node.children
+        cases = [self.value(then), self.value(otherwise)]
+        return choose(self.condition(test), *ops.unify(cases, "this condition", node.location))
+
+    def _junction(self, node: Node) -> Expr:
+        operands = ops.unify(self._values(node), f"this '{node.kind}'", node.location)
+        if operands[0].type == BOOL:
+            return all_of(operands) if node.kind == "and" else any_of(operands)
+        result = operands.pop()
+        for operand in reversed(operands):
+            cases = (result, operand) if node.kind == "and" else (operand, result)
+            result = choose(ops.truth(operand, node.location), *cases)
+        return result
+
+    def _compare(self, node: Node) -> Expr:
+        tests, where = [], node.location
+        for operator, (left, right) in zip(node.value, pairwise(node.children), strict=True):
+            if operator in ("in", "not in"):
+                found = loops.membership(self, self.value(left), right, where)
+                tests.append(found if operator == "in" else Expr("not", BOOL, (found,)))
+            else:
+                sides = self.value(left), self.value(right)
+                tests.append(ops.comparison(operator, *sides, self.tracks, where))
+        return all_of(tests)
+
+    def _binary(self, node: Node) -> Expr:
+        left, right = self._values(node)
+        return ops.arithmetic(node.value, left, right, node.location)
+
+    def _unary(self, node: Node) -> Expr:
+        operate = ops.negative if node.value == "-" else ops.number
+        return operate(self.value(node.children[0]), node.location)
+
+    def _tuple(self, node: Node) -> Expr:
+        members = self._values(node)
+        return Expr("tuple", tuple(member.type for member in members), members)
+
+    def _index(self, node: Node) -> Expr | Binding:
+        (whole, *indexes), where = node.children, node.location
+        part = self.binding(whole) if self.is_array(whole) else Binding(None)
+        array, needed = part.array, part.axes or 1
+        if len(indexes) > needed:
+            problem = f"{whole.location.text!r} takes {needed} index(es), not {len(indexes)}"
+            raise where.error(problem, "an array with two axes is declared as int[,]")
+        if array is None:
+            index = self.integer(indexes[0])
+            if whole.kind == "name" and whole.value in self.tracks.keys() - self.names.keys():
+                return ops.subscript(self.whole(whole), index, where)
+            return ops.subscript(
+                subject := self.whole(whole), ops.from_end(subject, index, where), where
+            )
+        taken = part.taken + tuple(
+            self._symbol(index)
+            if array.kind == "matrix"
+            else ops.checked(self.integer(index), extent(array.name, axis), where)
+            for axis, index in enumerate(indexes, len(part.taken))
+        )
+        if len(indexes) < needed:
+            return part._replace(taken=taken)
+        if array.kind == "matrix":
+            return Expr("lookup", self.numbers, taken, array.name, where)
+        return Expr("element", self.type_of(array), taken, array.name)
+
+    def _symbol(self, node: Node) -> Expr:
+        symbol = self.value(node)
+        if symbol.type not in (TEXT, TOKEN):
+            hint = "for numbers, declare an array such as int[,]"
+            raise node.location.error("wrong type: a matrix is indexed by symbols", hint)
+        return ops.folded(symbol, "text", self.tracks) if symbol.type == TEXT else symbol
+
+    def _slice(self, node: Node) -> Expr:
+        if self.is_array(node):
+            hint = "run over it, as in sum(w[i:j]) or max(v for v in w[i:j])"
+            raise node.location.error("wrong type: a slice of an array is not one value", hint)
+        return ops.sliced(self.whole(node.children[0]), *self.slice_bounds(node), node.location)
+
+    def _call(self, node: Node) -> Expr:
+        name, where = node.value
+        if name in self.helpers:
+            return self._inline(self.helpers[name], node)
+        if name not in FUNCTIONS:
+            hint = f"define it with 'def {name}(...) = ...'"
+            raise where.error(unknown("function", name, [*self.helpers, *FUNCTIONS]), hint)
+        function, fewest, most = FUNCTIONS[name]
+        _check_arity(node, fewest, most)
+        return function(self, node)
+
+    def _inline(self, helper: syntax.Function, node: Node) -> Expr:
+        name = helper.name.text
+        if name in self.calling:
+            hint = "only the grammar recurses: make it a nonterminal"
+            raise node.location.error(f"the helper {name!r} calls itself", hint)
+        _check_arity(node, len(helper.arguments), len(helper.arguments))
+        given = zip(helper.arguments, node.children, strict=True)
+        names = {formal.text: self.binding(actual) for formal, actual in given}
+        return replace(self, names=names, calling=(*self.calling, name)).value(helper.body)
+
+
+def _check_arity(call: Node, fewest: int, most: int) -> None:
+    if not fewest <= len(call.children) <= most:
+        wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
+        problem = f"{call.value.text!r} takes {wanted} argument(s), not {len(call.children)}"
+        raise call.location.error(problem, "check the call against the definition")
+
+
+_LOWERINGS: dict[str, Callable[[Scope, Node], Expr | Binding]] = {
+    "constant": lambda _, node: const(node.value),
+    "conditional": Scope._conditional,
+    "and": Scope._junction,
+    "or": Scope._junction,
+    "not": lambda scope, node: Expr("not", BOOL, (scope.condition(node.children[0]),)),
+    "compare": Scope._compare,
+    "binary": Scope._binary,
+    "unary": Scope._unary,
+    "tuple": Scope._tuple,
+    "index": Scope._index,
+    "slice": Scope._slice,
+    "over": loops.generator,
+    "call": Scope._call,
+}

@@ -1,0 +1,1 @@
+"""The compiled engine, which answers with generated kernels."""

@@ -1,0 +1,123 @@
+"""What an engine answers about a problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.ir.expressions import Expr
+from adp.ir.recurrence import Item, Step
+
+if TYPE_CHECKING:
+    from adp.model.graph import Graph
+    from adp.model.objective import Objective
+    from adp.model.problem import Problem
+
+
+class Tolerance(NamedTuple):
+    """Two floats are near if they differ by at most `absolute` plus `relative` of the larger."""
+
+    relative: float = 0.0
+    absolute: float = 0.0
+
+    def ties(self, value: Any, other: Any) -> bool:
+        """Whether two values are equal, but for the rounding of the floats in them."""
+        if type(value) is tuple and type(other) is tuple:
+            return len(value) == len(other) and all(map(self.ties, value, other))
+        if not (isinstance(value, float | Decimal) and isinstance(other, float | Decimal)):
+            return bool(value == other)
+        first, second = float(value), float(other)
+        size = max(abs(first), abs(second))
+        allowed = self.absolute + self.relative * size
+        return first == second or (size < math.inf and abs(first - second) <= allowed)
+
+
+class Tables(Protocol):
+    """The filled tables of one objective, in its own units. Its choice is `max` or `min`."""
+
+    @property
+    def score(self) -> Any:
+        """The value of the root, or None."""
+
+    def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
+        """The best `limit` steps that derive an item from optimal children, with their values.
+
+        The best come first, and equal ones in the order of their steps.
+        """
+
+    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
+        """The steps of the first optimal derivation, a row each, padded with zeros.
+
+        It meets the algebra's `where` conditions if any optimal derivation does.
+        """
+
+    def graph(self, tolerance: Tolerance) -> Graph:
+        """Every optimal step that the root leads to and that meets its `where` condition."""
+
+    def near_graph(
+        self, tolerance: Tolerance, most_steps: int | None
+    ) -> tuple[Graph, NDArray[np.float64]] | None:
+        """For a sum of floats: the same without conditions, and a row of terms for each step.
+
+        It may give None instead of a graph with more than `most_steps`.
+        """
+
+
+class Tally(NamedTuple):
+    """For each step of a rule, add its probability times `amount` to `arrays[array][place]`.
+
+    The expressions read the rule's variables, and are evaluated only for steps that are candidates.
+    """
+
+    rule: int
+    array: int
+    place: tuple[Expr, ...]
+    amount: Expr
+
+
+class Weighted(Protocol):
+    """The inside tables of an additive objective, where a derivation weighs `exp(beta * value)`.
+
+    `beta` applies to the objective's own units, and is negative for `min`.
+    """
+
+    @property
+    def log_z(self) -> float:
+        """The log of the root's weight, or minus infinity."""
+
+    def candidates(self, item: Item) -> list[tuple[float, Step]]:
+        """Each step that derives an item, in order, with the log of the weight that it brings."""
+
+    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
+        """Run the outside pass. The arrays are contiguous zeros, and every place lies in them."""
+
+
+class Engine(Protocol):
+    """A module with these functions. Values are in the objective's own units."""
+
+    def score(self, problem: Problem, objective: Objective) -> Any:
+        """The value of the root, or None."""
+
+    def tables(self, problem: Problem, objective: Objective) -> Tables:
+        """Tables that solutions can be traced back through."""
+
+    def table(
+        self, problem: Problem, objective: Objective, nonterminal: int
+    ) -> np.ma.MaskedArray[Any, Any]:
+        """One nonterminal's values, masked where it has no candidate."""
+
+    def through(
+        self, problem: Problem, objective: Objective, nonterminal: int
+    ) -> np.ma.MaskedArray[Any, Any]:
+        """For an additive objective, the best value of a whole derivation that uses each cell."""
+
+    def total(self, problem: Problem) -> int:
+        """How many derivations there are."""
+
+    def weighted(self, problem: Problem, objective: Objective, beta: float) -> Weighted:
+        """The Boltzmann weights of an additive objective."""

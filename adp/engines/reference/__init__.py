@@ -1,0 +1,1 @@
+"""The reference engine, in plain Python. It defines the answers."""

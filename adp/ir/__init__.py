@@ -1,0 +1,1 @@
+"""The compiler's intermediate form: expressions, the table of operations, and the Recurrence."""

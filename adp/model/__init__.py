@@ -1,0 +1,1 @@
+"""Inputs, parameters, options and objectives: what both engines take."""

@@ -1,0 +1,89 @@
+"""How the items of a nonterminal map to the axes of the array that users get.
+
+Each start or end that can vary is an axis, track by track, and the indexes follow.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp.ir.expressions import Type
+from adp.ir.recurrence import Item, Nonterminal
+from adp.model.objective import Objective
+from adp.model.problem import Problem
+
+DTYPES: dict[Type, type] = {"int": np.int64, "float": np.float64, "bool": np.bool_}
+
+
+def free_slots(nonterminal: Nonterminal) -> list[int]:
+    """The entries of an item that are axes."""
+    anchored = [side.fixed for span in nonterminal.spans for side in (span.before, span.after)]
+    varying = [*(not each for each in anchored), *(True for _ in nonterminal.indexes)]
+    return [1 + k for k, varies in enumerate(varying) if varies]
+
+
+def ranges(problem: Problem, nonterminal: int) -> list[range]:
+    """The values along each axis."""
+    declared = problem.recurrence.nonterminals[nonterminal]
+    ends = [range(problem.lengths[span.track] + 1) for span in declared.spans for _ in range(2)]
+    every = [*ends, *problem.candidates.ranges[nonterminal]]
+    return [every[slot - 1] for slot in free_slots(declared)]
+
+
+def shape(problem: Problem, nonterminal: int) -> list[int]:
+    return [max(0, each.stop - each.start) for each in ranges(problem, nonterminal)]
+
+
+def cells(problem: Problem) -> int:
+    """How many cells all the tables have together."""
+    return sum(math.prod(shape(problem, k)) for k in range(len(problem.recurrence.nonterminals)))
+
+
+def cells_derived_by(
+    problem: Problem, nonterminal: int, steps: NDArray[np.int64]
+) -> NDArray[np.bool_]:
+    """Marks the cells of one table that these steps derive."""
+    declared = problem.recurrence.nonterminals[nonterminal]
+    marked = np.zeros(shape(problem, nonterminal), bool)
+    for number in declared.rules:
+        rule, own = problem.recurrence.rules[number], steps[steps[:, 0] == number]
+        item = [*(end for cuts in rule.cuts.values() for end in (cuts[0], cuts[-1])), *rule.indexes]
+        pairs = zip(free_slots(declared), ranges(problem, nonterminal), strict=True)
+        places = (
+            own[:, 1 + rule.variables.index(item[slot - 1])] - axis.start for slot, axis in pairs
+        )
+        marked[tuple(places)] |= bool(len(own))
+    return marked
+
+
+def to_array(
+    problem: Problem, nonterminal: int, values: Mapping[Item, Any], value_type: Type
+) -> np.ma.MaskedArray[Any, Any]:
+    """One table as an array, masked where there is no candidate."""
+    slots = free_slots(problem.recurrence.nonterminals[nonterminal])
+    starts = [each.start for each in ranges(problem, nonterminal)]
+    cells = {
+        item: value
+        for item, value in values.items()
+        if item[0] == nonterminal and value is not None
+    }
+    huge = value_type == "int" and any(abs(value) >= 2**63 for value in cells.values())
+    dtype = object if huge else DTYPES.get(value_type, object)
+    data: NDArray[Any] = np.zeros(shape(problem, nonterminal), dtype)
+    mask = np.ones(data.shape, bool)
+    for item, value in cells.items():
+        place = tuple(item[slot] - start for slot, start in zip(slots, starts, strict=True))
+        data[place], mask[place] = value, False
+    return np.ma.MaskedArray(data, mask)
+
+
+def presented(
+    objective: Objective, table: np.ma.MaskedArray[Any, Any]
+) -> np.ma.MaskedArray[Any, Any]:
+    """A table in the declared algebra's units. Dividing one with no axis would lose its mask."""
+    return np.ma.MaskedArray(objective.present(table.data), np.ma.getmaskarray(table))

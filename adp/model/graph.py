@@ -1,0 +1,159 @@
+"""A set of derivations as a graph, which can count them and build the one with any rank."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp import settings
+from adp.errors import LimitError
+from adp.ir.recurrence import Item, Recurrence, Step
+from adp.lazy import cached_property
+
+_Node = TypeVar("_Node", bound=Hashable)
+
+_BYTES_AN_EDGE = 500
+
+
+def children_first(
+    goal: Item,
+    solved: Container[Item],
+    steps_of: Callable[[Item], list[Step]],
+    children: Callable[[Step], list[Item]],
+) -> Iterator[tuple[Item, list[Step]]]:
+    """The unsolved items that `goal` leads to, with their steps. The caller solves each in turn."""
+    pending, opened = [goal], dict[Item, list[Step]]()
+    while pending:
+        item = pending.pop()
+        if item in opened:
+            yield item, opened.pop(item)
+        elif item not in solved:
+            opened[item] = steps_of(item)
+            pending += [item, *(child for step in opened[item] for child in children(step))]
+
+
+class Graph:
+    """Nodes are numbered children first, so the root is the last.
+
+    The edges of node `k` are `offsets[k]` up to `offsets[k + 1]`, in the order of solutions. An
+    edge has a row in `steps`, padded with zeros, and a row of nodes in `children`, padded with -1.
+    """
+
+    def __init__(
+        self, offsets: NDArray[np.int64], steps: NDArray[np.int64], children: NDArray[np.int64]
+    ) -> None:
+        self.offsets, self.steps, self.children = offsets, steps, children
+
+    @staticmethod
+    def explored(
+        recurrence: Recurrence,
+        root: _Node,
+        edges: Callable[[_Node], Sequence[tuple[Step, Sequence[_Node]]]],
+        budget: float = math.inf,
+    ) -> Graph:
+        """All that `root` leads to, where `edges` gives the steps of a node and their children."""
+        numbers: dict[_Node, int] = {}
+        opened: dict[_Node, Sequence[tuple[Step, Sequence[_Node]]]] = {}
+        offsets, steps, children = [0], [], []
+        width, arity = recurrence.step_width, recurrence.arity
+        pending, room = [root], budget / _BYTES_AN_EDGE
+        while pending:
+            node = pending.pop()
+            if node in opened:
+                for step, below in opened.pop(node):
+                    steps.append((*step, *[0] * (width - len(step))))
+                    children.append(
+                        (*(numbers[each] for each in below), *[-1] * (arity - len(below)))
+                    )
+                numbers[node] = len(offsets) - 1
+                offsets.append(len(steps))
+            elif node not in numbers:
+                opened[node] = edges(node)
+                if (room := room - len(opened[node])) < 0:
+                    raise LimitError(
+                        "the graph of these solutions passes the memory budget of "
+                        f"{settings.format_size(budget)}; raise ADP_MEMORY"
+                    )
+                pending += [node, *(each for _, below in opened[node] for each in below)]
+        return Graph(
+            np.array(offsets, np.int64),
+            np.array(steps, np.int64).reshape(len(steps), width),
+            np.array(children, np.int64).reshape(len(steps), arity),
+        )
+
+    def restricted(self, kept: NDArray[np.bool_]) -> Graph:
+        """The part that the root reaches through these edges."""
+        from adp.codegen.runtime.paths import reached_nodes
+
+        if kept.all():
+            return self
+        reached = reached_nodes(self.offsets, self.children, kept.view(np.uint8))
+        kept = kept & np.repeat(reached, np.diff(self.offsets))
+        ends = np.concatenate([[0], np.cumsum(kept)])[self.offsets[1:][reached]]
+        numbers = np.append(np.cumsum(reached) - 1, -1)
+        return Graph(np.append(0, ends), self.steps[kept], numbers[self.children[kept]])
+
+    def first(self) -> NDArray[np.int64] | None:
+        """The same as `derivation(0)` without counting, or None if there is no derivation."""
+        from adp.codegen.runtime.paths import first_derivation
+
+        edges = first_derivation(self.offsets, self.children)
+        return self.steps[edges] if edges else None
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The number of derivations of each node. A last 1 serves the padding."""
+        from adp.codegen.runtime.paths import count_derivations
+
+        return count_derivations(self.offsets, self.children)
+
+    @property
+    def count(self) -> int:
+        return self.counts[-2]
+
+    def derivation(self, rank: int) -> NDArray[np.int64]:
+        """The steps, in preorder, of the derivation with this rank, from 0 to `count - 1`."""
+        from adp.codegen.runtime.paths import unrank
+
+        return self.steps[unrank(self.offsets, self.children, self.counts, rank)]
+
+    def rank(self, steps: NDArray[np.int64]) -> int | None:
+        """The inverse of `derivation`, or None if the graph lacks these steps."""
+        if steps.shape[1] != self.steps.shape[1]:
+            return None
+        # Several nodes may offer the same step, so each step first gets every edge that fits.
+        fitting: list[list[tuple[int, int]]] = []
+        pending = [{len(self.offsets) - 2}]
+        for step in steps:
+            if not pending:
+                return None
+            fitting.append([(node, e) for node in pending.pop() for e in self._edges(node, step)])
+            below = self.children[[edge for _, edge in fitting[-1]]].T.tolist()
+            pending += [set(nodes) for nodes in reversed(below) if nodes and nodes[0] >= 0]
+            if not fitting[-1]:
+                return None
+        ranks: list[dict[int, int]] = []
+        for edges in reversed(fitting) if not pending else ():
+            subtrees = [ranks.pop() for child in self.children[edges[0][1]] if child >= 0]
+            ranks.append({})
+            for node, edge in edges:
+                pairs = list(zip(self.children[edge].tolist(), subtrees, strict=False))
+                if all(child in known for child, known in pairs):
+                    rank = 0
+                    for child, known in pairs:
+                        rank = rank * self.counts[child] + known[child]
+                    ranks[-1][node] = rank + self._ways(int(self.offsets[node]), edge)
+        return ranks[0].get(len(self.offsets) - 2) if ranks else None
+
+    def _edges(self, node: int, step: NDArray[np.int64]) -> list[int]:
+        first, end = self.offsets[node : node + 2].tolist()
+        return [first + k for k in np.flatnonzero((self.steps[first:end] == step).all(1)).tolist()]
+
+    def _ways(self, first: int, end: int) -> int:
+        """How many derivations begin with one of these edges."""
+        rows = self.children[first:end].tolist()
+        return sum(math.prod(self.counts[child] for child in row) for row in rows)

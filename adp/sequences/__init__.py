@@ -1,0 +1,1 @@
+"""Alphabets, matrices, scoring schemes and alignments, as plain values."""

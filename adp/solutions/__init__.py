@@ -1,0 +1,1 @@
+"""Counting, ranking, sampling, products and ensembles, over the tables of either engine."""

@@ -1,0 +1,1 @@
+"""Boltzmann ensembles: partition functions, posteriors and gradients."""

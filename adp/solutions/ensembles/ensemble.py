@@ -1,0 +1,196 @@
+"""The Boltzmann ensemble of an additive algebra."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from numbers import Real
+from random import Random
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adp import settings
+from adp.analysis import additive
+from adp.drawing import draw
+from adp.engines import engine_for
+from adp.engines.interface import Weighted
+from adp.errors import EvaluationError, InputError, LimitError, OutOfRange
+from adp.lazy import cached_property
+from adp.model.objective import Objective
+from adp.model.problem import Problem
+from adp.model.program import Program
+from adp.solutions import display
+from adp.solutions.ensembles import marginals
+from adp.solutions.ensembles.cold import ColdWeights
+from adp.solutions.sampling import draws, weighted_derivations
+from adp.solutions.solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STEPS_AT_ONCE = 500_000
+
+_Answer = TypeVar("_Answer")
+
+
+def additive_objective(program: Program, what: str) -> Objective:
+    """The program's objective, if each rule adds a weight to its children's values."""
+    objective = program.main
+    if additive.weights(objective.declared, program.recurrence) is None:
+        raise InputError(
+            f"{what} needs a max or min algebra of numbers in which each function adds a weight "
+            f"to the sum of its nonterminals' values, and {program.algebra_name!r} is not one"
+        )
+    return objective
+
+
+class Partition:
+    """The weights of an objective's candidates: an engine's, or else relative to the optimum."""
+
+    def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
+        self._problem, self._objective, self._beta = problem, objective, beta
+
+    @cached_property
+    def _engine(self) -> Weighted:
+        engine = engine_for(self._problem)
+        weighted: Weighted = engine.weighted(self._problem, self._objective, self._beta)
+        return weighted
+
+    @cached_property
+    def _cold(self) -> ColdWeights:
+        return ColdWeights(self._problem, self._objective, self._beta)
+
+    def ask(self, question: Callable[[Weighted], _Answer]) -> _Answer:
+        if "_cold" not in vars(self):
+            with suppress(OutOfRange):
+                return question(self._engine)
+        return question(self._cold)
+
+    @property
+    def log_z(self) -> float:
+        return self.ask(lambda weighted: float(weighted.log_z))
+
+
+class Ensemble:
+    """Every candidate weighs `exp(score / temperature)`; under `min`, the score is negated.
+
+    Its probability is its share of the whole weight, Z.
+    """
+
+    def __init__(self, problem: Problem, temperature: float) -> None:
+        given: Any = temperature
+        if not isinstance(given, Real) or not 1e-300 < float(given) < math.inf:
+            raise InputError(f"temperature must be a finite number above 0, not {temperature!r}")
+        self._problem, self.temperature = problem, float(temperature)
+        objective = additive_objective(problem.program, "an ensemble")
+        self._objective = objective.unscaled or objective
+        self._beta = (1 if objective.algebra.choice == "max" else -1) / self.temperature
+        self._partition = Partition(problem, self._objective, self._beta)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ensemble, (self._problem, self.temperature)
+
+    @property
+    def log_z(self) -> float:
+        """The natural log of the partition function; minus infinity if nothing is derived."""
+        return self._partition.log_z
+
+    def _has_candidates(self) -> bool:
+        if not self.log_z < math.inf:
+            raise EvaluationError("a candidate's weight is infinite, so there are no probabilities")
+        return self.log_z > -math.inf
+
+    def probability(self, solution: Solution) -> float:
+        """The probability of one solution of these inputs."""
+        score = solution.evaluate(self._problem.program.algebra_name)
+
+        def share(weighted: Weighted) -> float:
+            if isinstance(weighted, ColdWeights):
+                return weighted.probability(solution._steps)
+            return math.exp(self._beta * score - weighted.log_z)
+
+        return self._partition.ask(share) if self._has_candidates() else 0.0
+
+    def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
+        """`n` independent draws, each candidate with its probability."""
+        problem = self._problem
+        bare = Problem(problem.program, problem.inputs)
+
+        def stream(generator: Random) -> Iterator[Solution]:
+            done, together = 0, 1
+            while self._has_candidates():
+                draw = partial(weighted_derivations, problem, n=together, generator=generator)
+                block = self._partition.ask(draw)
+                yield from (Solution(bare, steps) for steps in block)
+                done += together
+                together = max(1, min(n - done, _STEPS_AT_ONCE // len(block[0])))
+
+        return draws(n, seed, stream)
+
+    def marginals(self, function: str, full: bool = False) -> NDArray[np.float64]:
+        """The probability that a function of the grammar is applied, at each place.
+
+        There is an axis for the position of each symbol argument, and for the start and the end of
+        each region. With `full`, there is one for each boundary between arguments that the others
+        do not settle, track by track, and then one for each index.
+        """
+        problem = self._problem
+        tallies, lengths = marginals.layout(problem.recurrence, function, full)
+        run = problem.interpreter(self._objective).function
+        shape = [max(0, *(run(each)((), ()) for each in axis)) for axis in lengths]
+        if (size := 8 * math.prod(shape)) > problem.budget:
+            raise LimitError(
+                f"the marginals of {function!r} have the shape {tuple(shape)} and need "
+                f"{settings.format_size(size)}, past the memory budget of "
+                f"{settings.format_size(problem.budget)}; raise ADP_MEMORY"
+            )
+        array = np.zeros(shape or [1])
+        if size:
+            self._partition.ask(lambda weighted: weighted.tally(tallies, [array]))
+        # Asked last, since the outside pass finds `log_z` on its way.
+        return array.reshape(shape) if self._has_candidates() else np.zeros(shape)
+
+    def gradient(self) -> dict[str, Any]:
+        """The derivative of `log_z` by each parameter: a float, an array or an `adp.io.Matrix`.
+
+        Ints are treated as real numbers. A parameter that only steers guards or indexes gets zero.
+        """
+        from adp.io import Matrix, load_matrix
+        from adp.solutions.ensembles.gradient import expected_slopes
+
+        program, values = self._problem.program, self._objective.values
+        slopes = self._partition.ask(partial(expected_slopes, self._problem, self._objective))
+        if not self._has_candidates():
+            raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
+        gradient: dict[str, Any] = {}
+        for name, parameter in program.recurrence.parameters.items():
+            value = program.parameters.get(name, parameter.default)
+            if value is None or not name.isidentifier():
+                continue
+            if parameter.kind == "matrix":
+                value = load_matrix(value)
+            shape = np.shape(
+                value.values if parameter.kind == "matrix" else values.get(name, value)
+            )
+            slope = self._beta * slopes.get(name, np.zeros(shape)) + 0.0
+            if parameter.kind == "matrix":
+                gradient[name] = Matrix(f"gradient of {name}", value.alphabet, slope)
+            else:
+                gradient[name] = slope if shape else float(slope)
+        return gradient
+
+    def plot(self, function: str | None = None, **options: Any) -> Figure:
+        """A heat map of `marginals(function)`, as `adp.plot.posterior` draws it."""
+        return draw("posterior", self, function, **options)
+
+    def __repr__(self) -> str:
+        name = self._problem.program.grammar.name
+        return f"<Ensemble of {name}: temperature={self.temperature:g} log_z={self.log_z:.10g}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"temperature": f"{self.temperature:g}", "log_z": f"{self.log_z:.10g}"}
+        return display.to_html(facts, "")

@@ -1,0 +1,1 @@
+"""Algebras and their products, evaluated over a graph of derivations."""

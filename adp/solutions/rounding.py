@@ -1,0 +1,87 @@
+"""How far rounding can move a float in a table, and so which values may count as equal."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import lru_cache, reduce
+from typing import TYPE_CHECKING
+
+from adp import engines
+from adp.analysis import additive, monotone
+from adp.analysis.ranges import Ranges
+from adp.engines.interface import Tolerance
+from adp.ir.expressions import FLOAT, Expr, add, const, negate
+from adp.ir.recurrence import Algebra, Recurrence
+
+if TYPE_CHECKING:
+    from adp.model.objective import Objective
+    from adp.model.problem import Problem
+
+EPSILON = 2.0**-52
+# A weight such as `log(p * q)` is taken to be right to within this share of itself.
+WEIGHT_ERROR_BITS = 50
+# A bound on the gains that passes the optimum by more than this is worth a kernel to tighten.
+_LOOSE = 2.0**24
+
+
+def of_evaluation(problem: Problem, algebra: Algebra | None = None) -> Tolerance:
+    """The usual rounding of one solution's value, which grows as the root of its length."""
+    if algebra is not None and monotone.is_bottleneck(algebra, problem.recurrence):
+        return Tolerance()
+    return Tolerance(EPSILON * (4 + math.sqrt(sum(problem.lengths.values()))))
+
+
+def of_sums(problem: Problem, objective: Objective, optimum: float) -> Tolerance:
+    """A proved bound on how far a step of an optimal solution can seem to fall short of its cell.
+
+    A sum of n terms is wrong by at most n roundings of the sum of their magnitudes. That sum is
+    the magnitude of the cell's value, plus twice what the terms of the opposite sign cancel.
+    """
+    recurrence, algebra = problem.recurrence, objective.algebra
+    numbers = {name: each.codes for name, each in zip(problem.lengths, problem.inputs, strict=True)}
+    ranges, terms = Ranges({**objective.values, **numbers}), additive.terms(algebra, recurrence)
+    highest = lowest = 0.0
+    for rule, own in zip(recurrence.rules, terms, strict=True):
+        known = ranges.of_variables(recurrence, rule)
+        bounds = [ranges.of(each, known) for each in own]
+        highest = max(highest, sum(max(0, each.high) for each in bounds))
+        lowest = max(lowest, sum(max(0, -each.low) for each in bounds))
+    steps = _most_steps(problem)
+    cancelled = steps * min(highest, lowest)
+    if not cancelled <= _LOOSE * (abs(optimum) + steps):
+        gains = problem.program.objective(_gains(algebra, recurrence))
+        cancelled = engines.score(problem, gains.unscaled or gains)
+    additions = steps * (max(map(len, terms)) + recurrence.arity)
+    relative = EPSILON * additions + 4 * 2.0**-WEIGHT_ERROR_BITS
+    return Tolerance(relative, relative * 2 * cancelled)
+
+
+@lru_cache(maxsize=64)
+def _gains(algebra: Algebra, recurrence: Recurrence) -> Algebra:
+    """Its optimum is the most that the favourable terms of one derivation add up to."""
+    values = []
+    for rule, own in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
+        children = [Expr("child", FLOAT, value=k) for k in range(len(rule.children))]
+        signed = own if algebra.choice == "max" else map(negate, own)
+        parts = [Expr("max", FLOAT, (const(0.0), each)) for each in signed]
+        values.append(reduce(add, [*children, *parts], const(0.0)))
+    return replace(algebra, choice="max", values=tuple(values), whole_numbers=False)
+
+
+def _most_steps(problem: Problem) -> float:
+    """A bound on the steps of a derivation that uses no cell twice."""
+    recurrence = problem.recurrence
+    # The most steps that each nonterminal can take without a symbol of its own.
+    idle = [0.0] * len(recurrence.nonterminals)
+    for group in (group for stage in recurrence.stages for group in stage):
+        for member in group.members:
+            rules = (recurrence.rules[k] for k in recurrence.nonterminals[member].rules)
+            silent = (rule for rule in rules if not rule.consumes_a_symbol)
+            below = (sum(idle[child.nonterminal] for child in rule.children) for rule in silent)
+            idle[member] = 1 + max(below, default=0)
+        for member in group.members if group.descending else ():
+            own = problem.candidates.ranges[member]
+            idle[member] *= len(group.members) * math.prod(max(1, r.stop - r.start) for r in own)
+    branches = 1 if recurrence.arity < 2 else 2 * recurrence.arity
+    return (sum(problem.lengths.values()) + 1) * branches * max(idle)

@@ -1,0 +1,354 @@
+"""Writes statements in the arithmetic of lanes.h, forwards and for the outside pass."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+
+from adp.codegen.cython.module import Function, Module
+from adp.codegen.cython.runs import ArrayRun
+from adp.codegen.cython.scalars import (
+    cell,
+    element_address,
+    limits,
+    position,
+    scalar,
+)
+from adp.codegen.cython.statements import Statements
+from adp.codegen.ir.loops import (
+    Apply,
+    Compute,
+    Journal,
+    Line,
+    Replay,
+    Sieve,
+    Span,
+    Sweep,
+    Tabulate,
+)
+from adp.codegen.ir.system import Cell, Table, Term, number, variable
+from adp.codegen.passes.lanewise import Bound, combined, leaf
+from adp.codegen.schedules.sweeps.tiles import SHORTEST, SLOT
+from adp.ir.expressions import BOOL, Expr, var
+from adp.ir.linear import linear
+
+
+def into_lane(f: Function, node: Expr) -> str:
+    """A leaf's value as one lane. A weight of an ensemble has still to be lifted."""
+    text = scalar(f, node.args[0])
+    return f"flag({text})" if node.value == "flag" else f"{node.value}(job, {text})"
+
+
+def vector(expr: Expr, read: Callable[[Expr], str]) -> str:
+    """An expression from `lanewise.split`, where `read` gives the vector of each leaf."""
+    if expr.op == "leaf":
+        return read(expr)
+    if expr.op == "if" and (test := expr.args[0]).op in ("eq", "ne") and test.args[0].type != BOOL:
+        cases = expr.args[1:] if test.op == "eq" else expr.args[:0:-1]
+        return f"vector_if_eq({', '.join(vector(each, read) for each in (*test.args, *cases))})"
+    args = [vector(each, read) for each in expr.args]
+    if expr.op == "float":
+        return args[0]
+    if expr.op in ("eq", "ne") and expr.args[0].type == BOOL:
+        different = f"vector_xor({', '.join(args)})"
+        return different if expr.op == "ne" else f"vector_not({different})"
+    if expr.op in ("and", "or"):
+        return folded(f"vector_{expr.op}", args)
+    return f"vector_{expr.op}({', '.join(args)})"
+
+
+def folded(function: str, operands: Sequence[str]) -> str:
+    return reduce(lambda a, b: f"{function}({a}, {b})", operands)
+
+
+def write_heaviest(module: Module, bound: Bound) -> None:
+    """The function that bounds the weight of one candidate, and all that leads to it."""
+    with module.function("double", "heaviest") as f:
+        powers = [" * ".join([str(c), *["job.largest"] * k]) for k, c in enumerate(bound) if c]
+        f.line(f"return {' + '.join(powers) or 0}")
+
+
+class Inside(Statements):
+    """`PARTS` is the most operands that a candidate has."""
+
+    def weight(self, term: Term) -> list[str]:
+        if not term.weights:
+            return []
+        amount = leaf(combined(term.weights, self.f.module.question.semiring))
+        return [self.lifted(amount)]
+
+    def lifted(self, node: Expr) -> str:
+        lifts = node.value == "weight" and self.f.module.question.semiring == "exponential"
+        return f"lift({into_lane(self.f, node)})" if lifts else into_lane(self.f, node)
+
+    def compute(self, compute: Compute) -> None:
+        f = self.f
+        f.assign("best", "lane", cell(f, compute.cell) if compute.seeded else "NONE")
+        self.write(compute.body)
+        f.line(
+            f"{cell(f, compute.cell)} = {'settle(job, best, PARTS)' if compute.final else 'best'}"
+        )
+
+    @contextmanager
+    def having(self, term: Term, children: Sequence[int]) -> Iterator[list[str]]:
+        """Reads these children, and goes on where they all have a value."""
+        self.name_rule(term)
+        parts = [
+            self.f.assign(f"part{k}", "lane", cell(self.f, term.children[k])) for k in children
+        ]
+        with self.provided([*(f"{each} != NONE" for each in parts), *term.late_guards]):
+            yield parts
+
+    def apply(self, apply: Apply) -> None:
+        self.check_order(apply)
+        with self.having(apply.term, range(len(apply.term.children))) as parts:
+            candidate = folded("times", [*parts, *self.weight(apply.term)] or ["UNIT"])
+            self.f.line(f"best = plus(best, {candidate})")
+
+    @contextmanager
+    def run(self, span: Span) -> Iterator[None]:
+        """Sets the variable to the start of a run and `count` to its length, if it is not empty."""
+        first, end = limits(self.f, *span)
+        name = self.f.variable(span.variable)
+        self.f.line(f"{name} = {self.f.assign('first', 'int64_t', first)}")
+        self.f.assign("count", "int64_t", f"{end} - first")
+        with self.f.block("if count > 0"):
+            yield
+
+    @contextmanager
+    def each_cell(self, span: Span) -> Iterator[None]:
+        """A scalar loop over the current run, in which `k` counts from zero."""
+        name = self.f.variable(span.variable)
+        with self.f.block(f"for {self.f.local('k', 'int64_t')} in range(count)"):
+            self.f.line(f"{name} = first + k")
+            yield
+        self.f.line(f"{name} = first")
+
+    @contextmanager
+    def each_vector(self) -> Iterator[None]:
+        self.f.assign("k", "int64_t", "0")
+        with self.f.block("while k < count"):
+            yield
+            self.f.line("k += LANES")
+
+    def line(self, line: Line) -> None:
+        with self.run(line.span):
+            where = f"&{cell(self.f, line.cell)}, count"
+            self.f.line(
+                f"clear_line({where})"
+                if line.action == "clear"
+                else f"settle_line(job, {where}, PARTS)"
+            )
+
+    def tabulate(self, tabulate: Tabulate) -> None:
+        with self.run(tabulate.span):
+            self.spend("count")
+            self.fill(tabulate)
+
+    def fill(self, tabulate: Tabulate) -> None:
+        self.f.assign("filled", "lane *", f"&{cell(self.f, tabulate.cell)}")
+        if run := ArrayRun.of(self.f, tabulate.leaf):
+            name, start = self.f.variable(tabulate.span.variable), run.begin(self.f)
+            self.f.line(f"{name} = first + count - 1")
+            run.finish(self.f, start, "filled", "count")
+            self.f.line(f"{name} = first")
+        else:
+            with self.each_cell(tabulate.span):
+                self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
+        if tabulate.leaf.value == "weight" and self.f.module.question.semiring == "exponential":
+            self.f.line("lift_line(filled, count)")
+
+    def sweep(self, sweep: Sweep) -> None:
+        f = self.f
+        with self.running(sweep) as steady, self.provided(self.improves(sweep, steady)):
+            with self.candidates(sweep, steady) as candidate:
+                f.line(f"offer(target + k, {candidate}, count - k)")
+            if sweep.journal:
+                source = next((f"source{k} - first" for k in self.movers(sweep)), "NULL")
+                f.line(f"note({self.entries(sweep.journal)}, {source}, {steady or 'UNIT'})")
+
+    def sieve(self, sieve: Sieve) -> None:
+        f = self.f
+        f.assign("found", "int64_t", "0")
+        f.local("chosen", "int64_t chosen[WINDOW]")
+        with self.running(sieve.trial) as steady, self.candidates(sieve.trial, steady) as candidate:
+            f.line(f"found += sift(chosen + found, first + k, target + k, {candidate}, count - k)")
+        with f.block(f"for {f.local('q', 'int64_t')} in range(found)"):
+            f.line(f"{f.variable(sieve.trial.span.variable)} = chosen[q]")
+            f.line(f"{f.variable(sieve.split)} = {position(f, sieve.at)}")
+            self.write(sieve.body)
+
+    @contextmanager
+    def running(self, sweep: Sweep) -> Iterator[str]:
+        """Goes on where the sweep has cells. Gives the product of what is steady, if any."""
+        with self.having(sweep.term, self.steady(sweep)) as parts, self.run(sweep.span):
+            steady = [*parts, *self.weight(sweep.term)]
+            yield self.f.assign("steady", "lane", folded("times", steady)) if steady else ""
+
+    @contextmanager
+    def candidates(self, sweep: Sweep, steady: str) -> Iterator[str]:
+        """Loops over the vectors of a run, and gives the candidates for those at `target + k`."""
+        weights, mask = self.prepare(sweep)
+        children = self.moving(sweep)
+        self.f.assign("target", "lane *", f"&{cell(self.f, sweep.term.target)}")
+        with self.each_vector():
+            product = [folded("vector_times", list(children.values()))] if children else []
+            product += [f"splat({steady})"] * bool(steady) + weights
+            candidate = folded("vector_weigh", product or ["splat(UNIT)"])
+            yield f"keep({mask}, {candidate})" if mask else candidate
+
+    def entries(self, journal: Journal) -> str:
+        """Where the current row's part of a journal begins."""
+        self.f.module.elements[journal.table] = "Entry"
+        return f"&{cell(self.f, Cell(journal.table, (variable(SLOT), number(0))))}"
+
+    def replay(self, replay: Replay) -> None:
+        f = self.f
+        f.assign("journal", "Entry *", self.entries(replay.journal))
+        with f.block(f"if {f.variable(SHORTEST)} <= 0"):
+            f.line("journal.count = 0")
+        with f.block("elif journal.count"), self.run(replay.span):
+            self.spend("count * journal.count")
+            target = f"&{cell(f, replay.target)}"
+            f.line(
+                f"replay(journal, {target}, first, count)"
+                if replay.journal.moving
+                else f"replay_factors(journal, {target}, count)"
+            )
+
+    def improves(self, sweep: Sweep, steady: str) -> list[str]:
+        if sweep.prefix is None:
+            return []
+        f, prefix = self.f, sweep.term.children[sweep.prefix]
+        empty = f.assign("empty", "lane", cell(f, prefix))
+        gain = f"times({empty}, {steady})" if steady else empty
+        tests = [f"{position(f, prefix.at[-1])} != 0", f"{empty} == NONE"]
+        tests.append(f"{gain} > {cell(f, sweep.term.target)}")
+        return [f"({') | ('.join(tests)})"]
+
+    def movers(self, sweep: Sweep) -> list[int]:
+        return sweep.term.moving_with(sweep.span.variable)
+
+    def steady(self, sweep: Sweep) -> list[int]:
+        """The children that stay the same along the run."""
+        return [k for k in range(len(sweep.term.children)) if k not in self.movers(sweep)]
+
+    def moving(self, sweep: Sweep) -> dict[int, str]:
+        """The vector of each other child."""
+        f = self.f
+        starts = {k: f"&{cell(f, sweep.term.children[k])}" for k in self.movers(sweep)}
+        return {
+            k: f"take({f.assign(f'source{k}', 'lane *', start)} + k, count - k)"
+            for k, start in starts.items()
+        }
+
+    def prepare(self, sweep: Sweep) -> tuple[list[str], str]:
+        """Fills the buffers, and gives the vectors of the weights and of the mask, if any."""
+        f, names = self.f, dict[Expr, str]()
+        self.spend("count")
+        for buffer in sweep.buffers:
+            self.fill(buffer)
+
+        def read(node: Expr) -> str:
+            if node not in names:
+                inner, k = node.args[0], len(names)
+                if inner.op == "cell":
+                    start = cell(f, Cell(inner.value, tuple(map(linear, inner.args))))
+                    names[node] = f"load({f.assign(f'factor{k}', 'lane *', f'&{start}')} + k)"
+                else:
+                    names[node] = f.assign(f"same{k}", "vec", f"splat({self.lifted(node)})")
+            return names[node]
+
+        masks = [vector(each, read) for each in sweep.masks]
+        return [vector(each, read) for each in sweep.weights], folded("vector_and", masks or [""])
+
+
+class Outside(Inside):
+    """The adjoint of each statement. Run backwards, they fill the outside tables.
+
+    The root's is one over its inside value, so a candidate's product is its probability.
+    `needed` gathers the tables whose inside values are read.
+    """
+
+    def __init__(self, function: Function) -> None:
+        super().__init__(function)
+        self.needed: set[Table] = set()
+
+    def compute(self, compute: Compute) -> None:
+        if compute.body:
+            self.f.assign("around", "lane", cell(self.f, compute.cell, "outside"))
+            with self.provided(["around != NONE"]):
+                self.write(compute.body)
+        if not compute.seeded and self.recycles(compute.cell):
+            self.f.line(f"{cell(self.f, compute.cell, 'outside')} = NONE")
+
+    def line(self, line: Line) -> None:
+        if line.action == "clear" and self.recycles(line.cell):
+            with self.run(line.span):
+                self.f.line(f"clear_line(&{cell(self.f, line.cell, 'outside')}, count)")
+
+    def recycles(self, where: Cell) -> bool:
+        """An ensemble needs a cell's outside value only until the cell has passed it on."""
+        module = self.f.module
+        return module.question.semiring == "exponential" and where.table in module.depths
+
+    def apply(self, apply: Apply) -> None:
+        f, term = self.f, apply.term
+        self.needed.update(child.table for child in term.children)
+        with self.having(term, range(len(term.children))) as parts:
+            f.assign("steady", "lane", folded("times", ["around", *self.weight(term)]))
+            for k, child in enumerate(term.children):
+                share = folded("times", ["steady", *parts[:k], *parts[k + 1 :]])
+                f.line(f"{cell(f, child, 'outside')} = plus({cell(f, child, 'outside')}, {share})")
+            if term.tallies:
+                self.tally(term, folded("times", ["steady", *parts]))
+
+    def tally(self, term: Term, product: str) -> None:
+        f = self.f
+        f.assign("chance", "double", f"probability({product})")
+        with self.provided(["chance > 1e-300"]):
+            for place, amount in term.tallies:
+                f.line(
+                    "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
+                )
+
+    def sweep(self, sweep: Sweep) -> None:
+        f, term, steady = self.f, sweep.term, self.steady(sweep)
+        if not (term.children or term.tallies):
+            return
+        if steady or term.tallies or len(term.children) > 1:
+            self.needed.update(child.table for child in term.children)
+        with self.having(term, steady) as parts, self.run(sweep.span):
+            own = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
+            weights, mask = self.prepare(sweep)
+            moving = self.moving(sweep)
+            children = moving | {k: f"splat({part})" for k, part in zip(steady, parts, strict=True)}
+            f.assign("target", "lane *", f"&{cell(f, term.target, 'outside')}")
+            for k in moving:
+                f.assign(f"back{k}", "lane *", f"&{cell(f, term.children[k], 'outside')}")
+            for k in steady:
+                f.assign(f"sum{k}", "vec", "splat(NONE)")
+            with self.each_vector():
+                rest = folded("vector_weigh", ["take(target + k, count - k)", *own, *weights])
+                f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
+                for k in children:
+                    share = folded(
+                        "vector_times", ["rest", *(v for j, v in children.items() if j != k)]
+                    )
+                    f.line(
+                        f"offer(back{k} + k, {share}, count - k)"
+                        if k in moving
+                        else f"sum{k} = vector_plus(sum{k}, within({share}, count - k))"
+                    )
+                if term.tallies:
+                    self.tally_vector(sweep, folded("vector_times", ["rest", *children.values()]))
+            for k in steady:
+                back = cell(f, term.children[k], "outside")
+                f.line(f"{back} = plus({back}, fold_lanes(sum{k}))")
+
+    def tally_vector(self, sweep: Sweep, product: str) -> None:
+        f = self.f
+        f.line(f"store({f.local('chances', 'lane chances[LANES]')}, {product})")
+        with f.block(f"for {f.local('q', 'int64_t')} in range(whole_min(LANES, count - k))"):
+            f.line(f"{scalar(f, var(sweep.span.variable))} = first + k + q")
+            self.tally(sweep.term, "chances[q]")
+        f.line(f"{f.variable(sweep.span.variable)} = first")

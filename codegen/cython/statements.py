@@ -1,0 +1,106 @@
+"""Writes loops and conditions, and the statements inside them in exact scalar arithmetic."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from adp.codegen.cython.module import Function, c_type, kind
+from adp.codegen.cython.scalars import cell, choice, limits, operand, scalar
+from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, When
+from adp.codegen.ir.system import Term
+from adp.ir.expressions import BOOL, FLOAT, Expr, all_of
+
+_LONGEST_UNWATCHED = 1 << 20
+
+
+class Statements:
+    """A subclass has one method for each other kind of statement, named in lower case."""
+
+    def __init__(self, function: Function) -> None:
+        self.f = function
+        self.type = function.module.question.algebra.type
+
+    def write(self, body: Body) -> None:
+        for statement in body:
+            getattr(self, type(statement).__name__.lower())(statement)
+
+    def loop(self, loop: Loop) -> None:
+        with self.counting(loop.span, loop.descending):
+            self.write(loop.body)
+
+    def when(self, when: When) -> None:
+        with self.provided(when.conditions):
+            self.write(when.body)
+
+    @contextmanager
+    def counting(self, span: Span, descending: bool = False) -> Iterator[None]:
+        first, end = limits(self.f, *span)
+        values = f"range({first}, {end})"
+        # A loop over positions is paid for ahead. Any other may be too long to wait for.
+        endless = any(
+            abs(each.constant) > _LONGEST_UNWATCHED or any(a.op == "limited" for a in each.atoms)
+            for each in span.bounds
+        )
+        if not endless:
+            self.spend(
+                f"whole_max(1, {end} - ({first}))" if first != "0" else f"whole_max(1, {end})"
+            )
+        ordered = f"reversed({values})" if descending else values
+        with self.f.block(f"for {self.f.variable(span.variable)} in {ordered}"):
+            if endless:
+                self.spend("1")
+            yield
+
+    def spend(self, work: str) -> None:
+        with self.f.block(f"if spent(job, {work})"):
+            self.f.line("return")
+
+    @contextmanager
+    def provided(self, conditions: Iterable[Expr | str]) -> Iterator[None]:
+        tests = [each if isinstance(each, str) else operand(self.f, each) for each in conditions]
+        if not tests:
+            yield
+            return
+        with self.f.block(f"if {' and '.join(tests)}"):
+            yield
+
+    def name_rule(self, term: Term) -> None:
+        recurrence = self.f.module.question.recurrence
+        rule = recurrence.rules[term.rule]
+        self.f.site = self.f.module.question.sites.index(rule.location)
+        self.f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
+
+    def check_order(self, apply: Apply) -> None:
+        if apply.in_order:
+            with self.f.block(f"if not {operand(self.f, all_of(apply.in_order))}"):
+                self.f.line(f"fail(job, OUT_OF_ORDER, {self.f.site})")
+
+    def value(self, term: Term) -> str:
+        text = scalar(self.f, term.value)
+        return f"real_value(job, {self.f.site}, {text})" if self.type == FLOAT else text
+
+    def child(self, number: int) -> str:
+        return operand(self.f, Expr("child", self.type, value=number))
+
+
+class Exact(Statements):
+    """64-bit integers that never overflow in silence, or doubles."""
+
+    def compute(self, compute: Compute) -> None:
+        f, none = self.f, f"NO_{kind(self.type).upper()}"
+        f.assign("best", c_type(self.type), cell(f, compute.cell) if compute.seeded else none)
+        self.write(compute.body)
+        f.line(f"{cell(f, compute.cell)} = best")
+
+    def apply(self, apply: Apply) -> None:
+        f, term = self.f, apply.term
+        self.name_rule(term)
+        self.check_order(apply)
+        cells = [cell(f, each) for each in term.children]
+        held = cells if self.type == BOOL else [self.child(k) for k in range(len(cells))]
+        for k, each in enumerate(cells):
+            f.line(f"{self.child(k)} = {each}{' != 0' * (self.type == BOOL)}")
+        with self.provided(
+            [*(f"has_{kind(self.type)}({each})" for each in held), *term.late_guards]
+        ):
+            function = f.module.question.algebra.choice or ""
+            f.line(f"best = {choice(f, function, term.value, 'best', self.value(term))}")

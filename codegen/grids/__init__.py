@@ -1,0 +1,1 @@
+"""What the schedules for two-track linear grammars share."""

@@ -1,0 +1,223 @@
+"""Writes what the kernels over a grid share: their leaves, their step, and the tables around."""
+
+from collections.abc import Sequence
+
+from adp.codegen.cython import entries
+from adp.codegen.cython.lanes import into_lane, write_heaviest
+from adp.codegen.cython.module import Function, Module, kind
+from adp.codegen.cython.runs import ArrayRun, is_convex
+from adp.codegen.cython.scalars import operand
+from adp.codegen.cython.statements import Exact
+from adp.codegen.grids.grid import as_grid
+from adp.codegen.grids.stencil import Offer, Stencil
+from adp.codegen.grids.step import Step
+from adp.codegen.ir.system import Table
+from adp.codegen.passes import lanewise
+from adp.codegen.question import Question
+from adp.codegen.schedules import scalar as scalar_schedule
+from adp.codegen.schedules.striped.proof import fades
+from adp.ir.expressions import Expr, conjuncts, mentions, variables, walk
+
+_KEY_BITS = 21
+
+
+def cheapest_stencil(question: Question, one_profile: bool = False) -> Stencil:
+    grid = as_grid(question)
+    choices = (0, 1) if question.rows is None else (question.rows,)
+    return min((Stencil(grid, rows, question.semiring, one_profile) for rows in choices), key=_cost)
+
+
+def has_profiles(stencil: Stencil) -> bool:
+    """Whether a few letters of the column decide all its feeds, if it has any."""
+    return not stencil.leaves["feed"] or _key(stencil, stencil.column) is not None
+
+
+class GridKernel:
+    def __init__(self, question: Question, stencil: Stencil) -> None:
+        self.module, self.step, self._stencil = Module(question), Step(stencil), stencil
+        margins = ("TOP_ROWS", "BOTTOM_ROWS", "LEFT_COLUMNS", "RIGHT_COLUMNS")
+        self._counts = {
+            **{f"{side.upper()}_LEAVES": len(own) for side, own in stencil.leaves.items()},
+            **dict(zip(margins, stencil.margins, strict=True)),
+            "PIPES": self.step.pipes,
+            "DELAYS": self.step.delays,
+            "GRID_TABLES": len(stencil.grid.tables),
+            "COLLECTORS": len(stencil.grid.collectors),
+            "ROW_TRACK": stencil.rows,
+            "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
+            "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_offers)),
+            "RELATIVE": int(stencil.is_relative),
+            "SIGN": question.sign,
+        }
+        module, lines = self.module, (f"    {k} = {v}" for k, v in self._counts.items())
+        module.blocks += ["\n".join(["cdef enum:", *lines]), 'include "strip_state.pxi"']
+        write_heaviest(module, _heaviest(stencil))
+        _write_leaves(module, stencil)
+        _write_feeds(module, stencil, [_key(stencil, n) for n in (stencil.row, stencil.column)])
+        self.step.write(module)
+        _write_around(module, stencil)
+        entries.write_measure(module, None)
+
+    def text(self, loops: str, exported: Sequence[str], shape: str) -> str:
+        """`loops` names the file that runs the steps, and `exported` its entries."""
+        module, stencil, grid = self.module, self._stencil, self._stencil.grid
+        slots = 2 * len(module.tracks) + len(module.slots)
+        module.blocks += [f"cdef enum:\n    SLOTS = {slots}", f'include "{loops}.pxi"']
+        module.entries += ["lanes", *exported]
+        facts = {
+            **{name.lower(): value for name, value in self._counts.items()},
+            "grid": [table.name for table in grid.tables],
+            "targets": grid.targets,
+            "banded": grid.banded,
+            "forward": [name.endswith(".end") for name in grid.axes],
+            "reach": max(offer.across for offer in stencil.all_offers),
+            "bounded": any(map(stencil.restarts, grid.tables))
+            or (stencil.is_relative and loops == "strips"),
+            "fades": fades(stencil) and has_profiles(stencil),
+            "batches": loops == "batch",
+            "busy_row_leaves": sum(not _is_marginal(stencil, n) for n in stencil.leaves["row"]),
+        }
+        return module.text(_summary(stencil, self.step, shape), facts)
+
+
+def _key(stencil: Stencil, name: str) -> list[Expr] | None:
+    """The letters that decide every feed along an axis, away from the edges."""
+    feeds = stencil.leaves["feed"]
+    guards = [g for places in feeds.values() for need in places for g in conjuncts(need)]
+    reading = [each for each in guards if mentions(each, "element")]
+    return stencil.key(name, [*feeds, *reading]) if feeds else None
+
+
+def _weighs_within_cell(offer: Offer) -> bool:
+    weighs = offer.weights or any(constant for constant, _ in offer.carry)
+    return bool(offer.carry and weighs and not (offer.down or offer.across))
+
+
+def _heaviest(stencil: Stencil) -> lanewise.Bound:
+    bounds: list[lanewise.Bound] = [(0, 1)]
+    for offer in stencil.all_offers:
+        constants = [constant for constant, _ in offer.carry if constant][:1]
+        bounds.append(lanewise.total(map(lanewise.bound, (*constants, *offer.weights))))
+        bounds += map(lanewise.bound, offer.vectors)
+    return lanewise.highest(bounds)
+
+
+def _cost(stencil: Stencil) -> int:
+    unkeyed = not has_profiles(stencil)
+    arrays = (n for feed in stencil.leaves["feed"] for n in walk(feed) if n.op == "element")
+    strided = any(stencil.row in variables(index) for each in arrays for index in each.args[:-1])
+    return 100 * unkeyed + 10 * (unkeyed and strided) + Step(stencil).delays
+
+
+def _summary(stencil: Stencil, step: Step, shape: str) -> str:
+    parts = [f"{shape}, with {step.pipes} value(s) passed down and {step.delays} kept for each row"]
+    if stencil.leaves["feed"]:
+        keyed = has_profiles(stencil)
+        parts.append(
+            "scores come from a profile for each letter" if keyed else "scores are gathered"
+        )
+    return "; ".join(parts)
+
+
+def _write_leaves(module: Module, stencil: Stencil) -> None:
+    for side, name in (("fixed", None), ("row", stencil.row), ("column", stencil.column)):
+        with module.function(
+            "void", f"{side}_leaves", "int64_t place, lane *out, int64_t stride, bint careful"
+        ) as f:
+            if name:
+                f.line(f"{f.variable(name)} = place")
+            for k, node in enumerate(stencil.leaves[side]):
+                store = f"out[{k} * stride] = {_lane(f, stencil, node)}"
+                if _is_marginal(stencil, node):
+                    with f.block("if careful"):
+                        f.line(store)
+                else:
+                    f.line(store)
+
+
+def _lane(f: Function, stencil: Stencil, node: Expr) -> str:
+    return into_lane(f, node.with_args([stencil.where_needed(node)]))
+
+
+def _is_marginal(stencil: Stencil, node: Expr) -> bool:
+    """Whether only the careful body reads a leaf."""
+    used = [each for offer in stencil.all_offers for each in offer.vectors]
+    used += [mask for limits in stencil.domains.values() for mask in limits.masks]
+    return node.value == "flag" and all(node not in lanewise.leaves(each) for each in used)
+
+
+def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | None]) -> None:
+    feeds = stencil.leaves["feed"]
+    for side, name, key in zip(("row", "column"), (stencil.row, stencil.column), keys, strict=True):
+        with module.function("int64_t", f"{side}_key", "int64_t place") as f:
+            if key is not None:
+                f.line(f"{f.variable(name)} = place")
+                tests = [t for places in feeds.values() for need in places for t in conjuncts(need)]
+                ranges = [
+                    t
+                    for t in dict.fromkeys(tests)
+                    if variables(t) <= {name} and stencil.key(name, [t]) is None
+                ]
+                with Exact(f).provided(ranges):
+                    codes = [
+                        f"(<int64_t>{operand(f, e)} << {_KEY_BITS * k})" if k else operand(f, e)
+                        for k, e in enumerate(key)
+                    ]
+                    f.line(f"return {' | '.join(codes) or 0}")
+            f.line("return NO_WHOLE")
+    parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
+    with module.function("void", "fill_feeds", parameters) as f:
+        f.line(f"{f.variable(stencil.column)} = place")
+        for number, node in enumerate(feeds):
+            _write_feed(f, stencil, node, f"out + {number} * stride + k")
+
+
+def _write_feed(f: Function, stencil: Stencil, node: Expr, out: str) -> None:
+    row, (need, *others) = f.variable(stencil.row), stencil.leaves["feed"][node]
+    f.assign("k", "int64_t", "0")
+    with f.block("while k < count"):
+        f.line(f"{row} = rows[k]")
+        if not others and is_convex(need) and (run := ArrayRun.of(f, node)):
+            with f.block(f"if rows[count - 1] - {row} == count - 1 - k and {operand(f, need)}"):
+                start = run.begin(f)
+                f.assign("end", "int64_t", "count")
+                f.line(f"{row} = rows[end - 1]")
+                with f.block(f"while not {operand(f, need)}"):
+                    f.line(f"end, {row} = end - 1, {row} - 1")
+                run.finish(f, start, out, "end - k")
+                f.line("k = end")
+                f.line("continue")
+        f.line(f"({out})[0] = {_lane(f, stencil, node)}")
+        f.line("k += 1")
+
+
+def _write_around(module: Module, stencil: Stencil) -> None:
+    """The tables before and after the grid are few and small, so they are exact."""
+    grid = stencil.grid
+    system, question = grid.around, module.question
+    for name, stages in (
+        ("begin", system.stages[: grid.earlier]),
+        ("finish", system.stages[grid.earlier :]),
+    ):
+        body = (scalar_schedule.fill(system, stage, (), (), frozenset()) for stage in stages)
+        entries.write_body(module, name, Exact, sum(body, ()))
+    member = kind(question.algebra.type)
+
+    def read(f: Function, table: Table) -> None:
+        if table not in grid.tables:
+            scalar_schedule.read_exact(f, table)
+            return
+        row, column = f.variable(stencil.row), f.variable(stencil.column)
+        if table.nonterminal == 0:
+            lengths = [f"job.slots[{2 * k + 1}].whole" for k in (stencil.rows, 1 - stencil.rows)]
+            with f.block(f"if {row} == {lengths[0]} and {column} == {lengths[1]}"):
+                f.line(f"value[0] = job.peaks[{len(grid.collectors) - 1}]")
+                f.line(f"return has_{member}(value.{member})")
+        f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
+        place = grid.tables.index(table)
+        f.line(
+            f"return lanes != NULL and exact_from(lanes[{place} * LANES], job.base, SIGN, value)"
+        )
+
+    entries.write_read(module, "read", system.tables, read)
+    entries.write_row_of(module, grid.tables, lambda _: stencil.row)

@@ -1,0 +1,300 @@
+"""Boils the moves of a grid down to what one cell must compute, and what it must hand on.
+
+Moves that differ only in their source and a constant share one *carry*: the best of those sums,
+worked out in the cell that they come from. That leaves the fewest values to keep between cells.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from adp.codegen.grids.grid import Grid, Move
+from adp.codegen.ir.loops import holds
+from adp.codegen.ir.polyhedra import essential
+from adp.codegen.ir.system import Cell, Table, form_variables, variable
+from adp.codegen.passes import lanewise
+from adp.codegen.semirings import CLAMPS
+from adp.ir.expressions import (
+    TRUE,
+    Expr,
+    all_of,
+    any_of,
+    can_fail,
+    conjuncts,
+    extent,
+    inputs_of,
+    variables,
+    walk,
+)
+from adp.ir.linear import Linear
+
+_WIDEST_MARGIN = 16
+# Past this many vector operations, it is cheaper to look the factor up by the column's letters.
+_MOST_OPERATIONS = 6
+_LETTERS_IN_A_KEY = 3
+
+# Pairs of a constant weight, if any, and the tables that it is added to.
+Carry = tuple[tuple[Expr | None, tuple[Table, ...]], ...]
+
+
+class Offer(NamedTuple):
+    """A candidate: the carry from `down` rows and `across` columns back, times the weights.
+
+    `margins` are masks that hold all over the interior, or nowhere in it if not `interior`.
+    `clamps` holds any bound on the candidate, after the name of its operation.
+    """
+
+    rules: tuple[int, ...]
+    carry: Carry
+    down: int
+    across: int
+    weights: tuple[Expr, ...]
+    masks: tuple[Expr, ...]
+    margins: tuple[Expr, ...]
+    interior: bool
+    clamps: tuple[tuple[str, Expr], ...] = ()
+
+    @property
+    def vectors(self) -> tuple[Expr, ...]:
+        """What it reads in the interior, besides the carry."""
+        return (*self.weights, *self.masks, *(bound for _, bound in self.clamps))
+
+
+class _Limits(NamedTuple):
+    masks: tuple[Expr, ...]
+    margins: tuple[Expr, ...]
+    interior: bool
+
+
+class Stencil:
+    """`leaves` gives, side by side, where each leaf is needed. A `feed` depends on both tracks.
+
+    `margins` holds the rows at the top and the bottom, then the columns, that are not interior.
+    Where all lanes share `one_profile`, looking a factor up is cheaper than any operation.
+    """
+
+    def __init__(self, grid: Grid, rows: int, semiring: str, one_profile: bool = False) -> None:
+        self._most_operations = 0 if one_profile else _MOST_OPERATIONS
+        self.grid, self.rows, self.semiring = grid, rows, semiring
+        self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
+        self.margins = [0, 0, 0, 0]
+        self.leaves: dict[str, dict[Expr, list[Expr]]] = {
+            side: {} for side in ("fixed", "row", "column", "feed")
+        }
+        self.domains = {table: self._limits(table.domain) for table in grid.tables}
+        self.offers = {
+            table: self._offers(
+                [m for m in grid.moves if m.term.target.table is table], table.domain
+            )
+            for table in grid.tables
+        }
+        self.collectors = [self._offers([move], ())[0] for move in grid.collectors]
+
+    @property
+    def all_offers(self) -> list[Offer]:
+        return [*(offer for own in self.offers.values() for offer in own), *self.collectors]
+
+    def interior_offers(self, table: Table) -> list[Offer]:
+        own = self.offers[table] if self.domains[table].interior else ()
+        return [each for each in own if each.interior]
+
+    def side(self, expr: Expr) -> str:
+        names = variables(expr)
+        return ("fixed", "row", "column", "feed")[(self.row in names) + 2 * (self.column in names)]
+
+    def where_needed(self, node: Expr) -> Expr:
+        """A leaf's expression, made safe to evaluate anywhere."""
+        needed = any_of(self.leaves[self.side(node)][node])
+        return lanewise.only_where(TRUE if TRUE in needed.args else needed, node.args[0])
+
+    def restarts(self, table: Table) -> bool:
+        """Whether every interior cell of a table has a candidate that reads no other."""
+        own = self.offers[table]
+        return not self.domains[table].masks and any(
+            o.interior and not (o.carry or o.masks) for o in own
+        )
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether only differences matter in the interior, since no path starts there."""
+        offers = (each for table in self.offers for each in self.interior_offers(table))
+        return self.semiring == "whole" and all(each.carry and not each.clamps for each in offers)
+
+    def is_collected(self, table: Table) -> bool:
+        """Whether each interior value of a table goes into a peak just as it is."""
+        return not self.domains[table].masks and any(
+            each.interior
+            and not (each.down or each.across or each.vectors)
+            and any(constant is None and table in tables for constant, tables in each.carry)
+            for each in self.collectors
+        )
+
+    @property
+    def rows_stand_alone(self) -> bool:
+        """Whether what is worked out for the rows holds for any input on the other track."""
+        needs = (need for places in self.leaves["feed"].values() for need in places)
+        tests = [t for need in needs for t in conjuncts(need) if variables(t) == {self.row}]
+        track = self.column.rpartition(".")[0]
+        exprs = [*map(self.where_needed, self.leaves["row"]), *tests]
+        return all(track not in inputs_of(each) for each in exprs)
+
+    def key(self, name: str, exprs: Iterable[Expr]) -> list[Expr] | None:
+        """The few letters through which expressions depend on an axis, if there is nothing else."""
+        letters: dict[Expr, None] = {}
+        track = name.rpartition(".")[0]
+        pending = list(exprs)
+        while pending:
+            node = pending.pop()
+            if node.op == "element" and node.value == track and variables(node) == {name}:
+                letters[node] = None
+            elif (node.op, node.value) in (
+                ("var", name),
+                ("extent", (track, 0)),
+                ("element", track),
+            ):
+                return None
+            else:
+                pending += node.args
+        kind = next(t.kind for t in self.grid.around.recurrence.tracks if t.name == track)
+        most = {"float": 0, "int": 1, "token": 1}.get(kind, _LETTERS_IN_A_KEY)
+        plain = all(not can_fail(each) for each in letters)
+        return list(letters) if plain and len(letters) <= most else None
+
+    def _offers(self, moves: Sequence[Move], domain: Sequence[Linear]) -> list[Offer]:
+        alike: dict[tuple[object, ...], list[tuple[Move, Expr | None]]] = {}
+        for move in moves:
+            down, across = move.offset[self.rows], move.offset[1 - self.rows]
+            term, known = move.term, [*domain]
+            amounts = [each for each in term.weights if each.op not in CLAMPS]
+            varying = [each for each in amounts if variables(each)]
+            if move.source:
+                back = [
+                    variable(n).shifted(-k)
+                    for n, k in zip(self.grid.axes, move.offset, strict=True)
+                ]
+                known += Cell(move.source, tuple(back)).domain
+            own = essential(term.constraints, known)
+            if move.source and (varying or term.guards):
+                # A weight must not lift the NONE that lies beyond the edge.
+                own += essential(back, [*domain, *own])
+            limits = self._limits(own)
+            limits = limits._replace(masks=(*limits.masks, *self._vectors(term.guards, move)))
+            constants = [each for each in amounts if not variables(each)]
+            constant = lanewise.combined(constants, self.semiring) if constants else None
+            clamps = tuple(
+                (each.op, self._vectors(each.args, move)[0])
+                for each in term.weights
+                if each.op in CLAMPS
+            )
+            weights = tuple(self._vectors(varying, move))
+            key = (bool(move.source), down, across, weights, limits, clamps)
+            alike.setdefault(key if move.source else (*key, constant), []).append((move, constant))
+        return [self._offer(key, members) for key, members in alike.items()]
+
+    def _offer(self, key: tuple[object, ...], members: Sequence[tuple[Move, Expr | None]]) -> Offer:
+        sourced, down, across, weights, limits, clamps, *_ = key
+        assert isinstance(down, int) and isinstance(across, int)
+        assert isinstance(weights, tuple) and isinstance(limits, _Limits)
+        assert isinstance(clamps, tuple)
+        sources: dict[Expr | None, list[Table]] = {}
+        for move, constant in members:
+            sources.setdefault(constant, []).extend(filter(None, [move.source]))
+        if len(sources) == 1 and (weights or limits.masks or not sourced):
+            constant, tables = sources.popitem()
+            weights += (self._registered(lanewise.leaf(constant), TRUE),) if constant else ()
+            sources = {None: tables} if sourced else {}
+        carry = tuple(
+            (
+                constant and self._registered(lanewise.leaf(constant, "loss"), TRUE),
+                tuple(sorted(tables, key=self.grid.tables.index)),
+            )
+            for constant, tables in sources.items()
+        )
+        rules = tuple(dict.fromkeys(move.term.rule for move, _ in members))
+        return Offer(rules, carry, down, across, weights, *limits, clamps)
+
+    def _limits(self, constraints: Sequence[Linear]) -> _Limits:
+        masks, interior = [], True
+        marginal: dict[str, list[Expr]] = {}
+        for each in sorted(essential(constraints, ()), key=repr):
+            names = form_variables(each)
+            inside = self._margin(each, *names) if len(names) == 1 else None
+            if inside is None:
+                masks.append(self._mask(each))
+            else:
+                marginal.setdefault(min(names), []).append(holds(each))
+                interior &= inside
+        margins = [self._registered(lanewise.leaf(all_of(own)), TRUE) for own in marginal.values()]
+        return _Limits(tuple(masks), tuple(margins), interior)
+
+    def _margin(self, constraint: Linear, name: str) -> bool | None:
+        """Whether a bound near an edge holds in the interior; None if it is no such bound."""
+        length = Linear({extent(name.rpartition(".")[0]): 1})
+        for edge, distance in enumerate((variable(name), length.minus(variable(name)))):
+            for inside, sign in ((True, 1), (False, -1)):
+                width = -constraint.constant if inside else constraint.constant + 1
+                if constraint.atoms == distance.scaled(sign).atoms and width <= _WIDEST_MARGIN:
+                    slot = edge + 2 * (name == self.column)
+                    self.margins[slot] = max(self.margins[slot], width)
+                    return inside
+        return None
+
+    def _mask(self, constraint: Linear) -> Expr:
+        """A constraint on both axes compares a leaf of the row with a leaf of the column."""
+        if len(form_variables(constraint)) < 2:
+            return self._registered(lanewise.leaf(holds(constraint)), TRUE)
+        own = Linear({a: k for a, k in constraint.atoms.items() if variables(a) == {self.column}})
+        sides = (own.expr(), own.minus(constraint).expr())
+        leaves = [self._registered(lanewise.leaf(each, "operand"), TRUE) for each in sides]
+        return Expr("ge", "bool", leaves)
+
+    def _vectors(self, factors: Sequence[Expr], move: Move) -> list[Expr]:
+        """The guards or the weights of a move, joined side by side, over leaves."""
+        sides: dict[str, list[Expr]] = {}
+        for factor in factors:
+            sides.setdefault(self.side(factor), []).append(factor)
+        found = []
+        for own in sides.values():
+            is_guard = own[0].type == "bool"
+            joined = all_of(own) if is_guard else lanewise.combined(own, self.semiring)
+            top = lanewise.split(joined, lambda each: self.side(each) != "feed", self.semiring)
+            costly = top and _operations(top) > self._most_operations and self.key(self.column, own)
+            vector = top if top and not costly else lanewise.leaf(joined)
+            for node in lanewise.leaves(vector):
+                self._registered(node, self._need(node, move, is_guard))
+            found.append(vector)
+        return found
+
+    def _need(self, node: Expr, move: Move, is_guard: bool) -> Expr:
+        """As much of where a move applies as a leaf's own variables can tell."""
+        names = variables(node)
+        if not can_fail(node) and all(each.op not in ("element", "cell") for each in walk(node)):
+            return TRUE
+        read = {*inputs_of(node), *(name.rpartition(".")[0] for name in names)}
+        own = [
+            each
+            for each in move.term.constraints
+            if form_variables(each) <= names
+            and (can_fail(node) or {*inputs_of(each.expr())} <= read)
+        ]
+        plain = [c for c in own if len(form_variables(c)) < 2 and all(not a.args for a in c.atoms)]
+        guards = [
+            each
+            for each in move.term.guards
+            if variables(each) <= names and not (is_guard and can_fail(each))
+            if (can_fail(node) or any(n.op == "cell" for n in walk(node)))
+            if self.side(node) != "feed" or all(self.key(n, [each]) is not None for n in names)
+        ]
+        return all_of([*map(holds, sorted(essential(plain, ()), key=repr)), *guards])
+
+    def _registered(self, node: Expr, needed: Expr) -> Expr:
+        places = self.leaves[self.side(node)].setdefault(node, [])
+        places += [needed] * (needed not in places)
+        return node
+
+
+def _operations(vector: Expr) -> int:
+    return (
+        0
+        if vector.op == "leaf"
+        else max(1, len(vector.args) - 1) + sum(map(_operations, vector.args))
+    )

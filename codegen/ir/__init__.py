@@ -1,0 +1,1 @@
+"""What schedules work on: tables, terms under linear constraints, and loop nests."""

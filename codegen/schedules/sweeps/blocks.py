@@ -1,0 +1,32 @@
+"""Writes the loops over blocks of rows and windows of starts, for a program that is blocked."""
+
+from collections.abc import Sequence
+
+from adp.codegen.cython.lanes import Inside
+from adp.codegen.cython.module import Module
+from adp.codegen.passes.rows import Program
+from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, LONGEST, SHORTEST, SLOT
+
+
+def write_blocks(module: Module, program: Program, after: Sequence[str]) -> None:
+    """The function that computes the rows from `first_row` up to `end_row`."""
+    assert program.rows
+    with module.function("void", "advance", "int64_t first_row, int64_t end_row", entry=True) as f:
+        statements, row = Inside(f), f.variable(program.rows.variable)
+        with f.block("while first_row < end_row"):
+            f.assign("stop", "int64_t", f"whole_min(first_row + {BLOCK_ROWS}, end_row)")
+            f.assign("edge", "int64_t", "(stop - 1) // WINDOW * WINDOW")
+            with f.block("while edge >= 0"):
+                with f.block(f"for {row} in range(whole_max(first_row, edge), stop)"):
+                    f.line(f"{f.variable(SLOT)} = {row} - first_row")
+                    f.line(f"{f.variable(LONGEST)} = {row} - edge")
+                    f.line(f"{f.variable(SHORTEST)} = {row} - edge - (WINDOW - 1)")
+                    statements.spend("1")
+                    statements.write(program.row)
+                f.line("edge -= WINDOW")
+            if program.collect:
+                with f.block("if job.collecting"), f.block(f"for {row} in range(first_row, stop)"):
+                    statements.write(program.collect)
+            for line in after:
+                f.line(line)
+            f.line("first_row = stop")

@@ -1,0 +1,326 @@
+"""The general vector schedule. Each rule is swept along the last axis of its table.
+
+For intervals that axis is the length, and the loops over a rule's splits stand outside the sweep,
+so a guard on the split is tested once for a whole line. For several tracks it runs along an
+anti-diagonal, and for one track with indexes along the last index. What depends on the line that is
+being filled is applied cell by cell, and swept onward as each cell becomes final.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from adp.analysis.order import components
+from adp.codegen.cython import entries
+from adp.codegen.cython.lanes import Inside, Outside, write_heaviest
+from adp.codegen.cython.module import Function, Module
+from adp.codegen.cython.scalars import cell
+from adp.codegen.ir.loops import Body, Line, backwards, nest
+from adp.codegen.ir.polyhedra import feasible, is_zero
+from adp.codegen.ir.system import (
+    Cell,
+    Stage,
+    System,
+    Table,
+    Term,
+    Unsuitable,
+    moved,
+    number,
+    variable,
+)
+from adp.codegen.passes import lanewise
+from adp.codegen.passes.lowering import lower
+from adp.codegen.passes.rows import Program, arrange, hull, offer_to_target
+from adp.codegen.passes.table_design import Frame
+from adp.codegen.question import Question
+from adp.codegen.schedules import scalar
+from adp.codegen.schedules.sweeps.blocks import write_blocks
+from adp.codegen.schedules.sweeps.dominance import repeated_prefixes
+from adp.codegen.schedules.sweeps.tabulation import Sweeper
+from adp.codegen.schedules.sweeps.tiles import (
+    BLOCK_ROWS,
+    Unblockable,
+    Windows,
+    has_long_splits,
+    inside,
+)
+from adp.codegen.semirings import CLAMPS
+from adp.ir.expressions import variables
+from adp.ir.linear import Linear
+
+_MOST_CHILDREN_IN_LINE = 3
+# The outside tables are not settled, so they need far more room between values and NONE.
+_OUTSIDE_PARTS = 1 << 20
+_CHECK = ["check_sums(job, heaviest(job), PARTS)"]
+
+
+def generate(question: Question) -> str:
+    if any(each.op in CLAMPS for own in question.weights for each in own):
+        raise Unsuitable("a value is held to a bound by min or max")
+    frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)]
+    system = min((lower(question, frame) for frame in frames), key=_awkwardness)
+    prunes = question.semiring == "whole" and not question.outside
+    prefixes = repeated_prefixes(system) if prunes else {}
+    try:
+        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=not question.outside)
+        program = planner.arranged(system)
+    except Unblockable:
+        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=False)
+        program = planner.arranged(system)
+    sweeper = planner.sweeper
+    if (
+        not sweeper.swept
+        and question.semiring in ("whole", "real", "product")
+        and not question.outside
+    ):
+        raise Unsuitable("no rule can be applied to a run of cells at once")
+    module = Module(question)
+    module.depths, module.in_lanes = program.depths, True
+    parts = _OUTSIDE_PARTS if question.outside else question.recurrence.arity + 1
+    module.blocks.append(f"cdef enum:\n    PARTS = {parts}")
+    write_heaviest(module, lanewise.highest([(0, 1), *sweeper.bounds]))
+    _write_entries(module, system, program, sweeper)
+    needed = _write_outside(module, system, program, sweeper) if question.outside else set()
+    entries.write_measure(module, program.rows)
+    notes = [
+        "each rule is swept in vectors along the last axis of its table",
+        *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
+        *["the rows are filled in blocks that fit the cache"] * program.blocked,
+    ]
+    return module.text("; ".join(notes), {"needed": [each in needed for each in module.tables]})
+
+
+def _write_entries(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
+    question = module.question
+    with module.function("void", "begin", entry=True) as f:
+        f.line("begin_sums()")
+        Inside(f).write((*sweeper.once, *program.begin))
+    if program.blocked:
+        write_blocks(module, program, _CHECK)
+    else:
+        entries.write_advance(module, program, Inside, sweeper.each_row, _CHECK)
+    entries.write_body(module, "finish", Inside, program.finish, _CHECK)
+
+    def read(f: Function, table: Table) -> None:
+        if question.semiring == "product":
+            f.comment("Zero may be a value or no candidate at all. The scalar kernel can tell.")
+            with f.block(f"if {cell(f, table.here)} == NONE"):
+                f.line("fail(job, TOO_NARROW, 0)")
+        f.line(f"return exact({cell(f, table.here)}, {question.sign}, value)")
+
+    entries.write_read(module, "read", system.tables, read)
+    entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
+    if question.semiring == "modular":
+        with module.function("void", "set_modulus", "double modulus", entry=True) as f:
+            f.line("global adp_modulus, adp_inverse")
+            f.line("adp_modulus, adp_inverse = modulus, 1 / modulus")
+
+
+def _write_outside(
+    module: Module, system: System, program: Program, sweeper: Sweeper
+) -> set[Table]:
+    """Gives the tables whose inside values the outside pass reads."""
+    question, start = module.question, system.tables[0]
+    with module.function("void", "clear", "void *lanes, int64_t size", entry=True) as f:
+        f.line("clear_line(<lane *>lanes, size // sizeof(lane))")
+    with module.function("void", "backward", "const int64_t *item", entry=True) as f:
+        f.line("begin_sums()")
+        for table in entries.each_item(f, [start]):
+            seed = (
+                f"reciprocal({cell(f, table.here)})"
+                if question.semiring == "exponential"
+                else "UNIT"
+            )
+            f.line(f"{cell(f, table.here, 'outside')} = {seed}")
+        outside = Outside(f)
+        outside.write(backwards(program.finish))
+        if program.rows:
+            with outside.counting(program.rows, descending=True):
+                outside.write((*sweeper.each_row, *backwards((*program.row, *program.collect))))
+                f.line(_CHECK[0])
+        outside.write(backwards(program.begin))
+        f.line(_CHECK[0])
+
+    def read(f: Function, table: Table) -> None:
+        both = f"times({cell(f, table.here)}, {cell(f, table.here, 'outside')})"
+        f.line(f"return exact({both}, {question.sign}, value)")
+
+    entries.write_read(module, "read_through", system.tables, read)
+    return {start, *outside.needed}
+
+
+def _awkwardness(system: System) -> int:
+    """How many guards and weights of splits change along the last axis."""
+    return sum(
+        (1 + 2 * (each in term.guards)) * (term.target.table.axes[-1].name in variables(each))
+        for term in system.terms
+        if term.free and term.target.at and len(term.children) > 1
+        for each in (*term.guards, *term.weights)
+    )
+
+
+class _Planner:
+    """With `blocks`, it blocks the main stage if that has long splits, or raises `Unblockable`."""
+
+    def __init__(self, sweeper: Sweeper, blocks: bool) -> None:
+        self.sweeper, self._blocks = sweeper, blocks
+        self._windows: Windows | None = None
+
+    def arranged(self, system: System) -> Program:
+        program = arrange(system, self._fill)
+        if not self._windows:
+            return program
+        # A row's own factors would be worked out again for every window.
+        if self.sweeper.each_row or not self._windows.journals:
+            raise Unblockable
+        depths = {table: depth + BLOCK_ROWS - 1 for table, depth in program.depths.items()}
+        return program._replace(depths=depths, blocked=True)
+
+    def _fill(
+        self,
+        system: System,
+        stage: Stage,
+        given: Sequence[str],
+        context: Sequence[Linear],
+        seeded: frozenset[Table],
+    ) -> Body:
+        if any(group.descending for group in stage.groups):
+            return scalar.fill(system, stage, given, context, seeded)
+        tables = system.tables_of(stage)
+        outer = stage.positions[:-1] if len(stage.positions) > 1 else stage.positions
+        loops = nest(outer[len(given) :], hull(tables, outer), context)
+        if blocked := bool(self._blocks and given and has_long_splits(system, stage)):
+            self._windows = Windows(system, stage, loops.context)
+        self.sweeper.enter(outer, given, self._windows if blocked else None)
+        body: Body = ()
+        if outer == stage.positions:
+            for table in tables:
+                terms, fresh = system.terms_of(table), table not in seeded
+                if table.indexes:
+                    body += self._ahead(table, terms, loops.context, fresh)
+                    body += self._line("settle", table, loops.context)
+                else:
+                    body += scalar.compute(table, terms, loops.context, not fresh)
+            return loops.around(body)
+        in_line = {
+            table.nonterminal: [
+                child.table.nonterminal
+                for term in system.terms_of(table)
+                for child in term.children
+                if child.table in tables and _may_share_line(term, child)
+            ]
+            for table in tables
+        }
+        for members in components(in_line):
+            together = [table for table in tables if table.nonterminal in members]
+            body += self._lines(system, together, loops.context, seeded)
+        return loops.around(body)
+
+    def _ahead(
+        self, table: Table, terms: Sequence[Term], context: Sequence[Linear], fresh: bool
+    ) -> Body:
+        """Starts a table's lines with the terms that read only finished cells."""
+        outer = self.sweeper.outer
+        body = self._line("clear", table, context) if fresh else ()
+        *indexes, lane = (axis.name for axis in table.axes if axis.name not in outer)
+        for term in sorted(terms, key=lambda each: len(each.free)):
+            body += self._swept(term, [*indexes, *term.free], lane, context)
+        return body
+
+    def _swept(self, term: Term, order: list[str], lane: str, context: Sequence[Linear]) -> Body:
+        try:
+            return self.sweeper.sweep(term, order, lane, context)
+        except Unsuitable:
+            if self.sweeper.windows and lane.endswith(".far"):
+                raise Unblockable from None
+            cuts = [name for name in order if name in term.free]
+            order = [*(n for n in order if n not in cuts), lane, *cuts]
+            return offer_to_target(term.given(*self._window(lane)), order, context)
+
+    def _window(self, lane: str) -> list[Linear]:
+        return inside(variable(lane)) if self.sweeper.windows else []
+
+    def _line(self, action: str, table: Table, context: Sequence[Linear]) -> Body:
+        names = [axis.name for axis in table.axes if axis.name not in self.sweeper.outer]
+        loops = nest(names, [*table.domain, *self._window(names[-1])], context)
+        return loops.outer().around((Line(action, table.here, loops.spans[-1]),))
+
+    def _lines(
+        self,
+        system: System,
+        tables: Sequence[Table],
+        context: Sequence[Linear],
+        seeded: frozenset[Table],
+    ) -> Body:
+        """The current lines of tables that read each other's."""
+        pieces = {
+            t: [p for term in system.terms_of(t) for p in _pieces(term, tables)] for t in tables
+        }
+        body: Body = ()
+        for table in tables:
+            ahead = [term for term, in_line in pieces[table] if not in_line]
+            body += self._ahead(table, ahead, context, table not in seeded)
+        if not any(in_line for own in pieces.values() for _, in_line in own):
+            return body + self._line("settle", tables[0], context)
+        positions = tables[0].positions
+        descent = nest(
+            positions[-1:], [*hull(tables, positions), *self._window(positions[-1])], context
+        )
+        pulled: dict[Table, list[Term]] = {table: [] for table in tables}
+        pushed: dict[Table, Body] = dict.fromkeys(tables, ())
+        for table in tables:
+            for term, in_line in (each for each in pieces[table] if each[1]):
+                child = term.children[in_line[0]]
+                lag = variable(positions[-1]).minus(child.at[-1])
+                if len(in_line) > 1 or child.at[-1].slope(positions[-1]) != 0:
+                    pulled[table].append(term)
+                    continue
+                if tables.index(child.table) >= tables.index(table):
+                    term = term.given(lag.shifted(-1))
+                pushed[child.table] += self._pushed(term, child, descent.context)
+        cells = (
+            (*scalar.compute(table, pulled[table], descent.context, True), *pushed[table])
+            for table in tables
+        )
+        if self.sweeper.windows:
+            body += self.sweeper.windows.overdue()
+        return body + descent.around(sum(cells, ()))
+
+    def _pushed(self, term: Term, child: Cell, context: Sequence[Linear]) -> Body:
+        """Sweeps what a cell of the line, which has just become final, offers to later ones."""
+        table = term.target.table
+        lane, far = table.axes[-1].name, f"{table.axes[-1].name}.far"
+        names = {lane: far} | {index: f"{index}.far" for index in table.indexes}
+        term = term.placed({old: variable(new) for old, new in names.items()})
+        here = moved(child.at[-1], {old: variable(new) for old, new in names.items()})
+        term = term.given(*is_zero(here.minus(variable(lane)))).solved()
+        indexes = [names[index] for index in table.indexes]
+        return self._swept(term, [*indexes, *term.free], far, context)
+
+
+def _lines_back(term: Term, child: Cell) -> Linear:
+    """Zero if the child is on the target's line, and more if it is on an earlier one."""
+    gap = number(0)
+    for name in term.target.table.positions[:-1]:
+        gap = gap.plus(term.target.on(name)).minus(child.on(name))
+    return gap
+
+
+def _may_share_line(term: Term, child: Cell) -> bool:
+    return feasible([*term.constraints, _lines_back(term, child).scaled(-1)])
+
+
+def _pieces(term: Term, tables: Sequence[Table]) -> Iterator[tuple[Term, list[int]]]:
+    """Cuts a term by which of its children are on the line that is being filled."""
+    near = [
+        k for k, c in enumerate(term.children) if c.table in tables and _may_share_line(term, c)
+    ]
+    if len(near) > _MOST_CHILDREN_IN_LINE:
+        yield term, near
+        return
+    for choice in product((False, True), repeat=len(near)):
+        piece = term
+        for k, in_line in zip(near, choice, strict=True):
+            gap = _lines_back(term, term.children[k])
+            piece = piece.given(*(is_zero(gap) if in_line else [gap.shifted(-1)]))
+        if feasible(piece.constraints):
+            yield piece.solved(), [k for k, in_line in zip(near, choice, strict=True) if in_line]
