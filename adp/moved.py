@@ -16,6 +16,20 @@ MOVED = {
     "adp.solving.ranking": "adp.solutions.ranking",
     "adp.solving.solution": "adp.solutions.solution",
     "adp.solving.tree": "adp.solutions.tree",
+    "adp.text.approximate": "adp.text.matching.approximate",
+    "adp.text.automaton": "adp.text.matching.automaton",
+    "adp.text.burrows_wheeler": "adp.text.suffixes.burrows_wheeler",
+    "adp.text.costs": "adp.text.matching.costs",
+    "adp.text.de_bruijn": "adp.text.alignment_free.de_bruijn",
+    "adp.text.dictionary": "adp.text.alignment_free.dictionary",
+    "adp.text.enhanced": "adp.text.suffixes.enhanced",
+    "adp.text.matches": "adp.text.matching.matches",
+    "adp.text.nodes": "adp.text.suffixes.nodes",
+    "adp.text.partitions": "adp.text.alignment_free.partitions",
+    "adp.text.qgrams": "adp.text.alignment_free.qgrams",
+    "adp.text.shared_substrings": "adp.text.suffixes.shared_substrings",
+    "adp.text.suffix_array": "adp.text.suffixes.suffix_array",
+    "adp.text.suffix_tree": "adp.text.suffixes.suffix_tree",
 }
 
 

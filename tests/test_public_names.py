@@ -51,7 +51,7 @@ def public_names():
         words = [*filter(str.isidentifier, recurrence.parameters), *recurrence.algebras]
         yield f"adp.grammars.{name}", words
     for verb in VERBS:
-        app = import_module(f"adp.cli.{verb}").command
+        app = import_module(f"adp.cli.verbs.{verb}").command
         if not isinstance(app, typer.Typer):
             function, app = app, typer.Typer(add_completion=False)
             app.command()(function)

@@ -1,7 +1,4 @@
-"""The command line: one module a verb, loaded only when that verb runs.
-
-A verb's module defines `command`: a function for Typer, or a `typer.Typer` with sub-commands.
-"""
+"""The command line. Each verb is a module in `verbs`, which is loaded only when that verb runs."""
 
 import gc
 import io
@@ -82,7 +79,7 @@ def _dispatch(arguments: list[str]) -> int:
 def _run_verb(verb: str, arguments: list[str]) -> int:
     import typer
 
-    app = import_module(f"adp.cli.{verb}").command
+    app = import_module(f"adp.cli.verbs.{verb}").command
     if not isinstance(app, typer.Typer):
         function, app = app, typer.Typer(add_completion=False)
         app.command()(function)

@@ -9,10 +9,10 @@ from typing import Annotated, NamedTuple
 import typer
 
 from adp.cli.output import progress
+from adp.cli.tables import check_not_an_input
 from adp.errors import Error, InputError
 from adp.io import Record, atomic_write, read_arguments
 from adp.io.arguments import LITERAL_NAME
-from adp.text.tables import check_not_an_input
 
 First = Annotated[str, typer.Argument(help="A sequence file, - for standard input, or a sequence.")]
 Second = Annotated[

@@ -1,0 +1,1 @@
+"""One module for each verb. Each defines `command`: a function, or a `typer.Typer` of several."""

@@ -1,0 +1,109 @@
+"""`adp find`: a pattern in sequence files or plain text, with errors."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from adp.cli.output import progress
+from adp.cli.pieces import Piece, read_pieces
+from adp.cli.tables import Format, Strand, check_not_an_input, read_patterns, write_table
+from adp.errors import InputError
+from adp.io import Record
+from adp.text.matching.approximate import METHODS, find
+from adp.text.matching.costs import Costs, checked_cost
+from adp.text.matching.matches import Matches
+from adp.text.matching.streaming import Stream
+
+COLUMNS = ("name", "start", "end", "distance", "strand", "pattern", "match")
+
+
+def command(
+    pattern: Annotated[str, typer.Argument(help="The pattern, or a sequence file of patterns.")],
+    texts: Annotated[
+        list[str], typer.Argument(help="Sequence or text files, - for standard input, or the text.")
+    ],
+    max_errors: Annotated[
+        float, typer.Option("--max-errors", "-k", help="The most errors, or the highest cost.")
+    ] = 0,
+    strand: Annotated[Strand, typer.Option(help="Which strands to search.")] = Strand.FORWARD,
+    local_minima: Annotated[
+        bool, typer.Option("--local-minima", help="Keep only ends better than their neighbours.")
+    ] = False,
+    indels: Annotated[bool, typer.Option(help="Allow insertions and deletions.")] = True,
+    substitute: Annotated[float, typer.Option(help="The cost of a mismatch.")] = 1,
+    insert: Annotated[float, typer.Option(help="The cost of an extra letter in the text.")] = 1,
+    delete: Annotated[float, typer.Option(help="The cost of a letter that the text lacks.")] = 1,
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
+    ignore_case: Annotated[
+        bool | None,
+        typer.Option(
+            "--ignore-case/--keep-case",
+            "-i",
+            help="By default, case counts in plain text but not in sequence files.",
+            show_default=False,
+        ),
+    ] = None,
+    literal: Annotated[bool, typer.Option("--literal", help="No argument names a file.")] = False,
+    cigar: Annotated[bool, typer.Option("--cigar", help="Add each match's alignment.")] = False,
+    form: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.TSV,
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+    output: Annotated[str, typer.Option("--output", "-o", help="Write to this file.")] = "-",
+) -> None:
+    """Find every position at which PATTERN ends in TEXTS. Positions are 0-based and half-open."""
+    if not literal and texts.count("-") > 1:
+        raise InputError("standard input ('-') can be read only once")
+    check_not_an_input(output, [] if literal else [pattern, *texts])
+    patterns = read_patterns(pattern, literal)
+    costs = Costs(
+        *map(checked_cost, ("--substitute", "--insert", "--delete"), (substitute, insert, delete))
+    )
+    limit = checked_cost("--max-errors", max_errors)
+    insertions = 0 if not indels else limit / insert if insert and limit < math.inf else math.inf
+    search = partial(
+        find, max_errors=limit, method=method, costs=costs, indels=indels, strand=strand
+    )
+
+    def open_stream(record: Record, are_sequences: bool) -> Stream:
+        fold = are_sequences if ignore_case is None else ignore_case
+        reach = len(record.sequence) + int(min(insertions + 1, sys.maxsize))
+        return Stream(partial(search, record.sequence, ignore_case=fold), reach, local_minima)
+
+    def rows(advance: Callable[[int], None]) -> Iterator[list[object]]:
+        for text in texts:
+            pieces, are_sequences = read_pieces(text, literal)
+            opener = partial(open_stream, are_sequences=are_sequences)
+            for found in _search_pieces(pieces, patterns, opener, advance):
+                yield from _rows(*found, cigar)
+
+    with progress("Searching", None) as advance:
+        columns = (*COLUMNS, "cigar") if cigar else COLUMNS
+        write_table(columns, rows(advance), Format.JSON if as_json else form, output)
+
+
+def _search_pieces(
+    pieces: Iterator[Piece],
+    patterns: list[Record],
+    open_stream: Callable[[Record], Stream],
+    advance: Callable[[int], None],
+) -> Iterator[tuple[str, str, int, Matches]]:
+    streams: list[Stream] = []
+    for name, letters, is_last in pieces:
+        streams = streams or list(map(open_stream, patterns))
+        for pattern, stream in zip(patterns, streams, strict=True):
+            yield name, pattern.name, *stream.feed(letters, is_last)
+        advance(len(letters))
+        if is_last:
+            streams = []
+
+
+def _rows(
+    name: str, pattern: str, offset: int, found: Matches, cigar: bool
+) -> Iterator[list[object]]:
+    for match in found:
+        start, end, distance = match
+        row = [name, offset + start, offset + end, distance, match.strand, pattern, match.text]
+        yield [*row, match.alignment.cigar] if cigar else row

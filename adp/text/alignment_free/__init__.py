@@ -1,0 +1,1 @@
+"""Comparing texts without aligning them, by their q-grams or their maximal matches."""

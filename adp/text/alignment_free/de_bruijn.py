@@ -1,0 +1,134 @@
+"""The words that share a q-gram profile: Eulerian paths of a de Bruijn graph (Ukkonen, 1992)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from heapq import heapify, heappop, heappush
+from math import factorial, prod
+from typing import Any, TypeAlias
+
+from adp.errors import InputError
+from adp.text.alignment_free.qgrams import qgram_profile
+from adp.text.corpus import Text, to_text, whole_number
+
+# From each (q - 1)-gram, the q-grams that start with it, and how many of each are left.
+Graph: TypeAlias = dict[Any, Counter[Any]]
+
+
+def words_with_profile(text: object, q: int) -> Iterator[Text]:
+    """Every word at q-gram distance 0 from `text`, itself too: lazily, once each, in sorted order.
+
+    >>> list(words_with_profile("GATTATTAATTACA", 4))
+    ['GATTAATTATTACA', 'GATTATTAATTACA']
+    """
+    letters = _checked(text, q)
+    graph = _graph(letters, q)
+    # A path that ends where it began is a cycle, and can be read from any of its vertices.
+    first, last = _end_vertices(letters, q)
+    starts = sorted(graph) if first == last else [first]
+    return (word for start in starts for word in _paths(graph, start))
+
+
+def count_words_with_profile(text: object, q: int) -> int:
+    """How many such words there are, exactly and without listing them, by the BEST theorem."""
+    letters = _checked(text, q)
+    graph = _graph(letters, q)
+    first, last = _end_vertices(letters, q)
+    circuits = _spanning_trees(graph, last)
+    circuits *= prod(factorial(edges.total() - 1) for edges in graph.values())
+    # A cycle can be opened at any edge. Else the path's last vertex has one more way out: to stop.
+    circuits *= len(letters) - q + 1 if first == last else graph.get(last, Counter()).total() or 1
+    return circuits // prod(factorial(n) for edges in graph.values() for n in edges.values())
+
+
+def _checked(text: object, q: int) -> Text:
+    letters = to_text(text)
+    if whole_number("q", q, 1) > len(letters):
+        raise InputError(f"q is {q}, but the text has only {len(letters)} letters")
+    return letters
+
+
+def _end_vertices(text: Text, q: int) -> tuple[Text, Text]:
+    return text[: q - 1], text[len(text) - q + 1 :]
+
+
+def _graph(text: Text, q: int) -> Graph:
+    graph: Graph = defaultdict(Counter)
+    for qgram, count in sorted(qgram_profile(text, q).items()):
+        graph[qgram[:-1]][qgram] = count
+    return graph
+
+
+def _paths(graph: Graph, start: Any) -> Iterator[Text]:
+    """Backtracking that never enters a dead end, so the wait for each word is polynomial."""
+    length = sum(edges.total() for edges in graph.values())
+    path: list[Any] = []
+    choices = [_ways_on(graph, start)]
+    while choices:
+        if len(path) == length:
+            yield start + start[:0].join(qgram[-1:] for qgram in path)
+        if (qgram := next(choices[-1], None)) is not None:
+            graph[qgram[:-1]][qgram] -= 1
+            path.append(qgram)
+            choices.append(_ways_on(graph, qgram[1:]))
+            continue
+        choices.pop()
+        if path:
+            qgram = path.pop()
+            graph[qgram[:-1]][qgram] += 1
+
+
+def _ways_on(graph: Graph, vertex: Any) -> Iterator[Any]:
+    """Fleury's rule: while other edges are left here, take only one from which a way leads back."""
+    left = [qgram for qgram, count in graph.get(vertex, {}).items() if count]
+    return (qgram for qgram in left if len(left) == 1 or _reaches(graph, qgram[1:], vertex))
+
+
+def _reaches(graph: Graph, source: Any, target: Any) -> bool:
+    seen, queue = {source}, [source]
+    for vertex in queue:
+        if vertex == target:
+            return True
+        for qgram, count in graph.get(vertex, {}).items():
+            if count and qgram[1:] not in seen:
+                seen.add(qgram[1:])
+                queue.append(qgram[1:])
+    return False
+
+
+def _spanning_trees(graph: Graph, root: Text) -> int:
+    """The trees that lead to `root`: a determinant, found by taking out one vertex at a time.
+
+    The vertex with the fewest neighbours goes first, which keeps a sparse graph sparse.
+    """
+    out: dict[Any, dict[Any, Fraction]] = {vertex: {} for vertex in graph if vertex != root}
+    into: dict[Any, set[Any]] = defaultdict(set)
+
+    def join(source: Any, target: Any, weight: Fraction) -> None:
+        if source != target:
+            out[source][target] = out[source].get(target, 0) + weight
+            into[target].add(source)
+
+    def fill_in(vertex: Any) -> int:
+        return len(out[vertex]) * len(into[vertex])
+
+    for vertex in out:
+        for qgram, count in graph[vertex].items():
+            join(vertex, qgram[1:], Fraction(count))
+    queue = [(fill_in(vertex), vertex) for vertex in out]
+    heapify(queue)
+    trees = Fraction(1)
+    while queue:
+        expected, vertex = heappop(queue)
+        if fill_in(vertex) > expected:
+            heappush(queue, (fill_in(vertex), vertex))
+            continue
+        targets = out.pop(vertex)
+        trees *= (degree := sum(targets.values()))
+        for target in targets:
+            into[target].discard(vertex)
+        for source in into.pop(vertex):
+            share = out[source].pop(vertex) / degree
+            for target, weight in targets.items():
+                join(source, target, share * weight)
+    return int(trees)

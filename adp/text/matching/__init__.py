@@ -1,0 +1,1 @@
+"""Approximate matching: finding a pattern in a text, with errors."""

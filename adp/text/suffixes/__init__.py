@@ -1,0 +1,1 @@
+"""Suffix arrays and suffix trees, and the queries that they answer."""

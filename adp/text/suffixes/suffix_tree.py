@@ -1,0 +1,259 @@
+"""The suffix tree: its constructions, its growth, and the queries that walk it."""
+
+import os
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from weakref import WeakSet
+
+import numpy as np
+
+from adp.errors import InputError
+from adp.suggestions import unknown
+from adp.text.corpus import Corpus, Ints, Text, check_size, encode, to_kind
+from adp.text.suffixes import _tree
+from adp.text.suffixes.enhanced import Enhanced
+from adp.text.suffixes.index import SubstringIndex
+from adp.text.suffixes.nodes import Node, to_dot
+
+# Each construction, and the bytes a letter that it needs over a small alphabet.
+METHODS = {"ukkonen": 21, "mccreight": 21, "wotd": 29, "lazy": 29}
+
+# Up to this many different letters, a plain list of children is quick enough.
+_MOST_LISTED = 16
+_SAMPLE = 1 << 20
+
+_LIVE: "WeakSet[SuffixTree]" = WeakSet()
+
+
+class SuffixTree(SubstringIndex):
+    """The compact trie of all suffixes of a text, or of a list of texts (a generalised tree).
+
+    `method` is `"ukkonen"` (linear time, and online), `"mccreight"` (linear time), `"wotd"`
+    (top-down; quadratic on very repetitive texts) or `"lazy"` (top-down, each node when first
+    visited). All give the same tree. A search takes time in the pattern's length and the answer's.
+
+    >>> tree = SuffixTree("abab")
+    >>> tree.find("ab"), [node.label for node in tree.root.children]
+    ([0, 2], ['', 'ab', 'b'])
+    >>> tree.append("ab")
+    >>> tree.find("ab")
+    [0, 2, 4]
+    """
+
+    def __init__(self, text: object = "", method: str = "ukkonen") -> None:
+        if method not in METHODS:
+            raise InputError(unknown("method", method, METHODS))
+        self.method = method
+        self._content = Corpus.of(text, "a suffix tree", METHODS[method])
+        # The corpus is a prefix of this array, whose spare room makes appending linear in all.
+        self._buffer = self._content.codes
+        self._alphabet = _alphabet(self._buffer)
+        # Even a query may change the arrays, and the kernels run without the GIL.
+        self._lock = threading.RLock()
+        self._edits = 0
+        self._sorted: Enhanced | None = None
+        core = _tree.Tree(self._buffer, len(self._alphabet) > _MOST_LISTED)
+        if method == "ukkonen":
+            core.ukkonen(len(self._buffer) - 1)
+        elif method == "mccreight":
+            core.mccreight()
+        else:
+            core.top_down(lazy=method == "lazy")
+        # None while the arrays may be inconsistent. They are then built again from `_content`.
+        self._built: _tree.Tree | None = core
+        _LIVE.add(self)
+
+    def append(self, text: object) -> None:
+        """Extend the text, or the last of the texts, in amortised constant time a letter."""
+        self._extend(text, new_text=False)
+
+    def add(self, text: object) -> None:
+        """Add one more text. From then on, positions are pairs of a text's number and an offset."""
+        self._extend(text, new_text=True)
+
+    @property
+    def root(self) -> Node:
+        self._sealed()
+        return Node(self, 0, self._edits)
+
+    def walk(self) -> Iterator[Node]:
+        """Every node, each before its children, and children in the order of their letters."""
+        return self.root.walk()
+
+    def node(self, pattern: object) -> Node | None:
+        """The highest node whose label starts with `pattern`, if there is one."""
+        codes = self._content.encode(pattern)
+        with self._lock:
+            length, reference = self._sealed().locate(codes)
+        return Node(self, reference, self._edits) if length == len(codes) - 1 else None
+
+    def to_dot(self, *, suffix_links: bool = True) -> str:
+        """The tree in Graphviz's language, for texts of up to 1,000 letters."""
+        return to_dot(self, suffix_links)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the tree and its copy of the text take."""
+        return self._core.nbytes
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.texts if self._content.many else self.texts[0], self.method)
+
+    def _extend(self, text: object, new_text: bool) -> None:
+        if self.method != "ukkonen":
+            raise InputError(f"only a tree built by 'ukkonen' can grow, not by {self.method!r}")
+        with self._lock:
+            old = self._corpus
+            if not old.letters and isinstance(text, bytes):
+                old = replace(old, binary=True)
+            more = encode([to_kind(text, old.binary)])
+            start = len(old.codes) - (not new_text)
+            size, core = start + len(more), self._core
+            grows = size > len(self._buffer) or more.itemsize > self._buffer.itemsize
+            if grows:
+                check_size("a suffix tree", size - 1, METHODS["ukkonen"])
+            self._built = None
+            self._edits += 1
+            self._sorted = None
+            if grows:
+                self._buffer = _enlarged(self._buffer, size, more)
+                core.use(self._buffer)
+            if not core.forking:
+                self._alphabet |= _alphabet(more)
+                if len(self._alphabet) > _MOST_LISTED:
+                    core = _tree.Tree(self._buffer, True)
+            if core.read == len(old.codes):
+                core.reopen()
+            self._buffer[start:size] = more
+            self._content = Corpus(
+                self._buffer[:size],
+                np.append(old.starts, start) if new_text else old.starts,
+                old.binary,
+                old.many or new_text,
+            )
+            self._built = core
+            self._current()
+
+    @property
+    def _core(self) -> _tree.Tree:
+        return self._built or self._rebuilt()
+
+    def _rebuilt(self) -> _tree.Tree:
+        """The whole tree, after Ctrl-C or `fork` has cut a change short.
+
+        All constructions number the nodes alike, so a `Node` from before still holds.
+        """
+        with self._lock:
+            if self._built is None:
+                codes = self._content.codes.copy()
+                codes[-1] = 0
+                self._alphabet = _alphabet(codes)
+                core = _tree.Tree(codes, len(self._alphabet) > _MOST_LISTED)
+                core.ukkonen(len(codes) - 1)
+                core.seal()
+                self._buffer, self._content = codes, replace(self._content, codes=codes)
+                self._built = core
+            return self._built
+
+    def _after_fork(self) -> None:
+        """Only the forking thread is left, so another that held the lock will never release it."""
+        if self._lock.acquire(blocking=False):
+            self._lock.release()
+        else:
+            self._lock, self._built = threading.RLock(), None
+
+    def _current(self) -> _tree.Tree:
+        """The tree of all the letters so far, in which nested suffixes may have no leaf yet."""
+        with self._lock:
+            core = self._core
+            core.ukkonen(len(self._content.codes) - 1)
+            return core
+
+    def _sealed(self) -> _tree.Tree:
+        with self._lock:
+            if self._current().read < len(self._content.codes):
+                self._core.seal()
+            return self._core
+
+    @property
+    def _corpus(self) -> Corpus:
+        if self._built is None:
+            self._rebuilt()
+        return self._content
+
+    @property
+    def _enhanced(self) -> Enhanced:
+        with self._lock:
+            if self._sorted is None:
+                suffixes, lcp = self._sealed().sorted_suffixes(True)
+                ends = len(self._content.starts)
+                # A later append writes over the final 0, and a stream may outlive it.
+                corpus = replace(self._content, codes=self._content.codes.copy())
+                self._sorted = Enhanced(corpus, suffixes[ends:], lcp[ends:])
+            return self._sorted
+
+    def _matched_length(self, pattern: Ints) -> int:
+        with self._lock:
+            return self._current().locate(pattern)[0]
+
+    def _occurrences(self, pattern: Ints) -> Ints:
+        with self._lock:
+            core = self._current()
+            length, reference = core.locate(pattern)
+            if length < len(pattern) - 1:
+                return np.empty(0, np.int64)
+            found = core.leaves_below(reference)
+            if core.read - core.leaves < length:
+                return found
+            # The suffixes that have no leaf repeat an earlier stretch, and so do its occurrences.
+            earlier, last = core.earlier_copy(), core.read - length
+            period = core.leaves - earlier
+        sources = found[found >= earlier]
+        copies = sources + period * np.arange(1, (last - earlier) // period + 1)[:, None]
+        return np.concatenate([found, copies[copies <= last]])
+
+    def _matching_statistics(self, query: Ints) -> Ints:
+        with self._lock:
+            return self._current().matching_statistics(query)
+
+    def _partition_marks(self, query: Text) -> Ints:
+        with self._lock:
+            return self._current().partition_marks(self._content.encode(query))
+
+
+def _after_fork() -> None:
+    for tree in list(_LIVE):
+        tree._after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
+
+
+def order_from_tree(codes: Ints) -> Ints:
+    """The suffix array of `codes`, read off the leaves of their tree."""
+    # With 0 as a letter like any other, ties between texts break as in the other constructions.
+    letters = np.append(codes.astype(np.int32) + 1, np.int32(0))
+    tree = _tree.Tree(letters, len(_alphabet(letters)) > _MOST_LISTED)
+    tree.mccreight()
+    return tree.sorted_suffixes(True)[0][1:].copy()
+
+
+def _enlarged(buffer: Ints, size: int, more: Ints) -> Ints:
+    """A copy with room for `size` codes, among them those of `more`."""
+    larger = np.zeros(max(size, len(buffer) * 3 // 2), np.promote_types(buffer.dtype, more.dtype))
+    larger[: len(buffer)] = buffer
+    return larger
+
+
+def _alphabet(codes: Ints) -> set[int]:
+    """The codes in use, or enough of them to show that they are many."""
+    if len(codes) < 256:
+        return set(codes.tolist())
+    found: set[int] = set()
+    for start in range(0, len(codes), _SAMPLE):
+        found.update(np.flatnonzero(np.bincount(codes[start : start + _SAMPLE])).tolist())
+        if len(found) > _MOST_LISTED:
+            break
+    return found
