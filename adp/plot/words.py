@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from adp.plot.figures import Array
+from adp.text.suffixes.sorting import qgram_numbers
 
 _PAIRS_AT_ONCE = 1 << 21
 _WORDS_AT_ONCE = 2048
@@ -21,31 +22,16 @@ def shared_words(x: Array, y: Array, word: int, steps: Sequence[int], backward: 
     crossed = np.zeros(shape)
     if word > min(len(x), len(y)):
         return crossed
-    numbers = _word_numbers(np.concatenate([x, y]), word)
+    numbers = qgram_numbers(np.concatenate([x, y]), word)
     down, across = np.arange(len(x) - word + 1), np.arange(len(y) - word + 1)
     rows, columns = down // steps[0], (len(y) - 1 - across if backward else across) // steps[1]
-    starts = _joined(numbers[down], rows, numbers[len(x) :], columns, shape)
+    starts = _joined(numbers[down], rows, numbers[len(x) + across], columns, shape)
     offsets = np.unique(np.arange(word)[:, None] // steps, axis=0)
     # Views that run the way the words do.
     source, target = (each[:, :: -1 if backward else 1] for each in (starts, crossed))
     for i, j in offsets.tolist():
         target[i:, j:] += source[: shape[0] - i, : shape[1] - j]
     return crossed
-
-
-def _word_numbers(letters: Array, word: int) -> Array:
-    """A small number for the word at each position, equal just where the words are equal."""
-    numbers, length = _ranks(letters), 1
-    while length < word:
-        if numbers.max() >= 1 << 31:
-            numbers = _ranks(numbers)
-        shift = min(length, word - length)
-        numbers, length = numbers[:-shift] * (numbers.max() + 1) + numbers[shift:], length + shift
-    return _ranks(numbers)
-
-
-def _ranks(values: Array) -> Array:
-    return np.unique(values, return_inverse=True)[1].astype(np.int64)
 
 
 class _Places:

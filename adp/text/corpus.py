@@ -1,5 +1,6 @@
 """From the texts that users give to the flat arrays of codes that the indexes work on."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -18,6 +19,7 @@ Ints: TypeAlias = NDArray[Any]
 
 # Positions are 32-bit, and a few past the end must still fit.
 MOST_LETTERS = 2**31 - 64
+_CHUNK = 1 << 20
 
 
 def to_text(value: object) -> Text:
@@ -31,6 +33,11 @@ def to_kind(value: object, binary: bool) -> Text:
     if not binary:
         return as_text(text)
     return text if isinstance(text, bytes) else text.encode("utf-8", "surrogatepass")
+
+
+def to_str(text: Text) -> str:
+    """Returns a `str` with one character for each letter, so that positions stay the same."""
+    return text.decode("latin-1") if isinstance(text, bytes) else text
 
 
 def same_kind(values: Iterable[object]) -> list[Text]:
@@ -57,6 +64,18 @@ def from_code_points(points: Ints, binary: bool) -> Text:
     if binary:
         return points.astype(np.uint8).tobytes()
     return points.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
+
+
+def distinct_codes(letters: Text | Ints, enough: float = math.inf) -> set[int]:
+    """The codes that occur. The search may stop once it has found more than `enough`."""
+    found: set[int] = set()
+    for start in range(0, len(letters), _CHUNK):
+        chunk = letters[start : start + _CHUNK]
+        codes = chunk if isinstance(chunk, np.ndarray) else code_points(chunk)
+        found.update((codes if len(codes) < 256 else np.flatnonzero(np.bincount(codes))).tolist())
+        if len(found) > enough:
+            break
+    return found
 
 
 def encode(texts: Sequence[Text], wildcards: Text = "", ignore_case: bool = False) -> Ints:

@@ -1,6 +1,7 @@
 """The answer to a query: NumPy arrays that read as a plain list."""
 
-from collections.abc import Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from functools import total_ordering
 from typing import Any, TypeVar
 
@@ -20,6 +21,14 @@ class ListLike(Sequence[Item]):
     """A read-only sequence that compares, joins and prints as the list of its items."""
 
     __slots__ = ()
+
+    @abstractmethod
+    def _items(self, part: slice) -> Iterable[Item]:
+        """Converts one part of the arrays to Python objects."""
+
+    def __iter__(self) -> Iterator[Item]:
+        for start in range(0, len(self), _BATCH):
+            yield from self._items(slice(start, start + _BATCH))
 
     def tolist(self) -> list[Item]:
         return list(self)
@@ -71,10 +80,9 @@ class Rows(ListLike[Any]):
             return tuple(item.tolist()) if item.ndim else int(item)
         return item
 
-    def __iter__(self) -> Iterator[Any]:
-        for start in range(0, len(self), _BATCH):
-            items = self.array[start : start + _BATCH].tolist()
-            yield from items if self.array.ndim == 1 else map(tuple, items)
+    def _items(self, part: slice) -> Iterable[Any]:
+        items = self.array[part].tolist()
+        return items if self.array.ndim == 1 else map(tuple, items)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Rows):
@@ -90,6 +98,7 @@ def rows_of(*columns: Ints) -> Rows:
     return Rows(np.column_stack(columns) if len(columns) > 1 else columns[0])
 
 
-def sort_rows(table: Ints) -> Ints:
-    ordered: Ints = table[np.lexsort(table.T[::-1])]
-    return ordered
+def sorted_rows(tables: Sequence[Ints]) -> Rows:
+    """The rows of all the tables, in lexicographic order."""
+    table = np.concatenate(tables) if len(tables) > 1 else tables[0]
+    return Rows(table[np.lexsort(table.T[::-1])])

@@ -3,7 +3,7 @@
 from adp.errors import InputError
 from adp.io import reverse_complement
 from adp.suggestions import unknown
-from adp.text.corpus import Text, to_kind
+from adp.text.corpus import Text, to_kind, to_str
 
 _SIGNS = {"forward": "+", "reverse": "-", "both": "+-", "+": "+", "-": "-"}
 
@@ -20,7 +20,7 @@ def other_strand(sequence: Text, partner: Text) -> Text:
 
     If `sequence` has neither T nor U, the partner says which of them pairs with A.
     """
-    letters = _letters(sequence)
+    letters = to_str(sequence)
     other = reverse_complement(letters)
     if not _has(letters, "TtUu") and _has(partner, "Uu") and not _has(partner, "Tt"):
         other = other.replace("T", "U").replace("t", "u")
@@ -34,10 +34,6 @@ def complements(sequence: Text, other: Text) -> dict[str, str]:
     if _has(sequence, "Uu") or _has(other, "Uu"):
         partners = partners.replace("T", "U")
     return dict(zip(codes + codes.lower(), partners + partners.lower(), strict=True))
-
-
-def _letters(text: Text) -> str:
-    return text.decode("latin-1") if isinstance(text, bytes) else text
 
 
 def _has(text: Text, letters: str) -> bool:

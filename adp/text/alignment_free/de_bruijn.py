@@ -21,47 +21,40 @@ def words_with_profile(text: object, q: int) -> Iterator[Text]:
     >>> list(words_with_profile("GATTATTAATTACA", 4))
     ['GATTAATTATTACA', 'GATTATTAATTACA']
     """
-    letters = _checked(text, q)
-    graph = _graph(letters, q)
+    graph, first, last = _graph(text, q)
     # A path that ends where it began is a cycle, and can be read from any of its vertices.
-    first, last = _end_vertices(letters, q)
     starts = sorted(graph) if first == last else [first]
     return (word for start in starts for word in _paths(graph, start))
 
 
 def count_words_with_profile(text: object, q: int) -> int:
     """How many such words there are, exactly and without listing them, by the BEST theorem."""
-    letters = _checked(text, q)
-    graph = _graph(letters, q)
-    first, last = _end_vertices(letters, q)
+    graph, first, last = _graph(text, q)
     circuits = _spanning_trees(graph, last)
     circuits *= prod(factorial(edges.total() - 1) for edges in graph.values())
     # A cycle can be opened at any edge. Else the path's last vertex has one more way out: to stop.
-    circuits *= len(letters) - q + 1 if first == last else graph.get(last, Counter()).total() or 1
+    circuits *= _edge_count(graph) if first == last else graph.get(last, Counter()).total() or 1
     return circuits // prod(factorial(n) for edges in graph.values() for n in edges.values())
 
 
-def _checked(text: object, q: int) -> Text:
+def _graph(text: object, q: int) -> tuple[Graph, Text, Text]:
+    """The de Bruijn graph of a text, and the first and last vertex of the path that spells it."""
     letters = to_text(text)
     if whole_number("q", q, 1) > len(letters):
         raise InputError(f"q is {q}, but the text has only {len(letters)} letters")
-    return letters
-
-
-def _end_vertices(text: Text, q: int) -> tuple[Text, Text]:
-    return text[: q - 1], text[len(text) - q + 1 :]
-
-
-def _graph(text: Text, q: int) -> Graph:
     graph: Graph = defaultdict(Counter)
-    for qgram, count in sorted(qgram_profile(text, q).items()):
+    for qgram, count in sorted(qgram_profile(letters, q).items()):
         graph[qgram[:-1]][qgram] = count
-    return graph
+    return graph, letters[: q - 1], letters[len(letters) - q + 1 :]
+
+
+def _edge_count(graph: Graph) -> int:
+    return sum(edges.total() for edges in graph.values())
 
 
 def _paths(graph: Graph, start: Any) -> Iterator[Text]:
     """Backtracking that never enters a dead end, so the wait for each word is polynomial."""
-    length = sum(edges.total() for edges in graph.values())
+    length = _edge_count(graph)
     path: list[Any] = []
     choices = [_ways_on(graph, start)]
     while choices:

@@ -7,6 +7,7 @@ import numpy as np
 
 from adp.errors import InputError, LimitError
 from adp.settings import memory_budget
+from adp.text.alignment_free._qgrams import QGramTable
 from adp.text.corpus import (
     MOST_LETTERS,
     Corpus,
@@ -21,7 +22,6 @@ from adp.text.corpus import (
     whole_number,
 )
 from adp.text.rows import Rows, rows_of
-from adp.text.suffixes import _queries
 from adp.text.suffixes.enhanced import BYTES_A_LETTER, Enhanced
 
 # Below this many letters, counting in a dict is quicker than sorting suffixes.
@@ -162,9 +162,7 @@ class QGramIndex:
         self._build()
 
     def _build(self) -> None:
-        self._table = _queries.QGramTable(
-            self._corpus.codes, self.q, self._corpus.starts, self.step
-        )
+        self._table = QGramTable(self._corpus.codes, self.q, self._corpus.starts, self.step)
 
     def _hits(self, query: Ints, most_each: int) -> Ints:
         most = memory_budget() // 64

@@ -1,12 +1,11 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: auto_pickle=False
 """The hot loops of approximate matching: one scanner for each method."""
 
-cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.math cimport INFINITY
 
 include "../common.pxi"
-include "../vector.pxi"
 include "pattern.pxi"
 
 cdef extern from "filters.h" nogil:
@@ -48,7 +47,6 @@ def flag_lanes(text, const uint32_t[::1] masks, Py_ssize_t m, Py_ssize_t k, bint
     return flags.base
 
 
-@cython.auto_pickle(False)
 cdef class Scanner:
     """Finds the ends of the matches that cost at most `limit`."""
 
@@ -105,7 +103,6 @@ cdef class Scanner:
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Sellers(Scanner):
     """A column of the edit matrix for each letter (Sellers, 1980). With `cutoff`, a column stops
     after its last entry within the limit (Ukkonen, 1985)."""
@@ -147,7 +144,6 @@ cdef class Sellers(Scanner):
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Automaton(Scanner):
     """One table look-up for each letter (Ukkonen, 1985)."""
 
@@ -169,7 +165,6 @@ cdef class Automaton(Scanner):
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Mismatches(Scanner):
     """Compares the pattern with each window, up to the first mismatch too many."""
 
@@ -186,7 +181,6 @@ cdef class Mismatches(Scanner):
         return 0
 
 
-@cython.auto_pickle(False)
 cdef class BitScanner(Scanner):
     """Bit i of a class's mask says whether letter i of the pattern is in that class."""
 
@@ -203,7 +197,6 @@ cdef class BitScanner(Scanner):
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Agrep(BitScanner):
     """Bit i of row d: the first i + 1 letters match here within d errors (Wu and Manber, 1992)."""
 
@@ -264,7 +257,6 @@ cdef inline int advance(Block* block, uint64_t equal, int carry, int last_row) n
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Myers(BitScanner):
     """A column as blocks of 64 differences, down to the last block that matters (Myers, 1999)."""
 

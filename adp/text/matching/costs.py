@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from adp.errors import InputError
 from adp.io import load_matrix
 from adp.lazy import cached_property
-from adp.text.corpus import Ints, Text, code_points
+from adp.text.corpus import Ints, Text, code_points, distinct_codes
 from adp.text.matching import _scan
 
 # Costs that are fractions up to this denominator are scaled to integers, so that ties are exact.
@@ -23,7 +23,6 @@ _LARGEST_DENOMINATOR = 10**6
 # The relative slack on the limit for other costs.
 TOLERANCE = 1e-12
 
-_CHUNK = 1 << 20
 _LONGEST_REMEMBERED = 10_000
 
 
@@ -87,7 +86,7 @@ def prepare(
 ) -> Query:
     """`complements` renames letters before their costs are looked up, for the other strand."""
     if not all(isinstance(cost, Real) for cost in (costs.substitute, costs.insert, costs.delete)):
-        return _query(pattern, costs, limit, ignore_case, _distinct_points(text), complements)
+        return _query(pattern, costs, limit, ignore_case, sorted(distinct_codes(text)), complements)
     # A caller that searches many short texts would spend most of its time here.
     make = _remembered_query if len(pattern) <= _LONGEST_REMEMBERED else _query
     # The key holds checked floats, since 1, 1.0 and True are equal but not all of them are costs.
@@ -166,15 +165,6 @@ def _classes(points: Iterable[int], ignore_case: bool, binary: bool) -> tuple[In
     classes = np.zeros(max([255, *numbers]) + 1, np.int32)
     classes[list(numbers)] = list(numbers.values())
     return classes, names
-
-
-def _distinct_points(text: Text) -> list[int]:
-    found: set[int] = set()
-    for start in range(0, len(text), _CHUNK):
-        found.update(
-            np.flatnonzero(np.bincount(code_points(text[start : start + _CHUNK]))).tolist()
-        )
-    return sorted(found)
 
 
 def _substitution_costs(

@@ -27,18 +27,12 @@ static void flag_ends(const Filter *f, ptrdiff_t first, ptrdiff_t last) {
 #define NAME(name) name##_portable
 #define TARGET
 #include "filters.h"
-#undef BYTES
-#undef NAME
-#undef TARGET
 
 #if defined(__x86_64__)
 #define BYTES 32
 #define NAME(name) name##_avx2
 #define TARGET __attribute__((target("avx2")))
 #include "filters.h"
-#undef BYTES
-#undef NAME
-#undef TARGET
 #define DISPATCH(name, portable) \
     (!(portable) && __builtin_cpu_supports("avx2") ? name##_avx2 : name##_portable)
 #else
@@ -150,4 +144,7 @@ TARGET static void NAME(lanes)(const Filter *f, const uint32_t *masks) {
     flag_ends(f, tile, f->n);
 }
 
+#undef BYTES
+#undef NAME
+#undef TARGET
 #endif

@@ -2,20 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp.lazy import cached_property
-from adp.text.corpus import Ints, Text, check_memory
+from adp.sequences.alignment import Alignment
+from adp.text.corpus import Ints, Text, check_memory, to_str
 from adp.text.matching.costs import TOLERANCE, Query
 from adp.text.rows import ListLike
-
-if TYPE_CHECKING:
-    from adp.sequences.alignment import Alignment
-
-_BATCH = 4096
 
 
 @dataclass(frozen=True)
@@ -56,16 +52,14 @@ class Match(_Span):
         return self._search.text[self.start : self.end]
 
     @property
-    def alignment(self) -> "Alignment":
+    def alignment(self) -> Alignment:
         """The pattern, or its reverse complement, over the text. Its score is the distance."""
-        from adp.sequences.alignment import Alignment
-
         query, text = self._search.queries[self._sign], self.text
         limit = self.distance * query.scale * (1 + TOLERANCE)
         check_memory("this alignment", query.kernel.band_cells(len(text), limit))
         found = query.kernel.align(text, limit)
         assert found is not None
-        x, y = (t.decode("latin-1") if isinstance(t, bytes) else t for t in (query.pattern, text))
+        x, y = to_str(query.pattern), to_str(text)
         local = Alignment.from_operations(self.distance, x, y, found[1])
         spans = local.spans[0], (self.start, self.end)
         return Alignment(local.score, local.rows, spans, local.cigar)
@@ -111,11 +105,10 @@ class Matches(ListLike[Match]):
         start, end, distance, sign = (column[index].item() for column in self._columns())
         return Match._of(start, end, distance, sign, self._search)
 
-    def __iter__(self) -> Iterator[Match]:
-        for first in range(0, len(self), _BATCH):
-            columns = (column[first : first + _BATCH].tolist() for column in self._columns())
-            for start, end, distance, sign in zip(*columns, strict=True):
-                yield Match._of(start, end, distance, sign, self._search)
+    def _items(self, part: slice) -> Iterator[Match]:
+        columns = (column[part].tolist() for column in self._columns())
+        for start, end, distance, sign in zip(*columns, strict=True):
+            yield Match._of(start, end, distance, sign, self._search)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Matches):

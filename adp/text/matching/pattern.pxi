@@ -1,5 +1,10 @@
 # A pattern with its costs, and the banded tables that give a match's start and its alignment.
 
+ctypedef struct Cell:
+    # The cost of the cheapest path to a cell, and the leftmost start of a path with that cost.
+    double cost
+    double start
+
 ctypedef struct Letters:
     const void* data
     int width
@@ -14,7 +19,6 @@ cdef Letters letters_of(text) except *:
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Pattern:
     """Letters that compare equal share a class, and those that nothing names have class 0."""
 
@@ -66,8 +70,9 @@ cdef class Pattern:
         """
         cdef Letters view = letters_of(text)
         result = np.empty(ends.shape[0], np.int64)
-        cdef int64_t[::1] found = result, origins = np.zeros(self.size + 1, np.int64)
-        cdef double[::1] column = np.empty(self.size + 1)
+        cdef int64_t[::1] found = result
+        cdef double[:, ::1] cells = np.empty((self.size + 1, 2))
+        cdef Cell* column = <Cell*>&cells[0, 0]
         cdef Py_ssize_t first = 0, last, low, high, diagonal, lowest, j, work = 0
         with nogil:
             while first < ends.shape[0]:
@@ -80,86 +85,79 @@ cdef class Pattern:
                     low = min(low, lowest)
                     high = max(high, diagonal + self.most_deletions(costs[last]))
                     last += 1
-                column[:] = INFINITY
+                cells[:, :] = INFINITY
                 for j in range(max(low, 0), ends[last - 1] + 1):
                     spend(&work, min(self.size, high - low) + 1)
-                    self.advance_band(&view, j, j - high, j - low, &column[0], &origins[0])
+                    self.advance_band(&view, j, j - high, j - low, column, Cell(0, j), NULL)
                     while first < last and j == ends[first]:
-                        found[first] = origins[self.size]
+                        found[first] = <int64_t>column[self.size].start
                         first += 1
         return result
 
-    cdef void advance_band(
-        self,
-        const Letters* text,
-        Py_ssize_t j,
-        Py_ssize_t top,
-        Py_ssize_t bottom,
-        double* column,
-        int64_t* origins,
-    ) noexcept nogil:
-        cdef int32_t letter = self.class_at(text, j - 1) if j else 0
-        cdef Py_ssize_t i, first = max(top, 1)
-        cdef double diagonal = column[first - 1], cost, other
-        cdef int64_t diagonal_origin = origins[first - 1], origin
-        column[first - 1], origins[first - 1] = 0 if top <= 0 else INFINITY, j
-        for i in range(first, min(bottom, self.size) + 1):
-            cost, origin = diagonal + self.replacing(i - 1, letter), diagonal_origin
-            diagonal, diagonal_origin = column[i], origins[i]
-            other = diagonal + self.insertion[letter]
-            if other < cost or (other == cost and diagonal_origin < origin):
-                cost, origin = other, diagonal_origin
-            other = column[i - 1] + self.deletion[i - 1]
-            if other < cost or (other == cost and origins[i - 1] < origin):
-                cost, origin = other, origins[i - 1]
-            column[i], origins[i] = cost, origin
-
     def band_cells(self, Py_ssize_t n, double limit):
+        """The number of bytes that `align` needs for a text of `n` letters."""
         cdef object width = self.most_deletions(limit) + self.most_insertions(limit, n) + 1
-        return (self.size + 1) * width
+        return (n + 1) * min(width, self.size)
 
     def align(self, text, double limit):
         """The cost and `=XID` operations from the pattern to all of `text`, if within `limit`."""
         cdef Letters view = letters_of(text)
-        cdef Py_ssize_t i, j, d, n = view.size, work = 0
-        cdef Py_ssize_t left = self.most_deletions(limit), right = self.most_insertions(limit, n)
-        if not -left <= n - self.size <= right:
+        cdef Py_ssize_t i, j, n = view.size, work = 0
+        cdef Py_ssize_t below = self.most_deletions(limit), above = self.most_insertions(limit, n)
+        if not -below <= n - self.size <= above:
             return None
-        cdef uint8_t[:, ::1] moves = np.empty((self.size + 1, left + right + 1), np.uint8)
-        # Entry d is the cell on diagonal d - left, so a row overwrites the one before it.
-        cdef double[::1] band = np.full(left + right + 2, INFINITY)
+        cdef uint8_t[:, ::1] moves = np.empty((n + 1, min(below + above + 1, self.size)), np.uint8)
+        cdef double[:, ::1] cells = np.full((self.size + 1, 2), INFINITY)
+        cdef Cell* column = <Cell*>&cells[0, 0]
+        cdef Cell first_row = Cell(0, 0)
         with nogil:
-            for i in range(self.size + 1):
-                spend(&work, left + right + 1)
-                for j in range(max(i - left, 0), min(i + right, n) + 1):
-                    d = j - i + left
-                    moves[i, d] = self.fill(&view, i, j, &band[d], d > 0)
-        cost = band[n - self.size + left]
-        if cost > limit:
+            for j in range(n + 1):
+                spend(&work, moves.shape[1] + 1)
+                if j:
+                    first_row.cost += self.insertion[self.class_at(&view, j - 1)]
+                self.advance_band(&view, j, j - above, j + below, column, first_row, &moves[j, 0])
+        if column[self.size].cost > limit:
             return None
         operations, i, j = bytearray(), self.size, n
         while i or j:
-            move = moves[i, j - i + left]
+            move = moves[j, i - max(j - above, 1)] if i else c"I"
             operations.append(move)
             i, j = i - (move != c"I"), j - (move != c"D")
         operations.reverse()
-        return cost, operations.decode()
+        return column[self.size].cost, operations.decode()
 
-    cdef inline char fill(
-        self, const Letters* text, Py_ssize_t i, Py_ssize_t j, double* cell, bint has_left
+    cdef inline void advance_band(
+        self, const Letters* text, Py_ssize_t j, Py_ssize_t top, Py_ssize_t bottom,
+        Cell* column, Cell first_row, uint8_t* moves,
     ) noexcept nogil:
+        """Overwrites column j - 1 with column j, in the rows from `top` to `bottom`.
+
+        `first_row` is the cell in row 0. Unless `moves` is NULL, it gets each cell's operation.
+        """
         cdef int32_t letter = self.class_at(text, j - 1) if j else 0
-        cdef double cost = INFINITY if i or j else 0
-        cdef char move = c"D" if i else c"I"
-        if i and j:
-            cost = cell[0] + self.replacing(i - 1, letter)
+        cdef Py_ssize_t i, first = max(top, 1)
+        cdef Cell best, other, diagonal = column[first - 1]
+        cdef double insertion = self.insertion[letter]
+        cdef uint8_t move
+        column[first - 1] = best = first_row if top <= 0 else Cell(INFINITY, 0)
+        for i in range(first, min(bottom, self.size) + 1):
+            other = Cell(best.cost + self.deletion[i - 1], best.start)
+            best = Cell(diagonal.cost + self.replacing(i - 1, letter), diagonal.start)
             move = c"=" if self.letters[i - 1] == letter else c"X"
-        if i and cell[1] + self.deletion[i - 1] < cost:
-            cost, move = cell[1] + self.deletion[i - 1], c"D"
-        if j and has_left and (cell - 1)[0] + self.insertion[letter] < cost:
-            cost, move = (cell - 1)[0] + self.insertion[letter], c"I"
-        cell[0] = cost
-        return move
+            if other.cost < best.cost or (not moves and starts_earlier(other, best)):
+                best, move = other, c"D"
+            diagonal = column[i]
+            other = Cell(diagonal.cost + insertion, diagonal.start)
+            if other.cost < best.cost or (not moves and starts_earlier(other, best)):
+                best, move = other, c"I"
+            column[i] = best
+            if moves:
+                moves[i - first] = move
+
+
+cdef inline bint starts_earlier(Cell a, Cell b) noexcept nogil:
+    """Breaks a tie between two paths of equal cost."""
+    return a.cost == b.cost and a.start < b.start
 
 
 cdef inline double choose(bint wanted, double value) noexcept nogil:

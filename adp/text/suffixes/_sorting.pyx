@@ -1,4 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: auto_pickle=False
 """The hot loops of suffix sorting, the LCP array and the inverse Burrows-Wheeler transform."""
 
 include "../common.pxi"

@@ -1,4 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: auto_pickle=False
 """A suffix tree in flat arrays, and the three ways to build it.
 
 Inserting suffix j makes leaf j and at most one branching node, whose path is a prefix of that
@@ -11,10 +12,7 @@ first letter (a digital search tree), for 8 more bytes a letter. Leaves whose ed
 end of a text always come last, so that a search never walks through them.
 """
 
-cimport cython
-
 include "../common.pxi"
-include "../vector.pxi"
 
 ctypedef uint32_t Ref
 
@@ -28,7 +26,6 @@ ctypedef struct Node:
 
 
 @cython.final
-@cython.auto_pickle(False)
 cdef class Tree:
     cdef object codes, arrays, scratch
     cdef Codes text

@@ -11,6 +11,7 @@ from adp.text.corpus import (
     check_size,
     encode,
     from_code_points,
+    to_str,
     to_text,
     whole_number,
 )
@@ -28,7 +29,7 @@ class Transform(NamedTuple):
     sentinel: int
 
     def __str__(self) -> str:
-        last = self.last.decode("latin-1") if isinstance(self.last, bytes) else self.last
+        last = to_str(self.last)
         return f"{last[: self.sentinel]}${last[self.sentinel :]}"
 
 

@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from adp.text.corpus import Corpus, Ints, Text, check_size, from_code_points, length_option
-from adp.text.rows import Rows, rows_of, sort_rows
+from adp.text.rows import Rows, rows_of, sorted_rows
 from adp.text.suffixes import maximal
 from adp.text.suffixes.enhanced import Enhanced
 
@@ -103,7 +103,7 @@ class SubstringIndex(ABC):
         """`(start, later start, length)` of each pair of equal substrings that cannot grow."""
         batches = maximal.repeats(self._enhanced, length_option("min_length", min_length))
         table = maximal.collect(batches, 3, "maximal repeats", "iter_maximal_repeats")
-        return self._repeat_rows(sort_rows(table))
+        return self._repeat_rows(sorted_rows([table]).array)
 
     def iter_maximal_repeats(self, min_length: int = 1) -> Iterator[Rows]:
         """The same in batches and in no set order, for answers that do not fit in memory."""

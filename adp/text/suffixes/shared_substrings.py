@@ -8,7 +8,7 @@ import numpy as np
 
 from adp.errors import InputError
 from adp.text.corpus import Corpus, Ints, Text, is_many, length_option, same_kind, whole_number
-from adp.text.rows import Rows, sort_rows
+from adp.text.rows import Rows, sorted_rows
 from adp.text.strands import other_strand, signs_of
 from adp.text.suffixes import _queries, maximal
 from adp.text.suffixes.enhanced import BYTES_A_LETTER, Enhanced
@@ -30,9 +30,8 @@ def mums(
     >>> mums("ccttcgt", "ctgtcgt", min_length=2)
     [(1, 0, 2), (3, 3, 4)]
     """
-    least = length_option("min_length", min_length)
-    tables = [each.unique_matches(least) for each in _comparisons(sequences, strand, wildcards)]
-    return Rows(sort_rows(np.concatenate(tables)))
+    comparisons = _comparisons(sequences, min_length, strand, wildcards)
+    return sorted_rows([each.unique_matches() for each in comparisons])
 
 
 def mems(
@@ -43,18 +42,16 @@ def mems(
     >>> mems("abab", "bab", min_length=2)
     [(0, 1, 2), (1, 0, 3)]
     """
-    least = length_option("min_length", min_length)
-    tables = [each.exact_matches(least) for each in _comparisons(sequences, strand, wildcards)]
-    return Rows(sort_rows(np.concatenate(tables)))
+    comparisons = _comparisons(sequences, min_length, strand, wildcards)
+    return sorted_rows([each.exact_matches() for each in comparisons])
 
 
 def iter_mems(
     *sequences: object, min_length: int = 20, strand: str = "forward", wildcards: Text = ""
 ) -> Iterator[Rows]:
     """The rows of `mems` in batches and in no set order, for answers that do not fit in memory."""
-    least = length_option("min_length", min_length)
-    comparisons = _comparisons(sequences, strand, wildcards)
-    return (Rows(table) for each in comparisons for table in each.stream_matches(least))
+    comparisons = _comparisons(sequences, min_length, strand, wildcards)
+    return (Rows(table) for each in comparisons for table in each.stream_matches())
 
 
 def longest_common_substring(*texts: object, at_least: int | None = None) -> Text:
@@ -82,24 +79,26 @@ class _Comparison:
     corpus: Corpus
     signs: str
     show_strands: bool
+    min_length: int
 
     @property
     def starts(self) -> Ints:
         """Where each sequence, with all its strands, begins."""
         return np.append(0, self.corpus.starts[1 :: len(self.signs)])
 
-    def unique_matches(self, min_length: int) -> Ints:
+    def unique_matches(self) -> Ints:
         index = Enhanced.of(self.corpus)
         arrays = self.corpus.codes, index.suffixes, index.lcp, self.starts
-        return self._in_sequences(_queries.unique_matches(*arrays, min_length))
+        return self._in_sequences(_queries.unique_matches(*arrays, self.min_length))
 
-    def exact_matches(self, min_length: int) -> Ints:
-        boxes = maximal.matches(Enhanced.of(self.corpus), self.starts, min_length)
-        return self._in_sequences(maximal.collect(boxes, len(self.starts) + 1, "MEMs", "iter_mems"))
+    def exact_matches(self) -> Ints:
+        batches = maximal.matches(Enhanced.of(self.corpus), self.starts, self.min_length)
+        table = maximal.collect(batches, len(self.starts) + 1, "MEMs", "iter_mems")
+        return self._in_sequences(table)
 
-    def stream_matches(self, min_length: int) -> Iterator[Ints]:
-        boxes = maximal.matches(Enhanced.of(self.corpus), self.starts, min_length)
-        return map(self._in_sequences, maximal.stream(boxes))
+    def stream_matches(self) -> Iterator[Ints]:
+        batches = maximal.matches(Enhanced.of(self.corpus), self.starts, self.min_length)
+        return map(self._in_sequences, maximal.stream(batches))
 
     def _in_sequences(self, table: Ints) -> Ints:
         """From positions in the corpus to positions on each sequence's forward strand."""
@@ -115,7 +114,10 @@ class _Comparison:
         return np.hstack([table[:, :1], starts, lengths, *strands])
 
 
-def _comparisons(sequences: Sequence[object], strand: str, wildcards: Text) -> list[_Comparison]:
+def _comparisons(
+    sequences: Sequence[object], min_length: int, strand: str, wildcards: Text
+) -> list[_Comparison]:
+    min_length = length_option("min_length", min_length)
     signs, texts = signs_of(strand), _unpacked(sequences)
     if len(texts) < 2:
         raise InputError(f"matches are between two or more sequences, and {len(texts)} was given")
@@ -127,7 +129,7 @@ def _comparisons(sequences: Sequence[object], strand: str, wildcards: Text) -> l
             text if sign == "+" else other_strand(text, first) for text in others for sign in chosen
         ]
         corpus = Corpus.of([first, *pieces], "a suffix array", BYTES_A_LETTER, wildcards)
-        comparisons.append(_Comparison(corpus, chosen, len(signs) == 2))
+        comparisons.append(_Comparison(corpus, chosen, len(signs) == 2, min_length))
     return comparisons
 
 

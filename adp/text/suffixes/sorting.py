@@ -61,6 +61,15 @@ def skew(codes: Ints) -> Ints:
     return order
 
 
+def qgram_numbers(letters: Ints, q: int) -> Ints:
+    """Numbers the q-gram at each position, so that only equal q-grams get equal numbers."""
+    codes = np.append(letters - letters.min() + 1, 0).astype(np.int32)
+    order, numbers = induced_sort(codes), np.empty(len(codes), np.int64)
+    # The occurrences of one q-gram are neighbours in the suffix array.
+    numbers[order] = np.cumsum(_sorting.kasai(codes, order) < q)
+    return numbers
+
+
 def stable_order(keys: Ints) -> Ints:
     """The positions of small non-negative keys, in the order of those keys."""
     positions = np.arange(len(keys), dtype=np.int32)

@@ -10,7 +10,7 @@ import numpy as np
 
 from adp.errors import InputError
 from adp.suggestions import unknown
-from adp.text.corpus import Corpus, Ints, Text, check_size, encode, to_kind
+from adp.text.corpus import Corpus, Ints, Text, check_size, distinct_codes, encode, to_kind
 from adp.text.suffixes import _tree
 from adp.text.suffixes.enhanced import Enhanced
 from adp.text.suffixes.index import SubstringIndex
@@ -21,7 +21,6 @@ METHODS = {"ukkonen": 21, "mccreight": 21, "wotd": 29, "lazy": 29}
 
 # Up to this many different letters, a plain list of children is quick enough.
 _MOST_LISTED = 16
-_SAMPLE = 1 << 20
 
 _LIVE: "WeakSet[SuffixTree]" = WeakSet()
 
@@ -48,12 +47,11 @@ class SuffixTree(SubstringIndex):
         self._content = Corpus.of(text, "a suffix tree", METHODS[method])
         # The corpus is a prefix of this array, whose spare room makes appending linear in all.
         self._buffer = self._content.codes
-        self._alphabet = _alphabet(self._buffer)
         # Even a query may change the arrays, and the kernels run without the GIL.
         self._lock = threading.RLock()
         self._edits = 0
         self._sorted: Enhanced | None = None
-        core = _tree.Tree(self._buffer, len(self._alphabet) > _MOST_LISTED)
+        core, self._alphabet = _empty_tree(self._buffer)
         if method == "ukkonen":
             core.ukkonen(len(self._buffer) - 1)
         elif method == "mccreight":
@@ -120,7 +118,7 @@ class SuffixTree(SubstringIndex):
                 self._buffer = _enlarged(self._buffer, size, more)
                 core.use(self._buffer)
             if not core.forking:
-                self._alphabet |= _alphabet(more)
+                self._alphabet |= distinct_codes(more, _MOST_LISTED)
                 if len(self._alphabet) > _MOST_LISTED:
                     core = _tree.Tree(self._buffer, True)
             if core.read == len(old.codes):
@@ -148,8 +146,7 @@ class SuffixTree(SubstringIndex):
             if self._built is None:
                 codes = self._content.codes.copy()
                 codes[-1] = 0
-                self._alphabet = _alphabet(codes)
-                core = _tree.Tree(codes, len(self._alphabet) > _MOST_LISTED)
+                core, self._alphabet = _empty_tree(codes)
                 core.ukkonen(len(codes) - 1)
                 core.seal()
                 self._buffer, self._content = codes, replace(self._content, codes=codes)
@@ -235,7 +232,7 @@ def order_from_tree(codes: Ints) -> Ints:
     """The suffix array of `codes`, read off the leaves of their tree."""
     # With 0 as a letter like any other, ties between texts break as in the other constructions.
     letters = np.append(codes.astype(np.int32) + 1, np.int32(0))
-    tree = _tree.Tree(letters, len(_alphabet(letters)) > _MOST_LISTED)
+    tree, _ = _empty_tree(letters)
     tree.mccreight()
     return tree.sorted_suffixes(True)[0][1:].copy()
 
@@ -247,13 +244,7 @@ def _enlarged(buffer: Ints, size: int, more: Ints) -> Ints:
     return larger
 
 
-def _alphabet(codes: Ints) -> set[int]:
-    """The codes in use, or enough of them to show that they are many."""
-    if len(codes) < 256:
-        return set(codes.tolist())
-    found: set[int] = set()
-    for start in range(0, len(codes), _SAMPLE):
-        found.update(np.flatnonzero(np.bincount(codes[start : start + _SAMPLE])).tolist())
-        if len(found) > _MOST_LISTED:
-            break
-    return found
+def _empty_tree(codes: Ints) -> tuple[_tree.Tree, set[int]]:
+    """A tree that has read none of `codes` yet, and the alphabet that its layout was chosen for."""
+    alphabet = distinct_codes(codes, _MOST_LISTED)
+    return _tree.Tree(codes, len(alphabet) > _MOST_LISTED), alphabet
