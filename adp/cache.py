@@ -1,7 +1,7 @@
-"""A store of built files that is private to its user, safe to share, and heals itself.
+"""A cache of built files that is private to one user and safe for concurrent processes.
 
-An entry is named by its key. It ends with a digest of the rest, and appears by one rename, so a
-killed build leaves nothing behind that counts and a damaged file is simply built again.
+An entry is a file that ends with a digest of its name and content, and appears by one atomic
+rename. So a killed build leaves no partial entry, and a damaged entry is built again.
 """
 
 import atexit
@@ -15,10 +15,10 @@ from pathlib import Path
 
 from adp import errors, settings
 
-# Folders of entries that were made ahead: the wheel's own, and those of built packages. They are
-# installed like code, and trusted like code, so they hold plain files.
+# Folders of prebuilt entries, from adp's wheel and from built packages. They are installed and
+# trusted like code, so their files carry no digest.
 SHIPPED = [Path(__file__).with_name("prebuilt")]
-# Past this size, the entries that were used longest ago make room.
+# Past this size, the least recently used entries are removed.
 MOST_BYTES = 1 << 30
 
 _DIGEST_BYTES, _BLOCK_BYTES = 32, 1 << 18
@@ -48,8 +48,8 @@ def read(name: str) -> bytes | None:
 
 
 def write(name: str, data: bytes) -> None:
-    """Stores what is cheap to make again, or quietly does not."""
-    folder = _own_folder()
+    """Stores an entry that is cheap to make again. A failure to write is ignored."""
+    folder = _user_folder()
     draft = folder / f"{name}.{os.urandom(8).hex()}"
     if _make_writable(folder):
         with suppress(OSError):
@@ -59,9 +59,9 @@ def write(name: str, data: bytes) -> None:
 
 
 def find(name: str) -> Path | None:
-    """The file of a stored entry, if it is whole."""
-    path = _own_folder() / name
-    return path if _is_whole(path) else None
+    """The file of a stored entry, if it exists and is undamaged."""
+    path = _user_folder() / name
+    return path if _is_intact(path) else None
 
 
 def content(path: Path) -> bytes:
@@ -80,11 +80,12 @@ def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
     from filelock import FileLock
 
     try:
-        folder = _own_folder() if _make_writable(_own_folder()) else _stand_in(_own_folder())
+        folder = _user_folder()
+        folder = folder if _make_writable(folder) else _temporary_folder(folder)
         path = folder / name
         with FileLock(f"{path}.lock", mode=0o600):
-            if not _is_whole(path):
-                _sweep(folder, name)
+            if not _is_intact(path):
+                _evict(folder, name)
                 with tempfile.TemporaryDirectory("", f"{name}.work.", folder, True) as scratch:
                     _publish(make(Path(scratch)), Path(scratch, "entry"), path)
     except OSError as error:
@@ -93,7 +94,7 @@ def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
     return path
 
 
-def _is_whole(path: Path) -> bool:
+def _is_intact(path: Path) -> bool:
     digest = hashlib.sha256(path.name.encode())
     with suppress(OSError):
         if _is_private(path.parent):
@@ -113,7 +114,7 @@ def _publish(data: bytes, draft: Path, path: Path) -> None:
     draft.replace(path)
 
 
-def _sweep(folder: Path, name: str) -> None:
+def _evict(folder: Path, name: str) -> None:
     """Removes what a killed build of this entry left, and makes room for the new one."""
     import shutil
 
@@ -135,12 +136,12 @@ def _sweep(folder: Path, name: str) -> None:
         Path(path).unlink(missing_ok=True)
 
 
-def _own_folder() -> Path:
+def _user_folder() -> Path:
     return settings.cache_folder().absolute() / "kernels"
 
 
 def _is_private(folder: Path) -> bool:
-    """Code is loaded from it, so nobody else may be able to write there, or to swap it."""
+    """Whether no other user can change or replace the folder, from which code will be loaded."""
     own, above = folder.stat(), folder.parent.stat()
     return (
         own.st_uid == os.geteuid()
@@ -160,8 +161,8 @@ def _make_writable(folder: Path) -> bool:
 
 
 @cache
-def _stand_in(unfit: Path) -> Path:
-    """A folder that serves, until this process ends, for a cache that is read-only or shared."""
+def _temporary_folder(unfit: Path) -> Path:
+    """A folder that replaces a read-only or shared cache until this process ends."""
     import shutil
     import tempfile
 

@@ -25,7 +25,7 @@ from adp.language.syntax import Name
 from adp.solving.solver import load
 
 # A package of such a name would hide a module that is needed, or be taken for pip's own folders.
-_TAKEN = {*sys.stdlib_module_names, "adp", "numpy", "setup", "build", "dist"}
+_RESERVED_NAMES = {*sys.stdlib_module_names, "adp", "numpy", "setup", "build", "dist"}
 
 
 def build(
@@ -56,7 +56,7 @@ def write_package(
     outside: bool,
     progress: Callable[[int], AbstractContextManager[Progress]],
 ) -> Path:
-    """`progress` is told how many modules there are to build."""
+    """Does the work of `build`. `progress` is called with the number of modules to compile."""
     program = load(grammar)._program
     name = _checked_name(re.sub(r"\W", "_", program.grammar.name) if name is None else name)
     package = Path(folder).expanduser() / name
@@ -90,7 +90,7 @@ def write_package(
 def _checked_name(name: str) -> str:
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]([A-Za-z0-9_]*[A-Za-z0-9])?", name)):
         problem = "use ASCII letters, digits and inner underscores, and begin with a letter"
-    elif keyword.iskeyword(name) or name in _TAKEN:
+    elif keyword.iskeyword(name) or name in _RESERVED_NAMES:
         problem = "Python or its tools use it already"
     else:
         return name
@@ -98,7 +98,7 @@ def _checked_name(name: str) -> str:
 
 
 def _sources(grammar: Path) -> tuple[dict[str, bytes], str, dict[str, dict[str, str]]]:
-    """Copies of the file and of all that it uses, the main one's name, and what each `use` means.
+    """Returns copies of the grammar's files, the main copy's name, and the copy for each `use`.
 
     Built-in files are copied too, since a later release may change them.
     """
@@ -130,7 +130,7 @@ def _digest(data: bytes) -> str:
 
 
 def _refuse_to_overwrite(package: Path, beside: dict[str, bytes]) -> None:
-    """Only what an earlier build wrote, and nobody has changed since, may be replaced."""
+    """Raises an error unless every file to be replaced is unchanged since a build wrote it."""
     written: dict[str, str] = {}
     with suppress(InputError):
         written = read_manifest(package)["written"]
@@ -159,7 +159,7 @@ def _refuse_to_overwrite(package: Path, beside: dict[str, bytes]) -> None:
 
 
 def _put_in_place(package: Path, files: dict[str, bytes], beside: dict[str, bytes]) -> None:
-    """The package appears by one rename, and an earlier one stays until this one is complete."""
+    """Writes to a temporary folder and renames it, so that a failure keeps the earlier package."""
     package.parent.mkdir(parents=True, exist_ok=True)
     scratch = Path(tempfile.mkdtemp(".part", ".adp-", package.parent))
     new, old = scratch / "new", scratch / "old"

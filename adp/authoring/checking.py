@@ -1,4 +1,7 @@
-"""Searches small inputs for the two mistakes that make a dynamic program wrong in silence."""
+"""Searches small inputs for ambiguity and for breaches of Bellman's principle of optimality.
+
+Each input is solved by brute force, in exponential time, so the search has a time budget.
+"""
 
 from __future__ import annotations
 
@@ -23,13 +26,13 @@ from adp.solutions.sampling import checked_count
 from adp.solutions.solution import printing_algebra
 from adp.solving.solver import Solver, load
 
-_MEMORY_AN_INPUT = "20M"
+_MEMORY_PER_INPUT = "20M"
 _MOST_DERIVATIONS = 5000
-_GUESSES = 6
+_PARAMETER_DRAWS = 6
 
 
 class _Test(NamedTuple):
-    """`passed` is what to say if it finds nothing."""
+    """A search for one kind of fault. `passed` is the message for when it finds nothing."""
 
     find: Callable[[Problem, Graph, Trial, tuple[str, ...]], Finding | None]
     algebras: tuple[str, ...]
@@ -45,7 +48,7 @@ def check(
     seconds: float = 4.0,
     seed: int = 0,
 ) -> Report:
-    """Search for ambiguity and for breaches of Bellman's principle, and give the least witnesses.
+    """Search for ambiguity and for breaches of Bellman's principle, with minimal counterexamples.
 
     An `algebra` with no choice is tested for ambiguity, and one with a choice for a breach. By
     default these are the first text algebra, and all that have a choice. The random search also
@@ -95,11 +98,11 @@ def _tests(program: Program, names: Sequence[str] | None, report: Report) -> lis
 class _Search:
     def __init__(self, solver: Solver, tests: list[_Test], report: Report, seed: int) -> None:
         program = solver._program
-        self._solver = solver.using(engine="reference", memory=_MEMORY_AN_INPUT)
+        self._solver = solver.using(engine="reference", memory=_MEMORY_PER_INPUT)
         self._open, self._report = tests, report
         algebras = [program.recurrence.algebra(name) for test in tests for name in test.algebras]
         self._trials = Trials(program, algebras, seed)
-        self._fertile: list[Words] = []
+        self._derivable: list[Words] = []
         self._first_error: errors.Error | None = None
         tracks = zip(program.recurrence.tracks, self._trials.symbols, strict=True)
         report.symbols = {track.name: list(symbols) for track, symbols in tracks}
@@ -107,7 +110,7 @@ class _Search:
     def run(self, examples: Iterable[Sequence[Any]], max_length: int, seconds: float) -> None:
         report, start = self._report, time.process_time()
 
-        def going(share: float) -> bool:
+        def should_continue(share: float) -> bool:
             return (
                 any(test.passed for test in self._open)
                 and time.process_time() - start < share * seconds
@@ -116,16 +119,16 @@ class _Search:
         given = [self._words(each) for each in examples]
         for length in range(max_length + 1):
             inputs = self._trials.of_length(length)
-            while (words := next(inputs, None)) is not None and going(0.5):
+            while (words := next(inputs, None)) is not None and should_continue(0.5):
                 self._visit(words)
             if words is not None:
                 break
             report.exhaustive_length = length
         for words in given if self._open else ():
             self._visit(words)
-            self._fertile += [words] * (1 + len(self._fertile) // len(given))
-        while report.exhaustive_length < max_length and going(1):
-            self._visit(self._trials.random(max_length, self._fertile))
+            self._derivable += [words] * (1 + len(self._derivable) // len(given))
+        while report.exhaustive_length < max_length and should_continue(1):
+            self._visit(self._trials.random(max_length, self._derivable))
         self._conclude()
 
     def _words(self, example: Sequence[Any]) -> Words:
@@ -137,7 +140,7 @@ class _Search:
         report = self._report
         if self._first_error and report.skipped == report.tried:
             raise self._first_error
-        # A wrong optimum is the plainer witness, so it replaces a reversal.
+        # A wrong optimum is easier to understand than a reversal, so only the former is reported.
         wrong = {each.algebra for each in report.findings if isinstance(each, faults.Breach)}
         report.findings = [
             each
@@ -163,7 +166,7 @@ class _Search:
         report.longest = max(report.longest, sum(map(len, words)))
         found: dict[_Test, Finding] | None = None
         failures = []
-        for _ in range(_GUESSES if self._trials.missing else 1):
+        for _ in range(_PARAMETER_DRAWS if self._trials.missing else 1):
             try:
                 if (outcome := self._try(self._trials.trial(words), self._open)) is not None:
                     found = outcome | (found or {})
@@ -171,8 +174,8 @@ class _Search:
                 failures.append(error)
         if found is not None:
             report.derived += 1
-            self._fertile.append(words)
-        elif len(failures) == (_GUESSES if self._trials.missing else 1):
+            self._derivable.append(words)
+        elif len(failures) == (_PARAMETER_DRAWS if self._trials.missing else 1):
             report.skipped += 1
             self._first_error = self._first_error or failures[0]
         for test, finding in (found or {}).items():
@@ -194,7 +197,7 @@ class _Search:
         return {test: finding for test, finding in outcomes.items() if finding}
 
     def _shrunk(self, test: _Test, words: Words, finding: Finding) -> Finding:
-        """Cut symbols out for as long as the fault stays."""
+        """Shrinks a counterexample by removing symbols for as long as the fault remains."""
         candidates = shorter(words)
         while (fewer := next(candidates, None)) is not None:
             try:

@@ -20,7 +20,7 @@ from adp.solutions.tree import Tree
 
 @dataclass(frozen=True)
 class Finding:
-    """A fault of `algebra`, with a witness. `parameters` holds the values that were made up."""
+    """A fault of `algebra`, with a counterexample. `parameters` holds the generated values."""
 
     kind: ClassVar[str]
     algebra: str
@@ -36,7 +36,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Ambiguity(Finding):
-    """Both `trees` print as `value`."""
+    """Two different derivations, `trees`, that both print as `value`."""
 
     kind = "ambiguity"
     value: Any
@@ -51,7 +51,7 @@ class Ambiguity(Finding):
 
 @dataclass(frozen=True)
 class Breach(Finding):
-    """Under `max` or `min`, `trees` holds a derivation that reaches `brute_force`."""
+    """The tables and brute force disagree. Under `max` or `min`, `trees` holds a true optimum."""
 
     kind = "bellman"
     tabulated: Any
@@ -72,7 +72,7 @@ class Breach(Finding):
 
 @dataclass(frozen=True)
 class Reversal(Finding):
-    """`function` makes a worse value of better arguments. A call is arguments and a value."""
+    """`function` is not monotone. `calls` holds two (arguments, value) pairs that show it."""
 
     kind = "bellman"
     function: str
@@ -90,8 +90,8 @@ class Reversal(Finding):
 def ambiguity(
     problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...]
 ) -> Finding | None:
-    """Two derivations that all these algebras print alike."""
-    for value, ways in _census(problem, graph, names):
+    """Finds two derivations that all the named algebras print alike."""
+    for value, ways in _value_counts(problem, graph, names):
         if ways > 1:
             trees = tuple(islice(_trees(problem, graph, names, value), 2))
             shown = problem.program.objective(names[0]).present(value[0])
@@ -101,10 +101,10 @@ def ambiguity(
 
 def breach(problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...]) -> Finding | None:
     objective = problem.program.objective(names[0])
-    algebra, census = Declared(problem, objective), _census(problem, graph, names)
+    algebra, counts = Declared(problem, objective), _value_counts(problem, graph, names)
     (found,) = _within_budget(problem, graph, algebra)
     adds = objective.algebra.choice == "sum"
-    (true,) = algebra.choose([value * ways if adds else value for (value,), ways in census])
+    (true,) = algebra.choose([value * ways if adds else value for (value,), ways in counts])
     if algebra.same(found, true) or (isinstance(true, float) and abs(found - true) < 1e-9):
         return None
     trees = () if adds else tuple(islice(_trees(problem, graph, names, (true,)), 1))
@@ -114,19 +114,19 @@ def breach(problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...])
 def reversal(
     problem: Problem, graph: Graph, trial: Trial, names: tuple[str, ...]
 ) -> Finding | None:
-    """A breach within one rule, which may spoil the optimum only on longer inputs."""
+    """Finds a function that is not monotone, which may spoil the optimum only on longer inputs."""
     objective = problem.program.objective(names[0])
-    watched = _Watched(Declared(problem, objective))
-    _within_budget(problem, graph, watched)
-    if watched.reversed is None:
+    checked = _MonotonicityCheck(Declared(problem, objective))
+    _within_budget(problem, graph, checked)
+    if checked.reversed is None:
         return None
-    rule, calls = watched.reversed
+    rule, calls = checked.reversed
     shown = tuple((tuple(map(objective.present, a)), objective.present(v)) for a, v in calls)
     return Reversal(names[0], *trial, (), str(problem.recurrence.rules[rule].function), shown)
 
 
-class _Watched(Evaluator):
-    """Keeps all values best first, so that a step's first call has the best arguments."""
+class _MonotonicityCheck(Evaluator):
+    """Keeps all values, best first, and notes when a step's later call beats its first call."""
 
     def __init__(self, algebra: Declared) -> None:
         self._algebra, self.functions = algebra, [self._apply] * len(algebra.functions)
@@ -146,7 +146,7 @@ class _Watched(Evaluator):
         return sorted(self._algebra.distinct(values), key=self._algebra.rank)
 
 
-class _Unchosen(Evaluator):
+class _AllValues(Evaluator):
     """The values of several algebras side by side, with no choice among them."""
 
     def __init__(self, problem: Problem, names: tuple[str, ...]) -> None:
@@ -158,9 +158,9 @@ class _Unchosen(Evaluator):
         ] * len(problem.recurrence.rules)
 
 
-def _census(problem: Problem, graph: Graph, names: tuple[str, ...]) -> list[tuple[Any, int]]:
+def _value_counts(problem: Problem, graph: Graph, names: tuple[str, ...]) -> list[tuple[Any, int]]:
     """Every value that a derivation has, and how many have it."""
-    counted = Lexicographic(_Unchosen(problem, names), Count(), continued=False)
+    counted = Lexicographic(_AllValues(problem, names), Count(), continued=False)
     return _within_budget(problem, graph, counted)
 
 

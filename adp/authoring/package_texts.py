@@ -30,7 +30,7 @@ def stub_text(name: str, recurrence: Recurrence) -> str:
     parameters = [each for each in recurrence.parameters.values() if each.name.isidentifier()]
     keywords = [_keyword(each) for each in parameters if _is_free(each.name)]
     tail = ["/", *["*"] * bool(keywords), *keywords]
-    # Python has no way to name the others in a signature.
+    # Parameters with reserved names cannot appear in a signature.
     tail += ["**_others: _Any"] * (len(keywords) < len(parameters))
     tracks = [
         f"{track.name if _is_free(track.name) else f'_track_{k}'}: "
@@ -76,7 +76,7 @@ def _is_free(name: str) -> bool:
 
 
 def _keyword(parameter: Parameter) -> str:
-    """None is marked as required, since `bind` may have set it, or the algebra may not read it."""
+    """Writes a keyword with a default, since `bind` may set it or the algebra may not read it."""
     if parameter.rank or parameter.kind == "matrix":
         return f"{parameter.name}: {'_ArrayLike' if parameter.rank else '_Matrix'} = ..."
     default = parameter.default

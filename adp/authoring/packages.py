@@ -2,8 +2,8 @@
 
 Every package that was ever built calls `open_package`, so its name and place never change, and
 it reads every earlier format. Only the manifest and the grammar's source are part of the format.
-Kernels and parsed declarations are named by all that they depend on, so a release to which they
-do not apply never finds them, and starts from the source.
+The names of kernels and of parsed declarations are hashes of all that they depend on. So a release
+that cannot use them does not find them, and compiles the source instead.
 """
 
 import json
@@ -28,8 +28,8 @@ _FIELDS = {"format": int, "grammar": str, "uses": dict, "written": dict}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    """`grammar` is the main file, `uses` says which file each `use` of each file means, and
-    `written` has a digest of everything that the build wrote."""
+    """Reads and checks a manifest. In it, `grammar` is the main file, `uses` gives the file that
+    each `use` refers to, and `written` has a digest of each file that the build wrote."""
     try:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         newer = manifest["format"] > FORMAT

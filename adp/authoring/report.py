@@ -8,7 +8,7 @@ from adp.solutions import display
 
 @dataclass
 class Report:
-    """`ok` means that nothing was found, which is no proof.
+    """The outcome of `adp.check`. `ok` means that no fault was found, not that there is none.
 
     Every input with up to `exhaustive_length` symbols, on all tracks together, was tried. Of the
     inputs that were `tried`, some had a derivation (`derived`), and some could not be used

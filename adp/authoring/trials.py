@@ -1,4 +1,4 @@
-"""Makes up small inputs for a grammar, and values for the parameters that it lacks."""
+"""Generates small inputs for a grammar, and values for its parameters that have none."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
@@ -21,14 +21,14 @@ _SYMBOLS: dict[str, Sequence[Any]] = {
     "float": (1.0, 0.5, -2.0, 2.0, 0.0),
 }
 _AMOUNTS = {"bool": (True, False), "int": (1, 2, 3, 4, 0), "float": (1.0, 0.5, 2.0, 0.25)}
-_ROOMY = 32
+_LARGE_ARRAY = 32
 
 # One sequence of symbols for each track.
 Words = tuple[tuple[Any, ...], ...]
 
 
 class Trial(NamedTuple):
-    """`parameters` holds only the values that were made up."""
+    """The arguments of one call. `parameters` holds only the generated values."""
 
     inputs: tuple[Any, ...]
     parameters: dict[str, Any]
@@ -59,15 +59,15 @@ class Trials:
             if sum(lengths) == total:
                 yield from _words(self.symbols, lengths)
 
-    def random(self, longest: int, fertile: Sequence[Words]) -> Words:
-        """Fresh inputs, or a splice of ones that had a derivation, as few random ones may."""
+    def random(self, longest: int, derivable: Sequence[Words]) -> Words:
+        """Draws random inputs. As few may have a derivation, it also splices `derivable` ones."""
         choose, between = self._random.choice, self._random.randint
-        if not fertile or between(0, 1):
+        if not derivable or between(0, 1):
             most = max(1, longest // len(self.symbols))
             return tuple(tuple(self._random.choices(s, k=between(0, most))) for s in self.symbols)
         spliced = []
         for symbols, outer, inner in zip(
-            self.symbols, choose(fertile), choose(fertile), strict=True
+            self.symbols, choose(derivable), choose(derivable), strict=True
         ):
             start = between(0, len(outer))
             before, after = (
@@ -84,7 +84,7 @@ class Trials:
         )
         if parameters is None:
             length = self._random.choice([len(word) + more for word in words for more in (0, 1)])
-            size = self._random.choice([length, length, _ROOMY])
+            size = self._random.choice([length, length, _LARGE_ARRAY])
             parameters = {each.name: self._value(each, size) for each in self.missing}
         return Trial(inputs, parameters)
 
@@ -122,7 +122,7 @@ def _default(program: Program) -> list[Algebra]:
 
 
 def _symbols(track: Track, recurrence: Recurrence, named: str, scored: list[str]) -> Sequence[Any]:
-    """What the grammar spells out, and enough else to tell equal symbols from different ones."""
+    """Chooses a track's symbols: those that the grammar names, and enough others to mismatch."""
     if track.kind in ("DNA", "RNA", "int", "float"):
         return _SYMBOLS[track.kind]
     own: list[Any] = token_literals(recurrence) if track.kind == "token" else list(named)

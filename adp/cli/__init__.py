@@ -34,7 +34,7 @@ BAD_INPUT, BAD_USAGE, PAST_LIMIT, BUILD_FAILED, INTERRUPTED, PIPE_CLOSED = 1, 2,
 def main() -> None:
     """Run the verb that the process's arguments name, and exit with its code."""
     sys.set_int_max_str_digits(0)
-    # Searching the modules for garbage as they load, and again on exit, slows a short run.
+    # Garbage collection during imports and on exit would slow a short run, so both are avoided.
     gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,4 +1,4 @@
-"""How `adp align` prints what it has found."""
+"""Prints the results of `adp align` in each of its formats."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ class Hit(NamedTuple):
 
 
 def header(form: Format, references: Sequence[Record], count: bool, aligned: bool) -> str:
-    """What stands above the first result."""
+    """The text that comes before the first result."""
     if form is Format.TSV:
         columns = ["x", "y", "strand", "score", *["count"] * count, *_PLACE_COLUMNS * aligned]
         return "\t".join(columns) + "\n"
@@ -51,7 +51,7 @@ def print_hit(
 ) -> None:
     """Print one alignment or, given none, the score. `secondary` marks all but a query's first.
 
-    `aligned` says that alignments are wanted, so that a hit without one has only forbidden ones.
+    `aligned` says that alignments were asked for. If there is none, all of them are forbidden.
     """
     names = hit.first.name, hit.second.name
     if form in (Format.TEXT, Format.TSV, Format.JSON):

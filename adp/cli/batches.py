@@ -7,25 +7,26 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 import adp
-from adp.cli.grammar_arguments import Named
+from adp.cli.grammar_arguments import NamedInput, read_inputs
 from adp.cli.output import print_json, progress, to_json
 from adp.errors import EvaluationError, InputError
 from adp.io import tsv_field
 from adp.ir.expressions import NUMERIC
 from adp.solving.solver import Solver
 
-_RECORDS_A_CHUNK = 1 << 14
-_LETTERS_A_CHUNK = 1 << 23
+_RECORDS_PER_CHUNK = 1 << 14
+_LETTERS_PER_CHUNK = 1 << 23
 
-Case = tuple[Named, ...]
+Case = tuple[NamedInput, ...]
 
 
 class Cases:
-    """One input for each track. Files of many records go in step, and single inputs are held."""
+    """Yields an input for each track. Files of many records are zipped; single inputs repeat."""
 
-    def __init__(self, arguments: Sequence[str], records: Sequence[Iterator[Named]]) -> None:
-        self._arguments, self._records = arguments, records
-        self._heads = [list(islice(each, 2)) for each in records]
+    def __init__(self, solver: Solver, arguments: Sequence[str], literal: bool) -> None:
+        solver._program.check_arity(len(arguments))
+        self._arguments, self._records = arguments, read_inputs(solver, arguments, literal)
+        self._heads = [list(islice(each, 2)) for each in self._records]
         for argument, head in zip(arguments, self._heads, strict=True):
             if not head:
                 raise InputError(f"{argument} holds no sequence")
@@ -49,7 +50,7 @@ class Cases:
 
 
 @contextmanager
-def blaming(case: Sequence[Named]) -> Iterator[None]:
+def naming(case: Sequence[NamedInput]) -> Iterator[None]:
     """Name the records in any error that their content causes."""
     try:
         yield
@@ -84,7 +85,7 @@ def write_scores(solver: Solver, cases: Cases, as_json: bool) -> None:
     write("]\n" * as_json)
 
 
-def write_matrix(solver: Solver, records: list[Named], as_json: bool) -> None:
+def write_matrix(solver: Solver, records: list[NamedInput], as_json: bool) -> None:
     names = [each.name for each in records]
     with progress("Scoring", None):
         scores = solver.all_against_all(adp.Batch([each.value for each in records]))
@@ -106,7 +107,7 @@ def _chunks(cases: Cases) -> Iterator[list[Case]]:
     for case in cases:
         chunk.append(case)
         letters += sum(len(case[k].value) for k in cases.varying)
-        if len(chunk) == _RECORDS_A_CHUNK or letters >= _LETTERS_A_CHUNK:
+        if len(chunk) == _RECORDS_PER_CHUNK or letters >= _LETTERS_PER_CHUNK:
             yield chunk
             chunk, letters = [], 0
     if chunk:
@@ -121,7 +122,7 @@ def _scores(solver: Solver, chunk: list[Case], varying: list[int]) -> list[Any]:
         scores: list[Any] = solver.scores(*inputs).tolist()
     except InputError:
         for case in chunk:
-            with blaming(case):
+            with naming(case):
                 solver(*(each.value for each in case))
         raise
     return scores

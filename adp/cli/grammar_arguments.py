@@ -1,4 +1,4 @@
-"""What the verbs that take a grammar share: finding it, and reading its parameters and inputs."""
+"""Finds a grammar, and reads its parameters and inputs, for the verbs that take one."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import typer
 
+from adp.cli.files import check_stdin_once, is_file
 from adp.errors import InputError
 from adp.io import read_argument, read_arguments, read_text
 from adp.ir.recurrence import Parameter
@@ -31,7 +32,7 @@ ParameterOption = Annotated[
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class Named(NamedTuple):
+class NamedInput(NamedTuple):
     """One input, and the name of its record."""
 
     name: str
@@ -39,7 +40,7 @@ class Named(NamedTuple):
 
 
 def solver_for(grammar: str, parameters: Sequence[str] | None = None, **options: Any) -> Solver:
-    """A Solver from the command line's words. Options that are None keep their defaults."""
+    """Loads a grammar and binds `NAME=VALUE` parameters. Options that are None are ignored."""
     builtin = builtin_files("adp.grammars").get(grammar.removesuffix(".adp"))
     solver = load(builtin if builtin and not os.path.isfile(grammar) else grammar)
     solver = solver.using(**{name: value for name, value in options.items() if value is not None})
@@ -52,15 +53,16 @@ def solver_for(grammar: str, parameters: Sequence[str] | None = None, **options:
     return solver.bind(**values)
 
 
-def read_inputs(solver: Solver, arguments: Sequence[str], literal: bool) -> list[Iterator[Named]]:
+def read_inputs(
+    solver: Solver, arguments: Sequence[str], literal: bool
+) -> list[Iterator[NamedInput]]:
     """The records of each argument, read as its track's type asks."""
     tracks = dict(enumerate(solver._program.recurrence.tracks[: len(arguments)]))
-    if not literal and list(arguments).count("-") > 1:
-        raise InputError("standard input ('-') can be read only once")
+    check_stdin_once(arguments, literal)
     lettered = [k for k, track in tracks.items() if track.kind not in ("int", "float", "token")]
     opened = read_arguments([arguments[k] for k in lettered], literal=literal)
-    found: dict[int, Iterator[Named]] = {
-        k: (Named(record.name, record.sequence) for record in records)
+    found: dict[int, Iterator[NamedInput]] = {
+        k: (NamedInput(record.name, record.sequence) for record in records)
         for k, records in zip(lettered, opened, strict=True)
     }
     for k in sorted(tracks.keys() - found.keys()):
@@ -71,7 +73,7 @@ def read_inputs(solver: Solver, arguments: Sequence[str], literal: bool) -> list
             if kind == "token"
             else _array(arguments[k], 1, what, literal)
         )
-        found[k] = iter([Named(name, value)])
+        found[k] = iter([NamedInput(name, value)])
     return [found[k] for k in tracks]
 
 
@@ -84,12 +86,8 @@ def _parameter(parameter: Parameter, text: str) -> Any:
     return _number(text, what, "true or false" if parameter.kind == "bool" else "a number")
 
 
-def _is_file(argument: str) -> bool:
-    return argument == "-" or (os.path.exists(argument) and not os.path.isdir(argument))
-
-
 def _array(argument: str, rank: int, what: str, literal: bool) -> Any:
-    from_file = not literal and _is_file(argument)
+    from_file = not literal and is_file(argument)
     if from_file and argument.endswith(".npy"):
         try:
             return np.load(argument, allow_pickle=False)
@@ -108,7 +106,7 @@ def _array(argument: str, rank: int, what: str, literal: bool) -> Any:
 
 
 def _tokens(argument: str, what: str, literal: bool) -> Any:
-    if not literal and _is_file(argument):
+    if not literal and is_file(argument):
         text = read_text(argument)
     else:
         text = next(read_argument(argument, literal=literal)).sequence

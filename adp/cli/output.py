@@ -1,4 +1,4 @@
-"""What every verb prints with: JSON on standard output, and progress on standard error."""
+"""Prints JSON on standard output, and progress bars on standard error."""
 
 import json
 import math

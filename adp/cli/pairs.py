@@ -1,31 +1,16 @@
-"""Which records `adp align` and `adp distance` compare, and where they and `adp fold` print."""
+"""Pairs the records that `adp align` and `adp distance` compare, and redirects their output."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
-import typer
-
+from adp.cli.files import check_not_an_input
 from adp.cli.output import progress
-from adp.cli.tables import check_not_an_input
 from adp.errors import Error, InputError
 from adp.io import Record, atomic_write, read_arguments
 from adp.io.arguments import LITERAL_NAME
-
-First = Annotated[str, typer.Argument(help="A sequence file, - for standard input, or a sequence.")]
-Second = Annotated[
-    str | None, typer.Argument(help="The same. Without it, all pairs within X are compared.")
-]
-Paired = Annotated[
-    bool, typer.Option("--paired", help="Compare record k of X with record k of Y alone.")
-]
-KeepCase = Annotated[bool, typer.Option("--keep-case", help="Letter case counts.")]
-Literal = Annotated[bool, typer.Option("--literal", help="No argument names a file.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
-Output = Annotated[str, typer.Option("--output", "-o", help="Write to this file.")]
-Threads = Annotated[int | None, typer.Option(min=1, help="By default, ADP_THREADS.")]
 
 
 class Pairs(NamedTuple):
@@ -56,14 +41,14 @@ def read_pairs(x: str, y: str | None, paired: bool, literal: bool, keep_case: bo
 @contextmanager
 def printing(path: str, inputs: Sequence[str | None], job: str) -> Iterator[Callable[[int], None]]:
     """Sends what is printed to `path`, and yields the `advance` of a progress bar."""
-    check_not_an_input(path, filter(None, inputs))
+    check_not_an_input(path, inputs)
     with atomic_write(path) as file, redirect_stdout(file), progress(job, None) as advance:
         yield advance
 
 
 @contextmanager
-def blaming(*records: Record) -> Iterator[None]:
-    """Names the records in an error, since a file may hold thousands."""
+def naming(*records: Record) -> Iterator[None]:
+    """Adds the records' names to an error's message, since a file may hold thousands of them."""
     try:
         yield
     except Error as error:

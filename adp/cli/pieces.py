@@ -1,4 +1,4 @@
-"""The records of a file in pieces, so that no record has to fit in memory."""
+"""Reads the records of a file in pieces, so that no record has to fit in memory."""
 
 import io
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import IO, NamedTuple, cast
 
-from adp.cli.tables import is_file
+from adp.cli.files import is_file
 from adp.errors import InputError
 from adp.io import Record, read_argument, stream_text
 from adp.io.decoding import name_of
@@ -14,7 +14,7 @@ from adp.io.sequences import open_sequences
 
 PIECE = 1 << 21
 
-# A header that no file has, since the reader takes a NUL near the start for binary data.
+# This header marks where a long record was split. Real headers do not hold a NUL.
 _CONTINUED = "\0continued"
 
 
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
 
 
 def read_pieces(argument: str, literal: bool = False) -> tuple[Iterator[Piece], bool]:
-    """What `read_argument` reads, in its own letter case, and whether it is a sequence file."""
+    """Reads as `read_argument` does, but keeps case. Also tells whether it is a sequence file."""
     if literal or not is_file(argument):
         return _of_records(read_argument(argument, literal=literal)), False
     name = "stdin" if argument == "-" else name_of(argument)
@@ -46,7 +46,7 @@ def read_pieces(argument: str, literal: bool = False) -> tuple[Iterator[Piece], 
 
 
 class _Replay(io.TextIOBase):
-    """Text that was already decoded, as a file for the reader."""
+    """Presents text that was already decoded as a file, for `open_sequences`."""
 
     def __init__(self, texts: Iterator[str], name: str) -> None:
         self._texts, self.name = texts, name
@@ -59,7 +59,7 @@ class _Replay(io.TextIOBase):
 
 
 def _fasta_in_parts(head: str, texts: Iterator[str], name: str) -> Iterator[Record]:
-    """The reader holds a record whole, so long records are broken up by headers of our own."""
+    """Splits long records by inserting headers, since the FASTA reader loads each record whole."""
     inserted: list[int] = []
 
     def broken_up() -> Iterator[str]:
@@ -67,7 +67,7 @@ def _fasta_in_parts(head: str, texts: Iterator[str], name: str) -> Iterator[Reco
         line, size = head.count("\n") + 1, len(head)
         for text in texts:
             middle = len(text) // 2
-            # So many letters in a row can only be sequence.
+            # A run of 4,096 letters cannot be part of a header, so it is safe to split there.
             if size >= PIECE and re.fullmatch(
                 r"[A-Za-z\n]{4096}", text[middle - 2048 : middle + 2048]
             ):

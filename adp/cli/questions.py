@@ -24,7 +24,7 @@ _BY_NAME = ("evaluate", "marginals", "table", "through", "additional_cost")
 
 @dataclass(frozen=True)
 class Questions:
-    """One field for each flag."""
+    """The answers that were asked for, with one field for each flag of `adp run`."""
 
     score_only: bool = False
     count: bool = False
@@ -45,26 +45,26 @@ class Questions:
     additional_cost: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        if len(listings := self._listings()) > 1 and listings != ["--top", "--within"]:
+        if len(listings := self._listing_flags()) > 1 and listings != ["--top", "--within"]:
             raise InputError(
                 f"{listings[0]} and {listings[1]} choose different solutions; give one"
             )
         if self.seed is not None and self.sample is None:
             raise InputError("--seed needs --sample")
 
-    def _listings(self) -> list[str]:
+    def _listing_flags(self) -> list[str]:
         given = {name: getattr(self, name) for name in ("index", "top", "within", "sample")}
         names = [name for name, value in given.items() if value is not None]
         return [f"--{name}" for name in ["all"] * self.all + names]
 
     @property
-    def _weighs(self) -> bool:
+    def _needs_ensemble(self) -> bool:
         return self.ensemble or self.temperature is not None or self.gradient or any(self.marginals)
 
     def answers(self, result: Result) -> dict[str, Any]:
-        """Lists of solutions stay lazy. All else is computed now, so errors precede any output."""
+        """Computes all but the lazy lists of solutions now, so that errors precede any output."""
         temperature = 1.0 if self.temperature is None else self.temperature
-        ensemble = result.ensemble(temperature) if self._weighs else None
+        ensemble = result.ensemble(temperature) if self._needs_ensemble else None
         listed = self._solutions(result, ensemble or result)
         plain = listed is None and not (ensemble or any(getattr(self, n) for n in _BY_NAME))
         # Asking for these first lets the score come from the same tables.
@@ -96,7 +96,7 @@ class Questions:
 
 
 def _indexed(result: Result, text: str) -> Iterable[Solution]:
-    def whole(part: str) -> int:
+    def integer(part: str) -> int:
         found = re.fullmatch(r"\s*(-?)(\d+)(?:(\*\*|\^|[eE])(\d+))?\s*", part)
         if not found or int(found[4] or 0) > _LARGEST_EXPONENT:
             raise InputError(
@@ -108,14 +108,14 @@ def _indexed(result: Result, text: str) -> Iterable[Solution]:
 
     try:
         if ":" not in text:
-            return [result.optimal[whole(text)]]
-        return result.optimal[slice(*(whole(p) if p else None for p in text.split(":", 2)))]
+            return [result.optimal[integer(text)]]
+        return result.optimal[slice(*(integer(p) if p else None for p in text.split(":", 2)))]
     except (IndexError, ValueError) as error:
         raise InputError(str(error)) from None
 
 
 def write_json(answers: Mapping[str, Any]) -> None:
-    """One object, with no line end. Solutions are written as they are found."""
+    """Writes one JSON object with no line end. Solutions are written as they are found."""
     write = sys.stdout.write
     head = to_json({name: _plain(value) for name, value in answers.items() if name != "solutions"})
     if "solutions" not in answers:

@@ -1,18 +1,12 @@
-"""How `adp find` and `adp index` take patterns and print rows."""
+"""Prints the rows of `adp find` and `adp index` as TSV, BED or JSON."""
 
 import json
-import os
-import re
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from itertools import chain
 
-from adp.errors import InputError
-from adp.io import Record, atomic_write, tsv_field
-from adp.io.decoding import no_such_file
-from adp.io.sequences import open_sequences
+from adp.io import atomic_write, tsv_field
 
-_SEQUENCE_FILE = r"(?i)\.(f[an]?a|fas|fasta|fq|fastq|gbk?)(\.gz)?$"
 _BED_COLUMNS = ("name", "start", "end", "pattern", "distance", "strand")
 
 
@@ -22,48 +16,12 @@ class Format(StrEnum):
     JSON = "json"
 
 
-class Strand(StrEnum):
-    FORWARD = "forward"
-    REVERSE = "reverse"
-    BOTH = "both"
-
-
-def is_file(argument: str) -> bool:
-    """Whether an argument is to be read, as a pipe is too."""
-    return argument == "-" or (os.path.exists(argument) and not os.path.isdir(argument))
-
-
-def check_not_an_input(output: str, inputs: Iterable[str]) -> None:
-    if os.path.isfile(output) and any(
-        os.path.isfile(path) and os.path.samefile(path, output) for path in inputs
-    ):
-        raise InputError(f"the output {output!r} is also an input, and would be lost")
-
-
-def read_patterns(argument: str, literal: bool) -> list[Record]:
-    """The records of a sequence file, or else the argument itself, named after itself.
-
-    Any word may be a pattern, even one that a file is named after, so only a sequence file counts.
-    """
-    if not argument:
-        raise InputError("the pattern is empty")
-    if not literal:
-        named_like_sequences = re.search(_SEQUENCE_FILE, argument)
-        if argument != "-" and is_file(argument):
-            records, are_sequences = open_sequences(argument)
-            if are_sequences or named_like_sequences:
-                return [_not_empty(record, argument) for record in records]
-        elif named_like_sequences:
-            raise InputError(f"{no_such_file(argument)} (if it is the pattern, pass --literal)")
-    return [Record(argument, argument)]
-
-
 def write_table(
     columns: Sequence[str], rows: Iterable[Sequence[object]], form: Format, path: str
 ) -> None:
     """Prints rows as they come: TSV under a header, six-column BED, or a JSON list of objects."""
     rows = iter(rows)
-    # Bad input shows by the first row, and should leave no header behind.
+    # Bad input raises an error by the first row, so the header is not printed until then.
     first = next(rows, None)
     rows = chain([first], rows) if first is not None else rows
     with atomic_write(path) as file:
@@ -78,12 +36,6 @@ def write_table(
         else:
             file.write("\t".join(columns) + "\n")
         file.writelines("\t".join(map(_cell, row)) + "\n" for row in rows)
-
-
-def _not_empty(record: Record, path: str) -> Record:
-    if not record.sequence:
-        raise InputError(f"the pattern {record.name!r} in {path} is empty")
-    return record
 
 
 def _bed_row(fields: dict[str, object]) -> list[object]:

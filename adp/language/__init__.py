@@ -1,1 +1,1 @@
-"""From the text of a grammar file to syntax nodes that know their place in it."""
+"""Parses the text of a grammar file into syntax nodes that know their place in it."""

@@ -70,7 +70,7 @@ def _starts_anew(statement: list[Token], token: Token) -> bool:
         return token.value in _OPENERS and token.column == 1
     if _keyword(statement) == "algebra" or (token.column or 0) <= (first.column or 0):
         return True
-    # A deeper line that could not go on from a finished one is a statement, carelessly indented.
+    # An indented line that cannot continue the line before is taken for a new statement.
     return last.type in _OPERAND_ENDS and token.type == "NAME" and token.value != "where"
 
 

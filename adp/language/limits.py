@@ -1,4 +1,4 @@
-"""The limits on a grammar. They keep a refusal quick, and lie far above what people write."""
+"""The limits on a grammar. They bound the compiler's time, and lie far above what people write."""
 
 SOURCE_CHARACTERS = 1_000_000
 NESTING = 100

@@ -2,7 +2,7 @@
 
 import re
 
-# Each pattern is tried on the line without its texts and comment, and with @ at the fault.
+# Each pattern is tried on the line without its strings and comment, and with @ at the error.
 _LIKELY_MISTAKES = (
     (
         r"@[\u2010-\u201f\u2190-\u22ff\u00d7]",

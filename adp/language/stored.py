@@ -1,4 +1,4 @@
-"""Remembers the declarations of each text, since starting the parser costs more than most jobs."""
+"""Caches the declarations of each file, since starting the parser takes longer than most jobs."""
 
 import io
 import pickle
@@ -18,7 +18,7 @@ def _language() -> str:
 
 
 def entry_name(source: Source) -> str:
-    """Changes with the text, and with anything that could change what it is parsed into."""
+    """The name in the cache, which depends on the source's text and on this package's code."""
     return f"syntax_{store.key(_language(), source.text)}.pickle"
 
 
@@ -27,7 +27,7 @@ def is_new(source: Source) -> bool:
 
 
 def entry(source: Source) -> bytes:
-    """The declarations in their stored form, which leaves out the source and so the file's name."""
+    """Pickles the declarations without the source, so that the file's name does not matter."""
     name = entry_name(source)
     if (found := store.read(name)) is None:
         from adp.language.parser import parse

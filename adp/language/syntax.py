@@ -69,9 +69,9 @@ class Loop(NamedTuple):
 
 
 class Argument(NamedTuple):
-    """`bounds` makes it a region, with None for no upper bound.
+    """An argument in a rule. It is a region if it has `bounds`, where None means no upper bound.
 
-    `computed` holds the lower and the upper bound where they are no plain numbers.
+    `computed` holds the lower and the upper bound where they are expressions, not plain numbers.
     """
 
     label: Name | None
@@ -97,7 +97,7 @@ class Production(NamedTuple):
 
 
 class Algebra(NamedTuple):
-    """It is the default where one of the parameters in `given` has been set."""
+    """An algebra. It becomes the default one when a parameter named in `given` is set."""
 
     name: Name
     parent: Name | None

@@ -1,6 +1,6 @@
 """Pictures. Each function returns a Matplotlib figure, and draws into `ax` if it is given one.
 
-None touches pyplot or needs a display.
+No function uses pyplot or needs a display.
 """
 
 from importlib.util import find_spec

@@ -1,4 +1,4 @@
-"""Coloured alignments: blocks of letters while they can be read, and else an overview."""
+"""Draws a coloured alignment: as blocks of letters if it is small, and else as an overview."""
 
 from collections.abc import Sequence
 from numbers import Integral
@@ -22,6 +22,7 @@ from adp.plot.figures import (
     VERBATIM,
     Array,
     axes_for,
+    best_of,
     counted,
     finished,
     label,
@@ -29,7 +30,7 @@ from adp.plot.figures import (
 )
 from adp.sequences.alignment import Alignment
 from adp.solutions.solution import Solution
-from adp.solving.result import Result
+from adp.text.corpus import code_points
 
 _BASES = {"A": "#7ccf8f", "C": "#7db7ee", "G": "#f7c35f", "TU": "#f28e8a"}
 _RESIDUES = {
@@ -45,7 +46,7 @@ _RESIDUES = {
 _OTHER = "#c3ccd4"
 _GAP = ord("-")
 _BLOCK, _MOST_LINES, _MOST_NAMED = 80, 130, 60
-# The inches that a letter takes, and the lines between blocks, for the ruler and the bars.
+# A letter's width and height in inches, and the lines left between blocks for a ruler and bars.
 _ACROSS, _DOWN, _BETWEEN = 0.105, 0.15, 4
 _MOST_BARS = 400
 _MOST_PIXELS = 2000
@@ -63,13 +64,13 @@ def alignment(
     Letters outside their column's commonest kind are pale. A bar gives the share of rows that have
     the column's commonest letter. `columns` is the start and end of the part to show.
     """
-    family = _family_of(aligned)
+    family = _as_multiple_alignment(aligned)
     names = family.names if names is None else names
     if isinstance(names, str) or len(names) != len(family):
         raise InputError(f"names must be a list with one for each of the {len(family)} rows")
     start, end = _window(columns, family.width)
-    text = "".join(row[start:end] for row in family.rows).encode("utf-32-le", "surrogatepass")
-    codes = np.frombuffer(text, "<u4").reshape(len(family), -1)
+    text = "".join(row[start:end] for row in family.rows)
+    codes = code_points(text).reshape(len(family), -1)
     palette = {"protein": _RESIDUES, "text": {}}.get(family.alphabet, _BASES)
     colours, shares = _coloured(codes, palette)
     if -(-(end - start) // _BLOCK) * (len(family) + _BETWEEN) <= _MOST_LINES:
@@ -82,9 +83,8 @@ def alignment(
     return finished(ax, size)
 
 
-def _family_of(aligned: Any) -> MultipleAlignment:
-    if isinstance(aligned, Result) and (aligned := aligned.best) is None:
-        raise InputError("this input has no solution, so there is no alignment")
+def _as_multiple_alignment(aligned: Any) -> MultipleAlignment:
+    aligned = best_of(aligned, "alignment")
     if isinstance(aligned, Solution):
         aligned = dict(zip(aligned._problem.lengths, aligned.evaluate("rows"), strict=False))
     elif isinstance(aligned, Alignment):
@@ -149,7 +149,7 @@ def _blocks(
 
 
 def _draw_letters(ax: Axes, codes: Array, places: Array) -> None:
-    """One outline for each letter, stamped where it stands: thousands of texts would be slow."""
+    """Draws copies of one outline for each distinct letter, as thousands of texts would be slow."""
     font = FontProperties(family="DejaVu Sans Mono", size=1)
     advance, _, _ = text_to_path.get_text_width_height_descent("M", font, ismath=False)
     fit = Affine2D().translate(-advance / 2, -0.36).scale(1.1, -1.1 * _ACROSS / _DOWN)

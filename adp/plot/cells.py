@@ -1,4 +1,4 @@
-"""Where the items of any grammar lie in a plane, and the moves of derivations between them."""
+"""Places the table cells of any grammar in a plane, and finds how derivations move among them."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -66,7 +66,7 @@ def live_steps(graph: Graph) -> Array:
 
 
 def moves_of(recurrence: Recurrence, plane: Plane, steps: Array) -> Array:
-    """For each step and child in the plane: the item's cell and the child's, as (column, row).
+    """Lists the moves from each step's cell to its children's cells, which are (column, row) pairs.
 
     A step with no child in the plane stays in its cell. With one axis, a row is a nonterminal.
     """
@@ -93,7 +93,7 @@ def moves_of(recurrence: Recurrence, plane: Plane, steps: Array) -> Array:
 
 
 def _own_slots(recurrence: Recurrence, rule: Rule) -> list[int]:
-    """Where a step holds the item that it derives."""
+    """The entries of a step that give the positions and indexes of the cell that it derives."""
     spans = recurrence.nonterminals[rule.nonterminal].spans
     names = [rule.cuts[span.track][end] for span in spans for end in (0, -1)]
     return [1 + rule.variables.index(name) for name in (*names, *rule.indexes)]

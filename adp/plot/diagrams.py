@@ -6,9 +6,8 @@ from collections import deque
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from adp.errors import InputError
-from adp.plot.figures import counted, expect, label
-from adp.plot.networks import Network, digraph, drawn
+from adp.plot.figures import best_of, counted, expect, label
+from adp.plot.graphviz_layout import Diagram, digraph, drawn
 from adp.solutions.display import brief
 from adp.solutions.solution import Solution
 from adp.solutions.tree import Tree
@@ -26,19 +25,19 @@ def grammar(solver: Solver, *, ax: Axes | None = None) -> Figure:
 
 
 def derivation(solution: Solution | Result | Tree, *, ax: Axes | None = None) -> Figure:
-    """The tree of a solution, or of a Result's best. A large one is cut off below its top."""
+    """The tree of a solution, or of a Result's best. Only the top of a large tree is drawn."""
     return drawn(_derivation(solution), ax)
 
 
 def to_dot(subject: Solver | Solution | Result | Tree) -> str:
     """The diagram of a grammar or of a derivation in Graphviz's DOT language."""
-    network = _grammar(subject) if isinstance(subject, Solver) else _derivation(subject)
-    return str(digraph(network).source)
+    diagram = _grammar(subject) if isinstance(subject, Solver) else _derivation(subject)
+    return str(digraph(diagram).source)
 
 
-def _grammar(solver: Solver) -> Network:
+def _grammar(solver: Solver) -> Diagram:
     program = solver._program
-    recurrence, network = program.recurrence, Network(program.grammar.name, is_tree=False)
+    recurrence, diagram = program.recurrence, Diagram(program.grammar.name, is_tree=False)
     for number, each in enumerate(recurrence.nonterminals):
         indexes = f"[{', '.join(index.name for index in each.indexes)}]" if each.indexes else ""
         rules = [recurrence.rules[k] for k in each.rules]
@@ -49,20 +48,19 @@ def _grammar(solver: Solver) -> Network:
                 label(rule.location.text, 6 * _WIDEST_RULE), _WIDEST_RULE, subsequent_indent="    "
             )
         ]
-        network.add(_NONTERMINAL if number else _START, label(each.name + indexes), *lines)
+        diagram.add(_NONTERMINAL if number else _START, label(each.name + indexes), *lines)
         used = {child.nonterminal for rule in rules for child in rule.children}
-        network.arrows += [(number, other) for other in sorted(used)]
-    return network
+        diagram.arrows += [(number, other) for other in sorted(used)]
+    return diagram
 
 
-def _derivation(given: Solution | Result | Tree | None) -> Network:
-    if isinstance(given, Result) and (given := given.best) is None:
-        raise InputError("this input has no solution, so there is no derivation")
+def _derivation(given: Solution | Result | Tree | None) -> Diagram:
+    given = best_of(given, "derivation")
     score = f", score {brief(given.score, 30)}" if isinstance(given, Solution) else ""
     tree = given.tree if isinstance(given, Solution) else given
     root = expect(tree, Tree, "a derivation is a Solution, its tree or a Result")
-    network = Network(f"Derivation of {counted(_size(root), 'step')}{score}", is_tree=True)
-    pending, room = deque([(root, network.add(_NONTERMINAL, root.function), 1)]), _MOST_FUNCTIONS
+    diagram = Diagram(f"Derivation of {counted(_size(root), 'step')}{score}", is_tree=True)
+    pending, room = deque([(root, diagram.add(_NONTERMINAL, root.function), 1)]), _MOST_FUNCTIONS
     while pending:
         node, parent, depth = pending.popleft()
         for argument in node.arguments:
@@ -70,14 +68,14 @@ def _derivation(given: Solution | Result | Tree | None) -> Network:
                 text = (
                     argument if isinstance(argument, str) and argument.strip() else repr(argument)
                 )
-                box = network.add(_TERMINAL, label(text, 24))
+                box = diagram.add(_TERMINAL, label(text, 24))
             elif (room > 0 and depth < _DEEPEST) or not argument.arguments:
-                box, room = network.add(_NONTERMINAL, argument.function), room - 1
+                box, room = diagram.add(_NONTERMINAL, argument.function), room - 1
                 pending.append((argument, box, depth + 1))
             else:
-                box = network.add(_CUT_OFF, counted(_size(argument), "more step"))
-            network.arrows.append((parent, box))
-    return network
+                box = diagram.add(_CUT_OFF, counted(_size(argument), "more step"))
+            diagram.arrows.append((parent, box))
+    return diagram
 
 
 def _size(tree: Tree) -> int:

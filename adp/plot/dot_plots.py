@@ -1,4 +1,4 @@
-"""Dot plots with a word filter."""
+"""Draws dot plots, which mark the words that two sequences share."""
 
 import math
 from collections.abc import Sequence
@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 
 from adp.errors import InputError
 from adp.io import as_text, guess_alphabet, reverse_complement
-from adp.plot.figures import BLUE, RED, Array, add_key, finished
+from adp.plot.figures import BLUE, RED, Array, add_legend, finished
 from adp.plot.grids import Side, draw_cells, grid_axes, steps_for
 from adp.plot.words import shared_words
+from adp.text.corpus import code_points
 
 _RESOLUTION = 350
 _MOST_BY_CHANCE = 500
@@ -32,7 +33,7 @@ def dots(
 ) -> Figure:
     """A dot at (i, j) where `x[i]` and `y[j]` are part of a shared word of `word` letters.
 
-    Without `y`, x meets itself. The default word is just long enough that chance gives few dots.
+    `y` is `x` by default. The default word is just long enough that chance gives few dots.
     Nucleotides are compared on both strands by default, with T and U alike; N matches nothing.
     """
     inputs = [x, x if y is None else y]
@@ -57,23 +58,23 @@ def dots(
     ax = grid_axes(ax, rows, columns)
     draw_cells(ax, _coloured(layers, exact=max(steps) == 1), steps)
     if len(layers) > 1:
-        add_key(ax, {"same strand": BLUE, "opposite strand": RED})
+        add_legend(ax, {"same strand": BLUE, "opposite strand": RED})
     return finished(ax, f"Shared words of {word} letters" if word > 1 else "Equal letters")
 
 
 def _name(sequence: object, default: str) -> str:
-    """That of a Record or a Biopython SeqRecord."""
+    """The name of a Record or of a Biopython SeqRecord."""
     name = getattr(sequence, "id", None) or getattr(sequence, "name", default)
     return default if name == "<unknown id>" else str(name)
 
 
 def _codes(text: str, ignore_case: bool, nucleotides: bool, unknown: int) -> Array:
-    # Letter by letter, since a capital may be longer than its small letter.
+    # `str.upper` could change the length, since some letters have capitals of two characters.
     capitals = {ord(c): c.upper() for c in set(text) if ignore_case and len(c.upper()) == 1}
     text = text.translate(capitals)
     if nucleotides:
         text = text.replace("U", "T").replace("u", "t")
-    codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<i4")
+    codes = code_points(text).astype(np.int32)
     return np.where(np.isin(codes, list(b"Nn")), unknown, codes) if nucleotides else codes
 
 
@@ -90,7 +91,7 @@ def _word_for(x: Array, y: Array) -> int:
 
 
 def _coloured(layers: list[Array], exact: bool) -> Array:
-    """Inks that mix. Where letters share a cell, it is darker the more words cross it."""
+    """Blends the strands' colours. A cell of many letters is darker the more words cross it."""
     every = np.concatenate([each[each > 0] for each in layers])
     full = 1 if exact or not every.size else np.percentile(every, 80)
     image = np.ones((*layers[0].shape, 3))

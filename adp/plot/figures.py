@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from adp.errors import InputError
 from adp.io import atomic_write
 from adp.solutions.display import shortened
+from adp.solving.result import Result
 from adp.suggestions import unknown
 
 Array = NDArray[Any]
@@ -32,8 +33,8 @@ FORMATS = ("png", "svg", "pdf", "html")
 # The most cells that an image has along a side, so that each gets a pixel or more.
 RESOLUTION = 700
 
-_DOTS_AN_INCH = 150
-_POINTS_A_LINE = 30_000
+_DOTS_PER_INCH = 150
+_POINTS_PER_LINE = 30_000
 
 
 class Picture(Figure):
@@ -46,7 +47,7 @@ class Picture(Figure):
 def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
     """The user's axes, or those of a new figure of this size in inches."""
     if ax is None:
-        figure = Picture((width, height), _DOTS_AN_INCH, layout="compressed")
+        figure = Picture((width, height), _DOTS_PER_INCH, layout="compressed")
         FigureCanvasAgg(figure)
         ax = figure.add_subplot()
     expect(ax, Axes, "ax must be Matplotlib axes")
@@ -56,7 +57,7 @@ def axes_for(ax: Axes | None, width: float, height: float) -> Axes:
 
 
 def finished(ax: Axes, title: str) -> Figure:
-    """The whole figure that the axes are in, once they have their title."""
+    """Sets the title of the axes, and returns the top-level figure that holds them."""
     ax.set_title(label(title, 110), fontsize=10, color=INK, pad=8, **VERBATIM)
     figure: Figure = ax.figure.figure
     return figure
@@ -68,6 +69,13 @@ def expect(value: object, kind: type[_Kind], demand: str) -> _Kind:
     return value
 
 
+def best_of(given: object, wanted: str) -> Any:
+    """Replaces a Result by its best solution, and returns anything else as it is."""
+    if isinstance(given, Result) and (given := given.best) is None:
+        raise InputError(f"this input has no solution, so there is no {wanted}")
+    return given
+
+
 def label(value: object, width: int = 40) -> str:
     """A user's text on one short line, without the characters that XML forbids."""
     text = shortened(str(value), width)
@@ -75,7 +83,7 @@ def label(value: object, width: int = 40) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    """`1 path`, `1,200 paths` or `3.1e45 paths`."""
+    """Writes a count with its noun, as in `1 path`, `1,200 paths` or `3.1e45 paths`."""
     if count == 1:
         return f"1 {noun}"
     exponent = int(math.log10(count or 1))
@@ -88,7 +96,7 @@ def name_axes(ax: Axes, across: str, down: str = "") -> None:
     ax.set_ylabel(label(down, 60), fontsize=9, color=INK, **VERBATIM)
 
 
-def add_key(ax: Axes, colours: dict[str, str]) -> None:
+def add_legend(ax: Axes, colours: dict[str, str]) -> None:
     """A legend in one line under the axes, and under their labels if they have any there."""
     handles = [Patch(color=colour, label=name) for name, colour in colours.items()]
     labelled = ax.axison and ax.xaxis.get_label_position() == "bottom"
@@ -110,7 +118,7 @@ def add_key(ax: Axes, colours: dict[str, str]) -> None:
 def draw_lines(ax: Axes, lines: Array, **style: Any) -> None:
     """Draw an array of shape (lines, points, 2). A few long paths are far quicker than many."""
     gaps = np.full((len(lines), 1, 2), np.nan)
-    joined, step = np.concatenate([lines, gaps], axis=1), _POINTS_A_LINE // lines.shape[1]
+    joined, step = np.concatenate([lines, gaps], axis=1), _POINTS_PER_LINE // lines.shape[1]
     for start in range(0, len(lines), step):
         ax.plot(*joined[start : start + step].reshape(-1, 2).T, solid_capstyle="round", **style)
 
@@ -137,7 +145,7 @@ def save(figure: Figure, path: str | os.PathLike[str], format: str | None = None
 
 
 def rendered(figure: Figure, format: str) -> bytes:
-    """The same figure always gives the same bytes: they hold no date and no random name."""
+    """Renders a file's bytes. They hold no date and no random name, so they are reproducible."""
     if format == "html":
         title = html.escape(figure.axes[0].get_title() if figure.axes else "")
         drawing = rendered(figure, "svg")

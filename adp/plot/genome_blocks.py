@@ -41,7 +41,7 @@ def genomes(aligned: GenomeAlignment, *, ax: Axes | None = None) -> Figure:
     ]
 
     def ends(segment: Segment) -> tuple[int, int]:
-        """In the order in which the block reads them."""
+        """The segment's two ends along its line, swapped if it is on the reverse strand."""
         origin = origins[segment.genome][segment.contig]
         start, end = origin + segment.start, origin + segment.end
         return (start, end) if segment.strand == "+" else (end, start)

@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import MaxNLocator
 
+from adp.errors import InputError
+from adp.model.problem import Problem
 from adp.plot.figures import GREY, INK, VERBATIM, Array, axes_for, label, name_axes
 
 _MOST_LABELLED = 60
@@ -16,11 +18,19 @@ _MOST_OBLONG = 5
 
 
 class Side(NamedTuple):
-    """The rows or the columns. `symbols` has one for each, and is shown where they are few."""
+    """The rows or the columns of a grid. `symbols` label them, if there are few enough."""
 
     name: str
     size: int
     symbols: Sequence[Any] | None = None
+
+
+def track_names(problem: Problem, names: Sequence[str] | None) -> dict[str, str]:
+    """Labels each track with the name that the user gave its input, or else the track's name."""
+    tracks = list(problem.lengths)
+    if names is not None and (isinstance(names, str) or len(names) != len(tracks)):
+        raise InputError(f"names must be a list with one for each of {', '.join(tracks)}")
+    return dict(zip(tracks, names or tracks, strict=True))
 
 
 def grid_axes(ax: Axes | None, rows: Side, columns: Side) -> Axes:
@@ -60,7 +70,7 @@ def draw_cells(ax: Axes, cells: Array, steps: Sequence[int] = (1, 1), **style: A
     )
 
 
-def add_scale(ax: Axes, image: ScalarMappable, name: str) -> None:
+def add_colorbar(ax: Axes, image: ScalarMappable, name: str) -> None:
     bar = ax.figure.colorbar(image, ax=ax, fraction=0.05, pad=0.03, aspect=28)
     bar.set_label(label(name), fontsize=8, color=INK, **VERBATIM)
     bar.ax.tick_params(color=GREY, labelcolor=INK, labelsize=7, length=2)

@@ -35,7 +35,7 @@ def polygons(regions: Iterable[Polygon], *, ax: Axes | None = None) -> Figure:
     for region, points in zip(given, corners, strict=True):
         centre, shortest = _centroid(points), f"{region.gaps}/{region.gaps + region.extensions}"
         for lines in [*_captions(region), [shortest]]:
-            if _holds(points, centre, letter * (max(map(len, lines)), len(lines))):
+            if _contains_box(points, centre, letter * (max(map(len, lines)), len(lines))):
                 style = {"size": 8, "family": "monospace", "color": INK, **VERBATIM}
                 ax.text(centre[0], centre[1], "\n".join(lines), ha="center", va="center", **style)
                 abridged |= lines == [shortest]
@@ -47,7 +47,7 @@ def polygons(regions: Iterable[Polygon], *, ax: Axes | None = None) -> Figure:
 
 
 def _captions(region: Polygon) -> list[list[str]]:
-    """The fullest first."""
+    """The possible captions of a polygon, from the most detailed to the least."""
     rows, letters = region.alignment.rows, region.gaps + region.extensions
     spelt = [[label(row) for row in rows]] if 0 < len(rows[0]) <= _LONGEST_SPELT else []
     gaps = [counted(region.gaps, "gap"), counted(letters, "letter")] if letters else ["no gap"]
@@ -67,7 +67,7 @@ def _centroid(points: Array) -> Array:
     return centre
 
 
-def _holds(points: Array, centre: Array, size: Array) -> bool:
+def _contains_box(points: Array, centre: Array, size: Array) -> bool:
     """Whether a convex polygon, given anticlockwise, holds this box."""
     box = centre + size / 2 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     return bool((_cross(np.roll(points, -1, axis=0) - points, box[:, None] - points) >= 0).all())

@@ -9,15 +9,14 @@ from matplotlib.figure import Figure
 from adp.errors import InputError
 from adp.ir.recurrence import Recurrence, Rule
 from adp.plot.figures import expect, finished
-from adp.plot.grids import Side, add_scale, draw_cells, grid_axes, pooled, steps_for
-from adp.plot.tracks import track_names
+from adp.plot.grids import Side, add_colorbar, draw_cells, grid_axes, pooled, steps_for, track_names
 from adp.solutions.ensembles.ensemble import Ensemble
 from adp.suggestions import unknown
 
 _HEAT = LinearSegmentedColormap.from_list(
     "heat", ["#ffffff", "#fde6b3", "#f29e2e", "#c62f3e", "#4a1240"]
 )
-# Coarse enough that a single likely cell can still be seen.
+# The image is coarse enough that a single likely cell can still be seen.
 _RESOLUTION = 300
 
 
@@ -31,7 +30,7 @@ def posterior(
     """`ensemble.marginals(function)` as a heat map, for a function with one or two positions.
 
     The default is the first function of two symbols, such as `replace` or `pair`. Where cells must
-    share a pixel, the likeliest shows. `names` stand for the inputs.
+    share a pixel, the likeliest shows. `names` label the inputs.
     """
     expect(ensemble, Ensemble, "posterior takes an Ensemble, from result.ensemble()")
     problem = ensemble._problem
@@ -50,7 +49,7 @@ def posterior(
     shown = pooled(values, steps)
     # A square root keeps unlikely alternatives visible. An empty region may be applied many times.
     scale = PowerNorm(0.5, 0, max(1, shown.max(initial=0)))
-    add_scale(ax, draw_cells(ax, shown, steps, cmap=_HEAT, norm=scale), "probability")
+    add_colorbar(ax, draw_cells(ax, shown, steps, cmap=_HEAT, norm=scale), "probability")
     return finished(ax, f"Posterior of {function} at temperature {ensemble.temperature:g}")
 
 

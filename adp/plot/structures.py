@@ -18,8 +18,9 @@ from adp.plot.figures import (
     PURPLE,
     VERBATIM,
     Array,
-    add_key,
+    add_legend,
     axes_for,
+    best_of,
     counted,
     draw_lines,
     finished,
@@ -27,7 +28,6 @@ from adp.plot.figures import (
     name_axes,
 )
 from adp.solutions.solution import Solution
-from adp.solving.result import Result
 
 _OPENERS = dict(zip(")]}>abcd", "([{<ABCD", strict=True))
 _UNPAIRED = ".-_,:~"
@@ -38,7 +38,7 @@ _CURVE = np.linspace(0, 1, 48)
 
 
 class _Fold(NamedTuple):
-    """`pairs` has a sorted row (i, j) for each. `letters` and `name` are empty if unknown."""
+    """A structure, with a row (i, j) for each pair. `letters` and `name` are empty if unknown."""
 
     name: str
     letters: str
@@ -49,6 +49,10 @@ class _Fold(NamedTuple):
     def title(self) -> str:
         facts = f"{counted(self.length, 'base')}, {counted(len(self.pairs), 'pair')}"
         return f"{label(self.name)}: {facts}" if self.name else facts
+
+    @property
+    def shows_letters(self) -> bool:
+        return bool(self.letters) and self.length <= _MOST_LETTERED
 
     @property
     def line_width(self) -> float:
@@ -67,10 +71,9 @@ def arcs(
     folds = [fold] if below is None else [fold, _fold_of(below, fold.letters or None)]
     if folds[-1].length != fold.length:
         raise InputError(f"the structures have {fold.length} and {folds[-1].length} bases")
-    lettered = bool(fold.letters) and fold.length <= _MOST_LETTERED
     width = float(np.clip(0.2 * fold.length, 4, 9.5))
     # Arcs are flattened half circles, whose feet leave room for the letters.
-    foot = fold.length / width * (0.09 if lettered else 0.01)
+    foot = fold.length / width * (0.09 if fold.shows_letters else 0.01)
     heights = [0.35 * np.diff(each.pairs).max(initial=2) + 2 * foot for each in folds]
     ax = axes_for(ax, width, width * sum(heights) / fold.length + 1.5)
     key: dict[str, str] = {}
@@ -79,14 +82,14 @@ def arcs(
         across = middle + span / 2 * np.cos(np.pi * _CURVE)
         up = sign * (foot + 0.35 * span * np.sin(np.pi * _CURVE))
         key |= _draw_pairs(ax, each, np.stack([across, up], axis=2))
-    if lettered:
+    if fold.shows_letters:
         _draw_letters(ax, fold, np.arange(fold.length) * (1 + 0j), 72 * width / fold.length)
     else:
         ax.plot([0, fold.length - 1], [0, 0], color=INK, linewidth=0.8)
     ax.set(ylim=(-heights[1] if below is not None else -1.5 * foot, heights[0]), yticks=[])
     _along_sequence(ax, fold, "")
     ax.spines["left"].set_visible(False)
-    _add_kinds(ax, key)
+    _add_pair_legend(ax, key)
     if below is None:
         return finished(ax, fold.title)
     shared = {*map(tuple, fold.pairs.tolist())} & {*map(tuple, folds[1].pairs.tolist())}
@@ -101,7 +104,7 @@ def circle(structure: object, sequence: object = None, *, ax: Axes | None = None
     ax = axes_for(ax, 5.8, 6.2)
 
     def on_circle(positions: Array) -> Array:
-        # A gap at the top parts the two ends.
+        # A gap at the top separates the two ends.
         points: Array = 1j * np.exp(-2j * np.pi * (0.015 + 0.97 * (positions + 0.5) / fold.length))
         return points
 
@@ -112,18 +115,18 @@ def circle(structure: object, sequence: object = None, *, ax: Axes | None = None
     key = _draw_pairs(ax, fold, np.stack([chords.real, chords.imag], axis=2))
     backbone = on_circle(np.linspace(0, fold.length - 1, 300))
     ax.plot(backbone.real, backbone.imag, color=INK, linewidth=0.8)
-    lettered = bool(fold.letters) and fold.length <= _MOST_LETTERED
-    if lettered:
+    if fold.shows_letters:
         _draw_letters(ax, fold, 1.05 * on_circle(np.arange(fold.length)), 900 / fold.length)
     marks = np.array(MaxNLocator(12, steps=[1, 2, 5, 10], integer=True).tick_values(0, fold.length))
     marks = marks[(marks >= 0) & (marks < 0.99 * fold.length)]
-    for mark, point in zip(marks, (1.15 if lettered else 1.1) * on_circle(marks), strict=True):
+    radius = 1.15 if fold.shows_letters else 1.1
+    for mark, point in zip(marks, radius * on_circle(marks), strict=True):
         ax.text(
             point.real, point.imag, f"{mark:,.0f}", size=7, color=GREY, ha="center", va="center"
         )
     ax.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), aspect="equal")
     ax.set_axis_off()
-    _add_kinds(ax, key)
+    _add_pair_legend(ax, key)
     return finished(ax, fold.title)
 
 
@@ -137,10 +140,9 @@ def mountain(structure: object, sequence: object = None, *, ax: Axes | None = No
     ax.fill_between(boundaries, heights, color=BLUE, alpha=0.15, linewidth=0)
     ax.plot(boundaries, heights, color=BLUE, linewidth=max(fold.line_width, 0.9))
     top = 1.05 * max(heights.max(), 1)
-    lettered = bool(fold.letters) and fold.length <= _MOST_LETTERED
-    if lettered:
+    if fold.shows_letters:
         _draw_letters(ax, fold, np.arange(fold.length) - 0.05j * top, 620 / fold.length)
-    ax.set_ylim(-0.1 * top * lettered, top)
+    ax.set_ylim(-0.1 * top * fold.shows_letters, top)
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     _along_sequence(ax, fold, "enclosing pairs")
     return finished(ax, fold.title)
@@ -148,8 +150,7 @@ def mountain(structure: object, sequence: object = None, *, ax: Axes | None = No
 
 def _fold_of(given: object, sequence: object) -> _Fold:
     name, letters = "", ""
-    if isinstance(given, Result) and (given := given.best) is None:
-        raise InputError("this input has no solution, so there is no structure")
+    given = best_of(given, "structure")
     if isinstance(given, Solution):
         first = next(iter(given._problem.shown.values()))
         letters, given = first if isinstance(first, str) else "", given.evaluate("structure")
@@ -192,7 +193,7 @@ def _pairs_of(structure: str) -> Array:
 
 
 def _kinds_of(fold: _Fold) -> list[str]:
-    """A pair is a pseudoknot if it crosses an earlier one that is none."""
+    """Classifies each pair. A pair that crosses an earlier nested pair is a pseudoknot."""
     kinds: list[str] = []
     ends: list[int] = []
     for i, j in fold.pairs.tolist():
@@ -208,7 +209,7 @@ def _kinds_of(fold: _Fold) -> list[str]:
 
 
 def _draw_pairs(ax: Axes, fold: _Fold, curves: Array) -> dict[str, str]:
-    """Returns the colours that need a key."""
+    """Draws a curve for each pair, and returns the colours that belong in the legend."""
     kinds, key = np.array(_kinds_of(fold), str), dict[str, str]()
     for kind, colour in _COLOURS.items():
         plain = kind == "other" and not fold.letters
@@ -218,9 +219,9 @@ def _draw_pairs(ax: Axes, fold: _Fold, curves: Array) -> dict[str, str]:
     return key
 
 
-def _add_kinds(ax: Axes, key: dict[str, str]) -> None:
+def _add_pair_legend(ax: Axes, key: dict[str, str]) -> None:
     if key:
-        add_key(ax, {kind: colour for kind, colour in _COLOURS.items() if kind in key})
+        add_legend(ax, {kind: colour for kind, colour in _COLOURS.items() if kind in key})
 
 
 def _draw_letters(ax: Axes, fold: _Fold, points: Array, room: float) -> None:

@@ -16,14 +16,13 @@ from adp.plot.figures import (
     RED,
     RESOLUTION,
     Array,
-    add_key,
+    add_legend,
     counted,
     draw_lines,
     expect,
     finished,
 )
-from adp.plot.grids import Side, add_scale, draw_cells, grid_axes, steps_for
-from adp.plot.tracks import track_names
+from adp.plot.grids import Side, add_colorbar, draw_cells, grid_axes, steps_for, track_names
 from adp.solutions.display import brief
 from adp.solving.result import Result
 
@@ -44,7 +43,7 @@ def table(
     """The table, with the path of `result.best` in red and all other optimal paths in orange.
 
     A cell shows the value of `nonterminal`, or else the best of all that have that cell. Past ten
-    million cells, only the paths are drawn. `names` stand for the inputs.
+    million cells, only the paths are drawn. `names` label the inputs.
     """
     expect(result, Result, "table takes the Result of a Solver")
     problem, space = result._problem, result._space
@@ -68,11 +67,11 @@ def table(
     others = _without(every, first, longest)
     width = float(np.clip(60 / longest, 0.8, 2.2))
     for moves, colour in ((others, ORANGE), (first, RED)):
-        # Where paths part for less than a pixel, the wider line beneath still shows.
+        # A wider line beneath stays visible where the paths are less than a pixel apart.
         wider = 3 if colour == ORANGE and longest > RESOLUTION and len(moves) < longest else 1
         _trace(ax, moves, colour, width * wider, numbered)
     if len(others):
-        add_key(ax, {"first optimal path": RED, "the others": ORANGE})
+        add_legend(ax, {"first optimal path": RED, "the others": ORANGE})
     score = f"{result.score:.6g}" if isinstance(result.score, float) else brief(result.score, 30)
     return finished(ax, f"Score {score}, {counted(result.count, 'optimal solution')}")
 
@@ -84,7 +83,7 @@ def _sides(problem: Problem, plane: cells.Plane, names: dict[str, str]) -> tuple
         if axis.kind == "index":
             sides.append(Side(axis.name, len(values), values if values.start else None))
         else:
-            # A cell is a boundary. It is named after the symbol that it has just taken in.
+            # A position lies between symbols. Its label is the nearest symbol inside the span.
             symbols = list(problem.shown[axis.name])
             twice = sum(each.name == axis.name for each in plane.axes) > 1
             name = f"{axis.kind} in {names[axis.name]}" if twice else names[axis.name]
@@ -98,13 +97,13 @@ def _sides(problem: Problem, plane: cells.Plane, names: dict[str, str]) -> tuple
 
 
 def _ranges(problem: Problem, plane: cells.Plane) -> list[range]:
-    """Along each axis, the values that any member has."""
+    """The range of each axis that covers the tables of all the plane's nonterminals."""
     each_axis = zip(*(axes.ranges(problem, k)[:2] for k in plane.members), strict=True)
     return [range(min(r.start for r in own), max(r.stop for r in own)) for own in each_axis]
 
 
 def _values(result: Result, plane: cells.Plane, nonterminal: str | None) -> Array | None:
-    """The cells' values with NaN for none, if they are numbers and the plane holds them all."""
+    """The cells' values, with NaN for none. Returns None for non-numbers or over two axes."""
     problem = result._problem
     algebra, whole = problem.program.main.algebra, _ranges(problem, plane)
     if algebra.type not in axes.DTYPES:
@@ -129,7 +128,7 @@ def _shade(ax: Axes, values: Array, numbered: bool, name: str) -> None:
     steps = steps_for(values.shape, RESOLUTION)
     image = draw_cells(ax, values[:: steps[0], :: steps[1]], steps, cmap=_SHADES)
     if not numbered:
-        add_scale(ax, image, name)
+        add_colorbar(ax, image, name)
         return
     places = np.argwhere(~np.isnan(values)).tolist()
     texts = [f"{values[i, j] + 0:.{6 if values[i, j].is_integer() else 3}g}" for i, j in places]
@@ -153,7 +152,7 @@ def _without(moves: Array, others: Array, longest: int) -> Array:
 
 
 def _trace(ax: Axes, moves: Array, colour: str, width: float, numbered: bool) -> None:
-    """Between numbers, a line stops short of both its cells, which get a ring."""
+    """Draws the moves. If cells show numbers, each gets a ring, and lines stop at the rings."""
     lines = moves[(moves[:, 0] != moves[:, 1]).any(axis=1)].astype(float)
     if numbered:
         run = lines[:, 1] - lines[:, 0]

@@ -1,4 +1,7 @@
-"""The words that two sequences share, counted on a grid of any coarseness."""
+"""Counts the words that two sequences share in each cell of a dot plot.
+
+After a linear pass, each word takes time in the number of cells in which it starts.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,7 +28,7 @@ def shared_words(x: Array, y: Array, word: int, steps: Sequence[int], backward: 
     numbers = qgram_numbers(np.concatenate([x, y]), word)
     down, across = np.arange(len(x) - word + 1), np.arange(len(y) - word + 1)
     rows, columns = down // steps[0], (len(y) - 1 - across if backward else across) // steps[1]
-    starts = _joined(numbers[down], rows, numbers[len(x) + across], columns, shape)
+    starts = _count_pairs(numbers[down], rows, numbers[len(x) + across], columns, shape)
     offsets = np.unique(np.arange(word)[:, None] // steps, axis=0)
     # Views that run the way the words do.
     source, target = (each[:, :: -1 if backward else 1] for each in (starts, crossed))
@@ -34,7 +37,7 @@ def shared_words(x: Array, y: Array, word: int, steps: Sequence[int], backward: 
     return crossed
 
 
-class _Places:
+class _Occurrences:
     """The cells along one side in which each word starts, word by word, and how often it does."""
 
     def __init__(self, words: Array, cells: Array, size: int, vocabulary: int) -> None:
@@ -44,7 +47,7 @@ class _Places:
         self.first, self.size = np.cumsum(self.spread) - self.spread, size
 
     def entries(self, words: Array) -> tuple[Array, Array]:
-        """All entries of these words: for each, its word's place in `words`, and its own place."""
+        """Lists these words' entries, as indexes into `words` and into `cells` and `counts`."""
         sizes = self.spread[words]
         owners = np.repeat(np.arange(len(words)), sizes)
         return owners, np.arange(len(owners)) + (self.first[words] - sizes.cumsum() + sizes)[owners]
@@ -56,10 +59,11 @@ class _Places:
         return matrix
 
 
-def _joined(x: Array, rows: Array, y: Array, columns: Array, shape: tuple[int, int]) -> Array:
+def _count_pairs(x: Array, rows: Array, y: Array, columns: Array, shape: tuple[int, int]) -> Array:
     """How many pairs of equal words start in each cell."""
     vocabulary = int(max(x.max(), y.max())) + 1
-    down, across = _Places(x, rows, shape[0], vocabulary), _Places(y, columns, shape[1], vocabulary)
+    down = _Occurrences(x, rows, shape[0], vocabulary)
+    across = _Occurrences(y, columns, shape[1], vocabulary)
     cells, counts = down.spread * across.spread, np.zeros(shape)
     common, rare = np.flatnonzero(cells > _COMMON), np.flatnonzero((cells > 0) & (cells <= _COMMON))
     for words in _parts(common, np.ones(len(common)), _WORDS_AT_ONCE):

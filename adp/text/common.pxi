@@ -1,4 +1,4 @@
-# What every hot loop of this package shares: access to letters, a growing output, and Ctrl-C.
+# What the Cython modules of this package share: access to letters, Ctrl-C and a growing list.
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -45,6 +45,7 @@ cdef inline Py_ssize_t sequence_of(const int64_t[::1] starts, int64_t position) 
 
 
 cdef inline int poll() except -1 nogil:
+    """Raises KeyboardInterrupt if the user has pressed Ctrl-C."""
     with gil:
         return PyErr_CheckSignals()
 
@@ -53,8 +54,8 @@ cdef inline int poll_at(Py_ssize_t step) except -1 nogil:
     return 0 if step & POLL_MASK != POLL_MASK else poll()
 
 
-cdef inline int spend(Py_ssize_t* work, Py_ssize_t steps) except -1 nogil:
-    """Polls once in a while, in loops whose rounds differ in cost."""
+cdef inline int poll_after(Py_ssize_t* work, Py_ssize_t steps) except -1 nogil:
+    """Adds `steps` to a count of work, and polls whenever the count passes a million or so."""
     work[0] += steps
     if work[0] <= POLL_MASK:
         return 0

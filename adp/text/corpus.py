@@ -1,4 +1,4 @@
-"""From the texts that users give to the flat arrays of codes that the indexes work on."""
+"""Converts the texts that users give into the flat arrays of codes that the indexes work on."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -23,12 +23,12 @@ _CHUNK = 1 << 20
 
 
 def to_text(value: object) -> Text:
-    """Bytes stay bytes, whatever they hold. Anything else that has letters becomes a `str`."""
+    """Returns bytes for any bytes-like value, and a `str` for anything else that has letters."""
     return bytes(value) if isinstance(value, bytes | bytearray | memoryview) else as_text(value)
 
 
 def to_kind(value: object, binary: bool) -> Text:
-    """`value` as bytes or as a `str`, through UTF-8 if it is the other."""
+    """Returns bytes if `binary` is set, and otherwise a `str`. Any conversion is by UTF-8."""
     text = to_text(value)
     if not binary:
         return as_text(text)
@@ -106,7 +106,7 @@ def whole_number(name: str, value: object, least: int) -> int:
 
 
 def length_option(name: str, value: object, least: int = 1) -> int:
-    """A length, cut down to one that no indexed text reaches so that it fits the kernels."""
+    """Checks a length, and caps it just above the longest possible text so that it fits 32 bits."""
     return min(whole_number(name, value, least), MOST_LETTERS + 1)
 
 
@@ -119,7 +119,7 @@ def check_memory(what: str, size: float, advice: str = "raise ADP_MEMORY") -> No
 
 
 def check_size(what: str, letters: int, bytes_each: int) -> None:
-    """Refuses an index before any of it is allocated."""
+    """Raises `LimitError` if an index would be too large, before any of it is allocated."""
     if letters > MOST_LETTERS:
         raise LimitError(
             f"the text is too long for {what}: {letters:,} letters, and the most is "
@@ -148,7 +148,7 @@ class Corpus:
         wildcards: object = "",
         ignore_case: bool = False,
     ) -> Self:
-        """The corpus for `what`, an index that takes `bytes_each` a letter."""
+        """Encodes texts for the index named `what`, which takes `bytes_each` for each letter."""
         given: Any = text if is_many(text) else [text]
         texts = same_kind(given)
         if not texts:
@@ -179,7 +179,7 @@ class Corpus:
         return encode([to_kind(pattern, self.binary)], self.wildcards, self.ignore_case)
 
     def decode(self, start: int, end: int) -> Text:
-        """A piece of one text, in which every wildcard reads as the first."""
+        """The letters of a range within one text. Any wildcard becomes the first wildcard."""
         points = self.codes[start:end].astype(np.int32) - 1
         if self.wildcards:
             points[points < 0] = code_points(self.wildcards)[0]
@@ -188,8 +188,8 @@ class Corpus:
     def sequence_of(self, positions: Ints) -> Ints:
         return np.searchsorted(self.starts, positions, "right") - 1
 
-    def places(self, positions: Ints) -> list[Ints]:
-        """Positions as users see them: one column, or among many texts, a number and an offset."""
+    def coordinates(self, positions: Ints) -> list[Ints]:
+        """Converts corpus positions to columns for users: which text (if many), and the offset."""
         if not self.many:
             return [positions]
         numbers = self.sequence_of(positions)

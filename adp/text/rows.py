@@ -1,4 +1,4 @@
-"""The answer to a query: NumPy arrays that read as a plain list."""
+"""The answers to queries, which are held in NumPy arrays but behave as plain lists."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +12,7 @@ from adp.text.corpus import Ints
 Item = TypeVar("Item")
 
 _BATCH = 4096
-# As for NumPy's own arrays.
+# A longer list is abbreviated when it is printed, as NumPy's arrays are.
 _MOST_SHOWN = 1000
 
 
@@ -23,12 +23,17 @@ class ListLike(Sequence[Item]):
     __slots__ = ()
 
     @abstractmethod
-    def _items(self, part: slice) -> Iterable[Item]:
-        """Converts one part of the arrays to Python objects."""
+    def _columns(self) -> tuple[Ints, ...]:
+        """The arrays that hold the items, each with one row for each item."""
+
+    @abstractmethod
+    def _items(self, *columns: list[Any]) -> Iterable[Item]:
+        """Makes the items for a part of those arrays, which is given as lists."""
 
     def __iter__(self) -> Iterator[Item]:
         for start in range(0, len(self), _BATCH):
-            yield from self._items(slice(start, start + _BATCH))
+            parts = (column[start : start + _BATCH].tolist() for column in self._columns())
+            yield from self._items(*parts)
 
     def tolist(self) -> list[Item]:
         return list(self)
@@ -36,6 +41,8 @@ class ListLike(Sequence[Item]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _SEQUENCES):
             return NotImplemented
+        if isinstance(other, type(self)) and len(self):
+            return all(map(np.array_equal, self._columns(), other._columns()))
         return len(self) == len(other) and self.tolist() == list(other)
 
     def __lt__(self, other: object) -> bool:
@@ -80,21 +87,18 @@ class Rows(ListLike[Any]):
             return tuple(item.tolist()) if item.ndim else int(item)
         return item
 
-    def _items(self, part: slice) -> Iterable[Any]:
-        items = self.array[part].tolist()
-        return items if self.array.ndim == 1 else map(tuple, items)
+    def _columns(self) -> tuple[Ints, ...]:
+        return (self.array,)
 
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, Rows):
-            return len(self) == len(other) == 0 or np.array_equal(self.array, other.array)
-        return super().__eq__(other)
+    def _items(self, *columns: list[Any]) -> Iterable[Any]:
+        return columns[0] if self.array.ndim == 1 else map(tuple, columns[0])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Ints:
         return np.array(self.array, dtype) if copy else np.asarray(self.array, dtype)
 
 
 def rows_of(*columns: Ints) -> Rows:
-    """Tuples across the columns, or plain integers if there is only one."""
+    """Joins the columns into rows of tuples. A single column gives plain integers."""
     return Rows(np.column_stack(columns) if len(columns) > 1 else columns[0])
 
 

@@ -9,7 +9,7 @@ _SIGNS = {"forward": "+", "reverse": "-", "both": "+-", "+": "+", "-": "-"}
 
 
 def signs_of(strand: str) -> str:
-    """`+`, `-` or `+-`, for the strand that a user names."""
+    """Converts the name of a strand to `+`, `-` or, for both strands, `+-`."""
     if not isinstance(strand, str) or strand not in _SIGNS:
         raise InputError(unknown("strand", strand, ("forward", "reverse", "both")))
     return _SIGNS[strand]
@@ -28,7 +28,7 @@ def other_strand(sequence: Text, partner: Text) -> Text:
 
 
 def complements(sequence: Text, other: Text) -> dict[str, str]:
-    """From each letter of `other`, and of a text like it, to its partner on `sequence`'s strand."""
+    """Maps each nucleotide code to its complement, which for A is U if either text holds a U."""
     codes = "ACGTURYKMSWBDHVN"
     partners = reverse_complement(codes)[::-1]
     if _has(sequence, "Uu") or _has(other, "Uu"):
@@ -37,6 +37,4 @@ def complements(sequence: Text, other: Text) -> dict[str, str]:
 
 
 def _has(text: Text, letters: str) -> bool:
-    if isinstance(text, bytes):
-        return any(letter in text for letter in letters.encode())
-    return any(letter in text for letter in letters)
+    return any(letter in text for letter in to_kind(letters, isinstance(text, bytes)))

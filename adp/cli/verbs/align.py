@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import islice
+from operator import attrgetter
 from typing import Annotated, Any
 
 import typer
 
-from adp.cli import pairs
+from adp.cli import options, pairs
 from adp.cli.alignment_formats import Format, Hit, header, print_hit
-from adp.cli.tables import Strand
+from adp.cli.options import Strand
 from adp.errors import InputError
 from adp.io import Record, load_matrix, reverse_complement
 from adp.pairwise.everyday import MODES, aligner
 from adp.sequences.alignment import Alignment
 from adp.solving.solver import Solver
+
+_score = attrgetter("result.score")
 
 Score = Annotated[float | None, typer.Option(help="Without a matrix: 2 and -3 by default.")]
 
@@ -29,12 +32,12 @@ class Wanted(StrEnum):
 
 
 def command(
-    x: pairs.First,
-    y: pairs.Second = None,
+    x: options.First,
+    y: options.Second = None,
     mode: Annotated[str, typer.Option(help=f"One of {', '.join(MODES)}.")] = "global",
     match: Score = None,
     mismatch: Score = None,
-    matrix: Annotated[str | None, typer.Option(help="A name such as BLOSUM62, or a file.")] = None,
+    matrix: options.Matrix = None,
     gap_open: Annotated[float, typer.Option(help="The score of a gap's first letter.")] = -5,
     gap_extend: Annotated[float, typer.Option(help="The score of each further letter.")] = -2,
     strand: Annotated[Strand, typer.Option(help="Of Y. With both, the better.")] = Strand.FORWARD,
@@ -50,13 +53,13 @@ def command(
     best: Annotated[
         bool, typer.Option("--best", help="For each record of Y, keep only the best of X.")
     ] = False,
-    paired: pairs.Paired = False,
-    keep_case: pairs.KeepCase = False,
-    literal: pairs.Literal = False,
-    threads: pairs.Threads = None,
+    paired: options.Paired = False,
+    keep_case: options.KeepCase = False,
+    literal: options.Literal = False,
+    threads: Annotated[int | None, typer.Option(min=1, help="By default, ADP_THREADS.")] = None,
     form: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.TEXT,
-    as_json: pairs.Json = False,
-    output: pairs.Output = "-",
+    as_json: options.JsonLines = False,
+    output: options.Output = "-",
 ) -> None:
     """Align each record of Y with each record of X, which SAM and PAF take as the reference.
 
@@ -89,7 +92,7 @@ def command(
             hits = _hits(solver, firsts, second, strand, best or form is Format.SAM)
             printed = 0
             for hit in hits[:1] if best else hits:
-                with pairs.blaming(hit.first, second):
+                with pairs.naming(hit.first, second):
                     for alignment in islice(_alignments(hit, wanted, scores, min_score), limit):
                         print(pending, end="")
                         print_hit(
@@ -114,19 +117,14 @@ def _hits(
     """A hit for each of `firsts`, on its better strand. If `ranked`, the best comes first."""
     strands = [] if strand is Strand.REVERSE else [(second.sequence, False)]
     if strand is not Strand.FORWARD:
-        with pairs.blaming(second):
+        with pairs.naming(second):
             strands.append((reverse_complement(second.sequence), True))
     hits = []
     for first in firsts:
-        with pairs.blaming(first, second):
+        with pairs.naming(first, second):
             both = [Hit(first, second, *each, solver(first.sequence, each[0])) for each in strands]
             hits.append(max(both, key=_score) if both[1:] else both[0])
     return sorted(hits, key=_score, reverse=True) if ranked and hits[1:] else hits
-
-
-def _score(hit: Hit) -> float:
-    score: float = hit.result.score
-    return score
 
 
 def _alignments(

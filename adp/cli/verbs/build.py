@@ -8,6 +8,7 @@ import typer
 
 from adp.authoring.building import write_package
 from adp.cli.grammar_arguments import GrammarArgument, solver_for
+from adp.cli.options import Json
 from adp.cli.output import print_json, progress
 
 
@@ -26,7 +27,7 @@ def command(
     outside: Annotated[
         bool, typer.Option("--outside", help="Add kernels for marginals, gradients and through.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Write GRAMMAR as a Python package, which then runs with no compiler and no parsing.
 

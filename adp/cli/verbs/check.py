@@ -7,7 +7,8 @@ import typer
 from adp.authoring.checking import check
 from adp.cli import BAD_INPUT
 from adp.cli.batches import Cases
-from adp.cli.grammar_arguments import GrammarArgument, ParameterOption, read_inputs, solver_for
+from adp.cli.grammar_arguments import GrammarArgument, ParameterOption, solver_for
+from adp.cli.options import Json
 from adp.cli.output import print_json
 
 
@@ -26,17 +27,15 @@ def command(
     seconds: Annotated[float, typer.Option(help="How long to search.")] = 4,
     seed: Annotated[int, typer.Option(help="Seeds the random search.")] = 0,
     literal: Annotated[bool, typer.Option("--literal", help="No example names a file.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Search small inputs for ambiguity and for breaches of Bellman's principle.
 
     The smallest witness of each fault is printed, and the exit code is then 1.
     """
-    solver, examples = solver_for(grammar, parameters), []
-    if example:
-        solver._program.check_arity(len(example))
-        cases = Cases(example, read_inputs(solver, example, literal))
-        examples = [tuple(each.value for each in case) for case in cases]
+    solver = solver_for(grammar, parameters)
+    cases = Cases(solver, example, literal) if example else ()
+    examples = [tuple(each.value for each in case) for case in cases]
     report = check(
         solver, algebra, examples=examples, max_length=max_length, seconds=seconds, seed=seed
     )

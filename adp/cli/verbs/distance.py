@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from adp.cli import pairs
+from adp.cli.options import First, JsonLines, Literal, Output, Paired, Second
 from adp.cli.output import print_json
 from adp.io import load_matrix, tsv_field
 from adp.pairwise.everyday import METRICS, distance
@@ -13,21 +14,21 @@ Cost = Annotated[float | None, typer.Option(help="Its cost; 1 by default.")]
 
 
 def command(
-    x: pairs.First,
-    y: pairs.Second = None,
+    x: First,
+    y: Second = None,
     metric: Annotated[str, typer.Option(help=f"One of {', '.join(METRICS)}.")] = "levenshtein",
     substitution: Cost = None,
     insertion: Cost = None,
     deletion: Cost = None,
     transposition: Cost = None,
     matrix: Annotated[str | None, typer.Option(help="A file of substitution costs.")] = None,
-    paired: pairs.Paired = False,
+    paired: Paired = False,
     keep_case: Annotated[
         bool, typer.Option("--keep-case", help="Letter case counts in sequence files too.")
     ] = False,
-    literal: pairs.Literal = False,
-    as_json: pairs.Json = False,
-    output: pairs.Output = "-",
+    literal: Literal = False,
+    as_json: JsonLines = False,
+    output: Output = "-",
 ) -> None:
     """Print the distance of X and Y, or a table with a row for each pair of their records."""
     costs: dict[str, Any] = {
@@ -42,7 +43,7 @@ def command(
     with pairs.printing(output, [x, y, matrix], "Comparing") as advance:
         for second, firsts in compared.groups:
             for first in firsts:
-                with pairs.blaming(first, second):
+                with pairs.naming(first, second):
                     found = distance(first.sequence, second.sequence, metric, **costs)
                 if as_json:
                     names = {"x": first.name, "y": second.name}

@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
+from adp.cli.files import check_not_an_input, check_stdin_once, read_patterns
+from adp.cli.options import IgnoreCase, JsonFormat, Literal, Output, Strand, Strands, Texts
 from adp.cli.output import progress
-from adp.cli.pieces import Piece, read_pieces
-from adp.cli.tables import Format, Strand, check_not_an_input, read_patterns, write_table
-from adp.errors import InputError
+from adp.cli.pieces import read_pieces
+from adp.cli.tables import Format, write_table
 from adp.io import Record
 from adp.text.matching.approximate import METHODS, find
 from adp.text.matching.costs import Costs, checked_cost
@@ -23,13 +24,11 @@ COLUMNS = ("name", "start", "end", "distance", "strand", "pattern", "match")
 
 def command(
     pattern: Annotated[str, typer.Argument(help="The pattern, or a sequence file of patterns.")],
-    texts: Annotated[
-        list[str], typer.Argument(help="Sequence or text files, - for standard input, or the text.")
-    ],
+    texts: Texts,
     max_errors: Annotated[
         float, typer.Option("--max-errors", "-k", help="The most errors, or the highest cost.")
     ] = 0,
-    strand: Annotated[Strand, typer.Option(help="Which strands to search.")] = Strand.FORWARD,
+    strand: Strands = Strand.FORWARD,
     local_minima: Annotated[
         bool, typer.Option("--local-minima", help="Keep only ends better than their neighbours.")
     ] = False,
@@ -38,24 +37,15 @@ def command(
     insert: Annotated[float, typer.Option(help="The cost of an extra letter in the text.")] = 1,
     delete: Annotated[float, typer.Option(help="The cost of a letter that the text lacks.")] = 1,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "auto",
-    ignore_case: Annotated[
-        bool | None,
-        typer.Option(
-            "--ignore-case/--keep-case",
-            "-i",
-            help="By default, case counts in plain text but not in sequence files.",
-            show_default=False,
-        ),
-    ] = None,
-    literal: Annotated[bool, typer.Option("--literal", help="No argument names a file.")] = False,
+    ignore_case: IgnoreCase = None,
+    literal: Literal = False,
     cigar: Annotated[bool, typer.Option("--cigar", help="Add each match's alignment.")] = False,
     form: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.TSV,
-    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
-    output: Annotated[str, typer.Option("--output", "-o", help="Write to this file.")] = "-",
+    as_json: JsonFormat = False,
+    output: Output = "-",
 ) -> None:
     """Find every position at which PATTERN ends in TEXTS. Positions are 0-based and half-open."""
-    if not literal and texts.count("-") > 1:
-        raise InputError("standard input ('-') can be read only once")
+    check_stdin_once(texts, literal)
     check_not_an_input(output, [] if literal else [pattern, *texts])
     patterns = read_patterns(pattern, literal)
     costs = Costs(
@@ -69,35 +59,24 @@ def command(
 
     def open_stream(record: Record, are_sequences: bool) -> Stream:
         fold = are_sequences if ignore_case is None else ignore_case
-        reach = len(record.sequence) + int(min(insertions + 1, sys.maxsize))
-        return Stream(partial(search, record.sequence, ignore_case=fold), reach, local_minima)
+        longest = len(record.sequence) + int(min(insertions + 1, sys.maxsize))
+        return Stream(partial(search, record.sequence, ignore_case=fold), longest, local_minima)
 
     def rows(advance: Callable[[int], None]) -> Iterator[list[object]]:
         for text in texts:
             pieces, are_sequences = read_pieces(text, literal)
-            opener = partial(open_stream, are_sequences=are_sequences)
-            for found in _search_pieces(pieces, patterns, opener, advance):
-                yield from _rows(*found, cigar)
+            streams: list[Stream] = []
+            for name, letters, is_last in pieces:
+                streams = streams or [open_stream(each, are_sequences) for each in patterns]
+                for record, stream in zip(patterns, streams, strict=True):
+                    yield from _rows(name, record.name, *stream.feed(letters, is_last), cigar)
+                advance(len(letters))
+                if is_last:
+                    streams = []
 
     with progress("Searching", None) as advance:
         columns = (*COLUMNS, "cigar") if cigar else COLUMNS
         write_table(columns, rows(advance), Format.JSON if as_json else form, output)
-
-
-def _search_pieces(
-    pieces: Iterator[Piece],
-    patterns: list[Record],
-    open_stream: Callable[[Record], Stream],
-    advance: Callable[[int], None],
-) -> Iterator[tuple[str, str, int, Matches]]:
-    streams: list[Stream] = []
-    for name, letters, is_last in pieces:
-        streams = streams or list(map(open_stream, patterns))
-        for pattern, stream in zip(patterns, streams, strict=True):
-            yield name, pattern.name, *stream.feed(letters, is_last)
-        advance(len(letters))
-        if is_last:
-            streams = []
 
 
 def _rows(

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adp.cli import pairs
+from adp.cli.options import First, JsonLines, Literal, Output
 from adp.cli.output import print_json
 from adp.io import format_fasta, read_argument
 from adp.io.arguments import LITERAL_NAME
@@ -17,7 +18,7 @@ Weight = Annotated[
 
 
 def command(
-    rna: pairs.First,
+    rna: First,
     min_loop: Annotated[int, typer.Option(help="The fewest bases that a pair encloses.")] = 3,
     wobble: Annotated[bool, typer.Option(help="Allow G-U pairs.")] = True,
     gc: Weight = None,
@@ -27,16 +28,16 @@ def command(
     every: Annotated[bool, typer.Option("--all", help="Print every optimal structure.")] = False,
     limit: Annotated[int | None, typer.Option(min=1, help="Print up to this many of them.")] = None,
     shape: Annotated[bool, typer.Option("--shape", help="Add each structure's shape.")] = False,
-    literal: pairs.Literal = False,
-    as_json: pairs.Json = False,
-    output: pairs.Output = "-",
+    literal: Literal = False,
+    as_json: JsonLines = False,
+    output: Output = "-",
 ) -> None:
     """Fold each sequence of RNA, and print it in dot-bracket notation with its score."""
     weights = {name: w for name, w in (("gc", gc), ("au", au), ("gu", gu)) if w is not None}
     several = every or limit is not None
     with pairs.printing(output, [rna], "Folding") as advance:
         for record in read_argument(rna, literal=literal):
-            with pairs.blaming(record):
+            with pairs.naming(record):
                 result = fold(record.sequence, min_loop, wobble=wobble, **weights)
                 best = result.best
             assert best is not None

@@ -1,19 +1,17 @@
 """`adp genome`: whole genomes, which may be rearranged."""
 
-import os
 import sys
-from contextlib import redirect_stdout
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from adp.cli.output import print_json, progress
-from adp.cli.tables import check_not_an_input
+from adp.cli.files import check_not_an_input, genome_names
+from adp.cli.options import JsonFormat, Literal, Match, Mismatch, Output, Threads
+from adp.cli.output import progress, to_json
 from adp.errors import InputError
 from adp.io import atomic_write, read_arguments
 from adp.search import GenomeAlignment, Scoring, align_genomes
-from adp.search.genomes.alignment import name_of_file
 
 
 class Format(StrEnum):
@@ -35,26 +33,22 @@ def command(
         bool, typer.Option("--core", help="Use only anchors and blocks that all genomes share.")
     ] = False,
     drop: Annotated[float, typer.Option(help="The fall in bits that ends a block.")] = 60,
-    match: Annotated[float | None, typer.Option(help="By default 2.")] = None,
-    mismatch: Annotated[float | None, typer.Option(help="By default -3.")] = None,
+    match: Match = None,
+    mismatch: Mismatch = None,
     gap_open: Annotated[float | None, typer.Option(help="A gap's first letter: -7.")] = None,
     gap_extend: Annotated[float | None, typer.Option(help="Each further letter: -2.")] = None,
-    threads: Annotated[int | None, typer.Option(help="By default ADP_THREADS, or 1.")] = None,
-    literal: Annotated[bool, typer.Option("--literal", help="No argument names a file.")] = False,
+    threads: Threads = None,
+    literal: Literal = False,
     form: Annotated[
         Format | None, typer.Option("--format", help="By default paf for two genomes, else maf.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
-    output: Annotated[str, typer.Option("--output", "-o", help="Write to this file.")] = "-",
+    as_json: JsonFormat = False,
+    output: Output = "-",
 ) -> None:
     """Align GENOMES on both strands. Positions are 0-based and half-open."""
     check_not_an_input(output, [] if literal else genomes)
     if form is Format.PAF and len(genomes) > 2:
         raise InputError("PAF holds two genomes; write more as MAF or JSON")
-    names = [
-        name_of_file(each) if not literal and os.path.isfile(each) else f"genome{number}"
-        for number, each in enumerate(genomes, 1)
-    ]
     scoring = None
     if any(score is not None for score in (match, mismatch, gap_open, gap_extend)):
         scoring = Scoring(
@@ -64,7 +58,7 @@ def command(
         with progress("Aligning", None) as advance:
             result = align_genomes(
                 *read_arguments(genomes, literal=literal),
-                names=names,
+                names=genome_names(genomes, literal),
                 anchors=anchors,
                 min_length=min_length,
                 min_weight=min_weight,
@@ -75,8 +69,7 @@ def command(
                 progress=advance,
             )
         if as_json or form is Format.JSON:
-            with redirect_stdout(file):
-                print_json(result.to_dict())
+            print(to_json(result.to_dict()), file=file)
         else:
             is_maf = form is Format.MAF or len(genomes) > 2
             file.write(result.to_maf() if is_maf else result.to_paf())

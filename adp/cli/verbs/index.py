@@ -1,17 +1,19 @@
 """`adp index`: build a suffix array, save it, and ask it questions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from adp.cli.files import check_not_an_input, is_file, read_patterns
+from adp.cli.options import IgnoreCase, Json, Output, Strand, Strands, Texts
 from adp.cli.output import print_json, progress
-from adp.cli.tables import Format, Strand, check_not_an_input, is_file, read_patterns, write_table
+from adp.cli.tables import Format, write_table
 from adp.errors import InputError
 from adp.io import Record, read_argument
 from adp.io.sequences import open_sequences
-from adp.text.corpus import Text, to_kind
-from adp.text.rows import Rows
+from adp.text.corpus import Text, to_kind, to_str
 from adp.text.strands import other_strand, signs_of
 from adp.text.suffixes import storage
 from adp.text.suffixes.suffix_array import METHODS, SuffixArray
@@ -26,33 +28,23 @@ command = typer.Typer(
 IndexFile = Annotated[str, typer.Argument(help="A file made by `adp index build`.")]
 Literal = Annotated[bool, typer.Option("--literal", help="Take the arguments as text, not files.")]
 Form = Annotated[Format, typer.Option("--format", help="What to print.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Output = Annotated[str, typer.Option("--output", "-o", help="Write to this file.")]
 MinLength = Annotated[int, typer.Option("--min-length", "-l", min=1, help="The least length.")]
 
 
 @command.command()
 def build(
-    texts: Annotated[
-        list[str], typer.Argument(help="Sequence or text files, - for standard input, or the text.")
-    ],
+    texts: Texts,
     output: Annotated[str, typer.Option("--output", "-o", help="The index file to write.")],
     wildcards: Annotated[str, typer.Option(help="Letters that match nothing, such as N.")] = "",
-    ignore_case: Annotated[
-        bool | None,
-        typer.Option(
-            "--ignore-case/--keep-case",
-            "-i",
-            help="By default, case counts in plain text but not in sequence files.",
-            show_default=False,
-        ),
-    ] = None,
+    ignore_case: IgnoreCase = None,
     method: Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")] = "sais",
     literal: Literal = False,
     as_json: Json = False,
 ) -> None:
     """Index all the records of TEXTS together, and save the index."""
-    _check_output(output, [] if literal else texts)
+    if output == "-":
+        raise InputError("an index is mapped from a file, so --output must name one")
+    check_not_an_input(output, [] if literal else texts)
     opened = [_open(text, literal) for text in texts]
     records = [record for each, _ in opened for record in each]
     if ignore_case is None:
@@ -80,7 +72,7 @@ def info(index: IndexFile, as_json: Json = False) -> None:
 def query(
     index: IndexFile,
     patterns: Annotated[list[str], typer.Argument(help="Patterns, or sequence files of them.")],
-    strand: Annotated[Strand, typer.Option(help="Which strands to search.")] = Strand.FORWARD,
+    strand: Strands = Strand.FORWARD,
     count: Annotated[bool, typer.Option("--count", "-c", help="Print only how many.")] = False,
     literal: Literal = False,
     form: Form = Format.TSV,
@@ -99,10 +91,10 @@ def query(
         write_table(("pattern", "count"), counts, form, output)
         return
     rows = (
-        (name, start, start + len(word), sign, pattern)
+        (array.names[number], start, start + len(word), sign, pattern)
         for pattern, words in searches
         for sign, word in words.items()
-        for name, start in _named(array, array.find(word))
+        for number, start in array.find(word)
     )
     write_table(("name", "start", "end", "strand", "pattern"), rows, form, output)
 
@@ -122,13 +114,10 @@ def repeats(
     batches = (
         array.iter_maximal_repeats(min_length) if stream else [array.maximal_repeats(min_length)]
     )
-    names = array.names
     rows = (
-        (names[row[0]], row[1], names[row[2]], row[3], row[4])
-        if array._corpus.many
-        else (names[0], row[0], names[0], row[1], row[2])
+        (array.names[number], start, array.names[other], other_start, length)
         for batch in batches
-        for row in batch
+        for number, start, other, other_start, length in batch
     )
     columns = ("name", "start", "other_name", "other_start", "length")
     write_table(columns, rows, Format.JSON if as_json else Format.TSV, output)
@@ -152,11 +141,9 @@ def unique(
     offsets = corpus.starts.tolist()
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for row in found:
-            number, start, length = row if corpus.many else (0, *row)
+        for number, start, length in found:
             word = corpus.decode(offsets[number] + start, offsets[number] + start + length)
-            shown = word.decode("latin-1") if isinstance(word, bytes) else word
-            yield array.names[number], start, start + length, shown
+            yield array.names[number], start, start + length, to_str(word)
 
     write_table(
         ("name", "start", "end", "substring"), rows(), Format.JSON if as_json else form, output
@@ -170,27 +157,18 @@ def _open(argument: str, literal: bool) -> tuple[Iterator[Record], bool]:
 
 
 def _load(path: str, output: str) -> SuffixArray:
+    """Loads an index as a list of texts, so that every position comes with its text's number."""
     check_not_an_input(output, [path])
-    return SuffixArray.load(path)
-
-
-def _check_output(output: str, texts: list[str]) -> None:
-    if output == "-":
-        raise InputError("an index is mapped from a file, so --output must name one")
-    check_not_an_input(output, texts)
+    index = SuffixArray.load(path)
+    index._arrays.corpus = replace(index._corpus, many=True)
+    return index
 
 
 def _strands(index: SuffixArray, pattern: str, strand: str) -> dict[str, Text]:
     word = to_kind(pattern, index._corpus.binary)
-    # The index says whether A pairs with T or with U.
+    # The letters in the index decide whether A pairs with T or with U.
     letters = "".join(letter for letter in "TtUu" if letter in index)
     return {sign: word if sign == "+" else other_strand(word, letters) for sign in signs_of(strand)}
-
-
-def _named(index: SuffixArray, found: Rows) -> Iterator[tuple[str, int]]:
-    if index._corpus.many:
-        return ((index.names[number], start) for number, start in found)
-    return ((index.names[0], start) for start in found)
 
 
 def _describe(index: SuffixArray, path: str, as_json: bool) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from adp.cli.options import Json
 from adp.cli.output import print_json
 from adp.errors import InputError
 from adp.language.loader import builtin_files
@@ -18,7 +19,7 @@ def command(
     algebras: Annotated[
         bool, typer.Option("--algebras", help="List the shared files that grammars use.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
 ) -> None:
     """List the built-in grammars. `adp run NAME` runs one, and `adp.grammars.NAME` imports it."""
     shared, grammars = builtin_files("adp.algebras"), builtin_files("adp.grammars")

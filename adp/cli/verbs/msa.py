@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from adp import msa
+from adp.cli.options import Output
 from adp.cli.output import print_json, progress
 from adp.errors import InputError
 from adp.io import Record, atomic_write
@@ -26,7 +27,7 @@ def command(
     source: Annotated[
         str, typer.Argument(metavar="IN", help="A file of sequences, or - for standard input.")
     ],
-    output: Annotated[str, typer.Option("--output", "-o", help="Write to this file.")] = "-",
+    output: Output = "-",
     method: Annotated[
         str, typer.Option("--method", "-m", help=f"One of auto, {', '.join(METHODS)}.")
     ] = "auto",
@@ -145,7 +146,7 @@ def _scoring(unit_costs: bool, scores: dict[str, Any], flags: dict[str, Any]) ->
 
 
 def _check_outputs(outputs: list[str | None], inputs: list[str | None], source: str) -> None:
-    """Refuse before the work, not after it. An alignment may replace its own sequences."""
+    """Checks the output paths before the work. Only the first output may overwrite `source`."""
     taken = [os.path.realpath(path) for path in inputs if path and os.path.isfile(path)]
     for path in outputs:
         if path not in (None, "-"):

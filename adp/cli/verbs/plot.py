@@ -1,25 +1,24 @@
 """`adp plot`: one sub-command a picture. Matplotlib loads only when one runs."""
 
-import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from inspect import Signature, signature
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 import adp
+from adp.cli.files import check_not_an_input, genome_names
 from adp.cli.grammar_arguments import (
     GrammarArgument,
-    Named,
+    NamedInput,
     ParameterOption,
     read_inputs,
     solver_for,
 )
+from adp.cli.options import First, KeepCase, Literal, Match, Matrix, Mismatch
 from adp.cli.output import print_json
-from adp.cli.pairs import First, KeepCase, Literal
-from adp.cli.tables import check_not_an_input
 from adp.errors import InputError, warn
 from adp.io import Record, atomic_write, read_argument, read_arguments, read_tree
 from adp.io.arguments import LITERAL_NAME
@@ -55,36 +54,55 @@ Grammar = Annotated[
 ]
 Algebra = Annotated[str | None, typer.Option(help="By default, the grammar's first.")]
 
-_Item = TypeVar("_Item", Record, Named)
+_Item = TypeVar("_Item", Record, NamedInput)
+# What to draw, and the keyword arguments for the function that draws it.
+_Arguments = tuple[Any, dict[str, Any]]
 
 
-@contextmanager
-def _drawing(
-    output: str, form: str | None, as_json: bool, inputs: Iterable[str | None], dot: bool = False
-) -> Iterator[Callable[..., None]]:
-    """Checks the output before the work. Yields `draw(picture, subject, **options)`."""
-    from adp.plot.figures import FORMATS, format_for, rendered
+def _picture(
+    *files: str, dot: bool = False, name: str = "", help: str = ""
+) -> Callable[[Callable[..., _Arguments]], None]:
+    """Makes a sub-command of a function that gives arguments to its namesake in `adp.plot`.
+
+    The sub-command also takes the options of `run`. `files` are the parameters that name inputs.
+    """
+
+    def register(prepare: Callable[..., _Arguments]) -> None:
+        picture = name or prepare.__name__
+
+        def run(output: Output, form: Form = None, as_json: Json = False, **given: Any) -> None:
+            form = _checked_format(output, form, as_json, dot)
+            for paths in (given[each] for each in files):
+                check_not_an_input(output, paths if isinstance(paths, list) else [paths])
+            facts = {"output": output, "format": form}
+            with atomic_write(output, "wb") as file:
+                subject, options = prepare(**given)
+                if form == "dot":
+                    file.write(adp.plot.to_dot(subject).encode())
+                else:
+                    figure = getattr(adp.plot, picture)(subject, **options)
+                    facts["title"] = figure.axes[0].get_title()
+                    file.write(adp.plot.figures.rendered(figure, form))
+            if as_json:
+                print_json(facts)
+
+        first, *others = signature(prepare).parameters.values()
+        output, *optional, _ = signature(run).parameters.values()
+        vars(run)["__signature__"] = Signature([first, output, *others, *optional])
+        command.command(picture, help=help or prepare.__doc__)(run)
+
+    return register
+
+
+def _checked_format(output: str, form: str | None, as_json: bool, dot: bool) -> str:
+    from adp.plot.figures import FORMATS, format_for
 
     form = format_for(output, form, (*FORMATS, "dot") if dot else FORMATS)
-    check_not_an_input(output, filter(None, inputs))
     if output == "-" and as_json:
         raise InputError("the picture and --json cannot share standard output; give -o a file")
     if output == "-" and form in ("png", "pdf") and sys.stdout.isatty():
         raise InputError(f"a terminal cannot show {form.upper()}; give -o a file")
-    facts = {"output": output, "format": form}
-
-    def draw(picture: Callable[..., Any], subject: Any, **options: Any) -> None:
-        if form == "dot":
-            file.write(adp.plot.to_dot(subject).encode())
-            return
-        figure = picture(subject, **options)
-        facts["title"] = figure.axes[0].get_title()
-        file.write(rendered(figure, form))
-
-    with atomic_write(output, "wb") as file:
-        yield draw
-    if as_json:
-        print_json(facts)
+    return form
 
 
 def _first(records: Iterator[_Item], argument: str, count: int = 1) -> list[_Item]:
@@ -98,7 +116,7 @@ def _first(records: Iterator[_Item], argument: str, count: int = 1) -> list[_Ite
 
 
 def _pair(x: str, y: str | None, literal: bool, keep_case: bool = False) -> list[Record]:
-    """The first record of each, or the first two of `x`, or its only one."""
+    """Reads the first record of `x` and of `y` or, without `y`, up to two records of `x`."""
     arguments = [x] if y is None else [x, y]
     opened = zip(
         read_arguments(arguments, literal=literal, keep_case=keep_case), arguments, strict=True
@@ -126,84 +144,70 @@ def _solved(
     return result, [track.name if each.name == LITERAL_NAME else each.name for each, track in pairs]
 
 
-@command.command()
+@_picture("inputs", "grammar")
 def table(
     inputs: Inputs,
-    output: Output,
     grammar: Grammar = None,
     parameters: ParameterOption = None,
     algebra: Algebra = None,
     nonterminal: Annotated[str | None, typer.Option(help="Show this one's values.")] = None,
     literal: Literal = False,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """A grammar's table, with the paths of all optimal solutions."""
-    with _drawing(output, form, as_json, [*inputs, grammar]) as draw:
-        result, names = _solved(inputs, grammar, parameters, algebra, literal)
-        draw(adp.plot.table, result, nonterminal=nonterminal, names=names)
+    result, names = _solved(inputs, grammar, parameters, algebra, literal)
+    return result, {"nonterminal": nonterminal, "names": names}
 
 
-@command.command()
+@_picture("inputs", "grammar")
 def posterior(
     inputs: Inputs,
-    output: Output,
     grammar: Grammar = None,
     parameters: ParameterOption = None,
     algebra: Algebra = None,
     function: Annotated[str | None, typer.Option(help="By default, one of two symbols.")] = None,
     temperature: Annotated[float, typer.Option(help="The higher, the more even.")] = 1.0,
     literal: Literal = False,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """A heat map of how likely two letters are to be aligned or paired."""
-    with _drawing(output, form, as_json, [*inputs, grammar]) as draw:
-        result, names = _solved(inputs, grammar, parameters, algebra, literal)
-        draw(adp.plot.posterior, result.ensemble(temperature), function=function, names=names)
+    result, names = _solved(inputs, grammar, parameters, algebra, literal)
+    return result.ensemble(temperature), {"function": function, "names": names}
 
 
-@command.command()
+@_picture("x", "y")
 def dots(
     x: First,
-    output: Output,
     y: Annotated[str | None, typer.Argument(help="By default X's second record, or X.")] = None,
     word: Annotated[int | None, typer.Option(min=1, help="The shortest match shown.")] = None,
     forward: Annotated[bool, typer.Option("--forward", help="Skip the other strand.")] = False,
     keep_case: KeepCase = False,
     literal: Literal = False,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """A dot plot of the words that two sequences share."""
-    with _drawing(output, form, as_json, [x, y]) as draw:
-        records = _pair(x, y, literal, keep_case)
-        options = {"both_strands": False if forward else None, "ignore_case": not keep_case}
-        draw(adp.plot.dots, records[0], y=records[-1], word=word, **options)
+    records = _pair(x, y, literal, keep_case)
+    options = {"both_strands": False if forward else None, "ignore_case": not keep_case}
+    return records[0], {"y": records[-1], "word": word, **options}
 
 
 def _add_structure_command(name: str, summary: str) -> None:
-    @command.command(name, help=f"{summary} A sequence that comes with no structure is folded.")
+    folding = "A sequence that comes with no structure is folded."
+
+    @_picture("rna", name=name, help=f"{summary} {folding}")
     def _(
         rna: First,
-        output: Output,
         structure: Annotated[str | None, typer.Option(help="In dot-bracket notation.")] = None,
         fold: Annotated[bool, typer.Option("--fold", help="Ignore the file's structure.")] = False,
         parameters: ParameterOption = None,
         literal: Literal = False,
-        form: Form = None,
-        as_json: Json = False,
-    ) -> None:
-        with _drawing(output, form, as_json, [rna]) as draw:
-            (record,) = _first(read_argument(rna, literal=literal), rna)
-            structure = structure or (None if fold else record.structure)
-            if structure is None:
-                best = solver_for("nussinov", parameters)(record.sequence).best
-                structure = None if best is None else best.structure
-            elif parameters or fold:
-                raise InputError("-p is for folding: add --fold, and give no --structure")
-            title = "" if record.name == LITERAL_NAME else record.name
-            draw(getattr(adp.plot, name), Record(title, record.sequence, structure=structure))
+    ) -> _Arguments:
+        (record,) = _first(read_argument(rna, literal=literal), rna)
+        structure = structure or (None if fold else record.structure)
+        if structure is None:
+            best = solver_for("nussinov", parameters)(record.sequence).best
+            structure = None if best is None else best.structure
+        elif parameters or fold:
+            raise InputError("-p is for folding: add --fold, and give no --structure")
+        title = "" if record.name == LITERAL_NAME else record.name
+        return Record(title, record.sequence, structure=structure), {}
 
 
 _add_structure_command("arcs", "An RNA structure as arcs over its sequence.")
@@ -211,100 +215,71 @@ _add_structure_command("circle", "An RNA structure as chords of a circle.")
 _add_structure_command("mountain", "An RNA structure as the number of pairs over each base.")
 
 
-@command.command()
+@_picture("x", "y", "matrix")
 def polygons(
     x: First,
-    output: Output,
     y: Second = None,
     mode: Annotated[str, typer.Option(help="As in adp align.")] = "global",
     gap_open: Annotated[tuple[float, float], typer.Option(help="From and to.")] = (-20, 0),
     gap_extend: Annotated[tuple[float, float], typer.Option(help="From and to.")] = (-20, 0),
-    match: Annotated[float | None, typer.Option(help="By default 2.")] = None,
-    mismatch: Annotated[float | None, typer.Option(help="By default -3.")] = None,
-    matrix: Annotated[str | None, typer.Option(help="A name such as BLOSUM62, or a file.")] = None,
+    match: Match = None,
+    mismatch: Mismatch = None,
+    matrix: Matrix = None,
     literal: Literal = False,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """The regions of gap scores in which each alignment is optimal."""
-    with _drawing(output, form, as_json, [x, y, matrix]) as draw:
-        records = _pair(x, y, literal)
-        if len(records) < 2:
-            raise InputError("give a second input, or one file with two sequences")
-        scores: dict[str, Any] = {"match": match, "mismatch": mismatch, "matrix": matrix}
-        regions = adp.pairwise.parametric_polygons(
-            records[0], records[1], mode, gap_open=gap_open, gap_extend=gap_extend, **scores
-        )
-        draw(adp.plot.polygons, regions)
+    records = _pair(x, y, literal)
+    if len(records) < 2:
+        raise InputError("give a second input, or one file with two sequences")
+    scores: dict[str, Any] = {"match": match, "mismatch": mismatch, "matrix": matrix}
+    regions = adp.pairwise.parametric_polygons(
+        records[0], records[1], mode, gap_open=gap_open, gap_extend=gap_extend, **scores
+    )
+    return regions, {}
 
 
-@command.command()
+@_picture("source")
 def alignment(
     source: Annotated[str, typer.Argument(help="Aligned FASTA, Clustal, Stockholm or PHYLIP.")],
-    output: Output,
     columns: Annotated[
         tuple[int, int] | None, typer.Option(help="The start and end of the part to show.")
     ] = None,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """A coloured alignment, such as adp msa writes."""
-    with _drawing(output, form, as_json, [source]) as draw:
-        draw(adp.plot.alignment, adp.msa.MultipleAlignment.read(source), columns=columns)
+    return adp.msa.MultipleAlignment.read(source), {"columns": columns}
 
 
-@command.command()
+@_picture("source")
 def tree(
     source: Annotated[str, typer.Argument(help="A Newick file, or - for standard input.")],
-    output: Output,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """A tree, such as adp msa --tree-output writes."""
-    with _drawing(output, form, as_json, [source]) as draw:
-        draw(adp.plot.tree, read_tree(source))
+    return read_tree(source), {}
 
 
-@command.command()
+@_picture("files")
 def genomes(
     files: Annotated[list[str], typer.Argument(help="Two or more files of contigs.")],
-    output: Output,
     min_length: Annotated[int, typer.Option(help="The shortest anchor.")] = 20,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """Align genomes, and draw their blocks."""
-    from adp.search.genomes.alignment import align_genomes, name_of_file
-
-    with _drawing(output, form, as_json, files) as draw:
-        names = [
-            name_of_file(each) if os.path.isfile(each) else f"genome{number}"
-            for number, each in enumerate(files, 1)
-        ]
-        aligned = align_genomes(*read_arguments(files), names=names, min_length=min_length)
-        draw(adp.plot.genomes, aligned)
+    names = genome_names(files)
+    return adp.search.align_genomes(*read_arguments(files), names=names, min_length=min_length), {}
 
 
-@command.command()
-def grammar(
-    grammar: GrammarArgument, output: Output, form: Form = None, as_json: Json = False
-) -> None:
+@_picture("grammar", dot=True)
+def grammar(grammar: GrammarArgument) -> _Arguments:
     """A diagram of a grammar's nonterminals and rules."""
-    with _drawing(output, form, as_json, [grammar], dot=True) as draw:
-        draw(adp.plot.grammar, solver_for(grammar))
+    return solver_for(grammar), {}
 
 
-@command.command()
+@_picture("inputs", "grammar", dot=True)
 def derivation(
     inputs: Inputs,
-    output: Output,
     grammar: Grammar = None,
     parameters: ParameterOption = None,
     algebra: Algebra = None,
     literal: Literal = False,
-    form: Form = None,
-    as_json: Json = False,
-) -> None:
+) -> _Arguments:
     """The tree of the first optimal solution."""
-    with _drawing(output, form, as_json, [*inputs, grammar], dot=True) as draw:
-        draw(adp.plot.derivation, _solved(inputs, grammar, parameters, algebra, literal)[0])
+    return _solved(inputs, grammar, parameters, algebra, literal)[0], {}

@@ -7,12 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from adp.cli import batches
-from adp.cli.grammar_arguments import (
-    GrammarArgument,
-    ParameterOption,
-    read_inputs,
-    solver_for,
-)
+from adp.cli.grammar_arguments import GrammarArgument, ParameterOption, read_inputs, solver_for
+from adp.cli.options import Json
 from adp.cli.output import progress
 from adp.cli.questions import Questions, lines, write_json
 from adp.errors import InputError
@@ -38,7 +34,7 @@ def command(
     all_against_all: Annotated[
         bool, typer.Option("--all-against-all", help="Score every pair of one file's records.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: Json = False,
     score_only: Annotated[bool, _option("--score-only", _SOLUTIONS, "Print no solution.")] = False,
     best: Annotated[bool, _option("--best", _SOLUTIONS, "Print one for each record too.")] = False,
     every: Annotated[bool, _option("--all", _SOLUTIONS, "Every optimal solution.")] = False,
@@ -123,8 +119,7 @@ def command(
             )
         batches.write_matrix(solver, list(*read_inputs(solver, inputs, literal)), as_json)
         return
-    solver._program.check_arity(len(inputs))
-    cases = batches.Cases(inputs, read_inputs(solver, inputs, literal))
+    cases = batches.Cases(solver, inputs, literal)
     if cases.many and scores_suffice and batches.has_numbers(solver):
         batches.write_scores(solver, cases, as_json)
     else:
@@ -138,7 +133,7 @@ def _write_answers(
     with progress("Solving", None) if cases.many else nullcontext(lambda _: None) as advance:
         for k, case in enumerate(cases):
             names = [each.name for each in case]
-            with batches.blaming(case if cases.many else ()):
+            with batches.naming(case if cases.many else ()):
                 answers = asked.answers(solver(*(each.value for each in case)))
             if as_json:
                 write((",\n" if k else "[") * cases.many)

@@ -1,14 +1,14 @@
 """`adp search`: queries against a sequence database."""
 
 import os
-from contextlib import redirect_stdout
 from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
-from adp.cli.output import print_json, progress
-from adp.cli.tables import Strand, check_not_an_input
+from adp.cli.files import check_not_an_input
+from adp.cli.options import JsonFormat, Literal, Output, Strand, Threads
+from adp.cli.output import progress, to_json
 from adp.io import atomic_write, read_arguments
 from adp.search.database import METHODS, search
 from adp.search.hits import Hit
@@ -65,11 +65,11 @@ def command(
     min_length: Annotated[int | None, _of_methods("quasar, swift: the shortest match.")] = None,
     max_errors: Annotated[int | None, _of_methods("quasar: the errors in that length.")] = None,
     error_rate: Annotated[float | None, _of_methods("swift: the errors for each letter.")] = None,
-    threads: Annotated[int | None, typer.Option(help="By default ADP_THREADS, or 1.")] = None,
-    literal: Annotated[bool, typer.Option("--literal", help="No argument names a file.")] = False,
+    threads: Threads = None,
+    literal: Literal = False,
     form: Annotated[Format, typer.Option("--format", help="What to print.")] = Format.TABLE,
-    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
-    output: Annotated[str, typer.Option("--output", "-o", help="Write to this file.")] = "-",
+    as_json: JsonFormat = False,
+    output: Output = "-",
 ) -> None:
     """Find the local alignments of QUERIES in DATABASE, for proteins or for DNA on both strands.
 
@@ -91,8 +91,7 @@ def command(
         with progress("Searching", None if literal else _likely_letters(database)) as advance:
             hits = search(records[0], records[1], method, progress=advance, **given)
         if as_json or form is Format.JSON:
-            with redirect_stdout(file):
-                print_json([hit.to_dict() for hit in hits])
+            print(to_json([hit.to_dict() for hit in hits]), file=file)
         else:
             file.writelines(map(_WRITERS[form], hits))
 

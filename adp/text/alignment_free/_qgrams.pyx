@@ -87,7 +87,7 @@ cdef class QGramTable:
                 if bucket < 0:
                     continue
                 for slot in range(self.bounds[bucket], self.bounds[bucket + 1]):
-                    spend(&work, self.q)
+                    poll_after(&work, self.q)
                     if self.same(&query, i + 1 - self.q, self.positions[slot]):
                         if (rows.size - before) >> 1 == most_each:
                             rows.size = before

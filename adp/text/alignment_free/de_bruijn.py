@@ -1,4 +1,8 @@
-"""The words that share a q-gram profile: Eulerian paths of a de Bruijn graph (Ukkonen, 1992)."""
+"""Lists and counts the words that share a q-gram profile (Ukkonen, 1992).
+
+They are the Eulerian paths of a de Bruijn graph. Listing takes polynomial time for each word, and
+counting at most a cubic number of arithmetic steps in the number of vertices.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -11,7 +15,7 @@ from adp.errors import InputError
 from adp.text.alignment_free.qgrams import qgram_profile
 from adp.text.corpus import Text, to_text, whole_number
 
-# From each (q - 1)-gram, the q-grams that start with it, and how many of each are left.
+# Maps each vertex, a (q - 1)-gram, to the q-grams that start with it and how many are unused.
 Graph: TypeAlias = dict[Any, Counter[Any]]
 
 
@@ -32,7 +36,7 @@ def count_words_with_profile(text: object, q: int) -> int:
     graph, first, last = _graph(text, q)
     circuits = _spanning_trees(graph, last)
     circuits *= prod(factorial(edges.total() - 1) for edges in graph.values())
-    # A cycle can be opened at any edge. Else the path's last vertex has one more way out: to stop.
+    # A cycle can start at any edge. A path is closed by one extra edge from its last vertex.
     circuits *= _edge_count(graph) if first == last else graph.get(last, Counter()).total() or 1
     return circuits // prod(factorial(n) for edges in graph.values() for n in edges.values())
 
@@ -53,17 +57,17 @@ def _edge_count(graph: Graph) -> int:
 
 
 def _paths(graph: Graph, start: Any) -> Iterator[Text]:
-    """Backtracking that never enters a dead end, so the wait for each word is polynomial."""
+    """Yields the word of each Eulerian path, by backtracking that never enters a dead end."""
     length = _edge_count(graph)
     path: list[Any] = []
-    choices = [_ways_on(graph, start)]
+    choices = [_next_edges(graph, start)]
     while choices:
         if len(path) == length:
             yield start + start[:0].join(qgram[-1:] for qgram in path)
         if (qgram := next(choices[-1], None)) is not None:
             graph[qgram[:-1]][qgram] -= 1
             path.append(qgram)
-            choices.append(_ways_on(graph, qgram[1:]))
+            choices.append(_next_edges(graph, qgram[1:]))
             continue
         choices.pop()
         if path:
@@ -71,8 +75,8 @@ def _paths(graph: Graph, start: Any) -> Iterator[Text]:
             graph[qgram[:-1]][qgram] += 1
 
 
-def _ways_on(graph: Graph, vertex: Any) -> Iterator[Any]:
-    """Fleury's rule: while other edges are left here, take only one from which a way leads back."""
+def _next_edges(graph: Graph, vertex: Any) -> Iterator[Any]:
+    """Fleury's rule: take an edge only if it is the vertex's last or the vertex stays reachable."""
     left = [qgram for qgram, count in graph.get(vertex, {}).items() if count]
     return (qgram for qgram in left if len(left) == 1 or _reaches(graph, qgram[1:], vertex))
 
@@ -90,9 +94,9 @@ def _reaches(graph: Graph, source: Any, target: Any) -> bool:
 
 
 def _spanning_trees(graph: Graph, root: Text) -> int:
-    """The trees that lead to `root`: a determinant, found by taking out one vertex at a time.
+    """Counts the spanning trees directed to `root`, by the matrix-tree theorem and elimination.
 
-    The vertex with the fewest neighbours goes first, which keeps a sparse graph sparse.
+    The vertex with the fewest neighbours is eliminated first, which keeps the graph sparse.
     """
     out: dict[Any, dict[Any, Fraction]] = {vertex: {} for vertex in graph if vertex != root}
     into: dict[Any, set[Any]] = defaultdict(set)

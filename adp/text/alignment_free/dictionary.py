@@ -1,4 +1,7 @@
-"""A search for the words near a query, behind filters that lose none of them."""
+"""Finds the words within an edit distance of a query.
+
+Lossless filters take linear time, and only the words that pass them are aligned in a band.
+"""
 
 from collections.abc import Iterable
 
@@ -17,8 +20,8 @@ FILTERS = ("qgram", "maximal_matches")
 class Dictionary:
     """Words, indexed by their q-grams, to be searched by edit distance.
 
-    The q-gram distance over `2 * q` and the maximal matches distance are both lower bounds on the
-    edit distance, so a word that either puts too far away needs no alignment.
+    The q-gram distance divided by `2 * q` and the maximal matches distance are both lower bounds on
+    the edit distance, so a word for which either is too large needs no alignment.
 
     >>> Dictionary(["kitten", "sitting", "mitten", "bitter"]).search("sitten", max_errors=1)
     [('kitten', 1), ('mitten', 1)]

@@ -7,10 +7,10 @@ from adp.text.suffixes.suffix_tree import SuffixTree
 
 
 def maximal_matches_partition(x: object, y: object, *, from_right: bool = False) -> list[Text]:
-    """`x` cut into substrings of `y` and as few single letters between them as can be.
+    """Cuts `x` into substrings of `y`, with as few single letters between them as possible.
 
-    The items alternate, from a substring to a substring. Each of those is as long as it can be,
-    reading from the left or `from_right`.
+    Substrings and letters alternate, and the list starts and ends with a substring. Each substring
+    is as long as it can be, reading from the left or `from_right`.
 
     >>> maximal_matches_partition("cbaabdcb", "abcba")
     ['cba', 'a', 'b', 'd', 'cb']

@@ -1,4 +1,4 @@
-"""q-grams, the substrings of one length: their ranks, profile, distance and index."""
+"""Ranks, counts, compares and indexes q-grams, the substrings of length q, in O(n q) at most."""
 
 from collections import Counter
 from typing import Any
@@ -22,7 +22,7 @@ from adp.text.corpus import (
     whole_number,
 )
 from adp.text.rows import Rows, rows_of
-from adp.text.suffixes.enhanced import BYTES_A_LETTER, Enhanced
+from adp.text.suffixes.enhanced import BYTES_PER_LETTER, EnhancedSuffixArray
 
 # Below this many letters, counting in a dict is quicker than sorting suffixes.
 _SHORT = 2000
@@ -31,7 +31,7 @@ _SHORT = 2000
 def qgram_rank(word: object, alphabet: object = "ACGT", *, rising: bool = False) -> int:
     """The word as a number whose digits are its letters' places in `alphabet`.
 
-    The first letter weighs most, so ranks follow the alphabet's order; with `rising`, least.
+    The first letter is the most significant digit or, with `rising`, the least significant.
 
     >>> qgram_rank("ATACG"), qgram_rank("ATACG", rising=True)
     (198, 588)
@@ -103,8 +103,8 @@ def qgram_distance(x: object, y: object, q: int = 2) -> int:
         difference = qgram_profile(texts[0], q)
         difference.subtract(qgram_profile(texts[1], q))
         return sum(map(abs, difference.values()))
-    corpus = Corpus.of(texts, "the q-gram distance", BYTES_A_LETTER + 8)
-    index = Enhanced.of(corpus)
+    corpus = Corpus.of(texts, "the q-gram distance", BYTES_PER_LETTER + 8)
+    index = EnhancedSuffixArray.of(corpus)
     signs = np.zeros(len(corpus.codes), np.int8)
     for sign, start, text in zip((1, -1), corpus.starts, texts, strict=True):
         signs[start : start + max(0, len(text) - q + 1)] = sign
@@ -134,7 +134,7 @@ class QGramIndex:
         codes = self._corpus.encode(qgram)
         if len(codes) - 1 != self.q:
             raise InputError(f"this index holds {self.q}-grams, not {len(codes) - 1}-grams")
-        return rows_of(*self._corpus.places(self._hits(codes, MOST_LETTERS)[:, 1]))
+        return rows_of(*self._corpus.coordinates(self._hits(codes, MOST_LETTERS)[:, 1]))
 
     def count(self, qgram: object) -> int:
         return len(self.find(qgram))
@@ -149,7 +149,7 @@ class QGramIndex:
         """
         most = MOST_LETTERS if max_occurrences is None else max_occurrences
         table = self._hits(self._corpus.encode(query), length_option("max_occurrences", most))
-        return rows_of(table[:, 0], *self._corpus.places(table[:, 1]))
+        return rows_of(table[:, 0], *self._corpus.coordinates(table[:, 1]))
 
     def __repr__(self) -> str:
         return f"<QGramIndex of the {self.q}-grams in {self._corpus.letters:,} letters>"

@@ -1,6 +1,6 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: auto_pickle=False
-"""The hot loops of approximate matching: one scanner for each method."""
+"""The scanners of approximate matching. Costs are for m pattern letters and k errors."""
 
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.math cimport INFINITY
@@ -19,8 +19,8 @@ cdef extern from "filters.h" nogil:
         Py_ssize_t m
         Py_ssize_t k
         uint8_t* flags
-    void filter_by_pieces(const Filter*, const uint8_t* pattern, uint8_t fold, int portable)
-    void filter_by_lanes(const Filter*, const uint32_t* masks, int portable)
+    void pigeonhole_filter(const Filter*, const uint8_t* pattern, uint8_t fold, int portable)
+    void myers_filter(const Filter*, const uint32_t* masks, int portable)
 
 PIECE_PROBES, PIECE_LIMIT = PROBES, MOST_PIECES
 
@@ -29,21 +29,21 @@ def is_narrow(text):
     return letters_of(text).width == 1
 
 
-def flag_pieces(text, const uint8_t[::1] pattern, Py_ssize_t k, uint8_t fold, bint portable=False):
+def flag_by_pigeonhole(text, const uint8_t[::1] pattern, Py_ssize_t k, uint8_t fold, bint portable):
     cdef Letters view = letters_of(text)
     cdef uint8_t[::1] flags = np.zeros(view.size // BLOCK + 1, np.uint8)
     cdef Filter job = Filter(<const uint8_t*>view.data, view.size, pattern.shape[0], k, &flags[0])
     with nogil:
-        filter_by_pieces(&job, &pattern[0], fold, portable)
+        pigeonhole_filter(&job, &pattern[0], fold, portable)
     return flags.base
 
 
-def flag_lanes(text, const uint32_t[::1] masks, Py_ssize_t m, Py_ssize_t k, bint portable=False):
+def flag_by_myers(text, const uint32_t[::1] masks, Py_ssize_t m, Py_ssize_t k, bint portable):
     cdef Letters view = letters_of(text)
     cdef uint8_t[::1] flags = np.zeros(view.size // BLOCK + 1, np.uint8)
     cdef Filter job = Filter(<const uint8_t*>view.data, view.size, m, k, &flags[0])
     with nogil:
-        filter_by_lanes(&job, &masks[0], portable)
+        myers_filter(&job, &masks[0], portable)
     return flags.base
 
 
@@ -61,7 +61,7 @@ cdef class Scanner:
         self.k = <Py_ssize_t>min(limit, <double>pattern.size)
 
     cdef int scan(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
-        """Reads `text[start:stop]` as if it were all there is."""
+        """Reports the matches that lie within `text[start:stop]`."""
         return 0
 
     cdef inline int report(self, Py_ssize_t end, double cost) except -1 nogil:
@@ -73,7 +73,7 @@ cdef class Scanner:
         return 0
 
     def run(self, text, const uint8_t[::1] flags=None):
-        """The ends and their costs. Only the blocks that a filter `flags` need a look."""
+        """Returns the ends and their costs. Given a filter's `flags`, it skips unflagged blocks."""
         self.text, self.first_wanted = letters_of(text), 0
         self.ends, self.costs = Vector(), Vector()
         cdef double all_deleted = np.sum(self.pattern.deletion)
@@ -88,24 +88,24 @@ cdef class Scanner:
         return self.ends.array(), self.costs.array().view(np.float64)
 
     cdef int scan_flagged(self, const uint8_t* flags, Py_ssize_t blocks) except -1 nogil:
-        cdef Py_ssize_t block = 0, last, stop, reach = self.m + self.k
+        cdef Py_ssize_t block = 0, last, stop, longest_match = self.m + self.k
         cdef const uint8_t* found
         while (found := <const uint8_t*>memchr(flags + block, 1, blocks - block)):
             block = last = found - flags
             self.first_wanted = block * BLOCK
             # Reading through a short gap is cheaper than a fresh start after it.
-            while block < blocks and (block - last - 1) * BLOCK <= reach:
+            while block < blocks and (block - last - 1) * BLOCK <= longest_match:
                 last = block if flags[block] else last
                 block += 1
             stop = min((last + 1) * BLOCK - 1, self.text.size)
-            self.scan(max(self.first_wanted - reach, 0), stop)
+            self.scan(max(self.first_wanted - longest_match, 0), stop)
         return 0
 
 
 @cython.final
 cdef class Sellers(Scanner):
-    """A column of the edit matrix for each letter (Sellers, 1980). With `cutoff`, a column stops
-    after its last entry within the limit (Ukkonen, 1985)."""
+    """Computes a column of the edit matrix for each letter, in O(m) (Sellers, 1980). With `cutoff`,
+    a column stops after its last entry within the limit, in expected O(k) (Ukkonen, 1985)."""
 
     cdef bint cutoff
     cdef double[::1] column
@@ -124,15 +124,15 @@ cdef class Sellers(Scanner):
         for i in range(m):
             column[i + 1] = column[i] + deletion[i]
         for j in range(start, stop):
-            # Entries below `last` are stale, but all are over the limit, which is all that counts.
+            # Entries below `last` are stale. That is harmless, since all are over the limit.
             while self.cutoff and column[last] > limit:
                 last -= 1
             last = min(last + 1, m)
-            spend(&self.work, last + 1)
+            poll_after(&self.work, last + 1)
             letter = self.pattern.class_at(&self.text, j)
             diagonal, above, insertion = 0, 0, self.pattern.insertion[letter]
             for i in range(last):
-                cost = min(diagonal + self.pattern.replacing(i, letter), column[i + 1] + insertion)
+                cost = min(diagonal + self.pattern.pair_cost(i, letter), column[i + 1] + insertion)
                 diagonal = column[i + 1]
                 column[i + 1] = above = min(cost, above + deletion[i])
             while last < m and above + deletion[last] <= limit:
@@ -145,7 +145,7 @@ cdef class Sellers(Scanner):
 
 @cython.final
 cdef class Automaton(Scanner):
-    """One table look-up for each letter (Ukkonen, 1985)."""
+    """Runs the column automaton, with one table look-up for each letter (Ukkonen, 1985)."""
 
     cdef const int32_t[:, ::1] transitions
     cdef const int32_t[::1] distances
@@ -166,7 +166,7 @@ cdef class Automaton(Scanner):
 
 @cython.final
 cdef class Mismatches(Scanner):
-    """Compares the pattern with each window, up to the first mismatch too many."""
+    """Compares the pattern with each window, and stops after k + 1 mismatches: O(m) a letter."""
 
     cdef int scan(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
         cdef Py_ssize_t i, j, errors
@@ -175,7 +175,7 @@ cdef class Mismatches(Scanner):
             while i < self.m and errors <= self.k:
                 errors += self.pattern.letters[i] != self.pattern.class_at(&self.text, j + i)
                 i += 1
-            spend(&self.work, i)
+            poll_after(&self.work, i)
             if errors <= self.k:
                 self.report(j + self.m, errors)
         return 0
@@ -198,7 +198,8 @@ cdef class BitScanner(Scanner):
 
 @cython.final
 cdef class Agrep(BitScanner):
-    """Bit i of row d: the first i + 1 letters match here within d errors (Wu and Manber, 1992)."""
+    """Bit-parallel matching in O(k m / 64) a letter (Wu and Manber, 1992). Bit i of row d is set
+    if the pattern's first i + 1 letters end here with at most d errors."""
 
     cdef uint64_t[:, ::1] rows
     cdef uint64_t[::1] earlier
@@ -218,7 +219,7 @@ cdef class Agrep(BitScanner):
             self.rows[d, :] = self.rows[d - 1, :]
             self.rows[d, (d - 1) >> 6] |= <uint64_t>1 << ((d - 1) & 63)
         for j in range(start, stop):
-            spend(&self.work, (self.k + 1) * self.words)
+            poll_after(&self.work, (self.k + 1) * self.words)
             mask, best = &self.masks[self.pattern.class_at(&self.text, j), 0], 0
             for d in range(self.k + 1):
                 carry = fewer_carry = new = 1
@@ -238,14 +239,14 @@ cdef class Agrep(BitScanner):
 
 
 ctypedef struct Block:
-    # The rows where a column rises and falls, and its value in the block's last row.
+    # Bits for the rows whose vertical difference is +1 and -1, and the value in the last row.
     uint64_t plus
     uint64_t minus
     int64_t score
 
 
 cdef inline int advance(Block* block, uint64_t equal, int carry, int last_row) noexcept nogil:
-    """Moves a block on a column. Takes the change in the row above, and gives its last row's."""
+    """Moves to the next column. `carry` and the result are horizontal differences: in, and out."""
     cdef uint64_t x = equal | block.minus | (carry < 0)
     cdef uint64_t same = (((x & block.plus) + block.plus) ^ block.plus) | x
     cdef uint64_t up = block.minus | ~(same | block.plus), down = block.plus & same
@@ -258,19 +259,19 @@ cdef inline int advance(Block* block, uint64_t equal, int carry, int last_row) n
 
 @cython.final
 cdef class Myers(BitScanner):
-    """A column as blocks of 64 differences, down to the last block that matters (Myers, 1999)."""
+    """Bit vectors in O(m / 64) a letter (Myers, 1999). Blocks that cannot match are skipped."""
 
-    cdef int64_t[:, ::1] room
+    cdef int64_t[:, ::1] storage
 
     def __init__(self, Pattern pattern, double limit):
         super().__init__(pattern, limit)
-        self.room = np.empty((self.words, 3), np.int64)
+        self.storage = np.empty((self.words, 3), np.int64)
 
     cdef inline int height(self, Py_ssize_t block) noexcept nogil:
         return min(64, self.m - 64 * block)
 
     cdef int scan(self, Py_ssize_t start, Py_ssize_t stop) except -1 nogil:
-        cdef Block* blocks = <Block*>&self.room[0, 0]
+        cdef Block* blocks = <Block*>&self.storage[0, 0]
         cdef Py_ssize_t b, j = start, k = self.k, final = self.words - 1, last = min(k >> 6, final)
         cdef const uint64_t* mask
         cdef int64_t before
@@ -282,7 +283,7 @@ cdef class Myers(BitScanner):
                 j = self.scan_first_block(blocks, j, min(stop, j + POLL_MASK))
                 if j == stop:
                     break
-            spend(&self.work, last + 1)
+            poll_after(&self.work, last + 1)
             mask, carry = &self.masks[self.pattern.class_at(&self.text, j), 0], 0
             for b in range(last + 1):
                 carry = advance(&blocks[b], mask[b], carry, self.height(b) - 1)
@@ -301,7 +302,7 @@ cdef class Myers(BitScanner):
     cdef Py_ssize_t scan_first_block(
         self, Block* first, Py_ssize_t start, Py_ssize_t stop
     ) except -1 nogil:
-        """Goes on in registers while no other block can matter. Returns where it stopped."""
+        """Scans in registers while only the first block is active. Returns where it stopped."""
         cdef Block block = first[0]
         cdef Letters text = self.text
         cdef Py_ssize_t j = start, k = self.k, words = self.words
@@ -313,5 +314,5 @@ cdef class Myers(BitScanner):
             if block.score <= k and words == 1:
                 self.report(j, block.score)
         first[0] = block
-        spend(&self.work, j - start)
+        poll_after(&self.work, j - start)
         return j

@@ -1,4 +1,7 @@
-"""Approximate matching: where a pattern ends in a text, within a number of errors or a cost."""
+"""Finds where a pattern ends in a text, within a number of errors or a cost.
+
+For a pattern of m letters and a text of n, unit costs take O(n m / 64) time, and others O(n m).
+"""
 
 import math
 from dataclasses import replace
@@ -32,7 +35,7 @@ def find(
     ignore_case: bool = False,
     max_states: int = automaton.MAX_STATES,
 ) -> Matches:
-    """A match for every position of `text` at which `pattern` ends with at most `max_errors`.
+    """Finds every position of `text` at which `pattern` ends with at most `max_errors`.
 
     An error is a substitution, an insertion or a deletion; without `indels`, only the first. With
     `costs`, `max_errors` limits their sum. `local_minima` keeps only the ends, and runs of equally

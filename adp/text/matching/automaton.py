@@ -1,4 +1,7 @@
-"""Ukkonen's automaton (1985), whose states are the columns of the edit matrix."""
+"""Ukkonen's automaton (1985) for approximate matching, whose states are edit matrix columns.
+
+It reads a letter in constant time, but its size can be exponential in the number of errors.
+"""
 
 import numpy as np
 
@@ -7,16 +10,16 @@ from adp.text.corpus import Ints, code_points, same_kind, whole_number
 
 MAX_STATES = 100_000
 
-# The entries of all columns that one automaton may compute, for each state that it is allowed.
-_CELLS_A_STATE = 500
+# Building may compute this many matrix entries for each state that `max_states` allows.
+_CELLS_PER_STATE = 500
 _BATCH_CELLS = 1 << 18
 
 
 class ColumnAutomaton:
     """The automaton that reads a text and knows after each letter whether a match ends there.
 
-    Entries over `max_errors` are all alike, so there are finitely many columns, but their number
-    grows exponentially with `max_errors`. Without an `alphabet`, it reads any letter.
+    All entries over `max_errors` count as equal, so there are finitely many columns. Without an
+    `alphabet`, the automaton reads any letter.
 
     >>> automaton = ColumnAutomaton("abba", 1, alphabet="ab")
     >>> len(automaton), automaton.columns[automaton.step(0, "a")].tolist()
@@ -49,11 +52,11 @@ class ColumnAutomaton:
 
 
 def build(pattern: Ints, alphabet: Ints, errors: int, max_states: int) -> tuple[Ints, Ints]:
-    """Every column that can be reached, and the state that each letter leads to from each."""
+    """Finds all reachable columns by breadth-first search. Returns them and their transitions."""
     rows = np.arange(len(pattern) + 1, dtype=np.int32)
     cells = max(1, len(rows) * len(alphabet))
     most = whole_number("max_states", max_states, 1)
-    most = min(most, max(most, MAX_STATES) * _CELLS_A_STATE // cells)
+    most = min(most, max(most, MAX_STATES) * _CELLS_PER_STATE // cells)
     if len(rows) - errors > most:
         raise _too_large(most)
     mismatches = alphabet[:, None] != pattern

@@ -15,15 +15,14 @@ from numpy.typing import NDArray
 from adp.errors import InputError
 from adp.io import load_matrix
 from adp.lazy import cached_property
+from adp.sequences.scaling import LARGEST_SCALED, MOST_DECIMALS
 from adp.text.corpus import Ints, Text, code_points, distinct_codes
 from adp.text.matching import _scan
 
-# Costs that are fractions up to this denominator are scaled to integers, so that ties are exact.
-_LARGEST_DENOMINATOR = 10**6
-# The relative slack on the limit for other costs.
+# Costs that cannot be scaled to integers may pass the limit by this relative rounding error.
 TOLERANCE = 1e-12
 
-_LONGEST_REMEMBERED = 10_000
+_LONGEST_CACHED = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,11 @@ class Costs:
 
 @dataclass(frozen=True)
 class Query:
-    """A pattern whose letters are classes, with the costs and the limit in units of `1 / scale`."""
+    """A pattern prepared for the kernels. Its costs and its limit are multiplied by `scale`.
+
+    Letters that compare equal share a class. `classes` maps code points to class numbers, and
+    `letters` is the pattern as class numbers.
+    """
 
     pattern: Text
     ignore_case: bool
@@ -53,7 +56,7 @@ class Query:
     deletion: NDArray[Any]
     limit: float
     scale: float
-    whole: bool
+    integer_costs: bool
 
     @cached_property
     def kernel(self) -> _scan.Pattern:
@@ -62,18 +65,22 @@ class Query:
 
     @property
     def errors(self) -> int:
-        """The limit, when every edit costs 1."""
+        """The most errors that a match can have, if every edit costs 1."""
         return int(min(self.limit, len(self.pattern)))
 
     @cached_property
     def unit_gap(self) -> float | None:
-        """If every mismatch costs 1 and all gaps cost the same, what they cost."""
+        """The cost of a gap if all gaps cost the same and every mismatch costs 1, else None."""
         gaps = {*self.insertion.tolist(), *self.deletion.tolist()}
         unit = isinstance(self.substitution, float) and self.substitution == 1
         return gaps.pop() if unit and len(gaps) == 1 else None
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in self.__dict__.items() if name != "kernel"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Release 0.1.0 called the last field `whole`.
+        self.__dict__.update({"integer_costs": state.pop("whole", None), **state})
 
 
 def prepare(
@@ -84,11 +91,11 @@ def prepare(
     ignore_case: bool = False,
     complements: dict[str, str] | None = None,
 ) -> Query:
-    """`complements` renames letters before their costs are looked up, for the other strand."""
+    """Builds a Query. For the reverse strand, costs are looked up by the letters' `complements`."""
     if not all(isinstance(cost, Real) for cost in (costs.substitute, costs.insert, costs.delete)):
         return _query(pattern, costs, limit, ignore_case, sorted(distinct_codes(text)), complements)
-    # A caller that searches many short texts would spend most of its time here.
-    make = _remembered_query if len(pattern) <= _LONGEST_REMEMBERED else _query
+    # Without a cache, a caller that searches many short texts would spend most of its time here.
+    make = _cached_query if len(pattern) <= _LONGEST_CACHED else _query
     # The key holds checked floats, since 1, 1.0 and True are equal but not all of them are costs.
     checked = Costs(
         checked_cost("substitute", costs.substitute),
@@ -107,11 +114,11 @@ def _query(
     complements: dict[str, str] | None = None,
 ) -> Query:
     binary, points = isinstance(pattern, bytes), code_points(pattern)
-    own = np.unique(points).tolist()
-    classes, names = _classes([*own, *present], ignore_case, binary)
+    distinct = np.unique(points).tolist()
+    classes, names = _classes([*distinct, *present], ignore_case, binary)
     names = [(complements or {}).get(name, name) for name in names]
     letters = classes[points]
-    in_pattern = {number: names[number] for number in classes[own].tolist()}
+    in_pattern = {number: names[number] for number in classes[distinct].tolist()}
     in_text = {number: names[number] for number in classes[list(present)].tolist()}
     tables = [
         _substitution_costs(costs.substitute, in_pattern, in_text, len(names)),
@@ -132,11 +139,11 @@ def _query(
         deletion,
         limit=most,
         scale=scale or 1,
-        whole=scale == 1,
+        integer_costs=scale == 1,
     )
 
 
-_remembered_query = lru_cache(maxsize=128)(_query)
+_cached_query = lru_cache(maxsize=128)(_query)
 
 
 def checked_cost(name: str, value: object) -> float:
@@ -210,13 +217,14 @@ def _gap_costs(name: str, given: Any, letters: dict[int, str], classes: int) -> 
 
 
 def _common_denominator(costs: NDArray[Any]) -> int | None:
-    scale = 1
+    """The least factor that makes all costs integers, so that ties are exact, even of thirds."""
+    scale, largest = 1, 10**MOST_DECIMALS
     for cost in costs[np.isfinite(costs)].tolist():
         if not cost.is_integer():
-            fraction = Fraction(cost).limit_denominator(_LARGEST_DENOMINATOR)
+            fraction = Fraction(cost).limit_denominator(largest)
             scale = math.lcm(scale, fraction.denominator)
-            if float(fraction) != cost or scale > _LARGEST_DENOMINATOR:
+            if float(fraction) != cost or scale > largest:
                 return None
-        if cost * scale > 2**40:
+        if cost * scale > LARGEST_SCALED:
             return None
     return scale

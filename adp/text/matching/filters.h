@@ -39,12 +39,12 @@ static void flag_ends(const Filter *f, ptrdiff_t first, ptrdiff_t last) {
 #define DISPATCH(name, portable) name##_portable
 #endif
 
-static void filter_by_pieces(const Filter *f, const uint8_t *pattern, uint8_t fold, int portable) {
-    DISPATCH(pieces, portable)(f, pattern, fold);
+static void pigeonhole_filter(const Filter *f, const uint8_t *pattern, uint8_t fold, int portable) {
+    DISPATCH(pigeonhole, portable)(f, pattern, fold);
 }
 
-static void filter_by_lanes(const Filter *f, const uint32_t *masks, int portable) {
-    DISPATCH(lanes, portable)(f, masks);
+static void myers_filter(const Filter *f, const uint32_t *masks, int portable) {
+    DISPATCH(myers, portable)(f, masks);
 }
 
 #else
@@ -67,7 +67,7 @@ TARGET static inline NAME(Bytes) NAME(all_equal)(const NAME(Bytes) *a, const NAM
 
 /* Of k + 1 pieces of the pattern, one is free of errors (Wu and Manber, 1992). The first PROBES
    letters of each are looked for at BYTES positions at once. `fold` is a bit to ignore. */
-TARGET static void NAME(pieces)(const Filter *f, const uint8_t *pattern, uint8_t fold) {
+TARGET static void NAME(pigeonhole)(const Filter *f, const uint8_t *pattern, uint8_t fold) {
     const ptrdiff_t pieces = f->k + 1, length = f->m / pieces;
     NAME(Bytes) wanted[MOST_PIECES][PROBES], seen[PROBES], zero = {0};
     ptrdiff_t offsets[PROBES], at;
@@ -97,7 +97,7 @@ TARGET static void NAME(pieces)(const Filter *f, const uint8_t *pattern, uint8_t
 
 /* Myers' bit vectors for the last m <= 32 letters of the pattern, each lane in its own segment of
    the text. The pattern fills the top bits of `masks`, and the rows under it match every letter. */
-TARGET static void NAME(lanes)(const Filter *f, const uint32_t *masks) {
+TARGET static void NAME(myers)(const Filter *f, const uint32_t *masks) {
     /* Two vectors hide each other's latency. */
     enum { VECTORS = 2, WIDTH = BYTES / 4, LANES = VECTORS * WIDTH };
     union {
@@ -118,7 +118,7 @@ TARGET static void NAME(lanes)(const Filter *f, const uint32_t *masks) {
             NAME(Words) signs[VECTORS] = {zero, zero};
             for (int lane = 0; lane < LANES; lane++) {
                 const uint8_t *letters = f->text + at - 1 + lane * SEGMENT;
-                /* The next tile, which is too many streams for the hardware to foresee. */
+                /* The hardware cannot prefetch so many streams, so ask for the next tile. */
                 __builtin_prefetch(letters + LANES * SEGMENT);
 #pragma GCC unroll 32
                 for (int i = 0; i < BLOCK; i++) equal.lanes[i][lane] = masks[letters[i]];

@@ -75,7 +75,7 @@ class Matches(ListLike[Match]):
     def __init__(self, search: Search, ends: Ints, costs: NDArray[Any], strands: Ints) -> None:
         self._search, self._costs = search, costs
         self.ends, self.strands = ends, strands
-        # The kernel that finds the starts trusts them.
+        # The kernel that finds the starts does not check the ends, so nobody may change them.
         ends.flags.writeable = False
 
     @cached_property
@@ -90,7 +90,7 @@ class Matches(ListLike[Match]):
     @cached_property
     def distances(self) -> NDArray[Any]:
         queries = self._search.queries
-        if all(query.whole for query in queries.values()):
+        if all(query.integer_costs for query in queries.values()):
             return self._costs.astype(np.int64)
         scales = queries[max(queries)].scale, queries[min(queries)].scale
         distances: NDArray[Any] = self._costs / np.where(self.strands > 0, *scales)
@@ -105,15 +105,9 @@ class Matches(ListLike[Match]):
         start, end, distance, sign = (column[index].item() for column in self._columns())
         return Match._of(start, end, distance, sign, self._search)
 
-    def _items(self, part: slice) -> Iterator[Match]:
-        columns = (column[part].tolist() for column in self._columns())
+    def _items(self, *columns: list[Any]) -> Iterator[Match]:
         for start, end, distance, sign in zip(*columns, strict=True):
             yield Match._of(start, end, distance, sign, self._search)
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, Matches):
-            return all(map(np.array_equal, self._columns(), other._columns()))
-        return super().__eq__(other)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.asarray(np.column_stack(self._columns()[:3]), dtype)
@@ -123,11 +117,11 @@ class Matches(ListLike[Match]):
         kept = np.zeros(len(self), bool)
         for sign in self._search.queries:
             if len(chosen := self._by_end(sign)):
-                kept[chosen] = _is_lowest(self.ends[chosen], self._costs[chosen])
+                kept[chosen] = _is_local_minimum(self.ends[chosen], self._costs[chosen])
         return self._select(kept)
 
     def _by_end(self, sign: int) -> Ints:
-        """The places of one strand's matches, whose order a selection may have changed."""
+        """The indexes of one strand's matches, sorted by end, as a selection may reorder them."""
         chosen = np.flatnonzero(self.strands == sign)
         return chosen[np.argsort(self.ends[chosen], kind="stable")]
 
@@ -138,7 +132,7 @@ class Matches(ListLike[Match]):
         return self.starts, self.ends, self.distances, self.strands
 
 
-def _is_lowest(ends: Ints, costs: NDArray[Any]) -> NDArray[Any]:
+def _is_local_minimum(ends: Ints, costs: NDArray[Any]) -> NDArray[Any]:
     # A neighbour that is no match is over the limit, and so worse than any match.
     apart, steps = np.abs(np.diff(ends)) != 1, np.diff(costs)
     breaks = apart | (steps != 0)

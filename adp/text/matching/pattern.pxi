@@ -1,4 +1,5 @@
-# A pattern with its costs, and the banded tables that give a match's start and its alignment.
+# A pattern with its costs. A band of the edit matrix gives a match's start and its alignment, in
+# time proportional to the match's length times the number of gaps that its cost allows.
 
 ctypedef struct Cell:
     # The cost of the cheapest path to a cell, and the leftmost start of a path with that cost.
@@ -12,7 +13,7 @@ ctypedef struct Letters:
 
 
 cdef Letters letters_of(text) except *:
-    """The letters where Python keeps them: a copy would take as long as the fastest search."""
+    """Points into Python's own string, since a copy would take as long as the fastest search."""
     if isinstance(text, bytes):
         return Letters(<const char*>text, 1, len(text))
     return Letters(PyUnicode_DATA(<str?>text), PyUnicode_KIND(text), len(text))
@@ -20,7 +21,7 @@ cdef Letters letters_of(text) except *:
 
 @cython.final
 cdef class Pattern:
-    """Letters that compare equal share a class, and those that nothing names have class 0."""
+    """Letters that compare equal share a class. Class 0 is for all those that were not listed."""
 
     cdef const int32_t[::1] letters, classes
     cdef const double[::1] insertion, deletion
@@ -30,7 +31,7 @@ cdef class Pattern:
     cdef Py_ssize_t size, class_count
 
     def __init__(self, letters, classes, substitution, insertion, deletion):
-        """`classes` is by code point, `insertion` by class and `deletion` by position.
+        """`classes` is indexed by code point, `insertion` by class and `deletion` by position.
 
         `substitution` is one cost for all mismatches, or a table by text class and pattern class.
         """
@@ -52,21 +53,21 @@ cdef class Pattern:
         )
         return self.classes[point] if point < self.classes.shape[0] else 0
 
-    cdef inline double replacing(self, Py_ssize_t i, int32_t letter) noexcept nogil:
+    cdef inline double pair_cost(self, Py_ssize_t i, int32_t letter) noexcept nogil:
         if self.tabulated:
             return self.substitution[letter, self.letters[i]]
-        return choose(self.letters[i] != letter, self.mismatch)
+        return value_if(self.letters[i] != letter, self.mismatch)
 
     cdef inline Py_ssize_t most_insertions(self, double cost, Py_ssize_t n) noexcept nogil:
-        return affordable(cost, self.least_insertion, n)
+        return most_edits(cost, self.least_insertion, n)
 
     cdef inline Py_ssize_t most_deletions(self, double cost) noexcept nogil:
-        return affordable(cost, self.least_deletion, self.size)
+        return most_edits(cost, self.least_deletion, self.size)
 
     def starts(self, text, const int64_t[::1] ends, const double[::1] costs):
-        """The leftmost start of a cheapest match for each of the rising `ends`.
+        """The leftmost start of a cheapest match for each of the ascending `ends`.
 
-        A match keeps near the diagonal of its end, and ends whose bands touch share one pass.
+        A match lies in a band around its end's diagonal. Ends whose bands touch share one pass.
         """
         cdef Letters view = letters_of(text)
         result = np.empty(ends.shape[0], np.int64)
@@ -87,7 +88,7 @@ cdef class Pattern:
                     last += 1
                 cells[:, :] = INFINITY
                 for j in range(max(low, 0), ends[last - 1] + 1):
-                    spend(&work, min(self.size, high - low) + 1)
+                    poll_after(&work, min(self.size, high - low) + 1)
                     self.advance_band(&view, j, j - high, j - low, column, Cell(0, j), NULL)
                     while first < last and j == ends[first]:
                         found[first] = <int64_t>column[self.size].start
@@ -112,7 +113,7 @@ cdef class Pattern:
         cdef Cell first_row = Cell(0, 0)
         with nogil:
             for j in range(n + 1):
-                spend(&work, moves.shape[1] + 1)
+                poll_after(&work, moves.shape[1] + 1)
                 if j:
                     first_row.cost += self.insertion[self.class_at(&view, j - 1)]
                 self.advance_band(&view, j, j - above, j + below, column, first_row, &moves[j, 0])
@@ -142,7 +143,7 @@ cdef class Pattern:
         column[first - 1] = best = first_row if top <= 0 else Cell(INFINITY, 0)
         for i in range(first, min(bottom, self.size) + 1):
             other = Cell(best.cost + self.deletion[i - 1], best.start)
-            best = Cell(diagonal.cost + self.replacing(i - 1, letter), diagonal.start)
+            best = Cell(diagonal.cost + self.pair_cost(i - 1, letter), diagonal.start)
             move = c"=" if self.letters[i - 1] == letter else c"X"
             if other.cost < best.cost or (not moves and starts_earlier(other, best)):
                 best, move = other, c"D"
@@ -160,13 +161,13 @@ cdef inline bint starts_earlier(Cell a, Cell b) noexcept nogil:
     return a.cost == b.cost and a.start < b.start
 
 
-cdef inline double choose(bint wanted, double value) noexcept nogil:
-    # A look-up, since letters match at random and an infinite cost cannot be multiplied by 0.
+cdef inline double value_if(bint wanted, double value) noexcept nogil:
+    # A branch would often be mispredicted, and an infinite cost cannot be multiplied by 0.
     cdef double[2] values = [0, value]
     return values[wanted]
 
 
-cdef inline Py_ssize_t affordable(double budget, double price, Py_ssize_t most) noexcept nogil:
-    if price == INFINITY:
+cdef inline Py_ssize_t most_edits(double limit, double cost, Py_ssize_t most) noexcept nogil:
+    if cost == INFINITY:
         return 0
-    return most if budget >= price * most else <Py_ssize_t>(budget / price * (1 + 1e-9))
+    return most if limit >= cost * most else <Py_ssize_t>(limit / cost * (1 + 1e-9))

@@ -1,12 +1,12 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: auto_pickle=False
-"""The hot loops of queries on a suffix array and its LCP array."""
+"""Queries on a suffix array and its LCP array: binary searches, and scans in linear time."""
 
 include "../common.pxi"
 
 cdef enum:
-    FAN_BITS = 5
-    FAN = 1 << FAN_BITS
+    FANOUT_BITS = 5
+    FANOUT = 1 << FANOUT_BITS
     MOST_LEVELS = 8
 
 ctypedef struct Interval:
@@ -15,13 +15,13 @@ ctypedef struct Interval:
 
 
 cdef inline int32_t checked_code(const Codes* text, size_t position) noexcept nogil:
-    # A search reads a mapped file that nothing has checked, so it trusts no position.
+    # A search may read a mapped file that was never verified, so any position may be wrong.
     return code_at(text, position) if position < text.size else 0
 
 
 @cython.final
-cdef class Minima:
-    """The LCP array under a pyramid of block minima, for range queries in little memory."""
+cdef class RangeMinima:
+    """Range minimum queries in O(log n). Each level holds the minima of blocks of the one below."""
 
     cdef list arrays
     cdef const int32_t* levels[MOST_LEVELS]
@@ -30,22 +30,22 @@ cdef class Minima:
     def __init__(self, lcp):
         cdef const int32_t[::1] view
         self.arrays = [lcp]
-        while len(lcp) > FAN:
-            lcp = np.minimum.reduceat(lcp, np.arange(0, len(lcp), FAN))
+        while len(lcp) > FANOUT:
+            lcp = np.minimum.reduceat(lcp, np.arange(0, len(lcp), FANOUT))
             self.arrays.append(lcp)
         for level, view in enumerate(self.arrays):
             self.levels[level], self.sizes[level] = &view[0], view.shape[0]
 
-    cdef int32_t least(self, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
+    cdef int32_t minimum(self, Py_ssize_t first, Py_ssize_t end) noexcept nogil:
         cdef int32_t best = INT32_MAX
         cdef int level = 0
         cdef Py_ssize_t i
-        while end - first > 2 * FAN:
-            for i in range(first, (first + FAN - 1) & -FAN):
+        while end - first > 2 * FANOUT:
+            for i in range(first, (first + FANOUT - 1) & -FANOUT):
                 best = min(best, self.levels[level][i])
-            for i in range(end & -FAN, end):
+            for i in range(end & -FANOUT, end):
                 best = min(best, self.levels[level][i])
-            first, end, level = (first + FAN - 1) >> FAN_BITS, end >> FAN_BITS, level + 1
+            first, end, level = (first + FANOUT - 1) >> FANOUT_BITS, end >> FANOUT_BITS, level + 1
         for i in range(first, end):
             best = min(best, self.levels[level][i])
         return best
@@ -53,17 +53,17 @@ cdef class Minima:
     cdef Py_ssize_t next_below(self, Py_ssize_t i, int32_t bound, int step) noexcept nogil:
         """The first rank from `i` on, going by `step`, whose value is below `bound`."""
         cdef int level = 0
-        cdef Py_ssize_t edge = 0 if step > 0 else FAN - 1
+        cdef Py_ssize_t edge = 0 if step > 0 else FANOUT - 1
         while 0 <= i < self.sizes[level]:
             if self.levels[level][i] >= bound:
                 i += step
-                if i & (FAN - 1) == edge and self.sizes[level] > FAN:
+                if i & (FANOUT - 1) == edge and self.sizes[level] > FANOUT:
                     if i >= self.sizes[level]:
                         break
-                    i, level = i >> FAN_BITS, level + 1
+                    i, level = i >> FANOUT_BITS, level + 1
             elif level:
                 level -= 1
-                i = min((i << FAN_BITS) + edge, self.sizes[level] - 1)
+                i = min((i << FANOUT_BITS) + edge, self.sizes[level] - 1)
             else:
                 return i
         return self.sizes[0] if step > 0 else 0
@@ -76,7 +76,7 @@ cdef class Minima:
         with nogil:
             for i in range(lowest.shape[0]):
                 poll_at(i)
-                lengths[i] = self.least(lowest[i] + 1, highest[i] + 1)
+                lengths[i] = self.minimum(lowest[i] + 1, highest[i] + 1)
         return result
 
 
@@ -126,7 +126,7 @@ def search(codes, const int32_t[::1] suffixes, pattern_codes):
 
 
 def matching_statistics(
-    codes, const int32_t[::1] suffixes, const int32_t[::1] inverse, Minima minima, query_codes
+    codes, const int32_t[::1] suffixes, const int32_t[::1] inverse, RangeMinima minima, query_codes
 ):
     cdef Codes text = codes_of(codes), query = codes_of(query_codes)
     result = np.empty(query.size - 1, np.int64)
@@ -149,7 +149,7 @@ def matching_statistics(
 
 
 def lcp_intervals(const int32_t[::1] lcp, Py_ssize_t min_length):
-    """Rows of length, first rank and end rank, children before their parents."""
+    """Returns rows of length, first rank and end rank, with children before their parents."""
     cdef Vector rows = Vector(), firsts = Vector(), lengths = Vector()
     cdef Py_ssize_t rank, first, length, n = lcp.shape[0]
     with nogil:
@@ -180,7 +180,7 @@ cdef bint left_diverse(
     return letter == 0
 
 
-def diverse_blocks(
+def left_diverse_blocks(
     codes,
     const int32_t[::1] suffixes,
     const int32_t[::1] lcp,
@@ -188,7 +188,7 @@ def diverse_blocks(
     Py_ssize_t first,
     Py_ssize_t enough,
 ):
-    """Runs of ranks that share `min_length` letters but not the letter before them.
+    """Finds the runs of suffixes that share `min_length` letters but not the letter before them.
 
     Returns rows of first and end rank that hold about `enough` ranks, and the rank to go on from.
     """
@@ -216,8 +216,8 @@ def unique_matches(
     const int64_t[::1] starts,
     Py_ssize_t min_length,
 ):
-    """Rows of one position in each sequence and a length: the left-diverse LCP intervals that
-    hold each sequence once."""
+    """Finds MUMs, which are the left-diverse LCP intervals that hold each sequence once. A row is
+    a position in each sequence and then the length."""
     cdef Codes text = codes_of(codes)
     cdef Vector rows = Vector()
     cdef Py_ssize_t k = starts.shape[0], n = lcp.shape[0], first, end, rank, sequence, work = 0
@@ -231,7 +231,7 @@ def unique_matches(
             while rank < end and length > floor:
                 length = min(length, lcp[rank])
                 rank += 1
-            spend(&work, rank - first)
+            poll_after(&work, rank - first)
             if length <= floor or not left_diverse(&text, &suffixes[0], first, end):
                 continue
             for rank in range(first, end):
@@ -254,7 +254,7 @@ def longest_common(
 ):
     """The position and length of the first longest substring that `quorum` sequences share."""
     cdef int64_t[::1] counts = np.zeros(starts.shape[0], np.int64)
-    # The ranks of a window's successive minima, as a queue from `head` on.
+    # A monotonic queue, from `head` on, gives the least LCP value in a sliding window of ranks.
     cdef Vector queue = Vector()
     cdef Py_ssize_t rank, sequence, first = 0, head = 0, present = 0, position = 0, length = 0
     with nogil:

@@ -1,6 +1,6 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: auto_pickle=False
-"""The hot loops of suffix sorting, the LCP array and the inverse Burrows-Wheeler transform."""
+"""The linear passes of suffix sorting, the LCP array and the inverse Burrows-Wheeler transform."""
 
 include "../common.pxi"
 
@@ -8,7 +8,7 @@ ctypedef fused symbol:
     uint8_t
     int32_t
 
-# How many entries ahead a pass asks for the memory that it will need.
+# The prefetch distance, in entries.
 cdef enum:
     AHEAD = 32
 
@@ -32,7 +32,7 @@ cdef void find_buckets(int32_t[::1] counts, int32_t* buckets, bint tails) noexce
 
 
 cdef Py_ssize_t list_lms(const symbol* text, Py_ssize_t n, int32_t* end) noexcept nogil:
-    """Writes the LMS positions in order just before `end`, spoiling one more entry below them."""
+    """Writes the LMS positions in order just before `end`, and overwrites one entry more."""
     cdef int32_t* slot = end - 1
     cdef int is_s = 0, was_s
     cdef Py_ssize_t i
@@ -44,13 +44,16 @@ cdef Py_ssize_t list_lms(const symbol* text, Py_ssize_t n, int32_t* end) noexcep
     return end - 1 - slot
 
 
-cdef inline int induce_l(
-    const symbol* text, Py_ssize_t n, int32_t* order, int32_t* heads, bint keep
+cdef inline int induce(
+    const symbol* text, Py_ssize_t n, int32_t* order, int32_t[::1] counts, int32_t* ends, bint keep
 ) except -1 nogil:
+    """Induces the order of the L suffixes from the LMS ones, and then that of the S suffixes.
+    `ends` is scratch space. Without `keep`, only the LMS suffixes are left negative."""
     cdef Py_ssize_t i
     cdef int32_t j = n - 1, letter = text[n - 1]
-    order[heads[letter]] = ~j if j > 0 and text[j - 1] < letter else j
-    heads[letter] += 1
+    find_buckets(counts, ends, False)
+    order[ends[letter]] = ~j if j > 0 and text[j - 1] < letter else j
+    ends[letter] += 1
     for i in range(n):
         poll_at(i)
         prefetch(text + max(order[min(i + AHEAD, n - 1)], 2) - 2)
@@ -59,17 +62,9 @@ cdef inline int induce_l(
         if j > 0:
             j -= 1
             letter = text[j]
-            order[heads[letter]] = j ^ -<int32_t>(text[j - (j > 0)] < letter)
-            heads[letter] += 1
-    return 0
-
-
-cdef inline int induce_s(
-    const symbol* text, Py_ssize_t n, int32_t* order, int32_t* tails, bint keep
-) except -1 nogil:
-    """Without `keep`, only the LMS suffixes are left negative."""
-    cdef Py_ssize_t i
-    cdef int32_t j, letter
+            order[ends[letter]] = j ^ -<int32_t>(text[j - (j > 0)] < letter)
+            ends[letter] += 1
+    find_buckets(counts, ends, True)
     for i in range(n - 1, -1, -1):
         poll_at(i)
         prefetch(text + max(order[max(i - AHEAD, 0)], 2) - 2)
@@ -77,8 +72,8 @@ cdef inline int induce_s(
         if j > 0:
             j -= 1
             letter = text[j]
-            tails[letter] -= 1
-            order[tails[letter]] = j ^ -<int32_t>((text[j - (j > 0)] > letter) | (keep & (j == 0)))
+            ends[letter] -= 1
+            order[ends[letter]] = j ^ -<int32_t>((text[j - (j > 0)] > letter) | (keep & (j == 0)))
         elif keep:
             order[i] = ~j
     return 0
@@ -120,8 +115,8 @@ def reduce_text(const symbol[::1] letters, int32_t[::1] suffixes, Py_ssize_t alp
     cdef int32_t* order = &suffixes[0]
     cdef int32_t[::1] counts = np.zeros(alphabet_size, np.int32)
     cdef int32_t[::1] buckets = np.empty(alphabet_size, np.int32)
-    cdef int32_t[::1] room = np.empty(n // 2 + 2, np.int32)
-    cdef int32_t* lms = &room[0] + room.shape[0]
+    cdef int32_t[::1] scratch = np.empty(n // 2 + 2, np.int32)
+    cdef int32_t* lms = &scratch[0] + scratch.shape[0]
     cdef int32_t j
     with nogil:
         m = list_lms(text, n, lms)
@@ -133,10 +128,7 @@ def reduce_text(const symbol[::1] letters, int32_t[::1] suffixes, Py_ssize_t alp
             for i in range(m):
                 buckets[text[lms[i]]] -= 1
                 order[buckets[text[lms[i]]]] = lms[i]
-            find_buckets(counts, &buckets[0], False)
-            induce_l(text, n, order, &buckets[0], False)
-            find_buckets(counts, &buckets[0], True)
-            induce_s(text, n, order, &buckets[0], False)
+            induce(text, n, order, counts, &buckets[0], False)
             for i in range(n):
                 j = order[i]
                 order[found] = ~j
@@ -169,10 +161,7 @@ def expand_order(
             order[i] = 0
             buckets[text[j]] -= 1
             order[buckets[text[j]]] = j
-        find_buckets(counts, &buckets[0], False)
-        induce_l(text, n, order, &buckets[0], True)
-        find_buckets(counts, &buckets[0], True)
-        induce_s(text, n, order, &buckets[0], True)
+        induce(text, n, order, counts, &buckets[0], True)
 
 
 def counting_sort(const int32_t[::1] items, const int32_t[::1] keys, Py_ssize_t key_count):
@@ -181,25 +170,25 @@ def counting_sort(const int32_t[::1] items, const int32_t[::1] keys, Py_ssize_t 
     cdef int32_t[::1] order = result
     cdef int32_t[::1] counts = np.zeros(key_count, np.int32)
     cdef int32_t[::1] heads = np.empty(key_count, np.int32)
-    # Gathered once, since reading the keys out of order is most of the work.
-    cdef int32_t[::1] own = np.empty_like(result)
+    # The keys are gathered once, since reading them out of order is most of the work.
+    cdef int32_t[::1] item_keys = np.empty_like(result)
     cdef Py_ssize_t i, last = items.shape[0] - 1
     with nogil:
         for i in range(items.shape[0]):
             poll_at(i)
             prefetch(&keys[items[min(i + AHEAD, last)]])
-            own[i] = keys[items[i]]
+            item_keys[i] = keys[items[i]]
         for i in range(items.shape[0]):
             poll_at(i)
-            prefetch(&counts[own[min(i + AHEAD, last)]])
-            counts[own[i]] += 1
+            prefetch(&counts[item_keys[min(i + AHEAD, last)]])
+            counts[item_keys[i]] += 1
         find_buckets(counts, &heads[0], False)
         for i in range(items.shape[0]):
             poll_at(i)
-            prefetch(&heads[own[min(i + 2 * AHEAD, last)]])
-            prefetch(&order[heads[own[min(i + AHEAD, last)]]])
-            order[heads[own[i]]] = items[i]
-            heads[own[i]] += 1
+            prefetch(&heads[item_keys[min(i + 2 * AHEAD, last)]])
+            prefetch(&order[heads[item_keys[min(i + AHEAD, last)]]])
+            order[heads[item_keys[i]]] = items[i]
+            heads[item_keys[i]] += 1
     return result
 
 
@@ -245,7 +234,7 @@ def kasai(codes, const int32_t[::1] suffixes):
     cdef Py_ssize_t i, j, length = 0, n = text.size, ranks = suffixes.shape[0]
     result = np.empty(ranks, np.int32)
     cdef int32_t[::1] lcp = result
-    # Each position holds the suffix just before its own, and then their common length.
+    # Each position holds the suffix just before its item_keys, and then their common length.
     cdef int32_t[::1] table = np.full(n, n - 1, np.int32)
     cdef int32_t letter
     with nogil:

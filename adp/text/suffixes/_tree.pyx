@@ -1,15 +1,15 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 # cython: auto_pickle=False
-"""A suffix tree in flat arrays, and the three ways to build it.
+"""A suffix tree in flat arrays, built in linear time or, top-down, in at most quadratic time.
 
 Inserting suffix j makes leaf j and at most one branching node, whose path is a prefix of that
 suffix. So j names both (Kurtz, 1999), no edge needs a label, and the tree takes 20 bytes a letter
 whatever the text. A reference is 2j for the node and 2j + 1 for the leaf. Node 0 is the root, which
 is no one's child, so reference 0 also means none.
 
-A node's children hang from it in a list. Over a large alphabet, that list forks on the bits of the
-first letter (a digital search tree), for 8 more bytes a letter. Leaves whose edge holds only the
-end of a text always come last, so that a search never walks through them.
+A node's children form a linked list. Over a large alphabet they form a digital search tree, for 8
+more bytes a letter: each bit of a letter chooses the sibling link or the right link. Leaves whose
+edge holds only the end of a text always come last, so that a search never walks through them.
 """
 
 include "../common.pxi"
@@ -31,38 +31,38 @@ cdef class Tree:
     cdef Codes text
     cdef Node* nodes
     cdef Ref* leaf_siblings
-    cdef Ref* forks
-    cdef readonly bint forking
+    cdef Ref* right_links
+    cdef readonly bint digital
     cdef readonly Py_ssize_t capacity
 
     # Ukkonen's state: letters read, the first suffix that has no leaf, and a node above its end.
     cdef readonly Py_ssize_t read, leaves
     cdef int32_t active
-    # What `reopen` needs to take the final sentinel back.
-    cdef int32_t[::1] sealed_under
-    cdef Py_ssize_t open_leaves
-    cdef int32_t open_active
+    # The state that `remove_sentinel` needs to restore the implicit tree.
+    cdef int32_t[::1] sentinel_parents
+    cdef Py_ssize_t implicit_leaves
+    cdef int32_t implicit_active
 
     cdef int32_t* pending
     cdef int32_t* shuffled
     cdef int32_t* bounds
     cdef Py_ssize_t work
 
-    def __init__(self, codes, bint forking):
-        self.forking = forking
+    def __init__(self, codes, bint digital):
+        self.digital = digital
         self.use(codes)
         self.nodes[0] = Node(0, 0, 0, 0)
 
     def use(self, codes):
         """Reads from `codes` from now on, making room for as many suffixes as it has entries."""
-        cdef Ref[::1] nodes, leaf_siblings, forks
+        cdef Ref[::1] nodes, leaf_siblings, right_links
         if len(codes) > self.capacity:
-            arrays = [np.empty(each * len(codes), np.uint32) for each in (4, 1, 2 * self.forking)]
+            arrays = [np.empty(each * len(codes), np.uint32) for each in (4, 1, 2 * self.digital)]
             for new, old in zip(arrays, self.arrays or ()):
                 new[: len(old)] = old
-            nodes, leaf_siblings, forks = self.arrays = arrays
+            nodes, leaf_siblings, right_links = self.arrays = arrays
             self.nodes, self.leaf_siblings = <Node*>&nodes[0], &leaf_siblings[0]
-            self.forks = &forks[0] if self.forking else NULL
+            self.right_links = &right_links[0] if self.digital else NULL
             self.capacity = len(codes)
         self.codes, self.text = codes, codes_of(codes)
 
@@ -74,15 +74,15 @@ cdef class Tree:
         return &self.leaf_siblings[ref >> 1] if ref & 1 else &self.nodes[ref >> 1].sibling
 
     cdef inline Ref* slot_for(self, int32_t node, int32_t letter) noexcept nogil:
-        """Where the child that starts with `letter` is, or else where it belongs."""
+        """Finds the link to the child that starts with `letter`, or the link where it belongs."""
         cdef Ref* slot = &self.nodes[node].child
         cdef size_t depth = self.nodes[node].depth
-        cdef int32_t first, bits = letter if self.forks else 0
+        cdef int32_t first, bits = letter if self.right_links else 0
         while slot[0]:
             first = code_at(&self.text, (slot[0] >> 1) + depth)
             if first == letter or not first:
                 break
-            slot = &self.forks[slot[0]] if bits & 1 else self.sibling(slot[0])
+            slot = &self.right_links[slot[0]] if bits & 1 else self.sibling(slot[0])
             bits >>= 1
         return slot
 
@@ -92,14 +92,14 @@ cdef class Tree:
 
     cdef inline void attach(self, Ref* slot, Ref ref) noexcept nogil:
         self.sibling(ref)[0] = slot[0]
-        if self.forks:
-            self.forks[ref] = 0
+        if self.right_links:
+            self.right_links[ref] = 0
         slot[0] = ref
 
     cdef inline void replace(self, Ref* slot, Ref ref) noexcept nogil:
         self.sibling(ref)[0] = self.sibling(slot[0])[0]
-        if self.forks:
-            self.forks[ref] = self.forks[slot[0]]
+        if self.right_links:
+            self.right_links[ref] = self.right_links[slot[0]]
         slot[0] = ref
 
     cdef inline void split(self, Ref* slot, int32_t suffix, int32_t depth) noexcept nogil:
@@ -158,31 +158,31 @@ cdef class Tree:
         """Reads the letters up to `end`. After an interruption, a second call goes on."""
         with nogil:
             while self.read < end:
-                scout_ahead(self, self.read, self.read - self.leaves, end)
+                prefetch_paths(self, self.read, self.read - self.leaves, end)
                 self.read_letter(NULL)
                 poll_at(self.read)
 
-    def seal(self):
+    def add_sentinel(self):
         """Reads the final sentinel, which gives every suffix its leaf."""
-        self.open_leaves, self.open_active = self.leaves, self.active
-        self.sealed_under = np.empty(self.read + 1 - self.leaves, np.int32)
+        self.implicit_leaves, self.implicit_active = self.leaves, self.active
+        self.sentinel_parents = np.empty(self.read + 1 - self.leaves, np.int32)
         with nogil:
-            self.read_letter(&self.sealed_under[0])
+            self.read_letter(&self.sentinel_parents[0])
 
-    def reopen(self):
-        """Undoes `seal`."""
+    def remove_sentinel(self):
+        """Undoes `add_sentinel`."""
         cdef Py_ssize_t j, end = self.read - 1
         cdef int32_t node
         cdef Ref* slot
-        for j in range(end, self.open_leaves - 1, -1):
-            node = self.sealed_under[j - self.open_leaves]
+        for j in range(end, self.implicit_leaves - 1, -1):
+            node = self.sentinel_parents[j - self.implicit_leaves]
             if self.nodes[node].depth == end - j:
                 self.slot_for(node, 0)[0] = self.leaf_siblings[j]
             else:
                 self.slot_for(j, 0)[0] = self.leaf_siblings[j]
                 slot = self.slot_for(node, code_at(&self.text, j + self.nodes[node].depth))
                 self.replace(slot, self.nodes[j].child)
-        self.read, self.leaves, self.active = end, self.open_leaves, self.open_active
+        self.read, self.leaves, self.active = end, self.implicit_leaves, self.implicit_active
 
     # McCreight (1976)
 
@@ -193,10 +193,10 @@ cdef class Tree:
         with nogil:
             for j in range(n):
                 poll_at(j)
-                scout_ahead(self, j, self.nodes[head].depth, n)
+                prefetch_paths(self, j, self.nodes[head].depth, n)
                 node, slot = self.nodes[head].link, NULL
                 if head and head == j - 1:
-                    # The last head is new and has no link yet: go round by its parent's.
+                    # The last head is new and has no link yet: follow its parent's link.
                     node, depth = self.nodes[parent].link, self.nodes[head].depth - 1
                     slot = self.rescan(&node, j, depth)
                     self.nodes[head].link = j if slot else node
@@ -249,7 +249,7 @@ cdef class Tree:
         """Groups the node's suffixes by their next letter, and makes a child of each group."""
         cdef Py_ssize_t first = self.nodes[node].child, end = -self.nodes[node].link, i, stop
         cdef int32_t depth = self.nodes[node].depth, letter, total = first, size, child
-        spend(&self.work, end - first)
+        poll_after(&self.work, end - first)
         # A counting sort that touches only the letters present. A negative bound is a next place.
         for i in range(first, end):
             self.shuffled[i] = self.pending[i]
@@ -276,7 +276,7 @@ cdef class Tree:
         return 0
 
     cdef int32_t defer(self, Py_ssize_t first, Py_ssize_t end, int32_t depth) noexcept nogil:
-        """The unevaluated node of a group, named after the first suffix to part from the others."""
+        """Makes a group's unevaluated node, numbered by the first suffix to leave the others."""
         cdef Py_ssize_t i
         cdef int32_t letter
         while True:
@@ -313,8 +313,8 @@ cdef class Tree:
             ref = refs.items[i]
             if self.sibling(ref)[0]:
                 refs.push(self.sibling(ref)[0])
-            if self.forks and self.forks[ref]:
-                refs.push(self.forks[ref])
+            if self.right_links and self.right_links[ref]:
+                refs.push(self.right_links[ref])
             i += 1
         return 0
 
@@ -361,7 +361,7 @@ cdef class Tree:
             stack.push(0)
             depths.push(0)
             while stack.size:
-                spend(&steps, 16)
+                poll_after(&steps, 16)
                 ref, common = <Ref>stack.pop(), min(common, depths.pop())
                 if not ref & 1:
                     self.push_sorted(ref >> 1, stack)
@@ -378,7 +378,7 @@ cdef class Tree:
         with nogil:
             stack.push(ref)
             while stack.size:
-                spend(&steps, 16)
+                poll_after(&steps, 16)
                 ref = stack.pop()
                 if ref & 1:
                     found.push(ref >> 1)
@@ -397,7 +397,7 @@ cdef class Tree:
         return depth, 2 * <Ref>node if depth == self.nodes[node].depth else slot[0]
 
     def earlier_copy(self):
-        """Where else the longest suffix that has no leaf starts."""
+        """Finds an earlier occurrence of the longest suffix that has no leaf."""
         cdef int32_t node = self.active
         cdef Ref* slot = self.rescan(&node, self.leaves, self.read - self.leaves)
         return slot[0] >> 1 if slot else node

@@ -1,6 +1,7 @@
-"""A suffix array with the tables that are derived from it, each made when first needed."""
+"""A suffix array with its derived tables. Each is built in linear time when first needed."""
 
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
@@ -9,12 +10,12 @@ from adp.text.corpus import Corpus, Ints
 from adp.text.suffixes import _queries, _sorting
 from adp.text.suffixes.sorting import induced_sort
 
-# The codes, the suffix array, the LCP array and the table that it is made in.
-BYTES_A_LETTER = 13
+# The codes take 1 byte. The suffix array, the LCP array and its scratch table take 4 each.
+BYTES_PER_LETTER = 13
 
 
-class Enhanced:
-    """The sorted suffixes of a corpus, less those that start with code 0."""
+class EnhancedSuffixArray:
+    """The sorted suffixes of a corpus, without those that start with code 0."""
 
     def __init__(self, corpus: Corpus, suffixes: Ints, lcp: Ints | None = None) -> None:
         self.corpus, self.suffixes = corpus, _frozen(suffixes)
@@ -22,7 +23,7 @@ class Enhanced:
             self.lcp = _frozen(lcp)
 
     @classmethod
-    def of(cls, corpus: Corpus, sort: Callable[[Ints], Ints] = induced_sort) -> "Enhanced":
+    def of(cls, corpus: Corpus, sort: Callable[[Ints], Ints] = induced_sort) -> Self:
         stops = len(corpus.codes) - np.count_nonzero(corpus.codes)
         return cls(corpus, sort(corpus.codes)[stops:])
 
@@ -37,14 +38,17 @@ class Enhanced:
         return _frozen(ranks)
 
     @cached_property
-    def minima(self) -> _queries.Minima:
-        return _queries.Minima(self.lcp)
+    def minima(self) -> _queries.RangeMinima:
+        return _queries.RangeMinima(self.lcp)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Enhanced, (self.corpus, self.suffixes)
+        return EnhancedSuffixArray, (self.corpus, self.suffixes)
+
+
+Enhanced = EnhancedSuffixArray  # The name in the pickles of release 0.1.0.
 
 
 def _frozen(array: Ints) -> Ints:
-    # The kernels trust these arrays, and users are handed the very same ones.
+    # Users get these arrays without a copy, and the kernels do not check their entries.
     array.flags.writeable = False
     return array

@@ -9,7 +9,7 @@ import numpy as np
 from adp.text.corpus import Corpus, Ints, Text, check_size, from_code_points, length_option
 from adp.text.rows import Rows, rows_of, sorted_rows
 from adp.text.suffixes import maximal
-from adp.text.suffixes.enhanced import Enhanced
+from adp.text.suffixes.enhanced import EnhancedSuffixArray
 
 
 class SubstringIndex(ABC):
@@ -24,7 +24,7 @@ class SubstringIndex(ABC):
 
     @property
     @abstractmethod
-    def _enhanced(self) -> Enhanced: ...
+    def _enhanced(self) -> EnhancedSuffixArray: ...
 
     @abstractmethod
     def _matched_length(self, pattern: Ints) -> int: ...
@@ -59,7 +59,7 @@ class SubstringIndex(ABC):
         corpus = self._corpus
         codes = corpus.encode(pattern)
         found = self._occurrences(codes) if len(codes) > 1 else np.arange(len(corpus.codes))
-        return rows_of(*corpus.places(np.sort(found)))
+        return rows_of(*corpus.coordinates(np.sort(found)))
 
     def count(self, pattern: object) -> int:
         """How often `pattern` occurs."""
@@ -87,7 +87,7 @@ class SubstringIndex(ABC):
         """`(start, length)` of each substring that occurs once while its proper prefixes repeat."""
         lengths = self._unique_lengths()
         starts = np.flatnonzero(lengths >= length_option("min_length", min_length))
-        return rows_of(*self._corpus.places(starts), lengths[starts])
+        return rows_of(*self._corpus.coordinates(starts), lengths[starts])
 
     def shortest_unique_substrings(self, min_length: int = 1) -> Rows:
         """`(start, length)` of the shortest substrings of `min_length` or more that occur once."""
@@ -97,7 +97,7 @@ class SubstringIndex(ABC):
             lengths[max(start, stop - least + 1) : stop] = 0
         shortest = max(least, int(lengths.min(where=lengths > 0, initial=2**31 - 1)))
         starts = np.flatnonzero((lengths > 0) & (lengths <= shortest))
-        return rows_of(*self._corpus.places(starts), np.full(len(starts), shortest))
+        return rows_of(*self._corpus.coordinates(starts), np.full(len(starts), shortest))
 
     def maximal_repeats(self, min_length: int = 1) -> Rows:
         """`(start, later start, length)` of each pair of equal substrings that cannot grow."""
@@ -111,8 +111,8 @@ class SubstringIndex(ABC):
         return map(self._repeat_rows, maximal.stream(batches))
 
     def _repeat_rows(self, table: Ints) -> Rows:
-        places = self._corpus.places
-        return rows_of(*places(table[:, 0]), *places(table[:, 1]), table[:, 2])
+        coordinates = self._corpus.coordinates
+        return rows_of(*coordinates(table[:, 0]), *coordinates(table[:, 1]), table[:, 2])
 
     def _unique_lengths(self) -> Ints:
         """The length of the shortest unique substring from each position, or 0 if it has none."""

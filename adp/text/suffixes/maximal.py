@@ -2,7 +2,7 @@
 
 The suffixes that share their first `min_length` letters form a block of the suffix array. Each
 maximal match is one choice of suffixes from a block that do not all follow the same letter, and its
-length is their common prefix. With a block sorted by that letter, the choices fall into boxes:
+length is their common prefix. With a block sorted by that letter, the choices form Cartesian
 products of ranges. So they can be counted before they are listed, and listed in batches.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 from adp.errors import LimitError
 from adp.text.corpus import Ints, check_memory
 from adp.text.suffixes import _queries
-from adp.text.suffixes.enhanced import Enhanced
+from adp.text.suffixes.enhanced import EnhancedSuffixArray
 
 _BATCH = 1 << 16
 _LETTER_BITS = 21
@@ -25,11 +25,11 @@ _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 @dataclass(frozen=True)
-class Boxes:
-    """Box b holds each tuple whose item i is `ranks[j]`, for j in a range of `sizes[i, b]`
-    from `firsts[i, b]`."""
+class RangeProducts:
+    """Tuples of suffixes, as Cartesian products of ranges of `ranks`. In product p, the range of
+    item i starts at `firsts[i, p]` and has `sizes[i, p]` entries."""
 
-    index: Enhanced
+    index: EnhancedSuffixArray
     ranks: Ints
     firsts: Ints
     sizes: Ints
@@ -41,19 +41,19 @@ class Boxes:
             return float(self.sizes.prod(axis=0, dtype=float).sum())
 
     def tables(self) -> Iterator[Ints]:
-        """Rows of one position for each item, and the length of the match."""
+        """Yields the tuples in batches. A row is each suffix's position and the match's length."""
         if self.count >= 2.0**62:
             raise LimitError("there are over 10^18 maximal matches; raise min_length")
         volumes = self.sizes.prod(axis=0)
         ends = np.cumsum(volumes)
         for start in range(0, total := int(volumes.sum()), _BATCH):
             numbers = np.arange(start, min(start + _BATCH, total))
-            box = np.searchsorted(ends, numbers, "right")
-            numbers -= ends[box] - volumes[box]
+            product = np.searchsorted(ends, numbers, "right")
+            numbers -= ends[product] - volumes[product]
             chosen = []
             for firsts, sizes in zip(self.firsts, self.sizes, strict=True):
-                numbers, digits = np.divmod(numbers, sizes[box])
-                chosen.append(self.ranks[firsts[box] + digits])
+                numbers, digits = np.divmod(numbers, sizes[product])
+                chosen.append(self.ranks[firsts[product] + digits])
             yield self._table(np.array(chosen))
 
     def _table(self, ranks: Ints) -> Ints:
@@ -64,61 +64,62 @@ class Boxes:
         return np.column_stack([*positions, lengths])
 
 
-def repeats(index: Enhanced, min_length: int) -> Iterator[Boxes]:
-    """Each suffix pairs with those of its block that follow a greater letter."""
+def repeats(index: EnhancedSuffixArray, min_length: int) -> Iterator[RangeProducts]:
+    """Finds maximal repeats, pairing each suffix with those in its block after a greater letter."""
     for ranks, blocks in _blocks(index, min_length):
         ranks, keys = _by_left_letter(index, ranks, blocks)
-        own = np.arange(len(ranks))
-        others = np.where(_letter(keys), np.searchsorted(keys, keys, "right"), own + 1)
+        in_order = np.arange(len(ranks))
+        others = np.where(_letter(keys), np.searchsorted(keys, keys, "right"), in_order + 1)
         sizes = np.searchsorted(blocks, blocks, "right") - others
-        firsts = np.array([own, others])
-        yield Boxes(index, ranks, firsts, np.array([np.ones_like(own), sizes]), unordered=True)
+        firsts, sizes = np.array([in_order, others]), np.array([np.ones_like(sizes), sizes])
+        yield RangeProducts(index, ranks, firsts, sizes, unordered=True)
 
 
-def matches(index: Enhanced, starts: Ints, min_length: int) -> Iterator[Boxes]:
-    """One suffix from each of the parts of the corpus that begin at `starts`."""
+def matches(index: EnhancedSuffixArray, starts: Ints, min_length: int) -> Iterator[RangeProducts]:
+    """Finds maximal exact matches among the parts of the corpus that begin at `starts`."""
     k = len(starts)
     for ranks, blocks in _blocks(index, min_length):
         parts = np.searchsorted(starts, index.suffixes[ranks], "right") - 1
         ranks, keys = _by_left_letter(index, ranks, blocks * k + parts)
         groups = keys >> _LETTER_BITS
         present = np.bincount(np.unique(groups) // k)
-        leaders = np.unique(keys[(groups % k == 0) & (present[groups // k] == k)])
-        # For each letter before the first part's suffixes: each part's range, and that letter's.
-        wanted = leaders + (np.arange(k)[:, None] << _LETTER_BITS)
+        first_keys = np.unique(keys[(groups % k == 0) & (present[groups // k] == k)])
+        # For each letter that precedes a suffix of the first part, find each part's range in the
+        # block, and the range within it of the suffixes that follow the same letter.
+        wanted = first_keys + (np.arange(k)[:, None] << _LETTER_BITS)
         first, end = (np.searchsorted(groups, wanted >> _LETTER_BITS, side) for side in _SIDES)
         same_first, same_end = (np.searchsorted(keys, wanted, side) for side in _SIDES)
         # Nothing comes before the start of a text, so it differs even from another start.
-        same_end[1:] = np.where(_letter(leaders), same_end[1:], same_first[1:])
+        same_end[1:] = np.where(_letter(first_keys), same_end[1:], same_first[1:])
         for part in range(1, k):
             # This part is the first to follow another letter: a smaller one, or a greater.
             for low, high in ((first, same_first), (same_end, end)):
                 firsts = np.vstack([same_first[:part], low[part], first[part + 1 :]])
                 sizes = np.vstack([same_end[:part], high[part], end[part + 1 :]]) - firsts
                 filled = sizes.all(axis=0)
-                yield Boxes(index, ranks, firsts[:, filled], sizes[:, filled])
+                yield RangeProducts(index, ranks, firsts[:, filled], sizes[:, filled])
 
 
-def stream(batches: Iterable[Boxes]) -> Iterator[Ints]:
-    return (table for boxes in batches for table in boxes.tables())
+def stream(batches: Iterable[RangeProducts]) -> Iterator[Ints]:
+    return (table for products in batches for table in products.tables())
 
 
-def collect(batches: Iterable[Boxes], columns: int, what: str, streaming: str) -> Ints:
-    """All rows in one table, refused as soon as their count shows that they will not fit."""
+def collect(batches: Iterable[RangeProducts], columns: int, what: str, streaming: str) -> Ints:
+    """Joins all rows in one table. Raises `LimitError` as soon as their count is too high."""
     tables, count = [np.empty((0, columns), np.int64)], 0.0
     advice = f"raise min_length or ADP_MEMORY, or stream them with {streaming}"
-    for boxes in batches:
-        count += boxes.count
+    for products in batches:
+        count += products.count
         check_memory(f"{count:,.0f} or more {what}", count * columns * 8 * _COPIES, advice)
-        tables.extend(boxes.tables())
+        tables.extend(products.tables())
     return np.concatenate(tables)
 
 
-def _blocks(index: Enhanced, min_length: int) -> Iterator[tuple[Ints, Ints]]:
-    """Batches of the ranks in blocks that hold a match, and the number of the block of each."""
+def _blocks(index: EnhancedSuffixArray, min_length: int) -> Iterator[tuple[Ints, Ints]]:
+    """Yields, in batches, the ranks of the blocks that hold a match and each rank's block."""
     rank = 0
     while rank < len(index.suffixes):
-        bounds, rank = _queries.diverse_blocks(
+        bounds, rank = _queries.left_diverse_blocks(
             index.corpus.codes, index.suffixes, index.lcp, min_length, rank, _BATCH
         )
         if len(bounds):
@@ -127,8 +128,8 @@ def _blocks(index: Enhanced, min_length: int) -> Iterator[tuple[Ints, Ints]]:
             yield np.arange(len(blocks)) + (bounds[:, 1] - np.cumsum(sizes))[blocks], blocks
 
 
-def _by_left_letter(index: Enhanced, ranks: Ints, groups: Ints) -> tuple[Ints, Ints]:
-    """The ranks in the order of their keys: the group, then the letter before the suffix."""
+def _by_left_letter(index: EnhancedSuffixArray, ranks: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """Sorts the ranks by group and then by the letter before the suffix. Returns the keys too."""
     # Position -1 is the last, which holds the 0 that ends the corpus.
     keys = groups << _LETTER_BITS | index.corpus.codes[index.suffixes[ranks] - 1]
     order = np.argsort(keys, kind="stable")

@@ -1,4 +1,4 @@
-"""Handles on the nodes of a suffix tree, and a picture of them."""
+"""The nodes of a suffix tree as Python objects, and their description in the DOT language."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ _LONGEST_LABEL = 24
 
 
 class Node:
-    """A node of a suffix tree. It is made on demand, and holds only while the tree does not grow.
+    """A node of a suffix tree. It is made on demand, and is valid only until the tree grows.
 
     Every suffix has a leaf, the empty one too. The sentinel that ends a leaf's path is no letter,
     so it is in no label and adds to no depth.
@@ -62,7 +62,7 @@ class Node:
 
     @property
     def children(self) -> list["Node"]:
-        """In the order of their first letters, after the leaves that have none."""
+        """The children, sorted by their edges' first letters. Leaves with empty edges are first."""
         if self.is_leaf:
             return []
         tree, start = self._tree, self._start
@@ -88,7 +88,7 @@ class Node:
         """Where the suffixes of the leaves below start, sorted."""
         with self._tree._lock:
             leaves = self._core.leaves_below(self._reference)
-        return rows_of(*self._tree._corpus.places(np.sort(leaves)))
+        return rows_of(*self._tree._corpus.coordinates(np.sort(leaves)))
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, each before its children."""
@@ -121,7 +121,7 @@ class Node:
 
     @property
     def _start(self) -> int:
-        """Where the label occurs."""
+        """A position in the corpus at which the label starts."""
         return self._reference >> 1
 
     @property
@@ -156,7 +156,7 @@ def to_dot(tree: "SuffixTree", suffix_links: bool) -> str:
 
 
 def _escaped(edge: Text) -> str:
-    """As Python would show it, with a `$` of the text set apart from the sentinel."""
+    """Quotes an edge for DOT. A `$` in the text gets a backslash, unlike the sentinel."""
     shown = repr(edge[:_LONGEST_LABEL]).removeprefix("b")[1:-1].replace("$", r"\$")
     shown = shown.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return shown + ("..." if len(edge) > _LONGEST_LABEL else "")

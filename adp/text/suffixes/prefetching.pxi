@@ -1,74 +1,75 @@
-# Warms the cache for the constructions that follow suffix links.
+# Software prefetching for the constructions that follow suffix links.
 #
-# In a large tree, each step of theirs waits for the memory that the step before pointed to. Scouts
-# take the same steps for the suffixes that come next, many in turn, so that their waits overlap.
-# They change nothing, so a wrong turn costs only time.
+# In a large tree, each construction step is a cache miss that depends on the step before. So
+# several cursors first walk the paths of the next suffixes in turn, and their misses overlap.
+# A cursor never changes the tree, so one that takes a wrong path costs only time.
 
 cdef enum:
-    SCOUTS = 16
-    # Any further ahead, and the first pages have left the TLB before they are used.
-    SCOUTED_EACH = 8
-    SCOUTED = SCOUTS * SCOUTED_EACH
-    # A smaller tree stays in the cache, and a longer match is read in order.
-    SMALLEST_SCOUTED = 1 << 18
-    DEEPEST_SCOUTED = 32
+    CURSORS = 16
+    # With more, the first pages would leave the TLB before the construction used them.
+    SUFFIXES_PER_CURSOR = 8
+    LOOKAHEAD = CURSORS * SUFFIXES_PER_CURSOR
+    # Prefetching helps neither a smaller tree, which fits the cache, nor a longer match.
+    MIN_PREFETCH_SIZE = 1 << 18
+    MAX_PREFETCH_DEPTH = 32
 
-ctypedef struct Scout:
+ctypedef struct Cursor:
     size_t suffix
     size_t last
     int32_t node
-    # The child to look at next, or 0 for the first, and the letter's bits left to fork on.
+    # The child to look at next (0 for the first), and the letter's bits that are yet to be used.
     Ref child
     int32_t bits
 
 
-cdef inline void scout_ahead(Tree tree, size_t suffix, size_t depth, size_t end) noexcept nogil:
-    """For each suffix in turn, with the depth of the last. Reads no letter from `end` on."""
-    if suffix % SCOUTED == 0 and suffix >= SMALLEST_SCOUTED and depth <= DEEPEST_SCOUTED:
-        if suffix + SCOUTED + DEEPEST_SCOUTED < end:
-            send_scouts(tree, suffix)
+cdef inline void prefetch_paths(Tree tree, size_t suffix, size_t depth, size_t end) noexcept nogil:
+    """Runs before each suffix, with the last insertion's depth. Reads no letter from `end` on."""
+    if suffix % LOOKAHEAD == 0 and suffix >= MIN_PREFETCH_SIZE and depth <= MAX_PREFETCH_DEPTH:
+        if suffix + LOOKAHEAD + MAX_PREFETCH_DEPTH < end:
+            run_cursors(tree, suffix)
 
 
-cdef void send_scouts(Tree tree, size_t suffix) noexcept nogil:
-    cdef Scout scouts[SCOUTS]
-    cdef int i, left = SCOUTS
-    for i in range(SCOUTS):
-        scouts[i] = Scout(suffix + i * SCOUTED_EACH, suffix + (i + 1) * SCOUTED_EACH - 1, 0, 0, 0)
+cdef void run_cursors(Tree tree, size_t suffix) noexcept nogil:
+    cdef Cursor cursors[CURSORS]
+    cdef int i, left = CURSORS
+    for i in range(CURSORS):
+        cursors[i] = Cursor(suffix, suffix + SUFFIXES_PER_CURSOR - 1, 0, 0, 0)
+        suffix += SUFFIXES_PER_CURSOR
     while left:
         for i in range(left - 1, -1, -1):
-            advance(tree, &scouts[i])
-            if scouts[i].suffix > scouts[i].last:
+            advance(tree, &cursors[i])
+            if cursors[i].suffix > cursors[i].last:
                 left -= 1
-                scouts[i] = scouts[left]
+                cursors[i] = cursors[left]
 
 
-cdef inline void advance(Tree tree, Scout* scout) noexcept nogil:
-    """One step, which reads only what the step before has asked for."""
-    cdef size_t depth = tree.nodes[scout.node].depth
-    cdef Ref child = scout.child
+cdef inline void advance(Tree tree, Cursor* cursor) noexcept nogil:
+    """Takes one step, reading only the memory that the previous step prefetched."""
+    cdef size_t depth = tree.nodes[cursor.node].depth
+    cdef Ref child = cursor.child
     cdef int32_t first
     if child:
         first = code_at(&tree.text, (child >> 1) + depth)
-        if first and first != code_at(&tree.text, scout.suffix + depth):
-            child = tree.forks[child] if scout.bits & 1 else tree.sibling(child)[0]
-            scout.bits >>= 1
-        elif first and not child & 1 and tree.nodes[child >> 1].depth <= DEEPEST_SCOUTED:
-            scout.node, scout.child = child >> 1, 0
+        if first and first != code_at(&tree.text, cursor.suffix + depth):
+            child = tree.right_links[child] if cursor.bits & 1 else tree.sibling(child)[0]
+            cursor.bits >>= 1
+        elif first and not child & 1 and tree.nodes[child >> 1].depth <= MAX_PREFETCH_DEPTH:
+            cursor.node, cursor.child = child >> 1, 0
             return
         else:
             child = 0
     else:
-        child = tree.nodes[scout.node].child
-        scout.bits = code_at(&tree.text, scout.suffix + depth) if tree.forks else 0
-    scout.child = child
+        child = tree.nodes[cursor.node].child
+        cursor.bits = code_at(&tree.text, cursor.suffix + depth) if tree.right_links else 0
+    cursor.child = child
     if not child:
-        scout.suffix += 1
-        scout.node = tree.nodes[scout.node].link
-        prefetch(&tree.nodes[scout.node])
+        cursor.suffix += 1
+        cursor.node = tree.nodes[cursor.node].link
+        prefetch(&tree.nodes[cursor.node])
         return
     prefetch(tree.sibling(child))
-    if tree.forks:
-        prefetch(&tree.forks[child])
+    if tree.right_links:
+        prefetch(&tree.right_links[child])
     if tree.text.narrow:
         prefetch(&tree.text.narrow[(child >> 1) + depth])
     else:

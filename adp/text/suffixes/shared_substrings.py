@@ -1,4 +1,7 @@
-"""What two or more sequences have in common: MUMs, MEMs and the longest common substring."""
+"""Finds what sequences have in common: MUMs, MEMs and the longest common substring.
+
+All three use one suffix array of all the sequences, and take time linear in it and the answer.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +14,7 @@ from adp.text.corpus import Corpus, Ints, Text, is_many, length_option, same_kin
 from adp.text.rows import Rows, sorted_rows
 from adp.text.strands import other_strand, signs_of
 from adp.text.suffixes import _queries, maximal
-from adp.text.suffixes.enhanced import BYTES_A_LETTER, Enhanced
+from adp.text.suffixes.enhanced import BYTES_PER_LETTER, EnhancedSuffixArray
 
 
 def mums(
@@ -22,7 +25,7 @@ def mums(
     Each row is a start in every sequence and then the length, in sorted order. `strand` is
     `"forward"`, `"reverse"` or `"both"`, and applies to every sequence but the first. Starts are
     always on the forward strand. With `"both"`, a row ends in 1 or -1 for each of those sequences.
-    The letters in `wildcards`, such as `"N"`, match nothing. Time and memory are linear.
+    The letters in `wildcards`, such as `"N"`, match nothing.
 
     Two sequences are compared one strand at a time, as by MUMmer. With more, and `"both"`, a match
     must be unique over the two strands together, as in Mauve.
@@ -55,26 +58,26 @@ def iter_mems(
 
 
 def longest_common_substring(*texts: object, at_least: int | None = None) -> Text:
-    """The longest string in all the texts, or in `at_least` of them. Of several, the smallest.
+    """The longest string in all the texts, or in `at_least` of them. Ties go to the smallest.
 
     >>> longest_common_substring("banana", "ananas", "cabana")
     'ana'
     """
     given = _unpacked(texts)
-    corpus = Corpus.of(given, "a suffix array", BYTES_A_LETTER)
+    corpus = Corpus.of(given, "a suffix array", BYTES_PER_LETTER)
     quorum = len(given) if at_least is None else whole_number("at_least", at_least, 1)
     if quorum > len(given):
         raise InputError(f"at_least is {quorum}, but there are only {len(given)} texts")
     if quorum == 1:
         return min(given, key=lambda text: (-len(text), text))
-    index = Enhanced.of(corpus)
+    index = EnhancedSuffixArray.of(corpus)
     start, length = _queries.longest_common(index.suffixes, index.lcp, corpus.starts, quorum)
     return corpus.decode(start, start + length)
 
 
 @dataclass(frozen=True)
 class _Comparison:
-    """The first sequence, and then the strands of each other one that `signs` names."""
+    """A corpus of the first sequence, followed by the strands `signs` of each other sequence."""
 
     corpus: Corpus
     signs: str
@@ -87,21 +90,21 @@ class _Comparison:
         return np.append(0, self.corpus.starts[1 :: len(self.signs)])
 
     def unique_matches(self) -> Ints:
-        index = Enhanced.of(self.corpus)
+        index = EnhancedSuffixArray.of(self.corpus)
         arrays = self.corpus.codes, index.suffixes, index.lcp, self.starts
         return self._in_sequences(_queries.unique_matches(*arrays, self.min_length))
 
     def exact_matches(self) -> Ints:
-        batches = maximal.matches(Enhanced.of(self.corpus), self.starts, self.min_length)
+        batches = maximal.matches(EnhancedSuffixArray.of(self.corpus), self.starts, self.min_length)
         table = maximal.collect(batches, len(self.starts) + 1, "MEMs", "iter_mems")
         return self._in_sequences(table)
 
     def stream_matches(self) -> Iterator[Ints]:
-        batches = maximal.matches(Enhanced.of(self.corpus), self.starts, self.min_length)
+        batches = maximal.matches(EnhancedSuffixArray.of(self.corpus), self.starts, self.min_length)
         return map(self._in_sequences, maximal.stream(batches))
 
     def _in_sequences(self, table: Ints) -> Ints:
-        """From positions in the corpus to positions on each sequence's forward strand."""
+        """Converts positions in the corpus to positions on each sequence's forward strand."""
         positions, lengths = table[:, 1:-1], table[:, -1:]
         pieces = self.corpus.sequence_of(positions)
         forward = np.array([sign == "+" for sign in self.signs])[(pieces - 1) % len(self.signs)]
@@ -128,7 +131,7 @@ def _comparisons(
         pieces = [
             text if sign == "+" else other_strand(text, first) for text in others for sign in chosen
         ]
-        corpus = Corpus.of([first, *pieces], "a suffix array", BYTES_A_LETTER, wildcards)
+        corpus = Corpus.of([first, *pieces], "a suffix array", BYTES_PER_LETTER, wildcards)
         comparisons.append(_Comparison(corpus, chosen, len(signs) == 2, min_length))
     return comparisons
 

@@ -1,4 +1,4 @@
-"""Three ways to sort the suffixes of an array of codes. All give the same order."""
+"""Sorts suffixes in linear time by SA-IS or DC3, or in O(n log n) by prefix doubling."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from adp.text.suffixes import _sorting
 
 
 def induced_sort(codes: Ints) -> Ints:
-    """SA-IS (Nong, Zhang and Chan, 2009): linear time, every level inside the one output array."""
+    """SA-IS (Nong, Zhang and Chan, 2009). Every level of recursion works in the output array."""
     order = np.empty(len(codes), np.int32)
     levels = []
     text, alphabet_size = codes, int(codes.max()) + 1
@@ -24,7 +24,7 @@ def induced_sort(codes: Ints) -> Ints:
 
 
 def manber_myers(codes: Ints) -> Ints:
-    """Prefix doubling (Manber and Myers, 1993): a linear round for each power of two."""
+    """Prefix doubling (Manber and Myers, 1993). Each round doubles the length that is sorted."""
     n = len(codes)
     order = stable_order(codes)
     ranks, distinct = _dense_ranks(order, codes[order])
@@ -41,7 +41,7 @@ def manber_myers(codes: Ints) -> Ints:
 
 
 def skew(codes: Ints) -> Ints:
-    """DC3 (Kärkkäinen and Sanders, 2003): linear time, sorting two suffixes in three first."""
+    """DC3 (Kärkkäinen and Sanders, 2003). It sorts two thirds of the suffixes recursively."""
     levels = []
     names, distinct = codes.astype(np.int32), int(codes.max()) + 1
     while True:
@@ -77,12 +77,12 @@ def stable_order(keys: Ints) -> Ints:
 
 
 def _sample(n: int) -> Ints:
-    # Position n, where it is among the first third, keeps that third from running into the second.
+    # If n % 3 == 1, position n is added as a sentinel between the two halves of the sample.
     return np.concatenate([np.arange(1, n + 1, 3), np.arange(2, n, 3)], dtype=np.int32)
 
 
 def _triples(text: Ints, positions: Ints) -> Ints:
-    """The three letters from each position, as three rows, for one cache miss a position."""
+    """The three letters from each position, as three rows. They are read with one cache miss."""
     windows: Ints = np.ndarray(len(text) - 2, "V12", text, strides=(4,))
     return windows[positions].view(np.int32).reshape(-1, 3).T
 

@@ -1,4 +1,4 @@
-"""The suffix array, with its inverse, its LCP array and its LCP intervals."""
+"""The suffix array: a substring index that is built in linear time and takes 13 bytes a letter."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -9,13 +9,13 @@ from adp.suggestions import unknown
 from adp.text.corpus import Corpus, Ints, Text, length_option
 from adp.text.rows import Rows
 from adp.text.suffixes import _queries, sorting, storage
-from adp.text.suffixes.enhanced import BYTES_A_LETTER, Enhanced
+from adp.text.suffixes.enhanced import BYTES_PER_LETTER, EnhancedSuffixArray
 from adp.text.suffixes.index import SubstringIndex
 from adp.text.suffixes.suffix_tree import order_from_tree
 
 # Each construction, and the bytes a letter that it needs.
 METHODS: dict[str, tuple[Callable[[Ints], Ints], int]] = {
-    "sais": (sorting.induced_sort, BYTES_A_LETTER),
+    "sais": (sorting.induced_sort, BYTES_PER_LETTER),
     "manber_myers": (sorting.manber_myers, 40),
     "skew": (sorting.skew, 48),
     "tree": (order_from_tree, 44),
@@ -55,8 +55,8 @@ class SuffixArray(SubstringIndex):
         self.names = tuple(map(str, range(count) if names is None else names))
         if len(self.names) != count:
             raise InputError(f"there are {len(self.names)} names for {count} texts")
-        self._arrays = Enhanced.of(corpus, sort)
-        self._unverified: storage.Stored | None = None
+        self._arrays = EnhancedSuffixArray.of(corpus, sort)
+        self._unverified: storage.MappedIndex | None = None
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, verify: bool = False) -> Self:
@@ -106,7 +106,7 @@ class SuffixArray(SubstringIndex):
         return self._arrays.corpus
 
     @property
-    def _enhanced(self) -> Enhanced:
+    def _enhanced(self) -> EnhancedSuffixArray:
         self._verify()
         return self._arrays
 

@@ -1,4 +1,4 @@
-"""The suffix tree: its constructions, its growth, and the queries that walk it."""
+"""The suffix tree: a substring index that is built, and can be extended, in linear time."""
 
 import os
 import threading
@@ -12,7 +12,7 @@ from adp.errors import InputError
 from adp.suggestions import unknown
 from adp.text.corpus import Corpus, Ints, Text, check_size, distinct_codes, encode, to_kind
 from adp.text.suffixes import _tree
-from adp.text.suffixes.enhanced import Enhanced
+from adp.text.suffixes.enhanced import EnhancedSuffixArray
 from adp.text.suffixes.index import SubstringIndex
 from adp.text.suffixes.nodes import Node, to_dot
 
@@ -45,12 +45,12 @@ class SuffixTree(SubstringIndex):
             raise InputError(unknown("method", method, METHODS))
         self.method = method
         self._content = Corpus.of(text, "a suffix tree", METHODS[method])
-        # The corpus is a prefix of this array, whose spare room makes appending linear in all.
+        # The corpus is a prefix of this array, whose spare room makes appends cheap on average.
         self._buffer = self._content.codes
         # Even a query may change the arrays, and the kernels run without the GIL.
         self._lock = threading.RLock()
         self._edits = 0
-        self._sorted: Enhanced | None = None
+        self._sorted: EnhancedSuffixArray | None = None
         core, self._alphabet = _empty_tree(self._buffer)
         if method == "ukkonen":
             core.ukkonen(len(self._buffer) - 1)
@@ -72,7 +72,7 @@ class SuffixTree(SubstringIndex):
 
     @property
     def root(self) -> Node:
-        self._sealed()
+        self._explicit()
         return Node(self, 0, self._edits)
 
     def walk(self) -> Iterator[Node]:
@@ -83,7 +83,7 @@ class SuffixTree(SubstringIndex):
         """The highest node whose label starts with `pattern`, if there is one."""
         codes = self._content.encode(pattern)
         with self._lock:
-            length, reference = self._sealed().locate(codes)
+            length, reference = self._explicit().locate(codes)
         return Node(self, reference, self._edits) if length == len(codes) - 1 else None
 
     def to_dot(self, *, suffix_links: bool = True) -> str:
@@ -117,12 +117,12 @@ class SuffixTree(SubstringIndex):
             if grows:
                 self._buffer = _enlarged(self._buffer, size, more)
                 core.use(self._buffer)
-            if not core.forking:
+            if not core.digital:
                 self._alphabet |= distinct_codes(more, _MOST_LISTED)
                 if len(self._alphabet) > _MOST_LISTED:
                     core = _tree.Tree(self._buffer, True)
             if core.read == len(old.codes):
-                core.reopen()
+                core.remove_sentinel()
             self._buffer[start:size] = more
             self._content = Corpus(
                 self._buffer[:size],
@@ -138,9 +138,9 @@ class SuffixTree(SubstringIndex):
         return self._built or self._rebuilt()
 
     def _rebuilt(self) -> _tree.Tree:
-        """The whole tree, after Ctrl-C or `fork` has cut a change short.
+        """Builds the tree again, after Ctrl-C or `fork` has interrupted a change.
 
-        All constructions number the nodes alike, so a `Node` from before still holds.
+        All constructions number the nodes alike, so an existing `Node` stays valid.
         """
         with self._lock:
             if self._built is None:
@@ -148,29 +148,30 @@ class SuffixTree(SubstringIndex):
                 codes[-1] = 0
                 core, self._alphabet = _empty_tree(codes)
                 core.ukkonen(len(codes) - 1)
-                core.seal()
+                core.add_sentinel()
                 self._buffer, self._content = codes, replace(self._content, codes=codes)
                 self._built = core
             return self._built
 
     def _after_fork(self) -> None:
-        """Only the forking thread is left, so another that held the lock will never release it."""
+        """Replaces a lock that another thread held, since only the forking thread survives."""
         if self._lock.acquire(blocking=False):
             self._lock.release()
         else:
             self._lock, self._built = threading.RLock(), None
 
     def _current(self) -> _tree.Tree:
-        """The tree of all the letters so far, in which nested suffixes may have no leaf yet."""
+        """The tree of all letters so far. It may be implicit: a repeated suffix may lack a leaf."""
         with self._lock:
             core = self._core
             core.ukkonen(len(self._content.codes) - 1)
             return core
 
-    def _sealed(self) -> _tree.Tree:
+    def _explicit(self) -> _tree.Tree:
+        """The tree with its final sentinel, in which every suffix has a leaf."""
         with self._lock:
             if self._current().read < len(self._content.codes):
-                self._core.seal()
+                self._core.add_sentinel()
             return self._core
 
     @property
@@ -180,14 +181,14 @@ class SuffixTree(SubstringIndex):
         return self._content
 
     @property
-    def _enhanced(self) -> Enhanced:
+    def _enhanced(self) -> EnhancedSuffixArray:
         with self._lock:
             if self._sorted is None:
-                suffixes, lcp = self._sealed().sorted_suffixes(True)
+                suffixes, lcp = self._explicit().sorted_suffixes(True)
                 ends = len(self._content.starts)
-                # A later append writes over the final 0, and a stream may outlive it.
+                # A later append writes over the final 0, while an iterator may still be reading.
                 corpus = replace(self._content, codes=self._content.codes.copy())
-                self._sorted = Enhanced(corpus, suffixes[ends:], lcp[ends:])
+                self._sorted = EnhancedSuffixArray(corpus, suffixes[ends:], lcp[ends:])
             return self._sorted
 
     def _matched_length(self, pattern: Ints) -> int:
@@ -203,7 +204,7 @@ class SuffixTree(SubstringIndex):
             found = core.leaves_below(reference)
             if core.read - core.leaves < length:
                 return found
-            # The suffixes that have no leaf repeat an earlier stretch, and so do its occurrences.
+            # The text after the last leaf repeats an earlier stretch, so it has the same matches.
             earlier, last = core.earlier_copy(), core.read - length
             period = core.leaves - earlier
         sources = found[found >= earlier]

@@ -5,6 +5,8 @@ import json
 
 import pytest
 
+from adp.text import SuffixArray
+
 GENOME = ">one first\nTTGATTacaTT\nGATCACA\n>two\nCCTGTAATCC\n"
 
 
@@ -63,6 +65,13 @@ def test_an_index_is_built_and_asked(cli, folder):
     assert [each["count"] for each in counts] == [1, 1, 3]
     assert table(cli("index", "repeats", "g.idx", "-l", 4))[1:] == [["one", "0", "one", "9", "5"]]
     assert [row[3] for row in table(cli("index", "unique", "g.idx"))[1:]] == ["CT", "GT", "AA"]
+
+
+def test_an_index_of_one_text_that_python_saved_is_asked(cli, tmp_path):
+    SuffixArray("abbab", names=["word"]).save(tmp_path / "w.idx")
+    assert table(cli("index", "query", "w.idx", "bab"))[1:] == [["word", "2", "5", "+", "bab"]]
+    assert table(cli("index", "repeats", "w.idx", "-l", 2))[1:] == [["word", "0", "word", "3", "2"]]
+    assert [row[3] for row in table(cli("index", "unique", "w.idx"))[1:]] == ["bb", "ba"]
 
 
 @pytest.mark.parametrize(

@@ -165,7 +165,7 @@ def test_the_vector_filters_lose_nothing(alphabet, length, errors):
         assert adp.find(pattern, text, errors, **options) == expected
     query, ends = prepare(pattern, text, Costs(), errors), adp.find(pattern, text, errors).ends
     for portable in (False, True):
-        for choose in (prefilter.by_pieces, prefilter.by_lanes):
+        for choose in (prefilter.pigeonhole_filter, prefilter.myers_filter):
             assert choose(query, text, portable)[ends // 32].all()
 
 
