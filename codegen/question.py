@@ -61,7 +61,7 @@ def _words(value: Any, places: dict[Location, int]) -> Iterator[str]:
     if isinstance(value, Expr):
         for node in walk(value):
             site = places.get(node.location) if node.location else None
-            yield f"{node.op}:{node.type}:{node.value!r}:{len(node.args)}:{site}"
+            yield f"{node.label}:{node.type}:{node.fields!r}:{len(node.args)}:{site}"
     elif isinstance(value, Location):
         yield str(places.get(value))
     elif is_dataclass(value):

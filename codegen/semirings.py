@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 from adp.analysis import additive, multiplicative
-from adp.ir.expressions import FLOAT, INT, Expr, choose, mentions, negate
+from adp.codegen.ir.nodes import CLAMPS
+from adp.ir import operations as ops
+from adp.ir.builders import choose, negate
+from adp.ir.expressions import FLOAT, INT, Child, Expr, Param, mentions
 from adp.ir.recurrence import Algebra, Recurrence
 
 BETA = "ensemble.beta"
-CLAMPS = ("at_least", "at_most")
 
 
 class Semiring(NamedTuple):
@@ -47,12 +49,12 @@ def _clamped(algebra: Algebra, recurrence: Recurrence) -> Semiring | None:
 
     for value, rule in zip(algebra.values, recurrence.rules, strict=True):
         clamps = []
-        if value.op in ("min", "max") and additive.split_sum(value) is None:
-            op = CLAMPS[value.op != algebra.choice]
-            bound, value = sorted(value.args, key=lambda each: mentions(each, "child"))
-            if mentions(bound, "child"):
+        if value.op in (ops.MIN, ops.MAX) and additive.split_sum(value) is None:
+            op = CLAMPS[value.op is not (ops.MAX if sign > 0 else ops.MIN)]
+            bound, value = sorted(value.args, key=lambda each: mentions(each, Child))
+            if mentions(bound, Child):
                 return None
-            clamps.append(Expr(op, algebra.type, (signed(bound),)))
+            clamps.append(op(signed(bound)))
         split = additive.split_sum(value)
         if split is None or split[0] != list(range(len(rule.children))):
             return None
@@ -72,13 +74,13 @@ def _multiplicative(algebra: Algebra, recurrence: Recurrence) -> Semiring | None
 
 def exponential(algebra: Algebra, recurrence: Recurrence) -> Semiring:
     """The Boltzmann weights of an additive algebra, at the inverse temperature named `BETA`."""
-    beta = Expr("param", FLOAT, value=BETA)
+    beta = Param(BETA, FLOAT)
 
     def scaled(amount: Expr) -> Expr:
-        if amount.op == "if":
+        if amount.op is ops.IF:
             return choose(amount.args[0], *map(scaled, amount.args[1:]))
-        real = amount if amount.type == FLOAT else Expr("float", FLOAT, (amount,))
-        return Expr("mul", FLOAT, (beta, real))
+        real = amount if amount.type == FLOAT else ops.TO_FLOAT(amount)
+        return ops.MUL(beta, real)
 
     sums = additive.weights(algebra, recurrence) or ()
     weights = tuple(tuple(map(scaled, additive.addends(each))) for each in sums)

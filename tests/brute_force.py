@@ -5,16 +5,16 @@ of a rule by trying them all, and evaluates the algebra as it was declared.
 """
 
 import math
-import operator
 from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
-from adp.ir.expressions import walk
+from adp.ir import operations as ops
+from adp.ir.expressions import Child, walk
 from adp.model import axes
 
-_EXACT = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "max": max, "min": min}
+_EXACT = {op: op.python for op in (ops.ADD, ops.SUB, ops.MUL, ops.MAX, ops.MIN)}
 
 
 def derivations(solver, *inputs, algebra=None, **parameters):
@@ -51,17 +51,17 @@ def exact_derivations(solver, *inputs):
     compiled = cache(problem.interpreter(objective).function)
 
     def exact(expr, rule, step, children):
-        if expr.op == "child":
-            return children[expr.value]
-        if expr.op == "if":
+        if isinstance(expr, Child):
+            return children[expr.number]
+        if expr.op is ops.IF:
             holds = compiled(expr.args[0], rule.variables)(step, ())
             return exact(expr.args[1 if holds else 2], rule, step, children)
-        has_child = any(node.op == "child" for node in walk(expr))
-        if expr.op not in _EXACT or not (has_child or expr.op in ("add", "sub")):
+        has_child = any(isinstance(node, Child) for node in walk(expr))
+        if expr.op not in _EXACT or not (has_child or expr.op in (ops.ADD, ops.SUB)):
             number = compiled(expr, rule.variables)(step, ())
             return (number, 0) if math.isinf(number) else (Fraction(number), abs(Fraction(number)))
         (a, size_a), (b, size_b) = (exact(each, rule, step, children) for each in expr.args)
-        return _EXACT[expr.op](a, b), size_a * size_b if expr.op == "mul" else size_a + size_b
+        return _EXACT[expr.op](a, b), size_a * size_b if expr.op is ops.MUL else size_a + size_b
 
     def folded(steps):
         stack = []

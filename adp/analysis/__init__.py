@@ -6,7 +6,8 @@ from adp.analysis.order import evaluation_order
 from adp.analysis.resolution.algebras import resolve_algebras
 from adp.analysis.resolution.declarations import global_scope
 from adp.analysis.resolution.rules import resolve_grammar
-from adp.ir.expressions import walk
+from adp.ir import operations as ops
+from adp.ir.expressions import Shown, nodes, walk
 from adp.ir.recurrence import Recurrence, Track
 from adp.language.syntax import Module
 
@@ -36,5 +37,5 @@ def analyse(module: Module, alphabet: str | None = None) -> Recurrence:
 def _tracks_under_ord(recurrence: Recurrence) -> set[str]:
     """The tracks whose case is ignored, and whose letters `ord` may be given."""
     expressions = recurrence.expressions(*recurrence.algebras.values())
-    calls = (node for expr in expressions for node in walk(expr) if node.op == "ord")
-    return {node.args[0].value for call in calls for node in walk(call) if node.op == "shown"}
+    calls = (node for expr in expressions for node in walk(expr) if node.op is ops.ORD)
+    return {node.letters.name for call in calls for node in nodes(call, Shown)}

@@ -4,20 +4,24 @@ Such an algebra is a semiring in disguise, which ensembles and most fast schedul
 """
 
 from collections.abc import Iterator
-from functools import lru_cache, reduce
+from functools import lru_cache
 
-from adp.ir.expressions import FLOAT, INT, Expr, add, choose, const, mentions, negate
+from adp.ir import operations as ops
+from adp.ir.builders import choose, negate, total
+from adp.ir.expressions import FLOAT, INT, Child, Const, Expr, mentions
 from adp.ir.recurrence import Algebra, Recurrence
 
 
 def addends(expr: Expr) -> Iterator[Expr]:
     """The parts of a sum, each with its sign."""
-    if expr.op in ("add", "sub"):
+    if expr.op in (ops.ADD, ops.SUB):
         yield from addends(expr.args[0])
-        yield from addends(expr.args[1]) if expr.op == "add" else map(negate, addends(expr.args[1]))
-    elif expr.op == "neg" and expr.args[0].op in ("add", "sub", "neg"):
+        yield from (
+            addends(expr.args[1]) if expr.op is ops.ADD else map(negate, addends(expr.args[1]))
+        )
+    elif expr.op is ops.NEG and expr.args[0].op in (ops.ADD, ops.SUB, ops.NEG):
         yield from map(negate, addends(expr.args[0]))
-    elif not (expr.op == "const" and expr.value == 0):
+    elif not (isinstance(expr, Const) and expr.value == 0):
         yield expr
 
 
@@ -47,20 +51,20 @@ def split_sum(value: Expr) -> tuple[list[int], Expr] | None:
     children: list[int] = []
     rest = []
     for part in addends(value):
-        if part.op == "child":
-            children.append(part.value)
-        elif not mentions(part, "child"):
+        if isinstance(part, Child):
+            children.append(part.number)
+        elif not mentions(part, Child):
             rest.append(part)
-        elif part.op in ("if", "min", "max"):
+        elif part.op in (ops.IF, ops.MIN, ops.MAX):
             *test, left, right = part.args
             first, second = split_sum(left), split_sum(right)
             if not first or not second or first[0] != second[0]:
                 return None
-            if test and mentions(test[0], "child"):
+            if test and mentions(test[0], Child):
                 return None
             children += first[0]
             cases = (first[1], second[1])
             rest.append(choose(test[0], *cases) if test else part.with_args(cases))
         else:
             return None
-    return sorted(children), reduce(add, rest, const(0.0 if value.type == FLOAT else 0))
+    return sorted(children), total(rest, value.type)

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from adp.errors import InputError
-from adp.ir.expressions import INT, ZERO, Expr, add, compare, extent, subtract, var
+from adp.ir import operations as ops
+from adp.ir.builders import add, subtract
+from adp.ir.expressions import INT, ZERO, Extent, Param, Var
 from adp.ir.recurrence import Parameter, Recurrence, Rule
 
 BAND = "band.width"
@@ -21,15 +23,15 @@ def banded(recurrence: Recurrence) -> Recurrence:
     if len(recurrence.tracks) != 2 or all(end is None for end in moving):
         raise InputError("a band needs a linear grammar with two tracks")
     first, second = (track.name for track in recurrence.tracks)
-    surplus, width = subtract(extent(second), extent(first)), Expr("param", INT, value=BAND)
-    lowest = subtract(Expr("min", INT, (ZERO, surplus)), width)
-    highest = add(Expr("max", INT, (ZERO, surplus)), width)
+    surplus, width = subtract(Extent(second), Extent(first)), Param(BAND, INT)
+    lowest = subtract(ops.MIN(ZERO, surplus), width)
+    highest = add(ops.MAX(ZERO, surplus), width)
 
     def guarded(rule: Rule, end: int | None) -> Rule:
         if end is None:
             return rule
-        i, j = var(rule.cuts[first][end]), var(rule.cuts[second][end])
-        inside = (compare("ge", j, add(i, lowest)), compare("le", j, add(i, highest)))
+        i, j = Var(rule.cuts[first][end]), Var(rule.cuts[second][end])
+        inside = (ops.GE(j, add(i, lowest)), ops.LE(j, add(i, highest)))
         return replace(rule, guards=(*inside, *rule.guards))
 
     return replace(

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from adp.ir.expressions import Expr, variables, walk
+from adp.ir.expressions import Element, Expr, Extent, Param, variables, walk
 from adp.ir.recurrence import Nonterminal, Range, Recurrence, Rule, Span
 
 
@@ -57,9 +57,9 @@ def _free_ends(span: Span) -> int:
 def _sizes(bound: Expr) -> list[str]:
     """What a bound grows with: lengths and parameters, or else the numbers that it reads."""
     nodes = list(walk(bound))
-    scalars = [node.value for node in nodes if node.op == "param"]
-    lengths = [f"|{node.value[0]}|" for node in nodes if node.op == "extent"]
-    return scalars + lengths or [node.value for node in nodes if node.op == "element"]
+    scalars = [node.name for node in nodes if isinstance(node, Param)]
+    lengths = [f"|{node.name}|" for node in nodes if isinstance(node, Extent)]
+    return scalars + lengths or [node.name for node in nodes if isinstance(node, Element)]
 
 
 def _range_factors(ranges: Iterable[Range], outer: Iterable[Range]) -> list[str]:

@@ -6,7 +6,23 @@ each parameter or literal times the scale, and `1*` for the scale itself.
 
 from dataclasses import replace
 
-from adp.ir.expressions import FLOAT, INT, ZERO, Expr, inputs_of, is_zero, mentions
+from adp.ir import operations as ops
+from adp.ir.expressions import (
+    FLOAT,
+    INT,
+    ZERO,
+    Child,
+    Const,
+    Element,
+    Expr,
+    Final,
+    Lookup,
+    Param,
+    Reduce,
+    inputs_of,
+    is_zero,
+    mentions,
+)
 from adp.ir.recurrence import Algebra, Recurrence
 
 SCALE = "1*"
@@ -37,17 +53,25 @@ def scaled_names(algebra: Algebra) -> list[str]:
 
 def _scaled(expr: Expr, tracks: set[str]) -> Expr:
     op, args = expr.op, expr.args
-    if op == "const":
-        return ZERO if is_zero(expr) else Expr("param", INT, value=f"{expr.value!r}*")
-    if op in ("param", "element", "lookup") and expr.value not in tracks:
+    if isinstance(expr, Const):
+        return ZERO if is_zero(expr) else Param(f"{expr.value!r}*", INT)
+    if isinstance(expr, Param | Element | Lookup) and expr.name not in tracks:
         indexes = [_inside(arg, tracks) for arg in args]
-        return Expr(op, INT, indexes, f"{expr.value}*", expr.location)
-    if op == "float":
-        return Expr("mul", INT, (_inside(args[0], tracks), Expr("param", INT, value=SCALE)))
-    if op in ("child", "final", "add", "sub", "neg", "abs", "min", "max", "if", "over"):
+        return expr.renamed(f"{expr.name}*").with_args(indexes, INT)
+    if op is ops.TO_FLOAT:
+        return ops.MUL(_inside(args[0], tracks), Param(SCALE, INT))
+    if isinstance(expr, Child | Final | Reduce) or op in (
+        ops.ADD,
+        ops.SUB,
+        ops.NEG,
+        ops.ABS,
+        ops.MIN,
+        ops.MAX,
+        ops.IF,
+    ):
         parts = [_scaled(a, tracks) if a.type == FLOAT else _inside(a, tracks) for a in args]
         return expr.with_args(parts, INT)
-    if op == "mul":
+    if op is ops.MUL:
         for factor, other in (args, args[::-1]):
             if whole := _as_whole(factor):
                 return expr.with_args((_inside(whole, tracks), _scaled(other, tracks)), INT)
@@ -56,19 +80,19 @@ def _scaled(expr: Expr, tracks: set[str]) -> Expr:
 
 def _as_whole(expr: Expr) -> Expr | None:
     """The same number as an int, if it is whole whatever the parameters are."""
-    if expr.op == "const" and expr.value.is_integer() and abs(expr.value) < 1 << 53:
-        return Expr("const", INT, value=int(expr.value))
-    if expr.op in ("if", "add", "sub", "mul", "neg", "abs", "min", "max"):
+    if isinstance(expr, Const) and expr.value.is_integer() and abs(expr.value) < 1 << 53:
+        return Const(int(expr.value))
+    if expr.op in (ops.IF, ops.ADD, ops.SUB, ops.MUL, ops.NEG, ops.ABS, ops.MIN, ops.MAX):
         parts = [_as_whole(each) if each.type == FLOAT else each for each in expr.args]
         return expr.with_args(filter(None, parts), INT) if all(parts) else None
-    return expr.args[0] if expr.op == "float" else None
+    return expr.args[0] if expr.op is ops.TO_FLOAT else None
 
 
 def _inside(expr: Expr, tracks: set[str]) -> Expr:
     """An expression that is no amount itself, but may compare amounts."""
-    if not mentions(expr, "child", "final"):
+    if not mentions(expr, Child, Final):
         return expr
-    if expr.op in ("eq", "ne", "lt", "le", "gt", "ge") and expr.args[0].type == FLOAT:
+    if expr.op in (ops.EQ, ops.NE, ops.LT, ops.LE, ops.GT, ops.GE) and expr.args[0].type == FLOAT:
         return expr.with_args(_scaled(arg, tracks) for arg in expr.args)
     if expr.type == FLOAT:
         raise _NotLinear

@@ -3,36 +3,36 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from adp.analysis.resolution import type_rules
 from adp.errors import EvaluationError
+from adp.ir import operations as ops
+from adp.ir.builders import choose, convert, member
 from adp.ir.expressions import (
     BOOL,
     FLOAT,
-    INT,
+    Const,
     Expr,
-    choose,
-    compare,
-    const,
+    Member,
+    Read,
+    Reduce,
+    Var,
     inputs_of,
-    negate,
+    rewrite,
     substitute,
-    var,
     variables,
 )
 from adp.ir.recurrence import Range
 
-_ZERO, _HALF, _ONE = const(0.0), const(0.5), const(1.0)
-_STEPWISE = ("floordiv", "int", "round", "len", "extent")
+_ZERO: Expr = Const(0.0)
+_ONE: Expr = Const(1.0)
 
 
 class Partial(NamedTuple):
     """The derivative by the number that `source` reads gains `amount`, wherever `path` is taken.
 
-    `source` is a `param`, an `element` or a `lookup`. `path` holds the conditions and the loops
-    that stand around it, outermost first.
+    `path` holds the conditions and the loops that stand around the source, outermost first.
     """
 
-    source: Expr
+    source: Read
     amount: Expr
     path: tuple[Expr | Range, ...] = ()
 
@@ -42,29 +42,28 @@ def partials(weight: Expr, parameters: Collection[str]) -> list[Partial]:
 
     def descend(expr: Expr, amount: Expr, path: tuple[Expr | Range, ...]) -> Iterator[Partial]:
         op, args = expr.op, expr.args
-        if (
-            expr.type == BOOL
-            or op in _STEPWISE
-            or not any(n in parameters for n in inputs_of(expr))
-        ):
+        if expr.type == BOOL or not any(name in parameters for name in inputs_of(expr)):
             return
-        if op in ("param", "element", "lookup"):
-            if expr.value in parameters:
-                yield Partial(expr, amount, path)
-        elif op == "if":
+        if isinstance(expr, Read):
+            yield from [Partial(expr, amount, path)] * (expr.name in parameters)
+        elif op is ops.IF:
             yield from descend(args[1], amount, (*path, args[0]))
-            yield from descend(args[2], amount, (*path, Expr("not", BOOL, args[:1])))
-        elif op == "member":
-            yield from descend(_member(args[0], expr.value), amount, path)
-        elif op == "over":
-            loop = Range(expr.value[1], *args[1:])
-            if expr.value[0] == "sum":
-                yield from descend(args[0], amount, (*path, loop))
-            else:
-                yield from descend(substitute(args[0], {loop.name: _winner(expr)}), amount, path)
-        else:
-            for arg, slope in zip(args, _slopes(expr), strict=True):
-                yield from descend(arg, _times(amount, slope), path)
+            yield from descend(args[2], amount, (*path, ops.NOT(args[0])))
+        elif isinstance(expr, Member):
+            yield from descend(_member(args[0], expr.position), amount, path)
+        elif isinstance(expr, Reduce) and expr.function == "sum":
+            yield from descend(args[0], amount, (*path, Range(expr.variable, *args[1:])))
+        elif isinstance(expr, Reduce):
+            yield from descend(substitute(args[0], {expr.variable: _winner(expr)}), amount, path)
+        elif op is ops.GETITEM:
+            where = expr.location.describe if expr.location else str
+            raise EvaluationError(
+                where("the gradient cannot follow a parameter through this index")
+            )
+        elif op is not None and op.slopes:
+            slopes = op.slopes(*(convert(each, FLOAT) for each in (expr, *args)))
+            for arg, slope in zip(args, slopes, strict=True):
+                yield from descend(arg, _times(amount, _located(slope, expr)), path)
 
     return list(descend(weight, _ONE, ()))
 
@@ -78,61 +77,35 @@ def summed(partial: Partial) -> Expr | None:
         elif part.name in variables(partial.source):
             return None
         else:
-            amount = Expr("over", FLOAT, (amount, part.low, part.high), ("sum", part.name))
+            amount = Reduce("sum", part.name, amount, part.low, part.high)
     return amount
 
 
-def _slopes(expr: Expr) -> list[Expr]:
-    """The derivative of an operation by each of its operands."""
+def _located(slope: Expr, origin: Expr) -> Expr:
+    """A fault in a slope points at the operation that it is the slope of."""
 
-    def apply(op: str, *operands: Expr) -> Expr:
-        return Expr(op, FLOAT, operands, None, expr.location)
+    def placed(node: Expr) -> Expr:
+        is_new = node.op is not None and node.location is None and node.op.fails
+        return node.op(*node.args, at=origin.location) if node.op and is_new else node
 
-    def unless_zero(tested: Expr, slope: Expr) -> Expr:
-        return choose(compare("eq", tested, _ZERO), _ZERO, slope)
-
-    if expr.op == "getitem":
-        where = expr.location.describe if expr.location else str
-        raise EvaluationError(where("the gradient cannot follow a parameter through this index"))
-    whole, a, b = (type_rules.convert(each, FLOAT) for each in (expr, expr.args[0], expr.args[-1]))
-    lowered = _times(b, apply("pow", a, apply("sub", b, _ONE)))
-    return {
-        "float": [_ONE],
-        "neg": [negate(_ONE)],
-        "add": [_ONE, _ONE],
-        "sub": [_ONE, negate(_ONE)],
-        "mul": [b, a],
-        "truediv": [apply("truediv", _ONE, b), negate(apply("truediv", whole, b))],
-        "mod": [_ONE, negate(apply("floordiv", a, b))],
-        "pow": [unless_zero(b, lowered), unless_zero(a, _times(whole, apply("log", a)))],
-        "exp": [whole],
-        "log": [apply("truediv", _ONE, a)],
-        "sqrt": [apply("truediv", _HALF, whole)],
-        "abs": [apply("sub", _share(a, _ZERO), _share(_ZERO, a))],
-        "max": [_share(a, b), _share(b, a)],
-        "min": [_share(b, a), _share(a, b)],
-    }[expr.op]
-
-
-def _share(a: Expr, b: Expr) -> Expr:
-    return choose(compare("gt", a, b), _ONE, choose(compare("eq", a, b), _HALF, _ZERO))
+    return rewrite(slope, placed)
 
 
 def _times(a: Expr, b: Expr) -> Expr:
-    return b if a == _ONE else a if b == _ONE else Expr("mul", FLOAT, (a, b))
+    return b if a == _ONE else a if b == _ONE else ops.MUL(a, b)
 
 
 def _member(whole: Expr, position: int) -> Expr:
-    if whole.op == "member":
-        whole = _member(whole.args[0], whole.value)
-    if whole.op == "if":
+    if isinstance(whole, Member):
+        whole = _member(whole.args[0], whole.position)
+    if whole.op is ops.IF:
         return choose(whole.args[0], *(_member(case, position) for case in whole.args[1:]))
-    return type_rules.member(whole, position)
+    return member(whole, position)
 
 
-def _winner(extreme: Expr) -> Expr:
+def _winner(extreme: Reduce) -> Expr:
     """The first value of a loop's variable at which its `min` or `max` is reached."""
-    (body, low, high), name = extreme.args, extreme.value[1]
-    place = var(f"{name}.winner")
-    reached = choose(compare("eq", substitute(body, {name: place}), extreme), place, high)
-    return Expr("over", INT, (reached, low, high), ("min", place.value), extreme.location)
+    (body, low, high), name = extreme.args, extreme.variable
+    place = Var(f"{name}.winner")
+    reached = choose(ops.EQ(substitute(body, {name: place}), extreme), place, high)
+    return Reduce("min", place.name, reached, low, high, extreme.location)

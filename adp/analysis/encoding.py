@@ -4,13 +4,13 @@ A letter's code is its code point. So is that of a token that is a single charac
 are numbered past the end of Unicode, beginning with those that the grammar spells out.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from adp.analysis.resolution import type_rules
+from adp.ir import operations as ops
+from adp.ir.builders import add, all_of, any_of, choose, select, subtract
 from adp.ir.expressions import (
-    BOOL,
     FALSE,
     INT,
     NUMERIC,
@@ -18,17 +18,18 @@ from adp.ir.expressions import (
     TEXT,
     TOKEN,
     ZERO,
+    Const,
+    Element,
     Expr,
-    add,
-    all_of,
-    any_of,
-    choose,
-    compare,
-    const,
-    extent,
+    Extent,
+    Fold,
+    Lookup,
+    Member,
+    Reduce,
+    Region,
+    Shown,
+    Var,
     substitute,
-    subtract,
-    var,
     walk,
 )
 from adp.ir.linear import linear
@@ -63,16 +64,16 @@ def token_literals(recurrence: Recurrence) -> list[Hashable]:
         literal
         for expr in recurrence.expressions(*recurrence.algebras.values())
         for node in walk(expr)
-        if node.op in ("eq", "ne")
+        if node.op in (ops.EQ, ops.NE)
         for side in node.args
         for literal in _constant_cases(side)
     ]
 
 
 def _constant_cases(expr: Expr) -> Iterator[Hashable]:
-    if expr.op == "const":
+    if isinstance(expr, Const):
         yield expr.value
-    for case in expr.args[1:] if expr.op == "if" else ():
+    for case in expr.args[1:] if expr.op is ops.IF else ():
         yield from _constant_cases(case)
 
 
@@ -91,7 +92,7 @@ class Encoder:
         self._tokens = tokens
         self._loops = 0
         self._ends = {
-            argument.cuts[track][1]: add(var(argument.cuts[track][0]), const(size.low))
+            argument.cuts[track][1]: add(Var(argument.cuts[track][0]), Const(size.low))
             for argument in (rule.arguments if rule else ())
             for track, size in argument.sizes.items()
             if size.fixed
@@ -99,42 +100,42 @@ class Encoder:
 
     def number(self, expr: Expr) -> Expr:
         """A number or a truth value, with no text left inside it."""
-        if expr.type not in NUMERIC or expr.op in ("member", "getitem"):
+        if expr.type not in NUMERIC or (isinstance(expr, Member) or expr.op is ops.GETITEM):
             raise NotCompilable(f"it computes with {expr.op!r} on text or tuples")
         if all(arg.type in NUMERIC for arg in expr.args):
             return expr.with_args(map(self.number, expr.args))
-        if expr.op == "lookup":
+        if isinstance(expr, Lookup):
             return self._lookup(expr)
-        if expr.op == "ord":
+        if expr.op is ops.ORD:
             return self._symbol(expr.args[0])
-        if expr.op == "len":
+        if expr.op is ops.LEN:
             return self._word(expr.args[0]).length
-        if expr.op == "contains":
+        if expr.op is ops.CONTAINS:
             return self._contains(*map(self._word, expr.args))
-        if expr.op in ("eq", "ne"):
+        if expr.op in (ops.EQ, ops.NE):
             same = self._same(*expr.args)
-            return same if expr.op == "eq" else Expr("not", BOOL, (same,))
-        if expr.op in ("lt", "le", "gt", "ge") and expr.args[0].type == TEXT:
+            return same if expr.op is ops.EQ else ops.NOT(same)
+        if expr.op in (ops.LT, ops.LE, ops.GT, ops.GE) and expr.args[0].type == TEXT:
             return self._ordered(expr, *map(self._word, expr.args))
         raise NotCompilable(f"it computes with {expr.op!r} on text or tuples")
 
-    def _lookup(self, expr: Expr) -> Expr:
+    def _lookup(self, expr: Lookup) -> Expr:
         """`name.rows` maps a code to its row in the matrix, and its last entry all later codes."""
-        rows = f"{expr.value.removesuffix('*')}.rows"
-        last = subtract(extent(rows), ONE)
+        rows = f"{expr.name.removesuffix('*')}.rows"
+        last = subtract(Extent(rows), ONE)
         indexes = []
         for symbol in expr.args:
-            row = Expr("element", INT, (Expr("min", INT, (self._symbol(symbol), last)),), rows)
-            indexes.append(Expr("checked", INT, (row, extent(expr.value)), None, expr.location))
-        return Expr("element", expr.type, indexes, expr.value)
+            row = Element(rows, INT, (ops.MIN(self._symbol(symbol), last),))
+            indexes.append(ops.CHECKED(row, Extent(expr.name), at=expr.location))
+        return Element(expr.name, expr.type, indexes)
 
     def _symbol(self, expr: Expr) -> Expr:
-        if expr.op == "if":
+        if expr.op is ops.IF:
             return choose(self.number(expr.args[0]), *map(self._symbol, expr.args[1:]))
-        if expr.op == "const" and (expr.type != TEXT or len(expr.value) != 1):
-            return const(self._tokens.code(expr.value))
-        if expr.op == "element" and expr.type in (TEXT, TOKEN):
-            return self._letter(expr.value, self.number(expr.args[0]), "T")
+        if isinstance(expr, Const) and (expr.type != TEXT or len(expr.value) != 1):
+            return Const(self._tokens.code(expr.value))
+        if isinstance(expr, Element) and expr.type in (TEXT, TOKEN):
+            return self._letter(expr.name, self.number(expr.args[0]), "T")
         word = self._word(expr)
         if self._known(word.length) != 1:
             raise NotCompilable("it uses a text of several letters as one symbol")
@@ -142,20 +143,20 @@ class Encoder:
 
     def _letter(self, track: str, position: Expr, u_as: str) -> Expr:
         """The code at a position. `u_as` is the letter that stands for a U that equals T."""
-        code = Expr("element", INT, (position,), track)
+        code = Element(track, INT, (position,))
         if track not in self._keeping_u:
             return code
-        return choose(compare("eq", code, const(ord(alphabets.KEPT_U))), const(ord(u_as)), code)
+        return choose(ops.EQ(code, _code_of(alphabets.KEPT_U)), _code_of(u_as), code)
 
     def _same(self, left: Expr, right: Expr) -> Expr:
         if TOKEN in (left.type, right.type):
-            return compare("eq", self._symbol(left), self._symbol(right))
+            return ops.EQ(self._symbol(left), self._symbol(right))
         first, second = self._word(left), self._word(right)
         sizes = self._known(first.length), self._known(second.length)
         if None not in sizes:
             return self._agree(first, second, ZERO) if sizes[0] == sizes[1] else FALSE
         shorter, longer = (first, second) if sizes[0] is not None else (second, first)
-        equally_long = compare("eq", first.length, second.length)
+        equally_long = ops.EQ(first.length, second.length)
         return all_of([equally_long, self._agree(shorter, longer, ZERO)])
 
     def _ordered(self, expr: Expr, left: _Word, right: _Word) -> Expr:
@@ -163,11 +164,11 @@ class Encoder:
         first, second = self._known(left.length), self._known(right.length)
         if first is None or second is None or min(first, second) > _LONGEST_UNROLLED:
             raise NotCompilable("it orders texts whose lengths are not fixed")
-        pairs = [(left.at(const(k)), right.at(const(k))) for k in range(min(first, second))]
-        pairs += [(const(first), const(second))] * (first != second or not pairs)
+        pairs = [(left.at(Const(k)), right.at(Const(k))) for k in range(min(first, second))]
+        pairs += [(Const(first), Const(second))] * (first != second or not pairs)
         result = expr.with_args(pairs.pop())
         for pair in reversed(pairs):
-            result = choose(compare("eq", *pair), result, expr.with_args(pair))
+            result = choose(ops.EQ(*pair), result, expr.with_args(pair))
         return result
 
     def _contains(self, whole: _Word, part: _Word) -> Expr:
@@ -176,7 +177,7 @@ class Encoder:
 
     def _agree(self, part: _Word, whole: _Word, offset: Expr) -> Expr:
         def same_at(position: Expr) -> Expr:
-            return compare("eq", part.at(position), whole.at(_tidy(add(offset, position))))
+            return ops.EQ(part.at(position), whole.at(_tidy(add(offset, position))))
 
         return self._quantify("min", part.length, same_at)
 
@@ -184,13 +185,13 @@ class Encoder:
         """Whether a test holds at all (`min`) or at any (`max`) of the first `count` positions."""
         known = self._known(count)
         if known is not None and known <= _LONGEST_UNROLLED:
-            return (all_of if function == "min" else any_of)(test(const(k)) for k in range(known))
+            return (all_of if function == "min" else any_of)(test(Const(k)) for k in range(known))
         self._loops += 1
         name = f"k.letter{self._loops}"
-        held = test(var(name))
+        held = test(Var(name))
         noted = choose(held, ZERO, ONE) if function == "min" else choose(held, ONE, ZERO)
-        found = Expr("over", INT, (noted, ZERO, subtract(count, ONE)), ("sum", name))
-        return compare("eq" if function == "min" else "ne", found, ZERO)
+        found = Reduce("sum", name, noted, ZERO, subtract(count, ONE))
+        return (ops.EQ if function == "min" else ops.NE)(found, ZERO)
 
     def _known(self, length: Expr) -> int | None:
         for _ in self._ends:
@@ -199,35 +200,33 @@ class Encoder:
         return None if form.atoms else form.constant
 
     def _word(self, expr: Expr) -> _Word:
-        expr, u_as = (expr.args[0], "U") if expr.op == "shown" else (expr, "T")
+        expr, u_as = (expr.args[0], "U") if isinstance(expr, Shown) else (expr, "T")
         op, args = expr.op, expr.args
-        if op == "const":
-            codes = [const(ord(letter)) for letter in expr.value] or [ZERO]
-            return _Word(const(len(expr.value)), lambda position: _pick(codes, position))
-        if op == "element" and expr.type == TEXT:
-            return _Word(ONE, lambda _: self._letter(expr.value, self.number(args[0]), u_as))
-        if op == "chr":
-            code = Expr(
-                "checked", INT, (self.number(args[0]), const(_FIRST_TOKEN)), None, expr.location
-            )
+        if isinstance(expr, Const):
+            codes = [_code_of(letter) for letter in expr.value] or [ZERO]
+            return _Word(Const(len(expr.value)), lambda position: _pick(codes, position))
+        if isinstance(expr, Element) and expr.type == TEXT:
+            track = expr.name
+            return _Word(ONE, lambda _: self._letter(track, self.number(args[0]), u_as))
+        if op is ops.CHR:
+            code = ops.CHECKED(self.number(args[0]), Const(_FIRST_TOKEN), at=expr.location)
             return _Word(ONE, lambda _: code)
-        if op == "region" and expr.type != "float[]":
+        if isinstance(expr, Region) and expr.type != "float[]":
+            name = expr.name
             start, end = map(self.number, args)
-            return _Word(
-                subtract(end, start), lambda k: self._letter(expr.value, add(start, k), u_as)
-            )
-        if op == "concat":
+            return _Word(subtract(end, start), lambda k: self._letter(name, add(start, k), u_as))
+        if op is ops.CONCAT:
             return reduce(self._joined, map(self._word, args))
-        if op == "if":
+        if op is ops.IF:
             test, (then, otherwise) = self.number(args[0]), map(self._word, args[1:])
             same = then.length == otherwise.length
             length = then.length if same else choose(test, then.length, otherwise.length)
             return _Word(length, lambda k: choose(test, then.at(k), otherwise.at(k)))
-        if op in ("getitem", "slice"):
+        if op in (ops.GETITEM, ops.SLICE):
             whole, start = self._word(args[0]), self.number(args[1])
-            length = ONE if op == "getitem" else subtract(self.number(args[2]), start)
+            length = ONE if op is ops.GETITEM else subtract(self.number(args[2]), start)
             return _Word(length, lambda k: whole.at(add(start, k)))
-        if op == "fold":
+        if isinstance(expr, Fold):
             raise NotCompilable("it compares exact text with letters whose case is ignored")
         raise NotCompilable(f"it builds text with {op!r} in a guard or a score")
 
@@ -235,23 +234,27 @@ class Encoder:
         known = self._known(left.length)
 
         def at(position: Expr) -> Expr:
-            if known is not None and position.op == "const":
+            if known is not None and isinstance(position, Const):
                 return (
                     left.at(position)
                     if position.value < known
-                    else right.at(const(position.value - known))
+                    else right.at(Const(position.value - known))
                 )
             beyond = right.at(subtract(position, left.length))
-            return choose(compare("lt", position, left.length), left.at(position), beyond)
+            return choose(ops.LT(position, left.length), left.at(position), beyond)
 
         return _Word(add(left.length, right.length), at)
+
+
+def _code_of(letter: str) -> Expr:
+    return Const(ord(letter), is_letter=True)
 
 
 def _tidy(position: Expr) -> Expr:
     return linear(position).expr()
 
 
-def _pick(codes: list[Expr], position: Expr) -> Expr:
-    if position.op == "const":
+def _pick(codes: Sequence[Expr], position: Expr) -> Expr:
+    if isinstance(position, Const):
         return codes[min(position.value, len(codes) - 1)]
-    return type_rules.select(codes, position)
+    return select(codes, position)

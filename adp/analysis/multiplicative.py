@@ -2,30 +2,30 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from adp.analysis import additive
-from adp.analysis.resolution import type_rules
+from adp.ir import builders
+from adp.ir import operations as ops
+from adp.ir.builders import add, choose, convert, product, subtract, total
 from adp.ir.expressions import (
     FLOAT,
     INT,
     TRUE,
+    Child,
+    Const,
     Expr,
-    add,
-    choose,
-    compare,
-    const,
+    Final,
     is_zero,
     mentions,
     rewrite,
-    subtract,
 )
 from adp.ir.recurrence import Algebra, Recurrence
 
 # Under `max` and `min` a product of zero is still a candidate, so its logarithm must be finite.
 LOG_OF_ZERO = -1e100
 
-_ZERO, _ONE = const(0.0), const(1.0)
+_ZERO, _ONE = Const(0.0), Const(1.0)
 
 # The children that a value multiplies, and its other factors.
 _Split = tuple[list[int], list[Expr]]
@@ -54,30 +54,26 @@ def is_product(algebra: Algebra, recurrence: Recurrence) -> bool:
 
 def _split(value: Expr) -> _Split | None:
     op, args = value.op, value.args
-    if op == "child":
-        return [value.value], []
-    if op != "mul" and not mentions(value, "child"):
-        return [], [type_rules.convert(value, FLOAT)] * (value.op != "const" or value.value != 1)
-    if op == "truediv" and not mentions(args[1], "child"):
-        op, args = "mul", (args[0], value.with_args((_ONE, args[1])))
-    if op not in ("mul", "if", "add"):
+    if isinstance(value, Child):
+        return [value.number], []
+    if op is not ops.MUL and not mentions(value, Child):
+        return [], [convert(value, FLOAT)] * (not isinstance(value, Const) or value.value != 1)
+    if op is ops.TRUEDIV and not mentions(args[1], Child):
+        op, args = ops.MUL, (args[0], value.with_args((_ONE, args[1])))
+    if op not in (ops.MUL, ops.IF, ops.ADD):
         return None
     left, right = _split(args[-2]), _split(args[-1])
     if not left or not right:
         return None
-    if op == "mul":
+    if op is ops.MUL:
         return left[0] + right[0], left[1] + right[1]
     # Zero is any product times zero.
     if sorted(left[0]) != sorted(right[0]) and not any(map(is_zero, args[-2:])):
         return None
-    children, cases = left[0] or right[0], (_product(left[1]), _product(right[1]))
-    if op == "add":
-        return children, [Expr("add", FLOAT, cases)]
-    return None if mentions(args[0], "child") else (children, [choose(args[0], *cases)])
-
-
-def _product(parts: list[Expr]) -> Expr:
-    return reduce(lambda a, b: Expr("mul", FLOAT, (a, b)), parts or [_ONE])
+    children, cases = left[0] or right[0], (product(left[1], FLOAT), product(right[1], FLOAT))
+    if op is ops.ADD:
+        return children, [ops.ADD(*cases)]
+    return None if mentions(args[0], Child) else (children, [choose(args[0], *cases)])
 
 
 @lru_cache(maxsize=256)
@@ -88,30 +84,30 @@ def in_logarithms(algebra: Algebra, recurrence: Recurrence) -> Algebra | None:
     """
     if (products := factors(algebra, recurrence)) is None:
         return None
-    zero = const(-math.inf if algebra.choice == "sum" else LOG_OF_ZERO)
+    zero = Const(-math.inf if algebra.choice == "sum" else LOG_OF_ZERO)
 
     def logarithm(factor: Expr) -> Expr:
         op, args = factor.op, factor.args
-        if op == "exp":
+        if op is ops.EXP:
             return args[0]
-        if op == "if":
+        if op is ops.IF:
             return choose(args[0], *map(logarithm, args[1:]))
-        if op in ("mul", "truediv"):
-            return (add if op == "mul" else subtract)(*map(logarithm, args))
-        plain = Expr("log", FLOAT, (factor,), None, factor.location)
-        plain = choose(compare("eq", factor, _ZERO), zero, plain)
-        if op != "pow":
+        if op in (ops.MUL, ops.TRUEDIV):
+            return (add if op is ops.MUL else subtract)(*map(logarithm, args))
+        plain = ops.LOG(factor, at=factor.location)
+        plain = choose(ops.EQ(factor, _ZERO), zero, plain)
+        if op is not ops.POW:
             return plain
-        scaled = Expr("mul", FLOAT, (args[1], Expr("log", FLOAT, args[:1])))
-        return choose(compare("gt", args[0], _ZERO), scaled, plain)
+        scaled = ops.MUL(args[1], ops.LOG(*args[:1]))
+        return choose(ops.GT(args[0], _ZERO), scaled, plain)
 
     def undone(node: Expr) -> Expr:
-        return Expr("exp", FLOAT, (node,)) if node.op in ("child", "final") else node
+        return ops.EXP(node) if isinstance(node, Child | Final) else node
 
     values = []
     for rule, own in zip(recurrence.rules, products, strict=True):
-        children = [Expr("child", FLOAT, value=k) for k in range(len(rule.children))]
-        values.append(reduce(add, [*children, *map(logarithm, own)], _ZERO))
+        below = builders.children(len(rule.children), FLOAT)
+        values.append(total([*below, *map(logarithm, own)], FLOAT))
     has_conditions = algebra.choice != "sum" and algebra.type == FLOAT
     return replace(
         algebra,

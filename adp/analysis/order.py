@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from adp.analysis.resolution.rules import Grammar
-from adp.ir.expressions import Expr, substitute, var
+from adp.ir.expressions import Expr, Var, substitute
 from adp.ir.linear import Linear, difference, inequalities, linear
 from adp.ir.recurrence import Argument, Group, Rule
 
@@ -42,7 +42,7 @@ def _ruled_out(rule: Rule, child: Argument) -> bool:
     ends: dict[str, Expr] = {}
     for track, cuts in rule.cuts.items():
         first_end = cuts.index(child.cuts[track][1]) if track in child.sizes else len(cuts)
-        ends |= {cut: var(cuts[0 if k < first_end else -1]) for k, cut in enumerate(cuts)}
+        ends |= {cut: Var(cuts[0 if k < first_end else -1]) for k, cut in enumerate(cuts)}
     sums = (each for guard in rule.guards for each in inequalities(substitute(guard, ends)) or ())
     return any(not each.atoms and each.constant < 0 for each in sums)
 
@@ -73,7 +73,7 @@ def _order_by_index(
     descending: dict[int, bool] = {}
     standing: dict[int, dict[int, Rule]] = {k: {} for k in members}
     for rule, child in loops:
-        moves = [difference(child.indexes[k][1], var(rule.indexes[k])) for k in range(shared)]
+        moves = [difference(child.indexes[k][1], Var(rule.indexes[k])) for k in range(shared)]
         axis = next((k for k, move in enumerate(moves) if move != Linear({})), None)
         if axis is None:
             standing[rule.nonterminal][child.nonterminal] = rule
@@ -94,8 +94,8 @@ def _order_by_index(
 def _moves_up(move: Linear, rule: Rule) -> bool:
     """The likely direction of a change of index. The engines check it as they run."""
     for repeat in reversed(rule.repeats):
-        if slope := move.atoms.get(var(repeat.name)):
-            rest = move.plus(Linear({var(repeat.name): slope}), -1)
+        if slope := move.atoms.get(Var(repeat.name)):
+            rest = move.plus(Linear({Var(repeat.name): slope}), -1)
             ends = [rest.plus(linear(end), slope) for end in (repeat.low, repeat.high)]
             move = min(ends, key=lambda end: (len(end.atoms), -abs(end.constant)))
     return all(times > 0 for times in move.atoms.values()) if move.atoms else move.constant > 0

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adp.analysis.encoding import token_literals
-from adp.ir.expressions import TEXT, inputs_of, walk
+from adp.ir import operations as ops
+from adp.ir.expressions import TEXT, Const, inputs_of, walk
 from adp.ir.recurrence import Algebra, Parameter, Recurrence, Track
 from adp.model.program import Program
 from adp.sequences import alphabets
@@ -46,8 +47,15 @@ class Trials:
             if name in read and each.default is None and name not in program.parameters
             if name.isidentifier()
         ]
-        tests = [n for e in exprs for n in walk(e) if n.op in ("eq", "ne", "contains", "lt", "gt")]
-        texts = [a.value for test in tests for a in test.args if a.op == "const" and a.type == TEXT]
+        tests = [
+            n
+            for e in exprs
+            for n in walk(e)
+            if n.op in (ops.EQ, ops.NE, ops.CONTAINS, ops.LT, ops.GT)
+        ]
+        texts = [
+            a.value for test in tests for a in test.args if isinstance(a, Const) and a.type == TEXT
+        ]
         scored = [
             each.alphabet for each in program.parameters.values() if hasattr(each, "alphabet")
         ]

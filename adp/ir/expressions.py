@@ -1,141 +1,215 @@
 """Typed expressions: what guards, indexes and algebra functions become once names are resolved.
 
-| `op` | `args` | `value` |
-|---|---|---|
-| `const` | | the constant |
-| `param`, `var` | | a scalar parameter; a position or an index |
-| `child` | | which of the rule's nonterminal arguments |
-| `final` | | (the score of the whole solution) |
-| `extent` | | a track or an array, and an axis |
-| `checked` | index, extent | (the index, or an error when it is out of range) |
-| `element` | indexes | a track or an array; letters come in the form that comparisons see |
-| `region` | start, end | a track |
-| `shown` | an `element` or a `region` | (the same letters as the user wrote them) |
-| `lookup` | two symbols | a matrix |
-| `over` | body, low, high | `sum`, `min` or `max`, and the variable |
-| `fold` | text | the alphabet whose case and T/U rules apply |
-
-The other operations are named as in Python's `operator` and `math` modules.
+An operator or a function is a `Call` of an entry in `adp.ir.operations`. The other nodes read a
+value, or bind a variable.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import lru_cache
+from operator import is_
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
 from adp.language.diagnostics import Location
+
+if TYPE_CHECKING:
+    from adp.ir.operations import Operation
 
 # A tuple's type is the tuple of its members' types. A region of numbers or tokens is "int[]".
 Type: TypeAlias = str | tuple["Type", ...]
 INT, FLOAT, BOOL, TEXT, TOKEN = "int", "float", "bool", "text", "token"
 NUMERIC = (BOOL, INT, FLOAT)
 
+_Node = TypeVar("_Node", bound="Expr")
+
 
 class Expr:
-    """An immutable node. Equality ignores `location`, which only serves messages."""
+    """An immutable node. A subclass passes its own attributes as `fields`.
 
-    __slots__ = ("_hash", "args", "depth", "location", "op", "size", "type", "value")
+    Equality ignores `location`, which serves messages, and `helper`, which names the helper of the
+    grammar file whose body this is.
+    """
+
+    op: Operation | None = None
+    helper = ""
 
     def __init__(
         self,
-        op: str,
         type: Type,
         args: Iterable[Expr] = (),
-        value: Any = None,
         location: Location | None = None,
+        fields: tuple[Hashable, ...] = (),
     ) -> None:
-        self.op, self.type, self.value, self.location = op, type, value, location
-        self.args = tuple(args)
-        self.size: int = 1 + sum(arg.size for arg in self.args)
-        self.depth: int = 1 + max((arg.depth for arg in self.args), default=0)
-        self._hash = hash((op, type, self.args, value))
+        self.location, self.fields = location, fields
+        self._complete(type, tuple(args))
+
+    def _complete(self, type: Type, args: tuple[Expr, ...]) -> None:
+        self.type, self.args = type, args
+        self.size: int = 1 + sum([arg.size for arg in args])
+        self.depth: int = 1 + max([arg.depth for arg in args], default=0)
+        self._hash = hash((self.label, type, args, self.fields))
+
+    @property
+    def label(self) -> str:
+        """What kind of node this is, for display."""
+        return self.op.name if self.op else type(self).__name__.lower()
 
     def __hash__(self) -> int:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
-            isinstance(other, Expr)
+            type(other) is type(self)
             and self._hash == other._hash
-            and (self.op, self.type, self.value) == (other.op, other.type, other.value)
+            and (self.op, self.type, self.fields) == (other.op, other.type, other.fields)
             and self.args == other.args
         )
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Expr, (self.op, self.type, self.args, self.value, self.location)
-
     def __repr__(self) -> str:
-        parts = [] if self.value is None else [repr(self.value)]
-        return f"{self.op}({', '.join([*parts, *map(repr, self.args)])})"
+        return f"{self.label}({', '.join(map(repr, (*self.fields, *self.args)))})"
 
-    def with_args(self, args: Iterable[Expr], type: Type | None = None) -> Expr:
-        return Expr(self.op, type or self.type, args, self.value, self.location)
+    def with_args(self, args: Iterable[Expr], type: Type | None = None) -> Self:
+        copy = object.__new__(self.__class__)
+        vars(copy).update(vars(self))
+        copy._complete(type or self.type, tuple(args))
+        return copy
 
-
-def const(value: bool | int | float | str) -> Expr:
-    return Expr("const", TEXT if isinstance(value, str) else type(value).__name__, value=value)
-
-
-def var(name: str) -> Expr:
-    return Expr("var", INT, value=name)
-
-
-def extent(name: str, axis: int = 0) -> Expr:
-    return Expr("extent", INT, value=(name, axis))
+    def as_body_of(self, helper: str) -> Self:
+        copy = self.with_args(self.args)
+        copy.helper = helper
+        return copy
 
 
-TRUE, FALSE, ZERO, ONE = const(True), const(False), const(0), const(1)
+class Const(Expr):
+    """An int that `is_letter` is a letter's code, and is written as the letter."""
+
+    def __init__(self, value: bool | int | float | str, is_letter: bool = False) -> None:
+        self.value: Any = value
+        self.is_letter = is_letter
+        super().__init__(TEXT if isinstance(value, str) else type(value).__name__, fields=(value,))
 
 
-def compare(op: str, left: Expr, right: Expr) -> Expr:
-    return Expr(op, BOOL, (left, right))
+class Var(Expr):
+    """A position, an index, or the variable of a loop."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        super().__init__(INT, fields=(name,))
 
 
-def add(left: Expr, right: Expr) -> Expr:
-    if is_zero(left) or is_zero(right):
-        return right if is_zero(left) else left
-    return Expr("add", left.type, (left, right))
+class Child(Expr):
+    """The value of one of a rule's nonterminals. They are numbered from the left."""
+
+    def __init__(self, number: int, type: Type) -> None:
+        self.number = number
+        super().__init__(type, fields=(number,))
 
 
-def subtract(left: Expr, right: Expr) -> Expr:
-    return left if is_zero(right) else Expr("sub", left.type, (left, right))
+class Final(Expr):
+    """The score of the whole solution, which only a `where` clause can read."""
 
 
-def negate(operand: Expr) -> Expr:
-    if operand.op == "const":
-        return const(0 - operand.value)
-    return operand.args[0] if operand.op == "neg" else Expr("neg", operand.type, (operand,))
+class Read(Expr):
+    """The base of the nodes that read the track or the parameter `name`."""
+
+    def __init__(
+        self, name: str, type: Type, args: Iterable[Expr] = (), location: Location | None = None
+    ) -> None:
+        self.name = name
+        super().__init__(type, args, location, (name,))
+
+    def renamed(self, name: str) -> Self:
+        return self.__class__(name, self.type, self.args, self.location)
 
 
-def choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
-    if condition.op == "const":
-        return then if condition.value else otherwise
-    return Expr("if", then.type, (condition, then, otherwise))
+class Param(Read):
+    """A parameter that is one number."""
 
 
-def all_of(conditions: Iterable[Expr]) -> Expr:
-    return _junction("and", TRUE, FALSE, conditions)
+class Element(Read):
+    """An entry of an array, or a symbol of a track in the form that comparisons see."""
 
 
-def any_of(conditions: Iterable[Expr]) -> Expr:
-    return _junction("or", FALSE, TRUE, conditions)
+class Region(Read):
+    """The symbols of a track from a start to an end."""
 
 
-def _junction(op: str, neutral: Expr, decisive: Expr, conditions: Iterable[Expr]) -> Expr:
-    flat = [part for each in conditions for part in (each.args if each.op == op else (each,))]
-    parts = list(dict.fromkeys(part for part in flat if part != neutral))
-    if not parts or parts[0] == decisive:
-        return parts[0] if parts else neutral
-    return parts[0] if len(parts) == 1 else Expr(op, BOOL, parts)
+class Lookup(Read):
+    """A matrix's score for two symbols."""
 
 
-def conjuncts(condition: Expr) -> tuple[Expr, ...]:
-    return () if condition == TRUE else condition.args if condition.op == "and" else (condition,)
+class Extent(Expr):
+    """The length of a track, or of one axis of an array."""
+
+    def __init__(self, name: str, axis: int = 0) -> None:
+        self.name, self.axis = name, axis
+        super().__init__(INT, fields=(name, axis))
+
+
+class Shown(Expr):
+    """An `Element` or a `Region` whose case is ignored, with T and U as the user wrote them."""
+
+    def __init__(self, letters: Read) -> None:
+        super().__init__(TEXT, (letters,))
+
+    @property
+    def letters(self) -> Read:
+        (letters,) = self.args
+        assert isinstance(letters, Read)
+        return letters
+
+
+class Fold(Expr):
+    """A text in the form that comparisons see on a track of this kind."""
+
+    def __init__(self, text: Expr, kind: str) -> None:
+        self.kind = kind
+        super().__init__(TEXT, (text,), fields=(kind,))
+
+
+class Member(Expr):
+    """One member of a tuple."""
+
+    def __init__(self, whole: Expr, position: int) -> None:
+        self.position = position
+        super().__init__(whole.type[position], (whole,), fields=(position,))
+
+
+class Reduce(Expr):
+    """The `sum`, `min` or `max` of a body, for a variable from `low` to `high`, both included."""
+
+    def __init__(
+        self,
+        function: str,
+        variable: str,
+        body: Expr,
+        low: Expr,
+        high: Expr,
+        location: Location | None = None,
+    ) -> None:
+        self.function, self.variable = function, variable
+        super().__init__(body.type, (body, low, high), location, (function, variable))
+
+
+class Call(Expr):
+    op: Operation
+
+    def __init__(
+        self, op: Operation, type: Type, args: Iterable[Expr], location: Location | None = None
+    ) -> None:
+        self.op = op
+        super().__init__(type, args, location)
+
+
+TRUE: Expr = Const(True)
+FALSE: Expr = Const(False)
+ZERO: Expr = Const(0)
+ONE: Expr = Const(1)
 
 
 def is_zero(expr: Expr) -> bool:
-    return expr.op == "const" and expr.value == 0
+    return isinstance(expr, Const) and expr.value == 0
 
 
 def walk(expr: Expr) -> Iterator[Expr]:
@@ -147,69 +221,45 @@ def walk(expr: Expr) -> Iterator[Expr]:
         pending += reversed(node.args)
 
 
-def mentions(expr: Expr, *ops: str) -> bool:
-    return any(node.op in ops for node in walk(expr))
+def nodes(expr: Expr, kind: type[_Node]) -> Iterator[_Node]:
+    """The nodes of one class, parents first."""
+    return (node for node in walk(expr) if isinstance(node, kind))
 
 
+def mentions(expr: Expr, *kinds: type[Expr]) -> bool:
+    return any(isinstance(node, kinds) for node in walk(expr))
+
+
+@lru_cache(maxsize=1 << 14)
 def variables(expr: Expr) -> frozenset[str]:
     """The positions and indexes that an expression depends on."""
-    nodes = list(walk(expr))
-    bound = {node.value[1] for node in nodes if node.op == "over"}
-    return frozenset(node.value for node in nodes if node.op == "var") - bound
+    if isinstance(expr, Var):
+        return frozenset([expr.name])
+    found = frozenset[str]().union(*map(variables, expr.args))
+    return found - {expr.variable} if isinstance(expr, Reduce) else found
 
 
 def inputs_of(expr: Expr) -> Iterator[str]:
     """The names of the tracks and parameters that an expression reads."""
-    for node in walk(expr):
-        if node.op in ("param", "element", "region", "lookup"):
-            yield node.value
-        elif node.op == "extent":
-            yield node.value[0]
+    return (node.name for node in walk(expr) if isinstance(node, Read | Extent))
 
 
 def rewrite(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    """Apply `change` to every node, children first."""
-    args = tuple(rewrite(arg, change) for arg in expr.args)
-    return change(expr if args == expr.args else expr.with_args(args))
+    """Applies `change` to every node, children first."""
+    args = tuple([rewrite(arg, change) for arg in expr.args])
+    return change(expr if all(map(is_, args, expr.args)) else expr.with_args(args))
 
 
 def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
-    """Put expressions in place of variables."""
-    return rewrite(expr, lambda node: values.get(node.value, node) if node.op == "var" else node)
-
-
-def counted_factors(expr: Expr) -> tuple[Expr, Expr] | None:
-    """For a product such as `len(r) * gap` or `(a != b) * cost`: the count and the float weight.
-
-    A weight that is taken zero times gives zero, even if it is infinite.
-    """
-    if expr.op != "mul" or expr.type != FLOAT:
-        return None
-    for count, weight in (expr.args, expr.args[::-1]):
-        is_test = count.op == "if" and all(case.op == "const" for case in count.args[1:])
-        is_finite = weight.op == "float" or (weight.op == "const" and math.isfinite(weight.value))
-        if (is_test or count.op == "float") and not is_finite:
-            return count, weight
-    return None
+    """Puts expressions in place of variables."""
+    return rewrite(
+        expr, lambda node: values.get(node.name, node) if isinstance(node, Var) else node
+    )
 
 
 def can_fail(expr: Expr) -> bool:
     """Whether an input can make the expression an error, overflow aside."""
-    return any(
-        node.op in ("checked", "log", "sqrt", "pow", "exp", "over", "int", "round", "getitem")
-        or node.op == "chr"
-        or (node.op == "ord" and not _is_letter(node.args[0]))
-        or (node.op in ("truediv", "floordiv", "mod") and not _is_nonzero(node.args[1]))
-        for node in walk(expr)
-    )
-
-
-def _is_letter(expr: Expr) -> bool:
-    return (expr.args[0] if expr.op == "shown" else expr).op == "element"
-
-
-def _is_nonzero(expr: Expr) -> bool:
-    return expr.op == "const" and expr.value != 0
+    return any(isinstance(n, Reduce) or (n.op is not None and n.op.can_fail(n)) for n in walk(expr))
 
 
 def type_name(value_type: Type) -> str:

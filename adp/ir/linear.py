@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from adp.ir.expressions import INT, ZERO, Expr, add, const, negate, subtract, var, variables
+from adp.ir import operations as ops
+from adp.ir.builders import add, negate, subtract
+from adp.ir.expressions import INT, ZERO, Const, Expr, Var, variables
 
 
 class Linear(NamedTuple):
@@ -35,38 +37,38 @@ class Linear(NamedTuple):
 
     def slope(self, name: str) -> int | None:
         """The coefficient of a variable, or None where it also hides inside an atom."""
-        if any(atom.op != "var" and name in variables(atom) for atom in self.atoms):
+        if any(not isinstance(atom, Var) and name in variables(atom) for atom in self.atoms):
             return None
-        return self.atoms.get(var(name), 0)
+        return self.atoms.get(Var(name), 0)
 
     def solved_for(self, name: str) -> Linear:
         """The value of a variable with slope 1 or -1 at which the sum is zero."""
-        slope = self.atoms[var(name)]
-        return self.plus(Linear({var(name): slope}), -1).scaled(-slope)
+        slope = self.atoms[Var(name)]
+        return self.plus(Linear({Var(name): slope}), -1).scaled(-slope)
 
     def expr(self) -> Expr:
         total = ZERO
         for atom, times in sorted(
             self.atoms.items(), key=lambda each: (each[1] < 0, repr(each[0]))
         ):
-            term = atom if abs(times) == 1 else Expr("mul", INT, (const(abs(times)), atom))
+            term = atom if abs(times) == 1 else ops.MUL(Const(abs(times)), atom)
             if times > 0 or total != ZERO:
                 total = add(total, term) if times > 0 else subtract(total, term)
             else:
                 total = negate(term)
         if self.constant < 0 and total != ZERO:
-            return subtract(total, const(-self.constant))
-        return add(total, const(self.constant))
+            return subtract(total, Const(-self.constant))
+        return add(total, Const(self.constant))
 
 
 def linear(expr: Expr) -> Linear:
-    if expr.op == "const":
+    if isinstance(expr, Const):
         return Linear({}, expr.value)
-    if expr.op in ("add", "sub"):
-        return linear(expr.args[0]).plus(linear(expr.args[1]), 1 if expr.op == "add" else -1)
-    if expr.op == "neg":
+    if expr.op in (ops.ADD, ops.SUB):
+        return linear(expr.args[0]).plus(linear(expr.args[1]), 1 if expr.op is ops.ADD else -1)
+    if expr.op is ops.NEG:
         return linear(expr.args[0]).scaled(-1)
-    if expr.op == "mul":
+    if expr.op is ops.MUL:
         left, right = map(linear, expr.args)
         if not left.atoms or not right.atoms:
             return left.scaled(right.constant) if left.atoms else right.scaled(left.constant)
@@ -79,10 +81,13 @@ def difference(left: Expr, right: Expr) -> Linear:
 
 def inequalities(condition: Expr) -> list[Linear] | None:
     """Sums that are all at least zero just when a comparison of integers holds."""
-    if condition.op not in ("lt", "le", "gt", "ge", "eq") or condition.args[0].type != INT:
+    if (
+        condition.op not in (ops.LT, ops.LE, ops.GT, ops.GE, ops.EQ)
+        or condition.args[0].type != INT
+    ):
         return None
     gap = difference(*condition.args)
-    if condition.op == "eq":
+    if condition.op is ops.EQ:
         return [gap, gap.scaled(-1)]
-    gap = gap if condition.op in ("gt", "ge") else gap.scaled(-1)
-    return [gap.shifted(-1) if condition.op in ("gt", "lt") else gap]
+    gap = gap if condition.op in (ops.GT, ops.GE) else gap.scaled(-1)
+    return [gap.shifted(-1) if condition.op in (ops.GT, ops.LT) else gap]

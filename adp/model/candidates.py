@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, product
 
-from adp.ir.expressions import all_of
+from adp.ir.builders import all_of
 from adp.ir.recurrence import Item, Recurrence, Rule, Size, Span, Step
 from adp.model.interpreter import Interpreter
 

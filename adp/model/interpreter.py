@@ -2,13 +2,34 @@
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from adp.errors import EvaluationError
-from adp.ir.expressions import BOOL, FLOAT, INT, Expr, counted_factors, mentions
+from adp.ir import operations as ops
+from adp.ir.builders import as_evaluated
+from adp.ir.expressions import (
+    BOOL,
+    FLOAT,
+    INT,
+    Child,
+    Const,
+    Element,
+    Expr,
+    Extent,
+    Final,
+    Fold,
+    Lookup,
+    Member,
+    Param,
+    Reduce,
+    Region,
+    Shown,
+    Var,
+    walk,
+)
 from adp.sequences import alphabets
 
 # Takes a step and the values of its children.
@@ -16,8 +37,6 @@ Function = Callable[[Sequence[int], Sequence[Any]], Any]
 
 NOT_A_NUMBER = "a value that is not a number"
 
-_LONGEST_TEXT = 1 << 28
-_LARGEST_POWER_BITS = 1 << 20
 _SHORT_TEXT = 512
 _HINTS = {
     "index -": "an index into an array or a track never wraps; test it with 'if'",
@@ -57,57 +76,6 @@ def _join(left: Any, right: Any) -> str | Rope:
     return Rope(left, right)
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    if isinstance(base, float):
-        return math.pow(base, exponent)
-    if exponent < 0:
-        raise ValueError("an int to a negative power is no int")
-    if abs(base) > 1 and base.bit_length() * exponent > _LARGEST_POWER_BITS:
-        raise OverflowError("integer overflow")
-    return base**exponent
-
-
-def _repeat(text: str, times: int) -> str:
-    if len(text) * times > _LONGEST_TEXT:
-        raise OverflowError("the text is too long")
-    return text * times
-
-
-def _code(letter: str) -> int:
-    if len(letter) != 1:
-        raise ValueError(f"{letter[:20]!r} is not one letter")
-    return ord(letter)
-
-
-def _checked(index: int, size: int) -> int:
-    if not 0 <= index < size:
-        raise IndexError(f"index {index} is out of range for a length of {size}")
-    return index
-
-
-_SAFE: dict[str, Callable[..., Any]] = {
-    **{name: getattr(operator, name) for name in ("add", "sub", "neg", "concat", "getitem")},
-    **{name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge", "contains")},
-    **{function.__name__: function for function in (abs, min, max, len)},
-    "not": operator.not_,
-    "str": str,
-    "tuple": lambda *members: members,
-    "slice": lambda whole, start, end: whole[start:end],
-}
-_FALLIBLE: dict[str, Callable[..., Any]] = {
-    **{name: getattr(operator, name) for name in ("truediv", "floordiv", "mod")},
-    **{name: getattr(math, name) for name in ("log", "exp", "sqrt")},
-    "int": int,
-    "float": float,
-    "round": round,
-    "ord": _code,
-    "chr": chr,
-    "pow": _power,
-    "repeat": _repeat,
-    "checked": _checked,
-}
-
-
 def failure(expr: Expr, cause: object) -> EvaluationError:
     """The error of an expression that failed, which both engines word alike."""
     if expr.location is None:
@@ -124,79 +92,76 @@ class Interpreter:
 
     def function(self, expr: Expr, variables: Sequence[str] = ()) -> Function:
         """`variables` names the entries of a step after the first."""
-        if builder := getattr(self, f"_{expr.op}", None):
-            built: Function = builder(expr, variables)
-            return built
+        match expr := as_evaluated(expr):
+            case Const():
+                return _constant(expr.value)
+            case Param():
+                return _constant(_CASTS[expr.type](self._data[expr.name]))
+            case Extent():
+                data = self._data[expr.name]
+                return _constant(data.shape[expr.axis] if expr.axis else len(data))
+            case Var():
+                slot = 1 + variables.index(expr.name)
+                return lambda step, _: step[slot]
+            case Child() | Final():
+                place = expr.number if isinstance(expr, Child) else -1
+                return lambda _, children: children[place]
+            case Shown():
+                return self._read_track(expr.letters, variables, self._printed[expr.letters.name])
+            case Element() | Region() if expr.name in self._printed:
+                return self._read_track(expr, variables, self._data[expr.name])
+            case Reduce():
+                return self._reduce(expr, variables)
         args = self._operands(expr, variables)
-        if expr.op in _SAFE:
-            return _applied(_join if self._ropes and expr.op == "concat" else _SAFE[expr.op], args)
-        operation = _FALLIBLE[expr.op]
+        if expr.op is ops.IF:
+            test, then, otherwise = args
+            return lambda s, c: then(s, c) if test(s, c) else otherwise(s, c)
+        if expr.op in (ops.AND, ops.OR):
+            return _short_circuit(args, expr.op is ops.OR)
+        return _applied(self._operation(expr), args)
 
-        def fallible(step: Sequence[int], children: Sequence[Any]) -> Any:
-            operands = [arg(step, children) for arg in args]
-            try:
-                return operation(*operands)
-            except ZeroDivisionError:
-                raise failure(expr, "division by zero") from None
-            except (ArithmeticError, ValueError, IndexError) as error:
-                raise failure(expr, error) from None
-
-        return fallible
+    def _operation(self, expr: Expr) -> Callable[..., Any]:
+        """What a node does with the values of all its operands."""
+        match expr:
+            case Element():
+                array, cast = self._data[expr.name], _CASTS[expr.type]
+                return lambda *index: cast(array.item(index))
+            case Lookup():
+                return self._lookup(expr)
+            case Member():
+                return operator.itemgetter(expr.position)
+            case Fold():
+                return partial(alphabets.fold, kind=expr.kind)
+        assert expr.op and expr.op.python, f"{expr!r} has a meaning in Python"
+        if self._ropes and expr.op is ops.CONCAT:
+            return _join
+        is_fallible = expr.op.fails or expr.op in (ops.TO_FLOAT, ops.REPEAT)
+        return partial(_explaining, expr, expr.op.python) if is_fallible else expr.op.python
 
     def _operands(self, expr: Expr, variables: Sequence[str]) -> list[Function]:
         args = [self.function(arg, variables) for arg in expr.args]
-        if not self._ropes or expr.op in ("concat", "tuple", "member", "if"):
+        if (
+            not self._ropes
+            or isinstance(expr, Member)
+            or expr.op in (ops.CONCAT, ops.TUPLE, ops.IF)
+        ):
             return args
-        loose = [mentions(arg, "child", "concat") for arg in expr.args]
+        loose = [
+            any(isinstance(n, Child) or n.op is ops.CONCAT for n in walk(a)) for a in expr.args
+        ]
         return [
             _applied(flattened, [f]) if ropes else f for f, ropes in zip(args, loose, strict=True)
         ]
 
-    def _const(self, expr: Expr, _: Sequence[str]) -> Function:
-        return _constant(expr.value)
-
-    def _param(self, expr: Expr, _: Sequence[str]) -> Function:
-        return _constant(_CASTS[expr.type](self._data[expr.value]))
-
-    def _extent(self, expr: Expr, _: Sequence[str]) -> Function:
-        name, axis = expr.value
-        return _constant(self._data[name].shape[axis] if axis else len(self._data[name]))
-
-    def _var(self, expr: Expr, variables: Sequence[str]) -> Function:
-        slot = 1 + variables.index(expr.value)
-        return lambda step, _: step[slot]
-
-    def _child(self, expr: Expr, _: Sequence[str]) -> Function:
-        position = expr.value
-        return lambda _, children: children[position]
-
-    def _final(self, _expr: Expr, _: Sequence[str]) -> Function:
-        return lambda _, children: children[-1]
-
-    def _member(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return _applied(operator.itemgetter(expr.value), self._operands(expr, variables))
-
     def _read_track(self, expr: Expr, variables: Sequence[str], whole: Any) -> Function:
         start, *end = self._operands(expr, variables)
-        if expr.op == "region":
+        if isinstance(expr, Region):
             return lambda s, c: whole[start(s, c) : end[0](s, c)]
         return lambda step, children: whole[start(step, children)]
 
-    def _shown(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return self._read_track(expr.args[0], variables, self._printed[expr.args[0].value])
-
-    def _region(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return self._read_track(expr, variables, self._data[expr.value])
-
-    def _element(self, expr: Expr, variables: Sequence[str]) -> Function:
-        if expr.value in self._printed:
-            return self._region(expr, variables)
-        array, cast = self._data[expr.value], _CASTS[expr.type]
-        return _applied(lambda *index: cast(array.item(index)), self._operands(expr, variables))
-
-    def _lookup(self, expr: Expr, variables: Sequence[str]) -> Function:
-        scores, cast = self._data[expr.value], _CASTS[expr.type]
-        rows = self._data[f"{expr.value.removesuffix('*')}.rows"].tolist()
+    def _lookup(self, expr: Lookup) -> Callable[[Any, Any], Any]:
+        scores, cast = self._data[expr.name], _CASTS[expr.type]
+        rows = self._data[f"{expr.name.removesuffix('*')}.rows"].tolist()
 
         def row(symbol: Any) -> int:
             single = isinstance(symbol, str) and len(symbol) == 1
@@ -205,33 +170,10 @@ class Interpreter:
                 raise failure(expr, f"the matrix has no score for {symbol!r}")
             return found
 
-        return _applied(
-            lambda a, b: cast(scores.item(row(a), row(b))), self._operands(expr, variables)
-        )
+        return lambda a, b: cast(scores.item(row(a), row(b)))
 
-    def _fold(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return _applied(
-            lambda text: alphabets.fold(text, expr.value), self._operands(expr, variables)
-        )
-
-    def _mul(self, expr: Expr, variables: Sequence[str]) -> Function:
-        if factors := counted_factors(expr):
-            count, weight = (self.function(each, variables) for each in factors)
-            return _applied(lambda times, each: times * each if times else 0.0, [count, weight])
-        return _applied(operator.mul, self._operands(expr, variables))
-
-    def _if(self, expr: Expr, variables: Sequence[str]) -> Function:
-        test, then, otherwise = self._operands(expr, variables)
-        return lambda s, c: then(s, c) if test(s, c) else otherwise(s, c)
-
-    def _and(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return _short_circuit(self._operands(expr, variables), False)
-
-    def _or(self, expr: Expr, variables: Sequence[str]) -> Function:
-        return _short_circuit(self._operands(expr, variables), True)
-
-    def _over(self, expr: Expr, variables: Sequence[str]) -> Function:
-        function, name = expr.value
+    def _reduce(self, expr: Reduce, variables: Sequence[str]) -> Function:
+        function, name = expr.function, expr.variable
         body = self.function(expr.args[0], (*variables, name))
         low, high = (self.function(bound, variables) for bound in expr.args[1:])
         width, zero = 1 + len(variables), _CASTS[expr.type](0)
@@ -258,6 +200,15 @@ class Interpreter:
 
 
 _CASTS: dict[Any, Callable[[Any], Any]] = {INT: int, FLOAT: float, BOOL: bool}
+
+
+def _explaining(expr: Expr, operation: Callable[..., Any], *operands: Any) -> Any:
+    try:
+        return operation(*operands)
+    except ZeroDivisionError:
+        raise failure(expr, "division by zero") from None
+    except (ArithmeticError, ValueError, IndexError) as error:
+        raise failure(expr, error) from None
 
 
 def _constant(value: Any) -> Function:

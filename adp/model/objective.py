@@ -9,7 +9,8 @@ import numpy as np
 
 from adp.analysis import decimals
 from adp.errors import InputError, OutOfRange
-from adp.ir.expressions import INT, Expr, inputs_of, walk
+from adp.ir import operations as ops
+from adp.ir.expressions import INT, Element, Expr, Lookup, Param, inputs_of, walk
 from adp.ir.recurrence import Algebra, Parameter, Recurrence
 from adp.model.inputs import Encoded
 from adp.model.numbers import number_array
@@ -98,14 +99,14 @@ class Needs:
         self._defaults: dict[str, Any] = {}
         nodes = [node for expr in exprs for node in walk(expr)]
         self._read_as_int = {
-            node.value
+            node.name
             for node in nodes
-            if node.op in ("param", "element", "lookup") and node.type == INT
+            if isinstance(node, Param | Element | Lookup) and node.type == INT
         }
         self._indexing: dict[str, set[str]] = {}
         for node in nodes:
-            if node.op == "lookup":
-                self._indexing.setdefault(node.value, set()).update(_letter_tracks(node.args))
+            if isinstance(node, Lookup):
+                self._indexing.setdefault(node.name, set()).update(_letter_tracks(node.args))
 
     def bind(self, given: Mapping[str, Any]) -> Objective:
         """`given` has passed `checked_parameters`."""
@@ -149,9 +150,9 @@ class Needs:
 
 def _letter_tracks(symbols: Iterable[Expr]) -> Iterable[str]:
     for symbol in symbols:
-        if symbol.op == "element":
-            yield symbol.value
-        elif symbol.op == "if":
+        if isinstance(symbol, Element):
+            yield symbol.name
+        elif symbol.op is ops.IF:
             yield from _letter_tracks(symbol.args[1:])
 
 

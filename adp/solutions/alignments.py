@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import EvaluationError
-from adp.ir.expressions import INT, TEXT, Expr
+from adp.ir import operations as ops
+from adp.ir.expressions import INT, TEXT, Element, Expr, Member, Region, Shown
 from adp.ir.recurrence import Recurrence
 from adp.lazy import cached_property
 from adp.model.interpreter import Interpreter, flattened
@@ -121,9 +122,9 @@ class Columns:
 
 def _shown(value: Expr) -> Expr:
     """Marks the letters that end up in a value as shown, which on exact text they are not yet."""
-    if value.op in ("element", "region") and value.type == TEXT:
-        return Expr("shown", TEXT, (value,))
-    if value.op in ("concat", "tuple", "member", "if"):
+    if isinstance(value, Element | Region) and value.type == TEXT:
+        return Shown(value)
+    if isinstance(value, Member) or value.op in (ops.CONCAT, ops.TUPLE, ops.IF):
         return value.with_args(map(_shown, value.args))
     return value
 

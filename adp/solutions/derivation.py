@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.analysis.resolution import type_rules
-from adp.ir.expressions import TEXT, Expr, mentions
+from adp.ir import operations as ops
+from adp.ir.builders import member
+from adp.ir.expressions import TEXT, Child, Const, Expr, mentions
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.model.interpreter import Function, Interpreter, flattened
 from adp.model.objective import Objective
@@ -55,7 +56,9 @@ def rows_of(array: NDArray[np.int64]) -> Iterator[tuple[int, ...]]:
 def _acting_rules(algebra: Algebra, recurrence: Recurrence) -> NDArray[np.bool_]:
     """Which rules do more than pass on the value of their only child."""
     pairs = zip(algebra.values, recurrence.rules, strict=True)
-    return np.array([value.op != "child" or len(rule.children) != 1 for value, rule in pairs])
+    return np.array(
+        [not isinstance(value, Child) or len(rule.children) != 1 for value, rule in pairs]
+    )
 
 
 @lru_cache(maxsize=256)
@@ -69,15 +72,15 @@ def _affixes(algebra: Algebra, recurrence: Recurrence) -> list[list[_Affixes]] |
         return None
 
     def text(value: Expr, k: int) -> Expr:
-        return value if algebra.type == TEXT else type_rules.member(value, k)
+        return value if algebra.type == TEXT else member(value, k)
 
     members: list[list[_Affixes]] = []
     for k in range(len(types)):
-        inner = text(Expr("child", algebra.type, value=0), k)
+        inner = text(Child(0, algebra.type), k)
         members.append([])
         for value, rule in zip(algebra.values, recurrence.rules, strict=True):
             pieces = list(_pieces(text(value, k)))
-            if [each for each in pieces if mentions(each, "child")] != [inner] * len(rule.children):
+            if [each for each in pieces if mentions(each, Child)] != [inner] * len(rule.children):
                 return None
             middle = pieces.index(inner) if rule.children else len(pieces)
             members[-1].append((pieces[:middle], pieces[middle + 1 :]))
@@ -85,7 +88,7 @@ def _affixes(algebra: Algebra, recurrence: Recurrence) -> list[list[_Affixes]] |
 
 
 def _pieces(text: Expr) -> Iterator[Expr]:
-    if text.op == "concat":
+    if text.op is ops.CONCAT:
         for each in text.args:
             yield from _pieces(each)
     else:
@@ -100,7 +103,7 @@ def _written(
         places = np.flatnonzero(steps[:, 0] == number)
         for side, pieces in zip(sides, affixes[number], strict=True):
             for k, piece in enumerate(pieces):
-                if piece.op == "const":
+                if isinstance(piece, Const):
                     side[places, k] = piece.value
                     continue
                 texts = map(run.function(piece, rule.variables), rows_of(steps[places]), repeat(()))

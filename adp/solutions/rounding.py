@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from adp import engines
 from adp.analysis import additive, monotone
 from adp.analysis.ranges import Ranges
 from adp.engines.interface import Tolerance
-from adp.ir.expressions import FLOAT, Expr, add, const, negate
+from adp.ir import operations as ops
+from adp.ir.builders import negate, total
+from adp.ir.expressions import FLOAT, Child, Const
 from adp.ir.recurrence import Algebra, Recurrence
 
 if TYPE_CHECKING:
@@ -62,10 +64,10 @@ def _gains(algebra: Algebra, recurrence: Recurrence) -> Algebra:
     """Its optimum is the most that the favourable terms of one derivation add up to."""
     values = []
     for rule, own in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
-        children = [Expr("child", FLOAT, value=k) for k in range(len(rule.children))]
+        children = [Child(k, FLOAT) for k in range(len(rule.children))]
         signed = own if algebra.choice == "max" else map(negate, own)
-        parts = [Expr("max", FLOAT, (const(0.0), each)) for each in signed]
-        values.append(reduce(add, [*children, *parts], const(0.0)))
+        parts = [ops.MAX(Const(0.0), each) for each in signed]
+        values.append(total([*children, *parts], FLOAT))
     return replace(algebra, choice="max", values=tuple(values), whole_numbers=False)
 
 

@@ -17,7 +17,7 @@ from adp import engines, errors
 from adp.analysis import multiplicative
 from adp.analysis.multiplicative import is_product
 from adp.errors import EvaluationError, OutOfRange
-from adp.ir.expressions import FLOAT, walk
+from adp.ir.expressions import FLOAT, Const, walk
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
@@ -135,6 +135,6 @@ def warn_of_range(objective: Objective, value: float, advice: str) -> None:
 
 def _reads_infinity(problem: Problem, objective: Objective) -> bool:
     nodes = (node for value in objective.declared.values for node in walk(value))
-    constants = [node.value for node in nodes if node.op == "const" and node.type == FLOAT]
+    constants = [node.value for node in nodes if isinstance(node, Const) and node.type == FLOAT]
     data = (*objective.values.values(), *problem.codes, constants)
     return any(np.isinf(each).any() for each in data if not isinstance(each, bytes))

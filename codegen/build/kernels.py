@@ -69,7 +69,8 @@ def source_name(question: Question) -> str:
 
 def module_name(question: Question) -> str:
     """Changes with the source, and with what that includes."""
-    return f"adp_{question.schedule}_{store.key(_digest_of('include/*.*'), source(question))}"
+    included = _digest_of("include/*.*", "**/operations.py", "ir/nodes.py")
+    return f"adp_{question.schedule}_{store.key(included, source(question))}"
 
 
 def shipped_name(question: Question, numbers: str, level: str) -> str:
@@ -170,6 +171,13 @@ def _scalar_alongside(question: Question) -> Iterator[None]:
     helper.join()
 
 
+def _write_operations(folder: Path) -> None:
+    from adp.codegen.cython.operations import generated_files
+
+    for name, text in generated_files().items():
+        (folder / name).write_text(text)
+
+
 def translated(question: Question) -> Path:
     """The cache's entry for the compressed C, which all lanes and processors share."""
     import zlib
@@ -177,6 +185,7 @@ def translated(question: Question) -> Path:
     name = module_name(question)
 
     def make(folder: Path) -> bytes:
+        _write_operations(folder)
         (folder / f"{name}.pyx").write_text(source(question), encoding="utf-8")
         return zlib.compress(toolchain.translate(folder / f"{name}.pyx").read_bytes(), 1)
 
@@ -209,6 +218,7 @@ def built(question: Question, numbers: str, cpu: str) -> Path:
     def make(folder: Path) -> bytes:
         text, module = folder / "kernel.c", folder / "kernel.so"
         text.write_bytes(zlib.decompress(store.content(translated(question))))
+        _write_operations(folder)
         headers = _precompiled(cpu) if numbers else None
         toolchain.compile_module(text, module, toolchain.flags(numbers, cpu), headers)
         return module.read_bytes()

@@ -104,7 +104,7 @@ def _run_cython(source: str, target: str, include: str) -> str:
             result = Main.compile(
                 source,
                 output_file=target,
-                include_path=[include],
+                include_path=[os.path.dirname(source), include],
                 compiler_directives={"emit_code_comments": False},
             )
     except Exception:

@@ -6,9 +6,10 @@ from adp.codegen.cython.module import Module, c_type, kind
 from adp.codegen.cython.scalars import position, scalar
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import Apply
+from adp.codegen.ir.nodes import JobField
 from adp.codegen.ir.system import System, Term, moved
 from adp.codegen.passes.rows import scalar_term
-from adp.ir.expressions import BOOL, INT, TRUE, Expr
+from adp.ir.expressions import BOOL, TRUE
 from adp.ir.linear import Linear
 
 
@@ -29,7 +30,7 @@ def _confined(term: Term, module: Module) -> Term:
         for axis, at in zip(child.table.axes, child.at, strict=True):
             if axis.kind == "end":
                 track = module.tracks[axis.name.rpartition(".")[0]]
-                low, high = (Linear({Expr("window", INT, value=2 * track + k): 1}) for k in (0, 1))
+                low, high = (Linear({JobField(f"window[{2 * track + k}]"): 1}) for k in (0, 1))
                 sides += [at.minus(low), high.minus(at)]
     return term.given(*sides)
 
@@ -52,7 +53,7 @@ class _Listing(Statements):
             reads.append(f"job.read(job, {item}, &{f.local(f'found{k}', 'Slot')})")
         with self.provided(reads):
             for k in range(count):
-                f.line(f"{self.child(k)} = found{k}.{member}{' != 0' * (self.type == BOOL)}")
+                f.line(f"{self.child(k)} = found{k}.as_{member}{' != 0' * (self.type == BOOL)}")
             with self.provided(term.late_guards):
                 f.assign("value", c_type(self.type), self.value(term))
                 with f.block(f"if wants_{member}(job, value)"):
@@ -65,7 +66,7 @@ class _Listing(Statements):
         most = max(map(len, additive.terms(question.algebra, question.recurrence)), default=0)
         step = f.local("step", f"int64_t step[{width + most}]")
         self.store(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
-        terms = [f"real_bits({scalar(f, each)})" for each in term.weights]
+        terms = [f"float_bits({scalar(f, each)})" for each in term.weights]
         for k in range(most):
             f.line(f"{step}[{width + k}] = {terms[k] if k < len(terms) else 0}")
         meets = (

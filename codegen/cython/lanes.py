@@ -25,33 +25,37 @@ from adp.codegen.ir.loops import (
     Sweep,
     Tabulate,
 )
+from adp.codegen.ir.nodes import Leaf, Stored
 from adp.codegen.ir.system import Cell, Table, Term, number, variable
-from adp.codegen.passes.lanewise import Bound, combined, leaf
+from adp.codegen.passes.lanewise import Bound, combined
 from adp.codegen.schedules.sweeps.tiles import SHORTEST, SLOT
-from adp.ir.expressions import BOOL, Expr, var
+from adp.ir import operations as ops
+from adp.ir.expressions import BOOL, Expr, Var
 from adp.ir.linear import linear
 
 
-def into_lane(f: Function, node: Expr) -> str:
+def into_lane(f: Function, node: Leaf) -> str:
     """A leaf's value as one lane. A weight of an ensemble has still to be lifted."""
     text = scalar(f, node.args[0])
-    return f"flag({text})" if node.value == "flag" else f"{node.value}(job, {text})"
+    return f"flag({text})" if node.role == "flag" else f"{node.role}(job, {text})"
 
 
-def vector(expr: Expr, read: Callable[[Expr], str]) -> str:
+def vector(expr: Expr, read: Callable[[Leaf], str]) -> str:
     """An expression from `lanewise.split`, where `read` gives the vector of each leaf."""
-    if expr.op == "leaf":
+    if isinstance(expr, Leaf):
         return read(expr)
-    if expr.op == "if" and (test := expr.args[0]).op in ("eq", "ne") and test.args[0].type != BOOL:
-        cases = expr.args[1:] if test.op == "eq" else expr.args[:0:-1]
+    if (
+        expr.op is ops.IF
+        and (test := expr.args[0]).op in (ops.EQ, ops.NE)
+        and test.args[0].type != BOOL
+    ):
+        cases = expr.args[1:] if test.op is ops.EQ else expr.args[:0:-1]
         return f"vector_if_eq({', '.join(vector(each, read) for each in (*test.args, *cases))})"
     args = [vector(each, read) for each in expr.args]
-    if expr.op == "float":
-        return args[0]
-    if expr.op in ("eq", "ne") and expr.args[0].type == BOOL:
+    if expr.op in (ops.EQ, ops.NE) and expr.args[0].type == BOOL:
         different = f"vector_xor({', '.join(args)})"
-        return different if expr.op == "ne" else f"vector_not({different})"
-    if expr.op in ("and", "or"):
+        return different if expr.op is ops.NE else f"vector_not({different})"
+    if expr.op in (ops.AND, ops.OR):
         return folded(f"vector_{expr.op}", args)
     return f"vector_{expr.op}({', '.join(args)})"
 
@@ -73,11 +77,11 @@ class Inside(Statements):
     def weight(self, term: Term) -> list[str]:
         if not term.weights:
             return []
-        amount = leaf(combined(term.weights, self.f.module.question.semiring))
+        amount = Leaf(combined(term.weights, self.f.module.question.semiring))
         return [self.lifted(amount)]
 
-    def lifted(self, node: Expr) -> str:
-        lifts = node.value == "weight" and self.f.module.question.semiring == "exponential"
+    def lifted(self, node: Leaf) -> str:
+        lifts = node.role == "weight" and self.f.module.question.semiring == "exponential"
         return f"lift({into_lane(self.f, node)})" if lifts else into_lane(self.f, node)
 
     def compute(self, compute: Compute) -> None:
@@ -154,7 +158,7 @@ class Inside(Statements):
         else:
             with self.each_cell(tabulate.span):
                 self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
-        if tabulate.leaf.value == "weight" and self.f.module.question.semiring == "exponential":
+        if tabulate.leaf.role == "weight" and self.f.module.question.semiring == "exponential":
             self.f.line("lift_line(filled, count)")
 
     def sweep(self, sweep: Sweep) -> None:
@@ -248,11 +252,11 @@ class Inside(Statements):
         for buffer in sweep.buffers:
             self.fill(buffer)
 
-        def read(node: Expr) -> str:
+        def read(node: Leaf) -> str:
             if node not in names:
                 inner, k = node.args[0], len(names)
-                if inner.op == "cell":
-                    start = cell(f, Cell(inner.value, tuple(map(linear, inner.args))))
+                if isinstance(inner, Stored):
+                    start = cell(f, Cell(inner.table, tuple(map(linear, inner.args))))
                     names[node] = f"load({f.assign(f'factor{k}', 'lane *', f'&{start}')} + k)"
                 else:
                     names[node] = f.assign(f"same{k}", "vec", f"splat({self.lifted(node)})")
@@ -348,7 +352,7 @@ class Outside(Inside):
     def tally_vector(self, sweep: Sweep, product: str) -> None:
         f = self.f
         f.line(f"store({f.local('chances', 'lane chances[LANES]')}, {product})")
-        with f.block(f"for {f.local('q', 'int64_t')} in range(whole_min(LANES, count - k))"):
-            f.line(f"{scalar(f, var(sweep.span.variable))} = first + k + q")
+        with f.block(f"for {f.local('q', 'int64_t')} in range(int_min(LANES, count - k))"):
+            f.line(f"{scalar(f, Var(sweep.span.variable))} = first + k + q")
             self.tally(sweep.term, "chances[q]")
         f.line(f"{f.variable(sweep.span.variable)} = first")

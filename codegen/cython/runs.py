@@ -6,28 +6,31 @@ from typing import NamedTuple
 
 from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import element_address, scalar
+from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import is_position
-from adp.ir.expressions import FLOAT, INT, Expr, can_fail, conjuncts, const, variables
+from adp.ir import operations as ops
+from adp.ir.builders import conjuncts
+from adp.ir.expressions import FLOAT, INT, ONE, Const, Element, Expr, Var, can_fail, variables
 from adp.ir.linear import linear
 
 
 class ArrayRun(NamedTuple):
     """The weight `scale * element`, whose indexes move evenly with every position."""
 
-    element: Expr
+    element: Element
     scale: Expr
 
     @classmethod
-    def of(cls, f: Function, leaf: Expr) -> ArrayRun | None:
-        expr, scale = leaf.args[0], const(1)
-        if expr.op == "neg":
-            expr, scale = expr.args[0], const(-1)
-        elif expr.op == "mul" and expr.type == FLOAT:
+    def of(cls, f: Function, leaf: Leaf) -> ArrayRun | None:
+        expr, scale = leaf.args[0], ONE
+        if expr.op is ops.NEG:
+            expr, scale = expr.args[0], Const(-1)
+        elif expr.op is ops.MUL and expr.type == FLOAT:
             scale, expr = sorted(expr.args, key=lambda each: bool(variables(each)))
-        expr = expr.args[0] if expr.op == "float" else expr
-        if leaf.value != "weight" or expr.op != "element" or expr.value in f.module.tracks:
+        expr = expr.args[0] if expr.op is ops.TO_FLOAT else expr
+        if leaf.role != "weight" or not isinstance(expr, Element) or expr.name in f.module.tracks:
             return None
-        places = (each.args[0] if each.op == "checked" else each for each in expr.args)
+        places = (each.args[0] if each.op is ops.CHECKED else each for each in expr.args)
         is_steady = not (variables(scale) or can_fail(scale))
         return cls(expr, scale) if is_steady and all(map(_is_even, places)) else None
 
@@ -49,7 +52,7 @@ class ArrayRun(NamedTuple):
 def is_convex(condition: Expr) -> bool:
     """Whether a condition holds between any two places where it does."""
     return all(
-        test.op in ("lt", "le", "gt", "ge") and all(map(_is_even, test.args))
+        test.op in (ops.LT, ops.LE, ops.GT, ops.GE) and all(map(_is_even, test.args))
         for test in conjuncts(condition)
     )
 
@@ -58,4 +61,4 @@ def _is_even(expr: Expr) -> bool:
     if expr.type != INT:
         return False
     form = linear(expr)
-    return is_position(form) and all(a.op == "var" or not variables(a) for a in form.atoms)
+    return is_position(form) and all(isinstance(a, Var) or not variables(a) for a in form.atoms)

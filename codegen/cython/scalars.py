@@ -1,31 +1,36 @@
 """Writes expressions, and the addresses of cells, as scalar Cython with Python's meaning."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
 from adp.codegen.cython.module import Function, c_type, kind
+from adp.codegen.cython.operations import takes_job
+from adp.codegen.ir.nodes import EXISTS, Collected, JobField, Stored
 from adp.codegen.ir.system import Cell, Table, is_position, number
 from adp.codegen.passes.table_design import DIAGONAL
+from adp.ir import operations as ops
+from adp.ir.builders import as_evaluated
 from adp.ir.expressions import (
     BOOL,
     FLOAT,
     INT,
+    Call,
+    Child,
+    Const,
+    Element,
     Expr,
-    counted_factors,
-    extent,
-    var,
+    Extent,
+    Final,
+    Param,
+    Reduce,
+    Var,
+    mentions,
     variables,
     walk,
 )
 from adp.ir.linear import Linear, linear
 
-_OPERATORS = {
-    **{"add": "+", "sub": "-", "mul": "*", "and": "and", "or": "or"},
-    **{"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="},
-}
-_COSTLY = {"log", "exp", "pow"}
-_STEADY = {*_COSTLY, *_OPERATORS, "param", "const", "float", "neg", "truediv", "sqrt", "if"}
 _LETTER_TYPES = {"int": "int64_t", "float": "double"}
 
 
@@ -45,36 +50,66 @@ def scalar(f: Function, expr: Expr) -> str:
 
 def operand(f: Function, expr: Expr) -> str:
     """The text of an expression, in brackets where an operator could split it."""
-    if writer := _WRITERS.get(expr.op):
-        return writer(f, expr)
-    op, prefix = expr.op, kind(expr.type)
-    if op in ("add", "sub", "mul", "neg") and expr.type == INT and is_position(linear(expr)):
-        return f"({position(f, linear(expr))})"
-    if factors := counted_factors(expr):
-        return f"real_counted({', '.join(scalar(f, each) for each in factors)})"
-    if op == "neg":
-        return f"(-{operand(f, expr.args[0])})"
-    if op in _OPERATORS and expr.type != INT:
-        symbol = _OPERATORS[op]
-        if op in ("and", "or") and is_harmless(expr):
-            # A test on letters is a coin toss to the processor, so do without branches.
-            symbol = "&" if op == "and" else "|"
-        return f"({f' {symbol} '.join(operand(f, each) for each in expr.args)})"
-    args = [scalar(f, each) for each in expr.args]
-    if op in ("min", "max", "abs"):
-        name = "fabs" if (op, expr.type) == ("abs", FLOAT) else f"{prefix}_{op}"
-        return f"{name}({', '.join(args)})"
-    name = op if op == "limited" else f"{prefix}_{op}"
-    call = f"{name}(job, {site(f, expr)}, {', '.join(args)})"
-    if op in _COSTLY and expr.type == FLOAT and _is_steady(expr):
-        # Not ahead of its first use, since it may fail where it is never needed.
-        known = f.local(f.module.identifier(("known", expr), op), "double", "NO_REAL")
-        return f"({known} if has_real({known}) else remembered(&{known}, {call}))"
-    return call
+    match expr := as_evaluated(expr):
+        case Const():
+            return _const(f, expr)
+        case Var():
+            return f.variable(expr.name)
+        case Param():
+            return _param(f, expr)
+        case Extent():
+            return _extent(f, expr)
+        case Element():
+            return _element(f, expr)
+        case Child():
+            return f.local(
+                f"child{expr.number}", "bint" if expr.type == BOOL else c_type(expr.type)
+            )
+        case Final():
+            return f"job.final.as_{kind(expr.type)}"
+        case Reduce():
+            return _over(f, expr)
+        case Stored():
+            return cell(f, Cell(expr.table, tuple(map(linear, expr.args))))
+        case Collected():
+            return f"job.peaks[{expr.collector}].as_{kind(expr.type)}"
+        case JobField():
+            return f"job.{expr.name}"
+    assert isinstance(expr, Call), f"{expr!r} has a form in C"
+    return _call(f, expr)
 
 
-def _is_steady(expr: Expr) -> bool:
-    return all(node.op in _STEADY for node in walk(expr))
+def _call(f: Function, call: Call) -> str:
+    op = call.op
+    if op is ops.IF:
+        return _if(f, call)
+    if op is EXISTS:
+        return f"has_{kind(call.args[0].type)}({scalar(f, call.args[0])})"
+    if (
+        op in (ops.ADD, ops.SUB, ops.MUL, ops.NEG)
+        and call.type == INT
+        and is_position(linear(call))
+    ):
+        return f"({position(f, linear(call))})"
+    if call.type not in op.c:
+        operands, symbol = [operand(f, each) for each in call.args], op.infix
+        if op in (ops.AND, ops.OR) and is_harmless(call):
+            # The processor cannot predict a test on letters, so it is made without branches.
+            symbol = "&" if op is ops.AND else "|"
+        return f"({symbol}{operands[0]})" if op.arity == 1 else f"({f' {symbol} '.join(operands)})"
+    args = [scalar(f, each) for each in call.args]
+    if takes_job(op.c[str(call.type)]):
+        args = ["job", str(site(f, call)), *args]
+    text = f"{call.type}_{op.name}({', '.join(args)})"
+    if (
+        op.is_costly
+        and call.type == FLOAT
+        and not (variables(call) or mentions(call, Child, Element, Final))
+    ):
+        # It is not evaluated ahead of its first use, since it may fail where it is never needed.
+        known = f.local(f.module.identifier(("known", call), op.name), "double", "NO_FLOAT")
+        return f"({known} if has_float({known}) else remembered(&{known}, {text}))"
+    return text
 
 
 def site(f: Function, expr: Expr) -> int:
@@ -84,15 +119,15 @@ def site(f: Function, expr: Expr) -> int:
 
 def is_harmless(test: Expr) -> bool:
     """Whether a test only compares letters and reads switches, so no part guards another."""
-    if test.op == "param":
+    if isinstance(test, Param):
         return test.type == BOOL
-    if test.op in ("and", "or", "not"):
+    if test.op in (ops.AND, ops.OR, ops.NOT):
         return all(map(is_harmless, test.args))
-    letters = [each for each in test.args if each.op == "element"]
+    letters = [each for each in test.args if isinstance(each, Element)]
     return (
-        test.op in ("eq", "ne")
+        test.op in (ops.EQ, ops.NE)
         and bool(letters)
-        and all(each.op in ("element", "const") for each in test.args)
+        and all(isinstance(each, Element | Const) for each in test.args)
         and all(is_position(linear(index)) for each in letters for index in each.args)
     )
 
@@ -113,7 +148,7 @@ def _whole(value: int) -> str:
     return str(value) if abs(value) < 1 << 31 else f"{value}LL"
 
 
-def _const(f: Function, expr: Expr) -> str:
+def _const(f: Function, expr: Const) -> str:
     value = expr.value
     if expr.type == BOOL:
         return str(bool(value))
@@ -121,27 +156,29 @@ def _const(f: Function, expr: Expr) -> str:
         return f"fail(job, INTEGER_OVERFLOW, {f.site})"
     if expr.type == INT:
         return _whole(value) if value >= 0 else f"({_whole(value)})"
-    text = repr(abs(value)) if math.isfinite(value) else "INFINITY" if value == value else "NO_REAL"
+    text = (
+        repr(abs(value)) if math.isfinite(value) else "INFINITY" if value == value else "NO_FLOAT"
+    )
     return f"(-{text})" if math.copysign(1, value) < 0 else text
 
 
-def _param(f: Function, expr: Expr) -> str:
+def _param(f: Function, expr: Param) -> str:
     member = kind(expr.type)
-    slot = f.module.slot("value", expr.value, member)
-    name = f.module.identifier(("value", expr.value, expr.type), expr.value)
+    slot = f.module.slot("value", expr.name, member)
+    name = f.module.identifier(("value", expr.name, expr.type), expr.name)
     declared = "bint" if expr.type == BOOL else c_type(expr.type)
-    return f.local(name, declared, f"job.slots[{slot}].{member}")
+    return f.local(name, declared, f"job.slots[{slot}].as_{member}")
 
 
-def _extent(f: Function, expr: Expr) -> str:
-    name, axis = expr.value
+def _extent(f: Function, expr: Extent) -> str:
+    name, axis = expr.name, expr.axis
     local = f.module.identifier(("extent", name, axis), f"len_{name}{axis or ''}")
-    return f.local(local, "int64_t", f"job.slots[{f.module.slot('extent', name, axis)}].whole")
+    return f.local(local, "int64_t", f"job.slots[{f.module.slot('extent', name, axis)}].as_int")
 
 
-def element_address(f: Function, expr: Expr) -> tuple[str, str]:
+def element_address(f: Function, expr: Element) -> tuple[str, str]:
     """The array and the offset of an `element`."""
-    name, module = expr.value, f.module
+    name, module = expr.name, f.module
     declared = c_type(expr.type)
     if name in module.tracks:
         track = module.question.recurrence.tracks[module.tracks[name]]
@@ -151,19 +188,19 @@ def element_address(f: Function, expr: Expr) -> tuple[str, str]:
     f.local(array, f"{declared} *", f"<{declared} *>job.slots[{slot}].data")
     offset = operand(f, expr.args[0])
     for axis, index in enumerate(expr.args[1:], 1):
-        offset = f"({offset} * {operand(f, extent(name, axis))} + {operand(f, index)})"
+        offset = f"({offset} * {operand(f, Extent(name, axis))} + {operand(f, index)})"
     return array, bare(offset)
 
 
-def _element(f: Function, expr: Expr) -> str:
+def _element(f: Function, expr: Element) -> str:
     read = "{}[{}]".format(*element_address(f, expr))
     return f"({read} != 0)" if expr.type == BOOL else read
 
 
-def _over(f: Function, expr: Expr) -> str:
+def _over(f: Function, expr: Reduce) -> str:
     """A loop inside an expression becomes a function of its own."""
-    function, bound = expr.value
-    values = dict.fromkeys(n for n in walk(expr) if n.op == "child")
+    function, bound = expr.function, expr.variable
+    values = dict.fromkeys(n for n in walk(expr) if isinstance(n, Child))
     passed = {f.variable(name): "int64_t" for name in sorted(variables(expr))}
     passed |= {operand(f, each): c_type(each.type) for each in values}
     name = f.module.identifier(("over", expr), f"{function}_over_{bound}")
@@ -173,15 +210,15 @@ def _over(f: Function, expr: Expr) -> str:
     result, prefix = c_type(expr.type), kind(expr.type)
     with f.module.function(result, name, ", ".join(f"{t} {n}" for n, t in passed.items())) as g:
         g.site = site(f, expr)
-        g.assign("first", "int64_t", f"limited(job, {g.site}, {scalar(g, expr.args[1])})")
-        g.assign("last", "int64_t", f"limited(job, {g.site}, {scalar(g, expr.args[2])})")
+        g.assign("first", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[1])})")
+        g.assign("last", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[2])})")
         g.assign("total", result, "0" if function == "sum" else f"NO_{prefix.upper()}")
         with g.block(f"for {g.variable(bound)} in range(first, last + 1)"):
             with g.block("if spent(job, 1) or job.fault"):
                 g.line("return 0")
             term = scalar(g, expr.args[0])
             if expr.type == FLOAT:
-                term = f"real_value(job, {g.site}, {term})"
+                term = f"float_value(job, {g.site}, {term})"
             g.line(f"total = {choice(g, function, expr, 'total', term)}")
         g.line(f"return total if has_{prefix}(total) else fail(job, EMPTY_RANGE, {g.site})")
     return call
@@ -190,14 +227,14 @@ def _over(f: Function, expr: Expr) -> str:
 def _if(f: Function, expr: Expr) -> str:
     """A table of constants is a tree of tests on one index, which should be worked out once."""
     test = expr.args[0]
-    index, place = test.args[0] if test.op == "lt" else test, var("place")
-    nested = any(each.op == "if" for each in expr.args[1:])
+    index, place = test.args[0] if test.op is ops.LT else test, Var("place")
+    nested = any(each.op is ops.IF for each in expr.args[1:])
     if not (nested and index.type == INT and index.args and (tree := _tree(expr, index, place))):
         return "({1} if {0} else {2})".format(*(operand(f, each) for each in expr.args))
     name = f.module.identifier(("table", tree), "pick")
     if not f.module.defines(name):
         result = "bint" if expr.type == BOOL else c_type(expr.type)
-        parameter = f.module.identifier(("var", place.value), place.value)
+        parameter = f.module.identifier(("var", place.name), place.name)
         with f.module.function(result, name, f"int64_t {parameter}") as g:
             g.site = f.site
             g.line(f"return {scalar(g, tree)}")
@@ -206,10 +243,10 @@ def _if(f: Function, expr: Expr) -> str:
 
 def _tree(expr: Expr, index: Expr, place: Expr) -> Expr | None:
     """The same choice among constants by `place`, if it tests nothing but the index."""
-    if expr.op != "if":
-        return expr if expr.op == "const" else None
+    if expr.op is not ops.IF:
+        return expr if isinstance(expr, Const) else None
     test, *cases = expr.args
-    if test.op != "lt" or test.args[0] != index or test.args[1].op != "const":
+    if test.op is not ops.LT or test.args[0] != index or not isinstance(test.args[1], Const):
         return None
     then, otherwise = (_tree(each, index, place) for each in cases)
     if then is None or otherwise is None:
@@ -220,31 +257,6 @@ def _tree(expr: Expr, index: Expr, place: Expr) -> Expr | None:
 def choice(f: Function, function: str, value: Expr, best: str, candidate: str) -> str:
     checks = f"job, {f.site}, " if function == "sum" else ""
     return f"{kind(value.type)}_choose_{function}({checks}{best}, {candidate})"
-
-
-def _cell(f: Function, expr: Expr) -> str:
-    return cell(f, Cell(expr.value, tuple(map(linear, expr.args))))
-
-
-_WRITERS: dict[str, Callable[[Function, Expr], str]] = {
-    "const": _const,
-    "param": _param,
-    "extent": _extent,
-    "element": _element,
-    "over": _over,
-    "cell": _cell,
-    "var": lambda f, e: f.variable(e.value),
-    "child": lambda f, e: f.local(f"child{e.value}", "bint" if e.type == BOOL else c_type(e.type)),
-    "final": lambda f, e: f"job.final.{kind(e.type)}",
-    "peak": lambda f, e: f"job.peaks[{e.value}].{kind(e.type)}",
-    "room": lambda f, e: f"job.crew.rooms[{e.value}]",
-    "window": lambda f, e: f"job.window[{e.value}]",
-    "exists": lambda f, e: f"has_{kind(e.args[0].type)}({scalar(f, e.args[0])})",
-    "clamped": lambda f, e: f"clamped({scalar(f, e.args[0])})",
-    "float": lambda f, e: f"(<double>{operand(f, e.args[0])})",
-    "not": lambda f, e: f"(not {operand(f, e.args[0])})",
-    "if": _if,
-}
 
 
 def cell(f: Function, where: Cell, side: str = "tables") -> str:
@@ -287,7 +299,7 @@ def _places(f: Function, table: Table, at: Sequence[Linear]) -> list[str]:
             place = f"triangle({bare(places.pop())}) + {place}"
         elif (d := _beside_diagonal(table, k)) is not None:
             unreached = at[d].minus(table.axes[d].high).plus(axis.high)
-            place = f"{place} - whole_max(0, {position(f, unreached)})"
+            place = f"{place} - int_max(0, {position(f, unreached)})"
         places.append(f"({place})" if " " in place else place)
     return places
 
@@ -297,13 +309,13 @@ def sizes(f: Function, table: Table) -> list[str]:
     found: list[str] = []
     for k, axis in enumerate(table.axes):
         count = axis.high.minus(axis.low).shifted(1)
-        text = f"whole_max(0, {position(f, count)})"
+        text = f"int_max(0, {position(f, count)})"
         if _is_triangle(f, table, k):
             found.pop()
             text = f"triangle({position(f, count)})"
         elif (d := _beside_diagonal(table, k)) is not None:
             other = table.axes[d].high.minus(axis.high).shifted(1)
-            text = f"whole_min({position(f, count)}, {position(f, other)})"
+            text = f"int_min({position(f, count)}, {position(f, other)})"
         elif not count.atoms:
             found.append(_whole(max(0, count.constant)))
             continue
@@ -318,7 +330,7 @@ def sizes(f: Function, table: Table) -> list[str]:
 
 def limits(f: Function, name: str, bounds: Sequence[Linear]) -> tuple[str, str]:
     """The first value of a variable within its bounds, and one past the last."""
-    own = Expr("var", INT, value=name)
+    own = Var(name)
     ends: tuple[list[str], list[str]] = ([], [])
     for each in bounds:
         times = each.atoms[own]
@@ -326,5 +338,5 @@ def limits(f: Function, name: str, bounds: Sequence[Linear]) -> tuple[str, str]:
         form = rest.minus(number(times)) if times < 0 else number(times - 1).minus(rest)
         text = position(f, form)
         ends[times < 0].append(text if abs(times) == 1 else f"floored({text}, {abs(times)})")
-    first = reduce(lambda a, b: f"whole_max({a}, {b})", ends[0])
-    return first, reduce(lambda a, b: f"whole_min({a}, {b})", ends[1])
+    first = reduce(lambda a, b: f"int_max({a}, {b})", ends[0])
+    return first, reduce(lambda a, b: f"int_min({a}, {b})", ends[1])

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.scalars import cell, choice, limits, operand, scalar
 from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, When
+from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.system import Term
-from adp.ir.expressions import BOOL, FLOAT, Expr, all_of
+from adp.ir.builders import all_of
+from adp.ir.expressions import BOOL, FLOAT, Child, Expr
 
 _LONGEST_UNWATCHED = 1 << 20
 
@@ -37,13 +39,11 @@ class Statements:
         values = f"range({first}, {end})"
         # A loop over positions is paid for ahead. Any other may be too long to wait for.
         endless = any(
-            abs(each.constant) > _LONGEST_UNWATCHED or any(a.op == "limited" for a in each.atoms)
+            abs(each.constant) > _LONGEST_UNWATCHED or any(a.op is LIMITED for a in each.atoms)
             for each in span.bounds
         )
         if not endless:
-            self.spend(
-                f"whole_max(1, {end} - ({first}))" if first != "0" else f"whole_max(1, {end})"
-            )
+            self.spend(f"int_max(1, {end} - ({first}))" if first != "0" else f"int_max(1, {end})")
         ordered = f"reversed({values})" if descending else values
         with self.f.block(f"for {self.f.variable(span.variable)} in {ordered}"):
             if endless:
@@ -76,10 +76,10 @@ class Statements:
 
     def value(self, term: Term) -> str:
         text = scalar(self.f, term.value)
-        return f"real_value(job, {self.f.site}, {text})" if self.type == FLOAT else text
+        return f"float_value(job, {self.f.site}, {text})" if self.type == FLOAT else text
 
     def child(self, number: int) -> str:
-        return operand(self.f, Expr("child", self.type, value=number))
+        return operand(self.f, Child(number, self.type))
 
 
 class Exact(Statements):

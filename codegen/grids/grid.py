@@ -10,12 +10,14 @@ from itertools import product
 from typing import NamedTuple
 
 from adp.analysis.band import BAND
+from adp.codegen.ir.nodes import EXISTS, Collected, Stored
 from adp.codegen.ir.polyhedra import feasible, greatest, is_zero
 from adp.codegen.ir.system import System, Table, Term, Unsuitable, number, variable
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.question import Question
-from adp.ir.expressions import BOOL, Expr, extent, inputs_of, negate
+from adp.ir.builders import negate
+from adp.ir.expressions import Extent, inputs_of
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Recurrence
 
@@ -156,14 +158,14 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], question:
     if len(sources) > 1 or any(each.table in later for each in term.children):
         raise Unsuitable("a rule has two nonterminals that span both tracks")
     cells = [
-        Expr("cell", question.algebra.type, (at.expr() for at in each.at), each.table)
+        Stored(each.table, question.algebra.type, (at.expr() for at in each.at))
         for each in term.children
         if each.table not in tables
     ]
     term = replace(
         term,
         guards=(
-            *(Expr("exists", BOOL, (each,)) for each in cells),
+            *(EXISTS(each) for each in cells),
             *term.guards,
             *term.late_guards,
         ),
@@ -182,8 +184,8 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], question:
 
 
 def _reading_peak(term: Term, collector: int, question: Question) -> Term:
-    peak = Expr("peak", question.algebra.type, value=collector)
-    exists = (Expr("exists", BOOL, (peak,)),)
+    peak = Collected(collector, question.algebra.type)
+    exists = (EXISTS(peak),)
     return Term(
         term.rule,
         term.target,
@@ -200,7 +202,7 @@ def _reading_peak(term: Term, collector: int, question: Question) -> Term:
 
 
 def _root_collector(start: Table, any_term: Term) -> Move:
-    ends = [Linear({extent(axis.name.rpartition(".")[0]): 1}) for axis in start.axes]
+    ends = [Linear({Extent(axis.name.rpartition(".")[0]): 1}) for axis in start.axes]
     corner = [
         c for at, end in zip(start.here.at, ends, strict=True) for c in is_zero(at.minus(end))
     ]

@@ -11,12 +11,14 @@ from adp.codegen.cython.statements import Exact
 from adp.codegen.grids.grid import as_grid
 from adp.codegen.grids.stencil import Offer, Stencil
 from adp.codegen.grids.step import Step
+from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import Table
 from adp.codegen.passes import lanewise
 from adp.codegen.question import Question
 from adp.codegen.schedules import scalar as scalar_schedule
 from adp.codegen.schedules.striped.proof import fades
-from adp.ir.expressions import Expr, conjuncts, mentions, variables, walk
+from adp.ir.builders import conjuncts
+from adp.ir.expressions import Element, Expr, mentions, variables, walk
 
 _KEY_BITS = 21
 
@@ -84,7 +86,7 @@ def _key(stencil: Stencil, name: str) -> list[Expr] | None:
     """The letters that decide every feed along an axis, away from the edges."""
     feeds = stencil.leaves["feed"]
     guards = [g for places in feeds.values() for need in places for g in conjuncts(need)]
-    reading = [each for each in guards if mentions(each, "element")]
+    reading = [each for each in guards if mentions(each, Element)]
     return stencil.key(name, [*feeds, *reading]) if feeds else None
 
 
@@ -104,7 +106,7 @@ def _heaviest(stencil: Stencil) -> lanewise.Bound:
 
 def _cost(stencil: Stencil) -> int:
     unkeyed = not has_profiles(stencil)
-    arrays = (n for feed in stencil.leaves["feed"] for n in walk(feed) if n.op == "element")
+    arrays = (n for feed in stencil.leaves["feed"] for n in walk(feed) if isinstance(n, Element))
     strided = any(stencil.row in variables(index) for each in arrays for index in each.args[:-1])
     return 100 * unkeyed + 10 * (unkeyed and strided) + Step(stencil).delays
 
@@ -135,15 +137,15 @@ def _write_leaves(module: Module, stencil: Stencil) -> None:
                     f.line(store)
 
 
-def _lane(f: Function, stencil: Stencil, node: Expr) -> str:
+def _lane(f: Function, stencil: Stencil, node: Leaf) -> str:
     return into_lane(f, node.with_args([stencil.where_needed(node)]))
 
 
-def _is_marginal(stencil: Stencil, node: Expr) -> bool:
+def _is_marginal(stencil: Stencil, node: Leaf) -> bool:
     """Whether only the careful body reads a leaf."""
     used = [each for offer in stencil.all_offers for each in offer.vectors]
     used += [mask for limits in stencil.domains.values() for mask in limits.masks]
-    return node.value == "flag" and all(node not in lanewise.leaves(each) for each in used)
+    return node.role == "flag" and all(node not in lanewise.leaves(each) for each in used)
 
 
 def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | None]) -> None:
@@ -164,7 +166,7 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
                         for k, e in enumerate(key)
                     ]
                     f.line(f"return {' | '.join(codes) or 0}")
-            f.line("return NO_WHOLE")
+            f.line("return NO_INT")
     parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
     with module.function("void", "fill_feeds", parameters) as f:
         f.line(f"{f.variable(stencil.column)} = place")
@@ -172,7 +174,7 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
             _write_feed(f, stencil, node, f"out + {number} * stride + k")
 
 
-def _write_feed(f: Function, stencil: Stencil, node: Expr, out: str) -> None:
+def _write_feed(f: Function, stencil: Stencil, node: Leaf, out: str) -> None:
     row, (need, *others) = f.variable(stencil.row), stencil.leaves["feed"][node]
     f.assign("k", "int64_t", "0")
     with f.block("while k < count"):
@@ -209,10 +211,10 @@ def _write_around(module: Module, stencil: Stencil) -> None:
             return
         row, column = f.variable(stencil.row), f.variable(stencil.column)
         if table.nonterminal == 0:
-            lengths = [f"job.slots[{2 * k + 1}].whole" for k in (stencil.rows, 1 - stencil.rows)]
+            lengths = [f"job.slots[{2 * k + 1}].as_int" for k in (stencil.rows, 1 - stencil.rows)]
             with f.block(f"if {row} == {lengths[0]} and {column} == {lengths[1]}"):
                 f.line(f"value[0] = job.peaks[{len(grid.collectors) - 1}]")
-                f.line(f"return has_{member}(value.{member})")
+                f.line(f"return has_{member}(value.as_{member})")
         f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
         place = grid.tables.index(table)
         f.line(

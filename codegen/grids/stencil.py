@@ -9,18 +9,19 @@ from typing import NamedTuple
 
 from adp.codegen.grids.grid import Grid, Move
 from adp.codegen.ir.loops import holds
+from adp.codegen.ir.nodes import CLAMPS, Leaf, Stored
 from adp.codegen.ir.polyhedra import essential
 from adp.codegen.ir.system import Cell, Table, form_variables, variable
 from adp.codegen.passes import lanewise
-from adp.codegen.semirings import CLAMPS
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, any_of, conjuncts
 from adp.ir.expressions import (
     TRUE,
+    Element,
     Expr,
-    all_of,
-    any_of,
+    Extent,
+    Var,
     can_fail,
-    conjuncts,
-    extent,
     inputs_of,
     variables,
     walk,
@@ -77,7 +78,7 @@ class Stencil:
         self.grid, self.rows, self.semiring = grid, rows, semiring
         self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
         self.margins = [0, 0, 0, 0]
-        self.leaves: dict[str, dict[Expr, list[Expr]]] = {
+        self.leaves: dict[str, dict[Leaf, list[Expr]]] = {
             side: {} for side in ("fixed", "row", "column", "feed")
         }
         self.domains = {table: self._limits(table.domain) for table in grid.tables}
@@ -101,7 +102,7 @@ class Stencil:
         names = variables(expr)
         return ("fixed", "row", "column", "feed")[(self.row in names) + 2 * (self.column in names)]
 
-    def where_needed(self, node: Expr) -> Expr:
+    def where_needed(self, node: Leaf) -> Expr:
         """A leaf's expression, made safe to evaluate anywhere."""
         needed = any_of(self.leaves[self.side(node)][node])
         return lanewise.only_where(TRUE if TRUE in needed.args else needed, node.args[0])
@@ -144,12 +145,10 @@ class Stencil:
         pending = list(exprs)
         while pending:
             node = pending.pop()
-            if node.op == "element" and node.value == track and variables(node) == {name}:
+            if isinstance(node, Element) and node.name == track and variables(node) == {name}:
                 letters[node] = None
-            elif (node.op, node.value) in (
-                ("var", name),
-                ("extent", (track, 0)),
-                ("element", track),
+            elif node in (Var(name), Extent(track)) or (
+                isinstance(node, Element) and node.name == track
             ):
                 return None
             else:
@@ -200,11 +199,11 @@ class Stencil:
             sources.setdefault(constant, []).extend(filter(None, [move.source]))
         if len(sources) == 1 and (weights or limits.masks or not sourced):
             constant, tables = sources.popitem()
-            weights += (self._registered(lanewise.leaf(constant), TRUE),) if constant else ()
+            weights += (self._registered(Leaf(constant), TRUE),) if constant else ()
             sources = {None: tables} if sourced else {}
         carry = tuple(
             (
-                constant and self._registered(lanewise.leaf(constant, "loss"), TRUE),
+                constant and self._registered(Leaf(constant, "loss"), TRUE),
                 tuple(sorted(tables, key=self.grid.tables.index)),
             )
             for constant, tables in sources.items()
@@ -223,12 +222,12 @@ class Stencil:
             else:
                 marginal.setdefault(min(names), []).append(holds(each))
                 interior &= inside
-        margins = [self._registered(lanewise.leaf(all_of(own)), TRUE) for own in marginal.values()]
+        margins = [self._registered(Leaf(all_of(own)), TRUE) for own in marginal.values()]
         return _Limits(tuple(masks), tuple(margins), interior)
 
     def _margin(self, constraint: Linear, name: str) -> bool | None:
         """Whether a bound near an edge holds in the interior; None if it is no such bound."""
-        length = Linear({extent(name.rpartition(".")[0]): 1})
+        length = Linear({Extent(name.rpartition(".")[0]): 1})
         for edge, distance in enumerate((variable(name), length.minus(variable(name)))):
             for inside, sign in ((True, 1), (False, -1)):
                 width = -constraint.constant if inside else constraint.constant + 1
@@ -241,11 +240,11 @@ class Stencil:
     def _mask(self, constraint: Linear) -> Expr:
         """A constraint on both axes compares a leaf of the row with a leaf of the column."""
         if len(form_variables(constraint)) < 2:
-            return self._registered(lanewise.leaf(holds(constraint)), TRUE)
+            return self._registered(Leaf(holds(constraint)), TRUE)
         own = Linear({a: k for a, k in constraint.atoms.items() if variables(a) == {self.column}})
         sides = (own.expr(), own.minus(constraint).expr())
-        leaves = [self._registered(lanewise.leaf(each, "operand"), TRUE) for each in sides]
-        return Expr("ge", "bool", leaves)
+        leaves = [self._registered(Leaf(each, "operand"), TRUE) for each in sides]
+        return ops.GE(*leaves)
 
     def _vectors(self, factors: Sequence[Expr], move: Move) -> list[Expr]:
         """The guards or the weights of a move, joined side by side, over leaves."""
@@ -258,16 +257,18 @@ class Stencil:
             joined = all_of(own) if is_guard else lanewise.combined(own, self.semiring)
             top = lanewise.split(joined, lambda each: self.side(each) != "feed", self.semiring)
             costly = top and _operations(top) > self._most_operations and self.key(self.column, own)
-            vector = top if top and not costly else lanewise.leaf(joined)
+            vector = top if top and not costly else Leaf(joined)
             for node in lanewise.leaves(vector):
                 self._registered(node, self._need(node, move, is_guard))
             found.append(vector)
         return found
 
-    def _need(self, node: Expr, move: Move, is_guard: bool) -> Expr:
+    def _need(self, node: Leaf, move: Move, is_guard: bool) -> Expr:
         """As much of where a move applies as a leaf's own variables can tell."""
         names = variables(node)
-        if not can_fail(node) and all(each.op not in ("element", "cell") for each in walk(node)):
+        if not can_fail(node) and all(
+            not isinstance(each, Element | Stored) for each in walk(node)
+        ):
             return TRUE
         read = {*inputs_of(node), *(name.rpartition(".")[0] for name in names)}
         own = [
@@ -281,12 +282,12 @@ class Stencil:
             each
             for each in move.term.guards
             if variables(each) <= names and not (is_guard and can_fail(each))
-            if (can_fail(node) or any(n.op == "cell" for n in walk(node)))
+            if (can_fail(node) or any(isinstance(n, Stored) for n in walk(node)))
             if self.side(node) != "feed" or all(self.key(n, [each]) is not None for n in names)
         ]
         return all_of([*map(holds, sorted(essential(plain, ()), key=repr)), *guards])
 
-    def _registered(self, node: Expr, needed: Expr) -> Expr:
+    def _registered(self, node: Leaf, needed: Expr) -> Expr:
         places = self.leaves[self.side(node)].setdefault(node, [])
         places += [needed] * (needed not in places)
         return node
@@ -295,6 +296,6 @@ class Stencil:
 def _operations(vector: Expr) -> int:
     return (
         0
-        if vector.op == "leaf"
+        if isinstance(vector, Leaf)
         else max(1, len(vector.args) - 1) + sum(map(_operations, vector.args))
     )

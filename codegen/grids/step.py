@@ -11,6 +11,7 @@ from adp.codegen.cython.lanes import folded, vector
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.grids.sharing import shared_maxima
 from adp.codegen.grids.stencil import Carry, Offer, Stencil
+from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import Table
 from adp.ir.expressions import Expr
 
@@ -51,16 +52,16 @@ class Step:
         parameters = "bint careful, int64_t r, int64_t height"
         with self._function(module, "step", parameters) as f:
             f.assign("edge", "int64_t", "strip.end_margin if r >= strip.end_interior else 0")
-            f.line("edge = height if careful else whole_max(edge, strip.first_interior)")
+            f.line("edge = height if careful else int_max(edge, strip.first_interior)")
             with f.block("while True"):
-                f.line("edge = whole_min(edge, height)")
+                f.line("edge = int_min(edge, height)")
                 with self._rows(f, "r < edge"):
                     self._cell(f, careful=True)
                 with f.block("if r == height"):
                     f.line("break")
                 f.assign("later", "bint", "r >= strip.end_interior")
                 f.assign("end", "int64_t", "height if later else strip.end_interior")
-                f.line("end, edge = whole_min(end, height), height if later else strip.end_margin")
+                f.line("end, edge = int_min(end, height), height if later else strip.end_margin")
                 peaks = range(len(self._stencil.collectors))
                 for k in peaks:
                     f.assign(f"earlier{k}", "vec", f"peak{k}")
@@ -230,7 +231,7 @@ class Step:
         return folded("vector_plus", sums or ["splat(NONE)"])
 
     def _vector(self, f: Function, expr: Expr) -> str:
-        def read(node: Expr) -> str:
+        def read(node: Leaf) -> str:
             side = self._stencil.side(node)
             k = list(self._stencil.leaves[side]).index(node)
             if side == "row":

@@ -17,14 +17,14 @@ ADP_INLINE edge to_edge(lane a, int64_t base) {
 }
 /* What does not fit comes out just past the range, for the next look to refuse. */
 ADP_INLINE lane from_edge(edge a, int64_t base) {
-    return has_edge(a) ? (lane)whole_max(ADP_LOWEST - 1, whole_min(a - base, TOP)) : NONE;
+    return has_edge(a) ? (lane)int_max(ADP_LOWEST - 1, int_min(a - base, TOP)) : NONE;
 }
 ADP_INLINE int fits(int64_t a) { return ADP_LOWEST <= a && a <= ADP_HIGHEST; }
 
 /* How far to raise the base, so that values from `low` to `high` lie in the middle of the range. */
 ADP_INLINE lane rise(lane low, lane high) {
     int64_t excess = (low + high - ADP_LOWEST - ADP_HIGHEST) / 2;
-    return whole_abs(excess) > ADP_DRIFT ? (lane)excess : 0;
+    return int_abs(excess) > ADP_DRIFT ? (lane)excess : 0;
 }
 ADP_INLINE vec lowered(vec v, lane by) { return vector_if_eq(v, splat(NONE), v, v - by); }
 
@@ -45,6 +45,6 @@ ADP_INLINE vec watch_start(vec high, vec mask, vec alarm) { return high; }
 
 ADP_INLINE int exact_from(lane a, int64_t base, int sign, Slot *value) {
     int exists = exact(a, sign, value);
-    if (DRIFTS && exists) value->whole += sign * base;
+    if (DRIFTS && exists) value->as_int += sign * base;
     return exists;
 }

@@ -27,7 +27,7 @@ cdef inline void enlist(Job *job, Many *many, Member *member, int64_t number) no
             member.slots[2 * track].data = <void *>(
                 many.letters[track] + many.offsets[track][number] * many.symbol_sizes[track]
             )
-            member.slots[2 * track + 1].whole = many.offsets[track][number + 1] - many.offsets[track][number]
+            member.slots[2 * track + 1].as_int = many.offsets[track][number + 1] - many.offsets[track][number]
 
 
 cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept nogil:
@@ -62,7 +62,7 @@ cdef inline bint look_ahead(Member *members, Profiles *profiles, int64_t first, 
         memcpy(slots, members[k].slots, sizeof(slots))
         job = members[k].job
         job.slots = slots
-        end = whole_max(0, whole_min(AHEAD, slots[3 - 2 * ROW_TRACK].whole + 1 - first))
+        end = int_max(0, int_min(AHEAD, slots[3 - 2 * ROW_TRACK].as_int + 1 - first))
         for time in range(AHEAD, 2 * AHEAD, 16):
             prefetch(<int32_t *>slots[2 - 2 * ROW_TRACK].data + first + time)
         for time in range(end):
@@ -92,9 +92,9 @@ cdef inline int64_t find_next_margin(Member *members, vec *going_on, int64_t tim
     cdef lane alive[LANES]
     cdef int64_t k, length, soonest = 1LL << 62
     for k in range(LANES):
-        length = members[k].slots[3 - 2 * ROW_TRACK].whole
+        length = members[k].slots[3 - 2 * ROW_TRACK].as_int
         alive[k] = flag(length > time)
-        soonest = whole_min(soonest, length - RIGHT_COLUMNS + 1) if length > time else soonest
+        soonest = int_min(soonest, length - RIGHT_COLUMNS + 1) if length > time else soonest
     going_on[0] = load(alive)
     return soonest
 
@@ -105,9 +105,9 @@ cdef inline int64_t begin_group(
     """Gives the last column."""
     cdef int64_t k, shortest = 1LL << 62, longest = 0, last = 0
     for k in range(LANES):
-        shortest = whole_min(shortest, members[k].slots[1 + 2 * ROW_TRACK].whole)
-        longest = whole_max(longest, members[k].slots[1 + 2 * ROW_TRACK].whole)
-        last = whole_max(last, members[k].slots[3 - 2 * ROW_TRACK].whole)
+        shortest = int_min(shortest, members[k].slots[1 + 2 * ROW_TRACK].as_int)
+        longest = int_max(longest, members[k].slots[1 + 2 * ROW_TRACK].as_int)
+        last = int_max(last, members[k].slots[3 - 2 * ROW_TRACK].as_int)
     strip.height = strip.end_margin = longest + 1
     strip.end_interior = shortest - BOTTOM_ROWS + 1
     if not shared:
@@ -142,7 +142,7 @@ cdef inline void run_group(
     cdef int64_t k, c, r, time, first = 0, next_margin = 0, last_careful = 0
     cdef bint known = False
     while first <= last and not spent(job, breadth * strip.height):
-        breadth = whole_min(breadth, last + 1 - first)
+        breadth = int_min(breadth, last + 1 - first)
         for c in range(breadth):
             time = first + c
             choose_column(strip, columns, feeds, c)
@@ -170,7 +170,7 @@ cdef inline void run_group(
                 strip.alive[0] = block[c].alive
                 for k in range(PIPES):
                     strip.pipes[k] = block[c].pipes[k]
-                step(job, strip, first + c, block[c].careful, r, whole_min(r + rows, strip.height))
+                step(job, strip, first + c, block[c].careful, r, int_min(r + rows, strip.height))
                 for k in range(PIPES):
                     block[c].pipes[k] = strip.pipes[k]
             r += rows
@@ -189,7 +189,7 @@ cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noex
     if not (held(job, 0, lane_of(strip.low, k), lane_of(strip.high, k)) and peaks_are_certain(job)):
         return False
     finish(job)
-    root[0], root[1], root[2], root[3], root[4] = 0, 0, job.slots[1].whole, 0, job.slots[3].whole
+    root[0], root[1], root[2], root[3], root[4] = 0, 0, job.slots[1].as_int, 0, job.slots[3].as_int
     return read(job, root, value) and not job.fault
 
 
@@ -199,9 +199,9 @@ cdef void batch(Job *job, Many *many) noexcept nogil:
     cdef Strip strip
     cdef Profiles profiles
     cdef const int64_t *offsets = many.offsets[ROW_TRACK]
-    cdef int64_t k, first, height = job.slots[1 + 2 * ROW_TRACK].whole + 1
+    cdef int64_t k, first, height = job.slots[1 + 2 * ROW_TRACK].as_int + 1
     for k in range(many.count if offsets != NULL else 0):
-        height = whole_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
+        height = int_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
     cdef void *memory = open_strip(job, &strip, &profiles, height, height, BREADTH)
     cdef bint shared = offsets == NULL and ROWS_STAND_ALONE
     if memory != NULL and shared:
@@ -209,14 +209,14 @@ cdef void batch(Job *job, Many *many) noexcept nogil:
     first = 0
     while first < many.count and not job.fault:
         for k in range(LANES):
-            enlist(job, many, members + k, many.order[whole_min(first + k, many.count - 1)])
+            enlist(job, many, members + k, many.order[int_min(first + k, many.count - 1)])
         run_group(job, members, &strip, &profiles, shared)
         # The lanes share their profiles, and so what went into them.
         for k in range(LANES):
-            job.largest = real_max(job.largest, members[k].job.largest)
+            job.largest = float_max(job.largest, members[k].job.largest)
             if members[k].job.fault:
                 fail(job, TOO_NARROW, 0)
-        for k in range(0 if job.fault else whole_min(LANES, many.count - first)):
+        for k in range(0 if job.fault else int_min(LANES, many.count - first)):
             members[k].job.largest = job.largest
             many.solved[many.order[first + k]] = conclude(members + k, &strip, k, many.values + many.order[first + k])
         first += LANES

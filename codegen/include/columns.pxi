@@ -15,7 +15,7 @@ cdef inline void interleave(Profiles *profiles, int64_t height, int64_t last_row
         for r in range(height):
             kinds[r * LANES + k] = spare[k * height + r]
     profiles.expanded = height * LANES
-    profiles.stride = whole_max(32, height * LANES)
+    profiles.stride = int_max(32, height * LANES)
     if profiles.count <= 32:
         profiles.byte_kinds = <char *>kinds
         for k in range(height * LANES):
@@ -37,7 +37,7 @@ cdef inline int64_t run_column(Job *job, Strip *strip, int64_t time, bint carefu
 
 
 cdef inline void run_columns(Job *job, Strip *strip, Profiles *profiles) noexcept nogil:
-    cdef int64_t k, time, mended = 0, last = job.slots[3 - 2 * ROW_TRACK].whole
+    cdef int64_t k, time, mended = 0, last = job.slots[3 - 2 * ROW_TRACK].as_int
     cdef lane leaves[COLUMN_LEAVES + 1]
     cdef lane *coming = profile(job, profiles, 0, 0) if FEED_LEAVES else NULL
     cdef bint was_careful, careful = True
@@ -66,7 +66,7 @@ cdef void conclude(Job *job) noexcept nogil:
     cdef Strip strip
     cdef Profiles profiles
     cdef Tile tile
-    cdef int64_t k, last_row = job.slots[1 + 2 * ROW_TRACK].whole, height = last_row // LANES + 1
+    cdef int64_t k, last_row = job.slots[1 + 2 * ROW_TRACK].as_int, height = last_row // LANES + 1
     cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES, 1)
     if memory == NULL:
         return

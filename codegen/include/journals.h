@@ -52,7 +52,7 @@ ADP_INLINE void replay_factors(Entry *journal, lane *target, int64_t count) {
 ADP_INLINE int64_t sift(int64_t *chosen, int64_t first, const lane *target, vec candidate,
                         int64_t count) {
     vec better = vector_gt(candidate, load(target));
-    uint64_t left = first_bytes(vector_and(better, first_lanes(whole_min(count, LANES))));
+    uint64_t left = first_bytes(vector_and(better, first_lanes(int_min(count, LANES))));
     int64_t found = 0;
     for (; left; left &= left - 1) chosen[found++] = first + __builtin_ctzll(left) / sizeof(lane);
     return found;

@@ -10,8 +10,9 @@
 #define ADP_RARE(condition) __builtin_expect(!!(condition), 0)
 
 /* "No candidate" in exact tables. For floats it is NaN. */
-#define NO_WHOLE INT64_MIN
-#define NO_REAL ((double)NAN)
+#define NO_INT INT64_MIN
+#define NO_FLOAT ((double)NAN)
+/* No position is this far out. */
 #define ADP_FAR ((int64_t)1 << 56)
 
 enum {
@@ -20,7 +21,7 @@ enum {
 };
 enum { WANT_ALL, WANT_TIES };
 
-typedef union { int64_t whole; double real; void *data; } Slot;
+typedef union { int64_t as_int; double as_float; void *data; } Slot;
 
 typedef struct Job Job;
 
@@ -87,127 +88,58 @@ ADP_INLINE int64_t fail(Job *job, int fault, int site) {
     return 0;
 }
 
+/* In a function that takes `job` and `site`. */
+#define FAIL(fault) fail(job, fault, site)
+
 /* Whether to stop. It looks for Ctrl-C and for faults once in a while. */
 ADP_INLINE int spent(Job *job, int64_t work) {
     return ADP_RARE((job->fuel -= work) < 0) && job->poll(job);
 }
 
-ADP_INLINE int64_t whole_min(int64_t a, int64_t b) { return b < a ? b : a; }
-ADP_INLINE int64_t whole_max(int64_t a, int64_t b) { return b > a ? b : a; }
-ADP_INLINE double real_min(double a, double b) { return b < a ? b : a; }
-ADP_INLINE double real_max(double a, double b) { return b > a ? b : a; }
-ADP_INLINE int has_whole(int64_t a) { return a != NO_WHOLE; }
-ADP_INLINE int has_real(double a) { return a == a; }
+ADP_INLINE int64_t int_min(int64_t a, int64_t b) { return b < a ? b : a; }
+ADP_INLINE int64_t int_max(int64_t a, int64_t b) { return b > a ? b : a; }
+ADP_INLINE double float_min(double a, double b) { return b < a ? b : a; }
+ADP_INLINE double float_max(double a, double b) { return b > a ? b : a; }
+ADP_INLINE int has_int(int64_t a) { return a != NO_INT; }
+ADP_INLINE int has_float(double a) { return a == a; }
 ADP_INLINE int64_t floored(int64_t a, int64_t b) { return a / b - (a % b != 0 && (a < 0) != (b < 0)); }
 ADP_INLINE int64_t triangle(int64_t a) { return (int64_t)((uint64_t)(a * (a + 1)) / 2); }
 
-/* No position is this far out, so a bound on positions means the same when it is clamped. */
-ADP_INLINE int64_t clamped(int64_t a) { return whole_max(-ADP_FAR, whole_min(a, ADP_FAR)); }
-ADP_INLINE int64_t limited(Job *job, int site, int64_t a) {
-    return ADP_RARE(a > ADP_FAR / 256 || a < -ADP_FAR / 256) ? fail(job, INTEGER_OVERFLOW, site) : a;
-}
-
-#define ADP_CHECKED(name) \
-    ADP_INLINE int64_t whole_##name(Job *job, int site, int64_t a, int64_t b) { \
-        int64_t result; \
-        if (ADP_RARE(__builtin_##name##_overflow(a, b, &result) || result == NO_WHOLE)) \
-            return fail(job, INTEGER_OVERFLOW, site); \
-        return result; \
-    }
-ADP_CHECKED(add)
-ADP_CHECKED(sub)
-ADP_CHECKED(mul)
-
-ADP_INLINE int64_t whole_abs(int64_t a) { return a < 0 ? -a : a; }
-ADP_INLINE int64_t whole_floordiv(Job *job, int site, int64_t a, int64_t b) {
-    return ADP_RARE(b == 0) ? fail(job, ZERO_DIVISOR, site) : floored(a, b);
-}
-ADP_INLINE int64_t whole_mod(Job *job, int site, int64_t a, int64_t b) {
-    if (ADP_RARE(b == 0)) return fail(job, ZERO_DIVISOR, site);
-    int64_t rest = a % b;
-    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
-}
-ADP_INLINE int64_t whole_pow(Job *job, int site, int64_t base, int64_t exponent) {
-    int64_t result = 1;
-    if (exponent < 0) return fail(job, NEGATIVE_POWER, site);
-    for (; exponent; exponent /= 2) {
-        if (exponent % 2) result = whole_mul(job, site, result, base);
-        if (exponent > 1) base = whole_mul(job, site, base, base);
-    }
-    return result;
-}
-ADP_INLINE int64_t whole_checked(Job *job, int site, int64_t index, int64_t size) {
-    if (!ADP_RARE((uint64_t)index >= (uint64_t)size)) return index;
-    if (!job->fault) job->details[0] = index, job->details[1] = size;
-    return fail(job, BAD_INDEX, site);
-}
-ADP_INLINE int64_t whole_int(Job *job, int site, double a) {
-    return fabs(a) < 0x1p63 ? (int64_t)a : fail(job, INTEGER_OVERFLOW, site);
-}
-ADP_INLINE int64_t whole_round(Job *job, int site, double a) { return whole_int(job, site, rint(a)); }
-
-ADP_INLINE double real_counted(double count, double weight) { return count ? count * weight : 0; }
-ADP_INLINE double real_truediv(Job *job, int site, double a, double b) {
-    return ADP_RARE(b == 0) ? fail(job, ZERO_DIVISOR, site) : a / b;
-}
-ADP_INLINE double real_mod(Job *job, int site, double a, double b) {
-    if (b == 0) return fail(job, ZERO_DIVISOR, site);
-    double rest = fmod(a, b);
-    return rest == 0 ? copysign(0, b) : (rest < 0) != (b < 0) ? rest + b : rest;
-}
-ADP_INLINE double real_floordiv(Job *job, int site, double a, double b) {
-    if (b == 0) return fail(job, ZERO_DIVISOR, site);
-    double rest = fmod(a, b);
-    return rint((a - rest) / b - (rest != 0 && (rest < 0) != (b < 0)));
-}
-ADP_INLINE double real_pow(Job *job, int site, double a, double b) {
-    double result = pow(a, b);
-    if (isfinite(result) || !isfinite(a) || !isfinite(b)) return result;
-    return fail(job, isnan(result) || a == 0 ? BAD_DOMAIN : BAD_RANGE, site);
-}
+ADP_INLINE int64_t int_abs(int64_t a) { return a < 0 ? -a : a; }
 ADP_INLINE double remembered(double *place, double a) { return *place = a; }
-ADP_INLINE double real_log(Job *job, int site, double a) {
-    return ADP_RARE(a <= 0) ? fail(job, BAD_DOMAIN, site) : log(a);
-}
-ADP_INLINE double real_sqrt(Job *job, int site, double a) {
-    return ADP_RARE(a < 0) ? fail(job, BAD_DOMAIN, site) : sqrt(a);
-}
-ADP_INLINE double real_exp(Job *job, int site, double a) {
-    double result = exp(a);
-    return ADP_RARE(isinf(result) && !isinf(a)) ? fail(job, BAD_RANGE, site) : result;
-}
-ADP_INLINE double real_value(Job *job, int site, double a) {
+ADP_INLINE double float_value(Job *job, int site, double a) {
     return ADP_RARE(a != a) ? fail(job, NOT_A_NUMBER, site) : a;
 }
 
 /* The choices: each takes the value so far, which may be none, and a candidate. */
-ADP_INLINE int64_t whole_choose_max(int64_t best, int64_t a) { return whole_max(best, a); }
-ADP_INLINE int64_t whole_choose_min(int64_t best, int64_t a) {
-    return best == NO_WHOLE || a < best ? a : best;
+ADP_INLINE int64_t int_choose_max(int64_t best, int64_t a) { return int_max(best, a); }
+ADP_INLINE int64_t int_choose_min(int64_t best, int64_t a) {
+    return best == NO_INT || a < best ? a : best;
 }
-ADP_INLINE int64_t whole_choose_sum(Job *job, int site, int64_t sum, int64_t a) {
-    return sum == NO_WHOLE ? a : whole_add(job, site, sum, a);
+ADP_INLINE int64_t int_choose_sum(Job *job, int site, int64_t sum, int64_t a) {
+    if (sum == NO_INT) return a;
+    return ADP_RARE(__builtin_add_overflow(sum, a, &sum) || sum == NO_INT) ? FAIL(INTEGER_OVERFLOW) : sum;
 }
-ADP_INLINE double real_choose_max(double best, double a) { return best >= a ? best : a; }
-ADP_INLINE double real_choose_min(double best, double a) { return best <= a ? best : a; }
-ADP_INLINE double real_choose_sum(Job *job, int site, double sum, double a) {
-    return sum != sum ? a : real_value(job, site, sum + a);
+ADP_INLINE double float_choose_max(double best, double a) { return best >= a ? best : a; }
+ADP_INLINE double float_choose_min(double best, double a) { return best <= a ? best : a; }
+ADP_INLINE double float_choose_sum(Job *job, int site, double sum, double a) {
+    return sum != sum ? a : float_value(job, site, sum + a);
 }
 
-ADP_INLINE int wants_whole(Job *job, int64_t value) {
-    return job->wanted == WANT_ALL || value == job->goal.whole;
+ADP_INLINE int wants_int(Job *job, int64_t value) {
+    return job->wanted == WANT_ALL || value == job->goal.as_int;
 }
-ADP_INLINE int wants_real(Job *job, double value) {
-    double goal = job->goal.real, size = real_max(fabs(value), fabs(goal));
+ADP_INLINE int wants_float(Job *job, double value) {
+    double goal = job->goal.as_float, size = float_max(fabs(value), fabs(goal));
     if (job->wanted == WANT_ALL || value == goal) return 1;
     return isfinite(size) && fabs(value - goal) <= job->absolute + job->relative * size;
 }
-ADP_INLINE int64_t real_bits(double a) { return (Slot){.real = a}.whole; }
-ADP_INLINE void emit_whole(Job *job, const int64_t *step, int64_t value, int meets) {
-    job->emit(job, step, (Slot){.whole = value}, meets);
+ADP_INLINE int64_t float_bits(double a) { return (Slot){.as_float = a}.as_int; }
+ADP_INLINE void emit_int(Job *job, const int64_t *step, int64_t value, int meets) {
+    job->emit(job, step, (Slot){.as_int = value}, meets);
 }
-ADP_INLINE void emit_real(Job *job, const int64_t *step, double value, int meets) {
-    job->emit(job, step, (Slot){.real = value}, meets);
+ADP_INLINE void emit_float(Job *job, const int64_t *step, double value, int meets) {
+    job->emit(job, step, (Slot){.as_float = value}, meets);
 }
 
 #endif

@@ -2,16 +2,16 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 cdef extern from "kernel.h" nogil:
-    const int64_t NO_WHOLE
-    const double NO_REAL, INFINITY
+    const int64_t NO_INT
+    const double NO_FLOAT, INFINITY
     enum:
         NO_FAULT, INTEGER_OVERFLOW, BAD_INDEX, ZERO_DIVISOR, BAD_DOMAIN, BAD_RANGE, NEGATIVE_POWER
         EMPTY_RANGE, NOT_A_NUMBER, OUT_OF_ORDER, TOO_NARROW, STOPPED
         WANT_ALL, WANT_TIES
 
     ctypedef union Slot:
-        int64_t whole
-        double real
+        int64_t as_int
+        double as_float
         void *data
 
     ctypedef struct Job
@@ -69,47 +69,28 @@ cdef extern from "kernel.h" nogil:
     void prefetch "__builtin_prefetch"(const void *)
     int64_t fail(Job *, int, int)
     bint spent(Job *, int64_t)
-    bint has_whole(int64_t)
-    bint has_real(double)
+    bint has_int(int64_t)
+    bint has_float(double)
     int64_t floored(int64_t, int64_t)
     int64_t triangle(int64_t)
-    int64_t clamped(int64_t)
-    int64_t limited(Job *, int, int64_t)
 
-    int64_t whole_min(int64_t, int64_t)
-    int64_t whole_max(int64_t, int64_t)
-    int64_t whole_abs(int64_t)
-    int64_t whole_add(Job *, int, int64_t, int64_t)
-    int64_t whole_sub(Job *, int, int64_t, int64_t)
-    int64_t whole_mul(Job *, int, int64_t, int64_t)
-    int64_t whole_floordiv(Job *, int, int64_t, int64_t)
-    int64_t whole_mod(Job *, int, int64_t, int64_t)
-    int64_t whole_pow(Job *, int, int64_t, int64_t)
-    int64_t whole_checked(Job *, int, int64_t, int64_t)
-    int64_t whole_int(Job *, int, double)
-    int64_t whole_round(Job *, int, double)
-    int64_t whole_choose_max(int64_t, int64_t)
-    int64_t whole_choose_min(int64_t, int64_t)
-    int64_t whole_choose_sum(Job *, int, int64_t, int64_t)
+    int64_t int_min(int64_t, int64_t)
+    int64_t int_max(int64_t, int64_t)
+    int64_t int_abs(int64_t)
+    int64_t int_choose_max(int64_t, int64_t)
+    int64_t int_choose_min(int64_t, int64_t)
+    int64_t int_choose_sum(Job *, int, int64_t, int64_t)
 
-    double real_min(double, double)
-    double real_max(double, double)
-    double real_counted(double, double)
-    double real_truediv(Job *, int, double, double)
-    double real_floordiv(Job *, int, double, double)
-    double real_mod(Job *, int, double, double)
-    double real_pow(Job *, int, double, double)
+    double float_min(double, double)
+    double float_max(double, double)
     double remembered(double *, double)
-    double real_log(Job *, int, double)
-    double real_sqrt(Job *, int, double)
-    double real_exp(Job *, int, double)
-    double real_value(Job *, int, double)
-    double real_choose_max(double, double)
-    double real_choose_min(double, double)
-    double real_choose_sum(Job *, int, double, double)
+    double float_value(Job *, int, double)
+    double float_choose_max(double, double)
+    double float_choose_min(double, double)
+    double float_choose_sum(Job *, int, double, double)
 
-    bint wants_whole(Job *, int64_t)
-    bint wants_real(Job *, double)
-    int64_t real_bits(double)
-    void emit_whole(Job *, const int64_t *, int64_t, bint)
-    void emit_real(Job *, const int64_t *, double, bint)
+    bint wants_int(Job *, int64_t)
+    bint wants_float(Job *, double)
+    int64_t float_bits(double)
+    void emit_int(Job *, const int64_t *, int64_t, bint)
+    void emit_float(Job *, const int64_t *, double, bint)

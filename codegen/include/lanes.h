@@ -4,6 +4,7 @@
  * and UNIT an empty product. `weight` brings an amount into a lane, and `exact` takes a value out.
  * Whatever a system cannot hold ends in the fault TOO_NARROW, and the work is redone in a wider one.
  */
+#pragma once
 #include <fenv.h>
 
 #include "kernel.h"
@@ -44,9 +45,9 @@ typedef double lane;
 #define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS
-#include "whole_lanes.h"
+#include "int_lanes.h"
 #else
-#include "real_lanes.h"
+#include "float_lanes.h"
 #endif
 
 ADP_INLINE vec keep(vec mask, vec value) { return vector_if(mask, value, splat(NONE)); }

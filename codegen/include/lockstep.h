@@ -3,8 +3,6 @@
 /* A profile has this many pages. A letter's is the one that its last bits name. */
 enum { PAGES = 64 };
 
-#define vector_keep keep
-
 /* A finished cell, as `settle` gives it. `low` and `high` gather what `check_members` looks at. */
 ADP_INLINE vec settled(vec v, vec *low, vec *high, int parts) {
 #if ADP_BITS
@@ -20,7 +18,7 @@ ADP_INLINE vec settled(vec v, vec *low, vec *high, int parts) {
 ADP_INLINE void check_members(Job *job, vec low, vec high, int parts) {
     for (int k = 0; k < LANES; k++) {
         Job *member = job->crew->members + k;
-        job->largest = real_max(job->largest, member->largest);
+        job->largest = float_max(job->largest, member->largest);
 #if ADP_BITS
         if (low[k] < -zone(parts) || high[k] > zone(parts)) fail(member, TOO_NARROW, 0);
 #endif

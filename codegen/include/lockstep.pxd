@@ -6,7 +6,6 @@ from libc.stdint cimport int64_t
 cdef extern from "lockstep.h" nogil:
     enum:
         PAGES
-    vec vector_keep(vec, vec)
     vec settled(vec, vec *, vec *, int)
     void check_members(Job *, vec, vec, int)
     vec finishing_lanes(Job *)

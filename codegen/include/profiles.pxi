@@ -52,12 +52,12 @@ cdef inline void classify_rows(Job *job, Profiles *profiles, int64_t first, int6
     cdef int32_t kinds[PROFILE_SLOTS]
     cdef int64_t r, key, slot
     for slot in range(PROFILE_SLOTS):
-        keys[slot] = NO_WHOLE
+        keys[slot] = NO_INT
     profiles.count = 0
     for r in range(count):
         key = row_key(job, first + r)
         slot = slot_of(key)
-        if key == NO_WHOLE or keys[slot] != key:
+        if key == NO_INT or keys[slot] != key:
             keys[slot], kinds[slot] = key, profiles.count
             profiles.rows[profiles.count] = first + r
             profiles.count += 1
@@ -98,7 +98,7 @@ cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) 
             return profiles.lines[slot]
         slot = (slot + 1) & (PROFILE_SLOTS - 1)
     line = profiles.room + spare * FEED_LEAVES * profiles.stride
-    if key != NO_WHOLE and profiles.used < MOST_PROFILES:
+    if key != NO_INT and profiles.used < MOST_PROFILES:
         line = profiles.room + (LANES + profiles.used) * FEED_LEAVES * profiles.stride
         profiles.keys[slot], profiles.lines[slot] = key, line
         profiles.used += 1
@@ -122,7 +122,7 @@ cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
 
 
 cdef inline bint held(Job *job, int64_t height, double low, double high) noexcept nogil:
-    cdef double steps = (job.slots[1].whole + job.slots[3].whole + 2.0 * LANES) * (GRID_TABLES + 1)
+    cdef double steps = (job.slots[1].as_int + job.slots[3].as_int + 2.0 * LANES) * (GRID_TABLES + 1)
     if DRIFTS:
         if heaviest(job) * steps >= 1 << 30:
             return False  # An edge might not hold it.

@@ -8,7 +8,7 @@ cdef void clear(Job *job, void *memory, int64_t size) noexcept nogil:
 
 cdef void columns(Job *job, void *memory) noexcept nogil:
     """The leaves of all columns, backwards, so that one load gives each lane its own."""
-    cdef int64_t k, last = job.slots[3 - 2 * ROW_TRACK].whole + LANES, stride = last + LANES
+    cdef int64_t k, last = job.slots[3 - 2 * ROW_TRACK].as_int + LANES, stride = last + LANES
     for k in range(stride):
         column_leaves(job, last - 1 - k, <lane *>memory + k, stride, True)
 
@@ -29,7 +29,7 @@ cdef inline lane **note_column(Job *job, Tile *tile, Profiles *profiles, lane **
     """
     cdef int64_t own = -column & (LANES - 1)
     cdef lane *line = recent[own + 1] - tile.rows
-    if 0 <= column <= job.slots[3 - 2 * ROW_TRACK].whole:
+    if 0 <= column <= job.slots[3 - 2 * ROW_TRACK].as_int:
         line = profile(job, profiles, column, own) - (column - tile.first_step) * tile.rows
     recent[own] = recent[own + LANES] = line
     return recent + own
@@ -68,7 +68,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
     cdef edge *above = <edge *>tile.above + LANES * PIPES
     cdef edge *below = <edge *>tile.below + PIPES
     cdef int64_t k, time, start, end, base = 0, period = 0, height = tile.rows
-    cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].whole, size = (PIPES + height * DELAYS + 1) * LANES
+    cdef int64_t last = job.slots[3 - 2 * ROW_TRACK].as_int, size = (PIPES + height * DELAYS + 1) * LANES
     cdef edge *kept_base = <edge *>(state + size - LANES)
     cdef void *memory = open_strip(job, &strip, &profiles, height, height * LANES, 1)
     if memory == NULL:
@@ -83,7 +83,7 @@ cdef void tile(Job *job, Tile *tile) noexcept nogil:
             note_column(job, tile, &profiles, recent, time)
     start = tile.first_step
     while start < tile.end_step and not job.fault:
-        end = whole_min(start + tile.period, tile.end_step)
+        end = int_min(start + tile.period, tile.end_step)
         if DRIFTS and RELATIVE:
             base = tile.base = take_base(&strip, kept_base, above + start * PIPES, (end - start) * PIPES)
         strip.low = strip.high = splat(UNIT)

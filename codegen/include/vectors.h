@@ -96,12 +96,6 @@ ADP_INLINE vec vector_if_eq(vec a, vec b, vec then, vec otherwise) {
 #endif
 }
 
-/* Integers wrap here: kernels are built with -fwrapv, and check afterwards that they did not. */
-ADP_INLINE vec vector_add(vec a, vec b) { return a + b; }
-ADP_INLINE vec vector_sub(vec a, vec b) { return a - b; }
-ADP_INLINE vec vector_mul(vec a, vec b) { return a * b; }
-ADP_INLINE vec vector_neg(vec a) { return -a; }
-
 #if defined(ADP_X86) && ADP_BITS == 0
 #define ADP_EXTREME(name, comparison) (vec)ADP_X86(name##_pd)(a, b)
 #elif defined(ADP_X86) && (ADP_BITS == 16 || ADP_VECTOR_BYTES == 64 || \

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
+from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.polyhedra import eliminate, essential, feasible, tightest
 from adp.codegen.ir.system import Cell, Table, Term, Unsuitable, form_variables
-from adp.ir.expressions import ZERO, Expr, can_fail, compare, var, variables
+from adp.ir import operations as ops
+from adp.ir.expressions import ZERO, Expr, Var, can_fail, variables
 from adp.ir.linear import Linear
 
 
@@ -59,7 +61,7 @@ class Tabulate:
 
     cell: Cell
     span: Span
-    leaf: Expr
+    leaf: Leaf
 
 
 class Journal(NamedTuple):
@@ -170,9 +172,7 @@ def holds(constraint: Linear) -> Expr:
     gains = Linear(
         {a: k for a, k in constraint.atoms.items() if k > 0}, max(0, constraint.constant)
     )
-    return compare(
-        "ge", gains.expr(), gains.minus(constraint).expr() if constraint != gains else ZERO
-    )
+    return ops.GE(gains.expr(), gains.minus(constraint).expr() if constraint != gains else ZERO)
 
 
 def when(conditions: Iterable[Expr], body: Body) -> Body:
@@ -243,7 +243,7 @@ def nest(
     levels, pending = [], tightest(constraints)
     for name in reversed(order):
         own = [each for each in pending if name in form_variables(each)]
-        shadow = eliminate([each for each in own if _is_plain(each)], var(name))
+        shadow = eliminate([each for each in own if _is_plain(each)], Var(name))
         pending = tightest([*(each for each in pending if each not in own), *shadow])
         levels.append(own)
     known, spans, conditions = list(context), [], []
@@ -253,7 +253,7 @@ def nest(
         tests = _needed([each for each in own if not (name and each.slope(name))], known + bounds)
         known += bounds + tests
         if name:
-            if len({each.atoms[var(name)] > 0 for each in bounds}) < 2:
+            if len({each.atoms[Var(name)] > 0 for each in bounds}) < 2:
                 raise Unsuitable(f"the variable {name} has no bounds in this order of loops")
             spans.append(Span(name, tuple(bounds)))
         conditions.append(list(map(holds, tests)))
@@ -265,7 +265,7 @@ def nest(
 
 def _is_plain(constraint: Linear) -> bool:
     """Whether it may be evaluated anywhere. Others read the input, or can fail."""
-    return all(a.op == "var" or not (variables(a) or can_fail(a)) for a in constraint.atoms)
+    return all(isinstance(a, Var) or not (variables(a) or can_fail(a)) for a in constraint.atoms)
 
 
 def _needed(constraints: Sequence[Linear], context: Sequence[Linear]) -> list[Linear]:

@@ -7,11 +7,11 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from adp.ir.expressions import Expr, var
+from adp.ir.expressions import Expr, Extent, Var
 from adp.ir.linear import Linear
 
 _MOST_CONSTRAINTS = 300
-_PROBE = var("polyhedra.probe")
+_PROBE = Var("polyhedra.probe")
 
 
 def tightest(constraints: Iterable[Linear]) -> list[Linear]:
@@ -46,7 +46,7 @@ def eliminate(constraints: Sequence[Linear], atom: Expr) -> list[Linear]:
 @lru_cache(maxsize=4096)
 def _shadow(constraints: frozenset[Linear]) -> list[Linear]:
     """What is left when every atom but the probe is eliminated."""
-    sizes = {a for each in constraints for a in each.atoms if a.op == "extent"}
+    sizes = {a for each in constraints for a in each.atoms if isinstance(a, Extent)}
     left = tightest([*constraints, *(Linear({size: 1}) for size in sizes)])
     while all(each.atoms for each in left):
         uses: dict[Expr, list[int]] = {}

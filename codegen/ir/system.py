@@ -1,16 +1,7 @@
 """The form that schedules work on: tables, and terms that offer candidates to their cells.
 
 Every axis ascends in the order of evaluation, whichever way the grammar is written. Expressions
-are those of `adp.ir.expressions` without text, and with these operations besides:
-
-| `op` | `args` | `value` |
-|---|---|---|
-| `clamped`, `limited` | a number that takes part in a constraint | |
-| `cell` | coordinates | a finished table |
-| `peak` | | which of the values gathered from a grid |
-| `exists` | a `cell` or a `peak` | |
-| `room` | | the track whose length, at most, the tables of a batch have room for |
-| `window` | | which side of the box that a search is confined to |
+hold no text, and may hold the nodes of `adp.codegen.ir.nodes`.
 """
 
 from __future__ import annotations
@@ -19,8 +10,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from adp.codegen.ir.nodes import CLAMPED, LIMITED
 from adp.codegen.ir.polyhedra import tightest
-from adp.ir.expressions import INT, Expr, rewrite, substitute, var, variables
+from adp.ir import operations as ops
+from adp.ir.expressions import INT, Element, Expr, Extent, Var, rewrite, substitute, variables
 from adp.ir.linear import Linear, linear
 from adp.ir.recurrence import Group, Recurrence
 
@@ -111,7 +104,7 @@ class Term:
     condition: Expr
     step: tuple[Expr, ...]
     weights: tuple[Expr, ...] = ()
-    tallies: tuple[tuple[Expr, Expr], ...] = ()
+    tallies: tuple[tuple[Element, Expr], ...] = ()
 
     def given(self, *constraints: Linear) -> Term:
         return replace(self, constraints=tuple(tightest([*self.constraints, *constraints])))
@@ -147,7 +140,10 @@ class Term:
             expr(self.condition),
             tuple(map(expr, self.step)),
             tuple(map(expr, self.weights)),
-            tuple((expr(place), expr(amount)) for place, amount in self.tallies),
+            tuple(
+                (place.with_args(map(expr, place.args)), expr(amount))
+                for place, amount in self.tallies
+            ),
         )
 
     def solved(self, keep: Iterable[str] = ()) -> Term:
@@ -161,7 +157,7 @@ class Term:
 def _equations(term: Term, kept: set[str]) -> Iterator[dict[str, Linear]]:
     constraints = set(term.constraints)
     for each in term.constraints:
-        if each.scaled(-1) in constraints and all(a.op in ("var", "extent") for a in each.atoms):
+        if each.scaled(-1) in constraints and all(isinstance(a, Var | Extent) for a in each.atoms):
             for name in term.free:
                 if name not in kept and each.slope(name) in (1, -1):
                     yield {name: each.solved_for(name)}
@@ -194,7 +190,7 @@ class System(NamedTuple):
 
 
 def variable(name: str) -> Linear:
-    return Linear({var(name): 1})
+    return Linear({Var(name): 1})
 
 
 def number(value: int) -> Linear:
@@ -209,8 +205,8 @@ def moved(form: Linear, values: Mapping[str, Linear]) -> Linear:
     """A form with other forms in place of variables."""
     result = number(form.constant)
     for atom, times in form.atoms.items():
-        if atom.op == "var" and atom.value in values:
-            result = result.plus(values[atom.value], times)
+        if isinstance(atom, Var) and atom.name in values:
+            result = result.plus(values[atom.name], times)
             continue
         if atom.args:
             atom = tidy(substitute(atom, {name: each.expr() for name, each in values.items()}))
@@ -221,7 +217,8 @@ def moved(form: Linear, values: Mapping[str, Linear]) -> Linear:
 def is_position(form: Linear) -> bool:
     """Whether a form is built from numbers so small that it cannot overflow."""
     return abs(form.constant) < _LARGEST_CONSTANT and all(
-        atom.op in ("var", "extent", "clamped", "limited") and abs(times) <= _LARGEST_COEFFICIENT
+        (isinstance(atom, Var | Extent) or atom.op in (CLAMPED, LIMITED))
+        and abs(times) <= _LARGEST_COEFFICIENT
         for atom, times in form.atoms.items()
     )
 
@@ -232,7 +229,7 @@ def tidy(expr: Expr) -> Expr:
     def canonical(node: Expr) -> Expr:
         if (
             node.type == INT
-            and node.op in ("add", "sub", "neg")
+            and node.op in (ops.ADD, ops.SUB, ops.NEG)
             and is_position(form := linear(node))
         ):
             return form.expr()

@@ -14,7 +14,8 @@ from adp.codegen.ir.system import (
     variable,
 )
 from adp.codegen.passes import lanewise
-from adp.ir.expressions import INT, Expr, all_of, can_fail, substitute, var, variables
+from adp.ir.builders import all_of
+from adp.ir.expressions import INT, Expr, Extent, Reduce, Var, can_fail, substitute, variables
 from adp.ir.linear import Linear, linear
 
 Basis = tuple[dict[str, Linear], dict[str, Linear]]
@@ -63,12 +64,12 @@ def project(
 def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
     """The axis for a variable, whatever the others are."""
     others = sorted(form_variables(*constraints) - {name})
-    plain = [c for c in constraints if all(atom.op in ("var", "extent") for atom in c.atoms)]
+    plain = [c for c in constraints if all(isinstance(atom, Var | Extent) for atom in c.atoms)]
     try:
         bounds = nest([name, *others], plain).spans[0].bounds
     except Unsuitable:
         bounds = nest([name, *others], constraints).spans[0].bounds
-    ends = [[b.solved_for(name) for b in bounds if b.atoms[var(name)] == side] for side in (1, -1)]
+    ends = [[b.solved_for(name) for b in bounds if b.atoms[Var(name)] == side] for side in (1, -1)]
     if not all(ends):
         raise Unsuitable("the factor's table has no plain bounds")
     return Axis(name, "index", ends[0][0], ends[1][0])
@@ -78,10 +79,10 @@ def positions(expr: Expr) -> Iterator[Linear]:
     """The sums of variables through which an expression depends on them."""
     form = linear(expr) if expr.type == INT else None
     if form is not None and is_position(form):
-        own = {atom: k for atom, k in form.atoms.items() if atom.op == "var"}
+        own: dict[Expr, int] = {atom: k for atom, k in form.atoms.items() if isinstance(atom, Var)}
         yield from [Linear(own)] * bool(own)
         yield from (p for atom in form.atoms for each in atom.args for p in positions(each))
-    elif expr.op == "over":
+    elif isinstance(expr, Reduce):
         yield from map(variable, sorted(variables(expr)))
     else:
         yield from (p for each in expr.args for p in positions(each))
@@ -94,19 +95,21 @@ def basis(forms: Iterable[Linear], lane: str | None = None, stem: str = "place")
     """
     axes: dict[str, Linear] = {}
     values: dict[str, Linear] = {}
-    for form in sorted(forms, key=lambda each: not lane or var(lane) not in each.atoms):
-        rest = Linear({a: k for a, k in moved(form, values).atoms.items() if a.value not in axes})
+    for form in sorted(forms, key=lambda each: not lane or Var(lane) not in each.atoms):
+        rest = Linear(
+            {a: k for a, k in moved(form, values).atoms.items() if not variables(a) & axes.keys()}
+        )
         if not rest.atoms:
             continue
         pivots = [
-            a.value
+            a.name
             for a, k in rest.atoms.items()
-            if abs(k) == 1 and (axes or lane in (None, a.value))
+            if isinstance(a, Var) and abs(k) == 1 and (axes or lane in (None, a.name))
         ]
         if not pivots:
             return {}, {}
         name, pivot = f"{stem}.{len(axes)}", max(pivots)
-        axes[name] = rest.scaled(rest.atoms[var(pivot)])
+        axes[name] = rest.scaled(rest.atoms[Var(pivot)])
         solved = {pivot: axes[name].minus(variable(name)).solved_for(pivot)}
         values = {old: moved(each, solved) for old, each in values.items()} | solved
     return axes, values

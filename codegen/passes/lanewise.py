@@ -1,91 +1,88 @@
-"""Splits an expression into leaves that scalar code works out, and a top that vectors can do.
-
-A `leaf` node holds its expression as its one argument. Its value is the role, which names the
-function of lanes.h that brings it into a lane: `flag`, `operand`, `amount`, `weight` or `loss`.
-"""
+"""Splits an expression into leaves that scalar code works out, and a top that vectors can do."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import zip_longest
 
-from adp.ir.expressions import BOOL, FLOAT, Expr, all_of, choose, const
-
-_COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
-_ARITHMETIC = ("add", "sub", "mul", "neg", "abs", "min", "max", "float")
-_LOGIC = ("if", "and", "or", "not")
+from adp.codegen.ir.nodes import Leaf, Role
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, choose
+from adp.ir.expressions import BOOL, FLOAT, ONE, ZERO, Const, Expr
 
 # Coefficients, from the constant up, of a polynomial in the largest magnitude of any leaf.
 Bound = tuple[int, ...]
 
 
-def leaf(expr: Expr, role: str = "weight") -> Expr:
-    return Expr("leaf", expr.type, (expr,), "flag" if expr.type == BOOL else role)
-
-
-def leaves(expr: Expr) -> Iterator[Expr]:
-    if expr.op == "leaf":
+def leaves(expr: Expr) -> Iterator[Leaf]:
+    if isinstance(expr, Leaf):
         yield expr
     else:
         for each in expr.args:
             yield from leaves(each)
 
 
-def with_leaves(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    if expr.op == "leaf":
+def with_leaves(expr: Expr, change: Callable[[Leaf], Expr]) -> Expr:
+    if isinstance(expr, Leaf):
         return change(expr)
     return expr.with_args(with_leaves(each, change) for each in expr.args)
 
 
 def is_lanewise(expr: Expr) -> bool:
     """Whether vectors have the operation at the top of an expression."""
-    return expr.op in (*_COMPARISONS, *_ARITHMETIC, *_LOGIC) or _is_square(expr)
+    return (expr.op is not None and expr.op.vector is not None) or _is_square(expr)
 
 
 def _is_square(expr: Expr) -> bool:
-    return expr.op == "pow" and expr.args[1].op == "const" and expr.args[1].value == 2
+    return expr.op is ops.POW and isinstance(expr.args[1], Const) and expr.args[1].value == 2
 
 
 def split(
-    expr: Expr, is_leaf: Callable[[Expr], bool], semiring: str, role: str = "weight"
+    expr: Expr, is_leaf: Callable[[Expr], bool], semiring: str, role: Role = "weight"
 ) -> Expr | None:
     """The expression over leaves, or None if vectors cannot do what lies above them."""
     if semiring == "whole" and expr.type == FLOAT:
         return None
     if is_leaf(expr):
-        return leaf(expr, role)
+        return Leaf(expr, role)
     op, args = expr.op, expr.args
     if _is_square(expr):
-        op, args = "mul", (args[0], args[0])
-    if op in _COMPARISONS and (args[0].type != BOOL or op in ("eq", "ne")):
-        role = "operand"
-    elif op in _ARITHMETIC and (role != "weight" or semiring in ("whole", "real")):
-        role = "amount"
-    elif op not in _LOGIC:
+        op, args = ops.MUL, (args[0], args[0])
+    if op is None or op.vector is None:
         return None
+    if op in ops.COMPARISONS:
+        if args[0].type == BOOL and op not in (ops.EQ, ops.NE):
+            return None
+        role = "operand"
+    elif op not in ops.LOGIC:
+        if role == "weight" and semiring not in ("whole", "real"):
+            return None
+        role = "amount"
     parts = [split(each, is_leaf, semiring, role) for each in args]
-    return None if None in parts else Expr(op, expr.type, filter(None, parts))
+    return None if None in parts else op(*filter(None, parts), type=expr.type)
 
 
 def combined(weights: Iterable[Expr], semiring: str) -> Expr:
     """One amount that weighs as much as all of these."""
-    op = "mul" if semiring == "product" else "add"
-    parts = list(weights) or [const(int(op == "mul"))]
-    return reduce(lambda a, b: Expr(op, a.type, (a, b)), parts)
+    op = ops.MUL if semiring == "product" else ops.ADD
+    return reduce(
+        lambda a, b: op(a, b, type=a.type), list(weights) or [ONE if op is ops.MUL else ZERO]
+    )
 
 
 def bound(expr: Expr) -> Bound:
     """No lane holds more than this while the expression is worked out."""
-    if expr.op == "leaf":
-        return () if expr.value in ("flag", "operand") else (0, 1)
+    if isinstance(expr, Leaf):
+        return () if expr.role in ("flag", "operand") else (0, 1)
     parts = list(map(bound, expr.args))
-    if expr.op == "mul":
+    growth = expr.op.growth if expr.op else "largest"
+    if growth == "product":
         left, right = parts
         product = [0] * (len(left) + len(right))
         for i, a in enumerate(left):
             for j, b in enumerate(right):
                 product[i + j] += a * b
         return tuple(product)
-    return total(parts) if expr.op in ("add", "sub") else highest(parts)
+    return total(parts) if growth == "sum" else highest(parts)
 
 
 def total(bounds: Iterable[Bound]) -> Bound:
@@ -100,4 +97,4 @@ def only_where(condition: Expr, expr: Expr) -> Expr:
     """The expression where the condition holds, and a harmless value elsewhere."""
     if expr.type == BOOL:
         return all_of([condition, expr])
-    return choose(condition, expr, const(0.0 if expr.type == FLOAT else 0))
+    return choose(condition, expr, Const(0.0 if expr.type == FLOAT else 0))

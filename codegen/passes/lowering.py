@@ -7,23 +7,14 @@ from itertools import pairwise
 from adp.analysis import additive
 from adp.analysis.band import BAND
 from adp.analysis.encoding import Encoder, TokenCodes, token_literals
+from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.polyhedra import feasible, greatest, is_zero, tightest
 from adp.codegen.ir.system import Cell, System, Table, Term, moved, variable
 from adp.codegen.passes.table_design import Frame, affine, design_table, merged_stages, within
 from adp.codegen.question import Question
-from adp.ir.expressions import (
-    FLOAT,
-    INT,
-    TRUE,
-    Expr,
-    all_of,
-    can_fail,
-    conjuncts,
-    inputs_of,
-    subtract,
-    var,
-    variables,
-)
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, conjuncts, subtract
+from adp.ir.expressions import FLOAT, INT, TRUE, Element, Expr, Var, can_fail, inputs_of, variables
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Recurrence
 
@@ -36,7 +27,7 @@ def lower(question: Question, frame: Frame) -> System:
         design_table(
             k,
             each,
-            [(affine(encode(a), "limited"), affine(encode(b))) for _, a, b in each.indexes],
+            [(affine(encode(a), LIMITED), affine(encode(b))) for _, a, b in each.indexes],
             frame,
         )
         for k, each in enumerate(recurrence.nonterminals)
@@ -66,15 +57,17 @@ def _banded(table: Table, recurrence: Recurrence) -> Table:
 
 def _constraints(guard: Expr) -> list[Linear]:
     """A guard as inequalities on positions, if it is no more than that."""
-    if guard.op not in ("lt", "le", "gt", "ge", "eq") or guard.args[0].type != INT:
+    if guard.op not in (ops.LT, ops.LE, ops.GT, ops.GE, ops.EQ) or guard.args[0].type != INT:
         return []
     gap = affine(subtract(*guard.args))
-    if any(atom.op != "var" and variables(atom) for atom in gap.atoms) or not variables(guard):
+    if any(not isinstance(atom, Var) and variables(atom) for atom in gap.atoms) or not variables(
+        guard
+    ):
         return []
-    if guard.op == "eq":
+    if guard.op is ops.EQ:
         return list(is_zero(gap))
-    gap = gap if guard.op in ("gt", "ge") else gap.scaled(-1)
-    return [gap.shifted(-1) if guard.op in ("gt", "lt") else gap]
+    gap = gap if guard.op in (ops.GT, ops.GE) else gap.scaled(-1)
+    return [gap.shifted(-1) if guard.op in (ops.GT, ops.LT) else gap]
 
 
 def _term(question: Question, number: int, tables: Sequence[Table], encoder: Encoder) -> Term:
@@ -88,8 +81,8 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
         for (start, end), size in zip(pairwise(cuts), sizes, strict=True):
             constraints += within(variable(end).minus(variable(start)), size)
     for name, low, high in rule.repeats:
-        constraints.append(variable(name).minus(affine(encode(low), "limited")))
-        constraints.append(affine(encode(high), "limited").minus(variable(name)))
+        constraints.append(variable(name).minus(affine(encode(low), LIMITED)))
+        constraints.append(affine(encode(high), LIMITED).minus(variable(name)))
     guards = []
     for guard in conjuncts(all_of(map(encode, rule.guards))):
         constraints += (found := _constraints(guard))
@@ -106,7 +99,7 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
             fragile = any(can_fail(atom) and variables(atom) for atom in each.atoms)
             (late if fragile else constraints).append(each)
     free = [cut for cuts in rule.cuts.values() for cut in cuts] + [r.name for r in rule.repeats]
-    step = [*map(var, rule.variables[: len(rule.variables) - len(indexes)])]
+    step = [*map(Var, rule.variables[: len(rule.variables) - len(indexes)])]
     is_scalar = question.schedule == "scalar"
     weights = (
         additive.terms(question.algebra, question.recurrence) if is_scalar else question.weights
@@ -125,7 +118,7 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
         (*step, *(index.expr() for index in indexes)),
         tuple(map(encode, weights[number])) if weights else (),
         tuple(
-            (Expr("element", FLOAT, map(encode, place), f"tally.{array}"), encode(amount))
+            (Element(f"tally.{array}", FLOAT, map(encode, place)), encode(amount))
             for own_rule, array, place, amount in question.tallies
             if own_rule == number
         ),

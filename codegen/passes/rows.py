@@ -7,7 +7,7 @@ from typing import NamedTuple
 from adp.codegen.ir.loops import Apply, Body, Compute, Span, holds, nest, when
 from adp.codegen.ir.polyhedra import greatest, is_zero
 from adp.codegen.ir.system import Stage, System, Table, Term, form_variables, variable
-from adp.ir.expressions import Expr, var
+from adp.ir.expressions import Expr, Var
 from adp.ir.linear import Linear
 
 _DEEPEST_RING = 1 << 12
@@ -110,7 +110,7 @@ def _rings(
 ) -> tuple[dict[Table, int], list[Term]]:
     """The depths, and the terms of later stages that must read each row as it is made."""
     depths = dict.fromkeys(tables, 0)
-    ends = [b.solved_for(rows.variable) for b in rows.bounds if b.atoms[var(rows.variable)] == -1]
+    ends = [b.solved_for(rows.variable) for b in rows.bounds if b.atoms[Var(rows.variable)] == -1]
     collectors: dict[Term, Table] = {}
     for term in system.terms:
         inside = term.target.table in tables

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from adp.codegen.ir.nodes import CLAMPED
 from adp.codegen.ir.polyhedra import tightest
 from adp.codegen.ir.system import (
     Axis,
@@ -14,8 +15,9 @@ from adp.codegen.ir.system import (
     number,
     variable,
 )
-from adp.ir.expressions import INT, Expr, extent
+from adp.ir.expressions import Expr, Extent
 from adp.ir.linear import Linear, linear
+from adp.ir.operations import Operation
 from adp.ir.recurrence import Nonterminal, Recurrence, Size, Span
 
 DIAGONAL = "diagonal"
@@ -34,7 +36,7 @@ class Frame(NamedTuple):
     anchors: Mapping[int, tuple[bool, ...]] = {}
 
 
-def affine(expr: Expr, guard: str = "clamped") -> Linear:
+def affine(expr: Expr, guard: Operation = CLAMPED) -> Linear:
     """An int as positions plus at most one other atom, which is kept from overflowing."""
     form = linear(expr)
     if is_position(form):
@@ -44,7 +46,7 @@ def affine(expr: Expr, guard: str = "clamped") -> Linear:
     if abs(rest.constant) < 1 << 32:
         plain, rest = plain.shifted(rest.constant), rest.shifted(-rest.constant)
     sign = -1 if all(times < 0 for times in rest.atoms.values()) else 1
-    return plain.plus(Linear({Expr(guard, INT, (rest.scaled(sign).expr(),)): sign}))
+    return plain.plus(Linear({guard(rest.scaled(sign).expr()): sign}))
 
 
 def within(form: Linear, size: Size) -> list[Linear]:
@@ -61,7 +63,7 @@ def design_table(
     anchors = frame.anchors.get(number_, (None,) * len(nonterminal.spans))
     for k, (span, anchor) in enumerate(zip(nonterminal.spans, anchors, strict=True)):
         own, (start, end) = _span_axes(span, frame.mirrored, anchor)
-        length = Linear({extent(span.track): 1})
+        length = Linear({Extent(span.track): 1})
         domain += within(start, span.before) + within(end.minus(start), span.size)
         domain += within(length.minus(end), span.after)
         ends = {"start": variable(f"item.{2 * k + 1}"), "end": variable(f"item.{2 * k + 2}")}
@@ -89,7 +91,7 @@ def _span_axes(
 ) -> tuple[list[tuple[Axis, Linear]], tuple[Linear, Linear]]:
     """The axes, each with its value from `start` and `end`; and the start and end from the axes."""
     before, size, after = span.before, span.size, span.after
-    whole = Linear({extent(span.track): 1})
+    whole = Linear({Extent(span.track): 1})
     front, back = number(before.low), whole.shifted(-after.low)
     if anchor is None and sum(part.fixed for part in (before, size, after)) >= 2:
         start = front if before.fixed else back.shifted(-size.low)

@@ -99,10 +99,10 @@ cdef class Grid(Filled):
     cdef void forget_peaks(self, Memory peaks) noexcept:
         cdef int64_t k
         cdef Slot none
-        if self.bound.real:
-            none.real = NO_REAL
+        if self.bound.is_float:
+            none.as_float = NO_FLOAT
         else:
-            none.whole = NO_WHOLE
+            none.as_int = NO_INT
         for k in range(peaks.size // <int64_t>sizeof(Slot)):
             (<Slot *>peaks.start)[k] = none
 
@@ -113,13 +113,13 @@ cdef class Grid(Filled):
         cdef bint adds = self.bound.choice == "sum", rises = self.bound.choice == "max"
         for k in range(count * self.collectors):
             into = best + k % self.collectors
-            if not self.bound.real:
-                if has_whole(peaks[k].whole):
-                    into.whole = (whole_choose_max if rises else whole_choose_min)(into.whole, peaks[k].whole)
-            elif has_real(peaks[k].real) and adds:
-                into.real = real_choose_sum(&self.job, 0, into.real, peaks[k].real)
-            elif has_real(peaks[k].real):
-                into.real = (real_choose_max if rises else real_choose_min)(into.real, peaks[k].real)
+            if not self.bound.is_float:
+                if has_int(peaks[k].as_int):
+                    into.as_int = (int_choose_max if rises else int_choose_min)(into.as_int, peaks[k].as_int)
+            elif has_float(peaks[k].as_float) and adds:
+                into.as_float = float_choose_sum(&self.job, 0, into.as_float, peaks[k].as_float)
+            elif has_float(peaks[k].as_float):
+                into.as_float = (float_choose_max if rises else float_choose_min)(into.as_float, peaks[k].as_float)
 
     cdef int conclude(self) except -1:
         self.gathered = allocate(self.collectors * sizeof(Slot))
@@ -140,8 +140,8 @@ cdef class Grid(Filled):
     cdef (int64_t, int64_t) steps_of(self, int64_t strip) noexcept:
         """The first step in which a strip meets the band, and one past the last."""
         cdef int64_t row = strip * self.view.strip_rows
-        cdef int64_t last = whole_min(self.last_column, row + self.view.strip_rows + self.highest)
-        return whole_max(0, row + self.lowest), last + self.kernel.lanes
+        cdef int64_t last = int_min(self.last_column, row + self.view.strip_rows + self.highest)
+        return int_max(0, row + self.lowest), last + self.kernel.lanes
 
     def run_strips(self, entry, int64_t first, int64_t last, marks):
         """An entry holds the border above a strip, and the strip's state at the start of each tile."""
@@ -178,7 +178,7 @@ cdef class Grid(Filled):
         self.describe(&tile, strip, state, above)
         tile.below = below.start if below is not None else NULL
         while start < end and not job.fault:
-            tile.first_step, tile.end_step = start, whole_min(end, start + chunk)
+            tile.first_step, tile.end_step = start, int_min(end, start + chunk)
             tile.peaks = <Slot *>peaks.start + done * self.collectors
             tile.saved = saved.start + done * self.state_size if saved is not None else NULL
             if wait is not None:
@@ -202,7 +202,7 @@ cdef class Grid(Filled):
         tile.state, tile.above, tile.columns = state.start, above.start, self.columns.start
 
     cdef int merge(self, Job *job) except -1:
-        self.job.largest = real_max(self.job.largest, job.largest)
+        self.job.largest = float_max(self.job.largest, job.largest)
         self.job.fuel, self.job.polled = job.fuel, job.polled
         if job.fault:
             fail(&self.job, job.fault, job.site)
@@ -228,7 +228,7 @@ cdef class Grid(Filled):
             memcpy(state.start, saved.start + period * self.state_size, self.state_size)
             self.describe(&tile, strip, state, above)
             tile.first_step = start + period * self.view.period
-            tile.end_step = whole_min(end, tile.first_step + self.view.period)
+            tile.end_step = int_min(end, tile.first_step + self.view.period)
             tile.cells, tile.peaks = cells.start, <Slot *>peaks.start
             self.kernel.tile(&self.job, &tile)
             self.check()
@@ -249,7 +249,7 @@ cdef class Grid(Filled):
                 start = self.steps_of(strip)[0] + period * self.view.period
                 for k in own:
                     peak = (<Slot *>self.peaks.start)[(strip * self.periods + period) * self.collectors + k]
-                    if has_real(peak.real) if self.bound.real else has_whole(peak.whole):
+                    if has_float(peak.as_float) if self.bound.is_float else has_int(peak.as_int):
                         sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + self.view.period - 1)
                         found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.facts["row_track"] else sides[0] + sides[1]))
         found.sort(reverse=self.bound.choice == "max")

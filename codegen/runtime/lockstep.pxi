@@ -68,7 +68,7 @@ cdef class Lockstep(Work):
                 for m in range(-1, bounds[2 * k + 1]):
                     self.measure(group[m] if m >= 0 else -1)
                     for s in range(size):
-                        most[s] = real_max(most[s], self.shapes[s])
+                        most[s] = float_max(most[s], self.shapes[s])
         memcpy(self.shapes, most, size * sizeof(double))
         self.storage = self.place_tables(self.job.tables, self.job.masks, 1)
         return 0
@@ -82,7 +82,7 @@ cdef class Lockstep(Work):
         for track in range(self.tracks):
             self.longest[track] = 0
             for m in range(count):
-                self.longest[track] = whole_max(self.longest[track], self.length(group[m], track))
+                self.longest[track] = int_max(self.longest[track], self.length(group[m], track))
             # Then no stride is a large power of two, which would use only a few sets of the cache.
             self.rooms[track] = (self.longest[track] + 2) // 4 * 4 + 1
 
@@ -91,7 +91,7 @@ cdef class Lockstep(Work):
         cdef int track
         for track in range(self.tracks):
             self.root[2 + 2 * track] = self.length(member, track) if member >= 0 else self.longest[track]
-            self.job.slots[2 * track + 1].whole = self.root[2 + 2 * track]
+            self.job.slots[2 * track + 1].as_int = self.root[2 + 2 * track]
         self.kernel.measure(&self.job, self.shapes)
 
     cdef bint as_long(self, int64_t one, int64_t other) noexcept nogil:
@@ -121,7 +121,7 @@ cdef class Lockstep(Work):
                     k -= 1
                 stops[k], ends[k] = group[m], self.job.last_row + 1
         while first < count and not self.job.fault:
-            self.run_lanes(group + first, whole_min(count - first, self.kernel.lanes), stops, ends, distinct, values, outcomes)
+            self.run_lanes(group + first, int_min(count - first, self.kernel.lanes), stops, ends, distinct, values, outcomes)
             first += self.kernel.lanes
         for m in range(count if self.job.fault else 0):
             outcomes[group[m]] = self.job.fault
@@ -136,7 +136,7 @@ cdef class Lockstep(Work):
         memcpy(own.slots, self.job.slots, self.bound.slot_count * sizeof(Slot))
         for track in range(self.tracks):
             own.slots[2 * track].data = <void *>(self.starts[track] + place[2 * track]) if place[2 * track + 1] else NOTHING
-            own.slots[2 * track + 1].whole = place[2 * track + 1]
+            own.slots[2 * track + 1].as_int = place[2 * track + 1]
 
     cdef void run_lanes(
         self, const int64_t *group, int64_t count, const int64_t *stops, const int64_t *ends,
@@ -148,20 +148,20 @@ cdef class Lockstep(Work):
         job.largest = 0
         self.measure(-1)
         for lane in range(self.kernel.lanes):
-            self.enlist(lane, group[whole_min(lane, count - 1)])
+            self.enlist(lane, group[int_min(lane, count - 1)])
         row = job.first_row
         if not (spent(job, 1024) or job.fault):
             self.kernel.begin(job)
         for stop in range(distinct):
             self.measure(-1)
-            end = whole_min(ends[stop], job.last_row + 1)
+            end = int_min(ends[stop], job.last_row + 1)
             if row < end and not job.fault:
                 self.kernel.advance(job, row, end)
                 row = end
             self.measure(stops[stop])
             self.crew.finishing = 0
             for lane in range(self.kernel.lanes):
-                self.crew.finishing |= <uint64_t>self.as_long(group[whole_min(lane, count - 1)], stops[stop]) << lane
+                self.crew.finishing |= <uint64_t>self.as_long(group[int_min(lane, count - 1)], stops[stop]) << lane
             if not job.fault:
                 self.kernel.finish(job)
             for lane in range(0 if job.fault else count):

@@ -66,7 +66,7 @@ cdef class Rows(Filled):
         for k in range(self.kernel.table_count):
             row += self.shapes[2 * k + 1] if self.kernel.depths[k] >= 0 else 0
         self.piece_rows = 1
-        while self.size(2 * self.piece_rows + self.depth) - self.size(1) < real_min(spare / 2, 1 << 28):
+        while self.size(2 * self.piece_rows + self.depth) - self.size(1) < float_min(spare / 2, 1 << 28):
             self.piece_rows *= 2
         self.storage = self.place_tables(self.job.tables, self.job.masks, self.piece_rows + self.depth)
         pieces = (self.end_row - 1) // self.piece_rows + 1
@@ -88,11 +88,11 @@ cdef class Rows(Filled):
             self.copy_rings(saved, first * self.piece_rows, False)
         for piece in range(first, last + 1):
             start = piece * self.piece_rows
-            end = whole_min(start + self.piece_rows, self.end_row)
+            end = int_min(start + self.piece_rows, self.end_row)
             if piece in marks:
                 found[piece] = self.copy_rings(None, start, True)
             with nogil:
-                self.kernel.advance(&self.job, whole_max(start, self.first_row), end)
+                self.kernel.advance(&self.job, int_max(start, self.first_row), end)
             self.check()
         self.job.first_row, self.job.last_row = start - self.depth, end - 1
         return found
@@ -106,7 +106,7 @@ cdef class Rows(Filled):
             saved = allocate(self.depth * sum([<int64_t>self.shapes[2 * k + 1] for k in rings]))
         for k in rings:
             size = <int64_t>self.shapes[2 * k + 1]
-            for row in range(whole_max(0, end - self.depth), whole_min(end, <int64_t>self.shapes[2 * k])):
+            for row in range(int_max(0, end - self.depth), int_min(end, <int64_t>self.shapes[2 * k])):
                 place = <char *>self.job.tables[k] + (row & self.job.masks[k]) * size
                 memcpy(saved.start + total if saving else place, place if saving else saved.start + total, size)
                 total += size

@@ -26,7 +26,7 @@ cdef class Shortcut:
         cdef Rows rows
         cdef Columns columns
         for codes in inputs:
-            length, shortest = whole_max(length, len(codes)), whole_min(shortest, len(codes))
+            length, shortest = int_max(length, len(codes)), int_min(shortest, len(codes))
         try:
             if length <= self.longest and self.scalar is not None:
                 rows = Rows.__new__(Rows)

@@ -19,7 +19,7 @@ class Bound:
         kernel: Kernel,
         values: Mapping[str, Any],
         tracks: int,
-        real: bool,
+        is_float: bool,
         choice: str,
         watches_range: bool,
     ) -> None: ...

@@ -130,16 +130,16 @@ cdef class Walker(Work):
         memcpy(row + 1, step, 8 * self.layouts[step[0], 0, 0])
         memcpy(row + 1 + self.step_width - self.terms, step + self.step_width - self.terms, 8 * self.terms)
         if self.job.wanted == WANT_ALL:
-            if self.bound.real:
-                value.real += 0.0
-            row[0] = (ordered(value.whole) if self.bound.real else value.whole) ^ self.flip
+            if self.bound.is_float:
+                value.as_float += 0.0
+            row[0] = (ordered(value.as_int) if self.bound.is_float else value.as_int) ^ self.flip
         if self.found.count // 2 > self.most + 256:
             self.found.sort(self.most)
         return 0
 
     cdef object value_of(self, int64_t key):
         cdef Slot value
-        value.whole = ordered(key ^ self.flip) if self.bound.real else key ^ self.flip
+        value.as_int = ordered(key ^ self.flip) if self.bound.is_float else key ^ self.flip
         return self.as_python(value)
 
     cdef int search(self, const int64_t *item, box) except -1:
@@ -167,7 +167,7 @@ cdef class Walker(Work):
             else:
                 self.found.sort(most)
                 worst = self.value_of(self.found.row(most - 1)[0]) if self.found.count == most else peak
-            slack = (1e-6 + 2 * self.job.relative) * (1 + abs(peak)) + self.job.absolute if self.bound.real else 0
+            slack = (1e-6 + 2 * self.job.relative) * (1 + abs(peak)) + self.job.absolute if self.bound.is_float else 0
             if (worst - peak if self.flip else peak - worst) > slack:
                 break
             self.search(item, box)

@@ -76,7 +76,7 @@ cdef void *address_of(array) except NULL:
 
 @cython.final
 cdef class Bound:
-    """A kernel with the values of its parameters. `real` tells whether its values are floats.
+    """A kernel with the values of its parameters. `is_float` tells whether its values are floats.
 
     If it `watches_range`, a run for the score notes whether any float overflowed or underflowed.
     """
@@ -84,29 +84,29 @@ cdef class Bound:
     cdef readonly Kernel kernel
     cdef int tracks, slot_count
     cdef int misses, rest  # See `Columns`.
-    cdef bint real, watches_range
+    cdef bint is_float, watches_range
     cdef str choice
     cdef Memory slots
     cdef list arrays
 
-    def __init__(self, Kernel kernel, values, int tracks, bint real, str choice, bint watches_range):
+    def __init__(self, Kernel kernel, values, int tracks, bint is_float, str choice, bint watches_range):
         self.watches_range = watches_range
         wanted = kernel.facts["slots"]
-        self.kernel, self.tracks, self.real, self.choice = kernel, tracks, real, choice
+        self.kernel, self.tracks, self.is_float, self.choice = kernel, tracks, is_float, choice
         self.slot_count = 2 * tracks + len(wanted)
         self.slots, self.arrays = allocate(self.slot_count * sizeof(Slot)), []
         cdef Slot *slot = <Slot *>self.slots.start + 2 * tracks
         for what, name, detail in wanted:
             if what == "extent":
-                slot.whole = values[name].shape[detail]
+                slot.as_int = values[name].shape[detail]
             elif what == "array":
-                dtype = np.float64 if detail == "real" else np.int64
+                dtype = np.float64 if detail == "float" else np.int64
                 self.arrays.append(np.ascontiguousarray(values[name], dtype))
                 slot.data = address_of(self.arrays[len(self.arrays) - 1])
-            elif detail == "real":
-                slot.real = values[name]
+            elif detail == "float":
+                slot.as_float = values[name]
             else:
-                slot.whole = values[name]
+                slot.as_int = values[name]
             slot += 1
 
 
@@ -164,7 +164,7 @@ cdef class Work:
         cdef Slot *slot = job.slots
         memcpy(job.slots, bound.slots.start, bound.slot_count * sizeof(Slot))
         for codes in inputs:
-            count = slot[1].whole = self.root[2 + slot - job.slots] = len(codes)
+            count = slot[1].as_int = self.root[2 + slot - job.slots] = len(codes)
             self.letters += count
             if type(codes) is bytes:
                 slot.data, narrow = wide, <const unsigned char *>PyBytes_AS_STRING(codes)
@@ -207,7 +207,7 @@ cdef class Work:
             return self.shapes[2 * table]
         while rows < depth + ring:
             rows *= 2
-        return real_min(rows, self.shapes[2 * table])
+        return float_min(rows, self.shapes[2 * table])
 
     cdef Memory place_tables(self, void **places, int64_t *masks, int64_t ring):
         cdef double total = self.size(ring), rows
@@ -224,7 +224,7 @@ cdef class Work:
         return memory
 
     cdef object as_python(self, Slot value):
-        return value.real if self.bound.real else <object>value.whole
+        return value.as_float if self.bound.is_float else <object>value.as_int
 
     cdef object root_value(self):
         cdef Slot value
@@ -265,7 +265,7 @@ cdef class Filled(Work):
         for k in range(count):
             missing[k] = not read(&self.job, place, out + k)
             if missing[k]:
-                out[k].whole = 0
+                out[k].as_int = 0
             if spent(&self.job, 16) or self.job.fault:
                 self.check()
             for axis in range(moving.shape[0] - 2, -1, -1):

@@ -12,12 +12,15 @@ from adp.codegen.cython.module import Function, Module, kind
 from adp.codegen.cython.scalars import cell
 from adp.codegen.cython.statements import Exact
 from adp.codegen.ir.loops import Body, Compute, nest
+from adp.codegen.ir.nodes import CLAMPED
 from adp.codegen.ir.system import Stage, System, Table, Term, variable
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rows import arrange, hull, scalar_term
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.question import Question
-from adp.ir.expressions import Expr, all_of, any_of, compare, negate
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, any_of, negate
+from adp.ir.expressions import Expr
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Group
 
@@ -40,8 +43,8 @@ def generate(question: Question) -> str:
 
 def read_exact(f: Function, table: Table) -> None:
     member = kind(f.module.question.algebra.type)
-    f.line(f"value.{member} = {cell(f, table.here)}")
-    f.line(f"return has_{member}(value.{member})")
+    f.line(f"value.as_{member} = {cell(f, table.here)}")
+    f.line(f"return has_{member}(value.as_{member})")
 
 
 def fill(
@@ -102,11 +105,11 @@ def _covering(tables: Sequence[Table], k: int, name: str) -> list[Linear]:
     """Bounds that take in the range of index `k` of every table."""
     axes = [[axis for axis in table.axes if axis.kind == "index"][k] for table in tables]
     ends = []
-    for op, forms in (("min", [a.low for a in axes]), ("max", [a.high for a in axes])):
+    for op, forms in ((ops.MIN, [a.low for a in axes]), (ops.MAX, [a.high for a in axes])):
         end, *others = dict.fromkeys(forms)
         for other in others:
-            either = Expr(op, "int", (end.expr(), other.expr()))
-            end = Linear({Expr("clamped", "int", (either,)): 1})
+            either = op(end.expr(), other.expr())
+            end = Linear({CLAMPED(either): 1})
         ends.append(end)
     return [variable(name).minus(ends[0]), ends[1].minus(variable(name))]
 
@@ -123,11 +126,7 @@ def _in_order(term: Term, group: Group | None) -> tuple[Expr, ...]:
         for theirs, own, descending in reversed(list(indexes)):
             move = child.on(theirs).minus(target.on(own)).expr()
             lead, zero = move if descending else negate(move), Linear({}).expr()
-            earlier = any_of(
-                [compare("gt", lead, zero), all_of([compare("eq", lead, zero), earlier])]
-            )
-        moved = [
-            compare("ne", child.on(p).expr(), target.on(p).expr()) for p in target.table.positions
-        ]
+            earlier = any_of([ops.GT(lead, zero), all_of([ops.EQ(lead, zero), earlier])])
+        moved = [ops.NE(child.on(p).expr(), target.on(p).expr()) for p in target.table.positions]
         found.append(any_of([*moved, earlier]))
     return tuple(found)

@@ -5,12 +5,12 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from adp.analysis.resolution import type_rules
 from adp.analysis.resolution.bindings import Binding
 from adp.analysis.resolution.declarations import refuse_repeated_names
 from adp.analysis.resolution.scope import Scope
 from adp.errors import GrammarError
-from adp.ir.expressions import FLOAT, INT, TRUE, ZERO, Expr, Type, type_name
+from adp.ir.builders import children, common_type, convert, total
+from adp.ir.expressions import FLOAT, INT, TRUE, Child, Expr, Final, Type, type_name
 from adp.ir.recurrence import FREE_ALGEBRAS, Algebra, Rule
 from adp.language import syntax
 from adp.suggestions import unknown
@@ -52,13 +52,7 @@ def resolve_algebras(
 
 def indifferent(rules: Sequence[Rule]) -> Algebra:
     """The algebra under which every candidate is optimal."""
-    values = []
-    for rule in rules:
-        children = [Expr("child", INT, value=k) for k in range(len(rule.children))]
-        value = children.pop() if children else ZERO
-        for child in children:
-            value = Expr("add", INT, (child, value))
-        values.append(value)
+    values = [total(children(len(rule.children), INT), INT) for rule in rules]
     return Algebra("enumerate", "max", INT, tuple(values), (TRUE,) * len(rules))
 
 
@@ -132,19 +126,19 @@ def _apply(
 ) -> tuple[Expr, Expr]:
     """The value of a rule, and the condition on it."""
     if rule.function is None:
-        return Expr("child", value_type, value=0), TRUE
+        return Child(0, value_type), TRUE
     function = _function(definition, rule)
-    children = (Expr("child", value_type, value=k) for k in range(len(rule.children)))
+    below = (Child(k, value_type) for k in range(len(rule.children)))
     scope = scope.having(
         {
             name.text: Binding(
-                next(children) if argument.kind == "child" else argument.value, argument
+                next(below) if argument.kind == "child" else argument.value, argument
             )
             for name, argument in zip(function.arguments, rule.arguments, strict=True)
         }
     )
     value = scope.value(function.body)
-    if type_rules.common_type(value.type, value_type) != value_type:
+    if common_type(value.type, value_type) != value_type:
         problem = (
             f"wrong type: {rule.function!r} gives {type_name(value.type)}, but the algebra "
             f"{definition.name.text!r} holds {type_name(value_type)}"
@@ -153,9 +147,9 @@ def _apply(
         if (value.type, value_type) == (FLOAT, INT):
             hint = "declare the algebra as 'number' or 'float', or round with // or int(...)"
         raise function.body.location.error(problem, hint)
-    final = {"final": Binding(Expr("final", value_type))}
+    final = {"final": Binding(Final(value_type))}
     condition = scope.having(final).condition(function.where) if function.where else TRUE
-    return type_rules.convert(value, value_type), condition
+    return convert(value, value_type), condition
 
 
 def _function(definition: _Definition, rule: Rule) -> syntax.Function:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from adp.ir.expressions import TEXT, Expr
+from adp.ir.expressions import TEXT, Element, Expr, Read, Region, Shown
 from adp.ir.recurrence import SYMBOL_TYPES, Argument, Parameter
 from adp.sequences import alphabets
 
@@ -27,8 +27,8 @@ def read_track(name: str, kind: str, start: Expr, end: Expr | None = None) -> Ex
     """One symbol of a track or, given an end, a region of it."""
     symbol_type = SYMBOL_TYPES[kind]
     if end is None:
-        read = Expr("element", symbol_type, (start,), name)
+        read: Read = Element(name, symbol_type, (start,))
     else:
         region_type = TEXT if symbol_type == TEXT else f"{symbol_type}[]"
-        read = Expr("region", region_type, (start, end), name)
-    return Expr("shown", TEXT, (read,)) if kind in alphabets.CASELESS else read
+        read = Region(name, region_type, (start, end))
+    return Shown(read) if kind in alphabets.CASELESS else read

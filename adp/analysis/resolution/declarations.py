@@ -1,12 +1,11 @@
 """Checks the inputs and parameters that a module declares."""
 
 import math
-import operator
-from collections.abc import Callable
 from typing import Any
 
 from adp.analysis.resolution.scope import Scope
-from adp.ir.expressions import INT, Expr
+from adp.ir import operations as ops
+from adp.ir.expressions import FLOAT, INT, Const, Expr
 from adp.ir.recurrence import SYMBOL_TYPES, Parameter
 from adp.language import limits, syntax
 from adp.language.diagnostics import Location
@@ -14,15 +13,6 @@ from adp.suggestions import unknown
 
 _PARAMETER_KINDS = ("int", "float", "number", "bool", "matrix")
 _LITERAL_TYPES = {"int": (int,), "bool": (bool,), "float": (int, float), "number": (int, float)}
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
-    **{
-        op: getattr(operator, op)
-        for op in ("add", "sub", "mul", "truediv", "floordiv", "mod", "neg")
-    },
-    **{op: getattr(math, op) for op in ("log", "exp", "sqrt")},
-    "float": float,
-    "pow": operator.pow,
-}
 
 
 def global_scope(module: syntax.Module, alphabet: str | None) -> Scope:
@@ -106,13 +96,15 @@ def _literal(node: syntax.Node, kind: str, rank: int) -> Any:
 
 
 def _folded(expr: Expr) -> Any:
-    if expr.op == "const":
+    if isinstance(expr, Const):
         return expr.value
     operands = [_folded(each) for each in expr.args]
     # A power is tried in floats first, which cannot grow without bound.
-    if expr.op == "pow":
+    if expr.op is ops.POW:
         math.pow(*operands)
-    value = _ARITHMETIC[expr.op](*operands)
+    if not (expr.op and expr.op.python and expr.type in (INT, FLOAT)):
+        raise ValueError
+    value = expr.op.python(*operands)
     if value != value or (expr.type == INT and abs(value) >= 1 << 63):
         raise OverflowError
     return value

@@ -8,9 +8,10 @@ from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from adp.analysis.resolution import loops
-from adp.analysis.resolution import type_rules as ops
-from adp.ir.expressions import FLOAT, INT, TEXT, Expr, const, extent, subtract, var
+from adp.analysis.resolution import loops, type_rules
+from adp.ir import operations as ops
+from adp.ir.builders import convert, member, subtract
+from adp.ir.expressions import FLOAT, INT, TEXT, Const, Expr, Extent, Var
 from adp.ir.recurrence import Argument
 from adp.language import limits
 from adp.language.syntax import Node
@@ -24,15 +25,15 @@ def _position(scope: Scope, call: Node) -> Expr:
     function, subject = call.value.text, call.children[0]
     binding = scope.binding(subject)
     if binding.argument and binding.argument.kind != "value":
-        start, end = map(var, binding.argument.cuts[_track(scope, call, binding.argument)])
+        start, end = map(Var, binding.argument.cuts[_track(scope, call, binding.argument)])
         return {"start": start, "end": end, "len": subtract(end, start)}[function]
     if function == "len" and binding.array and binding.array.rank:
-        return extent(binding.array.name, len(binding.taken) + _axis(call, binding.axes))
+        return Extent(binding.array.name, len(binding.taken) + _axis(call, binding.axes))
     if function != "len" or len(call.children) > 1:
         hint = f"label a symbol, a region or a nonterminal, as in f(a=x) if {function}(a) > 0"
         problem = f"{subject.location.text!r} is no argument that covers input"
         raise subject.location.error(problem, hint)
-    return ops.length(scope.whole(subject), call.location)
+    return type_rules.length(scope.whole(subject), call.location)
 
 
 def _axis(call: Node, axes: int) -> int:
@@ -64,10 +65,10 @@ def _reduce(scope: Scope, call: Node) -> Expr:
     function, where = call.value.text, call.location
     operands = _operands(scope, call)
     if operands and function in ("min", "max"):
-        return ops.extreme(function, operands, where)
+        return type_rules.extreme(function, operands, where)
     if operands and function == "sum":
-        numbers = (ops.number(each, where) for each in operands)
-        return reduce(lambda a, b: ops.arithmetic("+", a, b, where), numbers)
+        numbers = (type_rules.number(each, where) for each in operands)
+        return reduce(lambda a, b: type_rules.arithmetic("+", a, b, where), numbers)
     run = loops.run_of(scope, call.children[0])
     return loops.reduced(scope, function, run, lambda value: value, where)
 
@@ -80,34 +81,34 @@ def _operands(scope: Scope, call: Node) -> list[Expr]:
     if scope.is_array(first) or loops.is_range(scope, first):
         return []
     whole = scope.whole(first)
-    return [ops.member(whole, k) for k in range(len(whole.type) * isinstance(whole.type, tuple))]
+    return [member(whole, k) for k in range(len(whole.type) * isinstance(whole.type, tuple))]
 
 
 def _numbers(scope: Scope, call: Node) -> list[Expr]:
-    return [ops.number(scope.value(child), child.location) for child in call.children]
+    return [type_rules.number(scope.value(child), child.location) for child in call.children]
 
 
 def _reals(scope: Scope, call: Node) -> list[Expr]:
     """Inside these calls, a matrix or a `number` may hold fractions even in an int algebra."""
-    return [ops.convert(each, FLOAT) for each in _numbers(replace(scope, numbers=FLOAT), call)]
+    return [convert(each, FLOAT) for each in _numbers(replace(scope, numbers=FLOAT), call)]
 
 
-def _absolute(scope: Scope, call: Node) -> Expr:
-    (operand,) = _numbers(scope, call)
-    return Expr("abs", operand.type, (operand,), None, call.location)
+def _from_table(scope: Scope, call: Node) -> Expr:
+    op = ops.spelled(call.value.text)
+    assert op is not None, "only functions of the table lead here"
+    operands = (_reals if op.takes == FLOAT else _numbers)(scope, call)
+    return type_rules.applied(op, operands, call.location)
 
 
-def _real_function(scope: Scope, call: Node) -> Expr:
-    value, *base = (
-        Expr(call.value.text, FLOAT, (each,), None, call.location) for each in _reals(scope, call)
-    )
-    return ops.arithmetic("/", value, base[0], call.location) if base else value
+def _logarithm(scope: Scope, call: Node) -> Expr:
+    value, *base = (ops.LOG(each, at=call.location) for each in _reals(scope, call))
+    return type_rules.arithmetic("/", value, base[0], call.location) if base else value
 
 
 def _float(scope: Scope, call: Node) -> Expr:
     spelled = call.children[0]
     if spelled.kind == "constant" and spelled.value in ("inf", "-inf"):
-        return const(math.inf if spelled.value == "inf" else -math.inf)
+        return Const(math.inf if spelled.value == "inf" else -math.inf)
     return _reals(scope, call)[0]
 
 
@@ -117,28 +118,28 @@ def _whole(scope: Scope, call: Node) -> Expr:
     if operand.type == INT:
         return operand
     if function in ("int", "round"):
-        return Expr(function, INT, (operand,), None, where)
-    signed = operand if function == "floor" else ops.negative(operand, where)
-    floor = Expr("int", INT, (ops.arithmetic("//", signed, const(1.0), where),), None, where)
-    return floor if function == "floor" else ops.negative(floor, where)
+        return (ops.TRUNCATE if function == "int" else ops.ROUND)(operand, at=where)
+    signed = operand if function == "floor" else type_rules.negative(operand, where)
+    floor = ops.TRUNCATE(type_rules.arithmetic("//", signed, Const(1.0), where), at=where)
+    return floor if function == "floor" else type_rules.negative(floor, where)
 
 
 def _power(scope: Scope, call: Node) -> Expr:
     base, exponent = _numbers(scope, call)
-    return ops.arithmetic("**", base, exponent, call.location)
+    return type_rules.arithmetic("**", base, exponent, call.location)
 
 
 def _code(scope: Scope, call: Node) -> Expr:
     letter = scope.value(call.children[0])
     if letter.type != TEXT:
         raise call.location.error("wrong type: ord takes one letter", "check the argument")
-    if letter.op == "const" and len(letter.value) == 1:
-        return const(ord(letter.value))
-    return Expr("ord", INT, (letter,), None, call.location)
+    if isinstance(letter, Const) and len(letter.value) == 1:
+        return Const(ord(letter.value))
+    return ops.ORD(letter, at=call.location)
 
 
 def _letter(scope: Scope, call: Node) -> Expr:
-    return Expr("chr", TEXT, (scope.integer(call.children[0]),), None, call.location)
+    return ops.CHR(scope.integer(call.children[0]), at=call.location)
 
 
 def _misplaced_range(_: Scope, call: Node) -> Expr:
@@ -147,17 +148,20 @@ def _misplaced_range(_: Scope, call: Node) -> Expr:
 
 # Each stands with the fewest and the most arguments that it takes.
 FUNCTIONS: dict[str, tuple[Callable[[Scope, Node], Expr], int, int]] = {
+    **{
+        op.spelling: (_from_table, op.arity, op.arity)
+        for op in ops.OPERATIONS
+        if op.spelling.isidentifier()
+    },
     **dict.fromkeys(("len", "start", "end"), (_position, 1, 2)),
     **dict.fromkeys(("min", "max"), (_reduce, 1, limits.NESTING)),
     **dict.fromkeys(("sum", "any", "all"), (_reduce, 1, 1)),
-    "abs": (_absolute, 1, 1),
-    "log": (_real_function, 1, 2),
-    **dict.fromkeys(("exp", "sqrt"), (_real_function, 1, 1)),
+    "log": (_logarithm, 1, 2),
     "pow": (_power, 2, 2),
     **dict.fromkeys(("int", "round", "floor", "ceil"), (_whole, 1, 1)),
     "float": (_float, 1, 1),
     "bool": (lambda scope, call: scope.condition(call.children[0]), 1, 1),
-    "str": (lambda scope, call: Expr("str", TEXT, (scope.value(call.children[0]),)), 1, 1),
+    "str": (lambda scope, call: ops.STR(scope.value(call.children[0])), 1, 1),
     "ord": (_code, 1, 1),
     "chr": (_letter, 1, 1),
     "range": (_misplaced_range, 1, 3),

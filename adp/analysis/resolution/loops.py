@@ -5,23 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from adp.analysis.resolution import type_rules as ops
+from adp.analysis.resolution import type_rules
 from adp.analysis.resolution.bindings import Binding, read_track
+from adp.ir import operations as ops
+from adp.ir.builders import add, all_of, choose, convert
 from adp.ir.expressions import (
     BOOL,
+    FALSE,
     INT,
     ONE,
     TRUE,
     ZERO,
+    Const,
+    Element,
     Expr,
-    add,
-    all_of,
-    choose,
-    compare,
-    const,
-    extent,
+    Extent,
+    Reduce,
+    Region,
+    Shown,
+    Var,
     substitute,
-    var,
     walk,
 )
 from adp.language.diagnostics import Location
@@ -53,21 +56,23 @@ def run_of(scope: Scope, node: Node) -> Run:
         return _whole_numbers(scope, node)
     if node.kind == "slice" and scope.is_array(node.children[0]):
         row = _row(scope, node.children[0])
-        start, end = ops.slice_ends(add(row.high, ONE), *scope.slice_bounds(node), node.location)
+        start, end = type_rules.slice_ends(
+            add(row.high, ONE), *scope.slice_bounds(node), node.location
+        )
         return Run(start, _before(end), row.at)
     if scope.is_array(node):
         return _row(scope, node)
     whole = scope.whole(node)
-    region = whole.args[0] if whole.op == "shown" else whole
-    if region.op == "region":
-        name, kind = region.value, scope.tracks[region.value]
+    region = whole.args[0] if isinstance(whole, Shown) else whole
+    if isinstance(region, Region):
+        name, kind = region.name, scope.tracks[region.name]
         return Run(region.args[0], _before(region.args[1]), lambda k: read_track(name, kind, k))
-    last = _before(ops.length(whole, node.location))
-    return Run(ZERO, last, lambda k: ops.subscript(whole, k, node.location))
+    last = _before(type_rules.length(whole, node.location))
+    return Run(ZERO, last, lambda k: type_rules.subscript(whole, k, node.location))
 
 
 def _before(end: Expr) -> Expr:
-    return const(end.value - 1) if end.op == "const" else add(end, const(-1))
+    return Const(end.value - 1) if isinstance(end, Const) else add(end, Const(-1))
 
 
 def _whole_numbers(scope: Scope, node: Node) -> Run:
@@ -86,8 +91,8 @@ def _row(scope: Scope, node: Node) -> Run:
     if array is None or binding.axes != 1 or array.kind == "matrix":
         hint = "only one row of an array can be run over, as in sum(table[k])"
         raise node.location.error(f"wrong type: {node.location.text!r} is no row of numbers", hint)
-    last = _before(extent(array.name, len(taken)))
-    return Run(ZERO, last, lambda k: Expr("element", scope.type_of(array), (*taken, k), array.name))
+    last = _before(Extent(array.name, len(taken)))
+    return Run(ZERO, last, lambda k: Element(array.name, scope.type_of(array), (*taken, k)))
 
 
 def reduced(
@@ -95,18 +100,18 @@ def reduced(
 ) -> Expr:
     """One of `REDUCTIONS` over `body` of each value."""
     provisional = scope.fresh_name()
-    each = body(run.at(var(provisional)))
+    each = body(run.at(Var(provisional)))
     if function in ("any", "all"):
         cases = (ONE, ZERO) if function == "any" else (ZERO, ONE)
-        each = choose(ops.truth(each, where), *cases)
-    each = ops.number(each, where)
+        each = choose(type_rules.truth(each, where), *cases)
+    each = type_rules.number(each, where)
     # A loop holds more loops than any inside it, so this name hides none of theirs.
-    name = f"k.over{sum(node.op == 'over' for node in walk(each))}"
-    parts = (substitute(each, {provisional: var(name)}), run.low, run.high)
+    name = f"k.over{sum(isinstance(node, Reduce) for node in walk(each))}"
+    parts = (substitute(each, {provisional: Var(name)}), run.low, run.high)
     if function not in ("any", "all"):
-        return Expr("over", each.type, parts, (function, name), where)
-    found = Expr("over", INT, parts, ("sum", name), where)
-    return compare("ne" if function == "any" else "eq", found, ZERO)
+        return Reduce(function, name, *parts, where)
+    found = Reduce("sum", name, *parts, where)
+    return (ops.NE if function == "any" else ops.EQ)(found, ZERO)
 
 
 def generator(scope: Scope, node: Node) -> Expr:
@@ -122,10 +127,10 @@ def generator(scope: Scope, node: Node) -> Expr:
     def each(value: Expr) -> Expr:
         inner = scope.having({name.text: Binding(value)})
         if function.text in ("any", "all"):
-            counted, otherwise = inner.condition(body), const(function.text == "all")
+            counted, otherwise = inner.condition(body), TRUE if function.text == "all" else FALSE
         else:
-            counted = ops.number(inner.value(body), body.location)
-            otherwise = ops.convert(ZERO, counted.type)
+            counted = type_rules.number(inner.value(body), body.location)
+            otherwise = convert(ZERO, counted.type)
         return choose(inner.condition(test[0]) if test else TRUE, counted, otherwise)
 
     return reduced(scope, function.text, run_of(scope, source), each, node.location)
@@ -134,14 +139,14 @@ def generator(scope: Scope, node: Node) -> Expr:
 def membership(scope: Scope, item: Expr, node: Node, where: Location) -> Expr:
     """`item in node`."""
     if is_range(scope, node) and item.type in (BOOL, INT):
-        run, item = run_of(scope, node), ops.number(item, where)
-        return all_of([compare("le", run.low, item), compare("le", item, run.high)])
+        run, item = run_of(scope, node), type_rules.number(item, where)
+        return all_of([ops.LE(run.low, item), ops.LE(item, run.high)])
     if not is_range(scope, node) and not scope.is_array(node):
         whole = scope.whole(node)
         if not (isinstance(whole.type, str) and whole.type.endswith("[]")):
-            return ops.membership(item, whole, scope.tracks, where)
+            return type_rules.membership(item, whole, scope.tracks, where)
 
     def equal(value: Expr) -> Expr:
-        return ops.comparison("==", item, value, scope.tracks, where)
+        return type_rules.comparison("==", item, value, scope.tracks, where)
 
     return reduced(scope, "any", run_of(scope, node), equal, where)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple
 
 from adp.analysis import yield_sizes
@@ -10,20 +9,9 @@ from adp.analysis.resolution import loops
 from adp.analysis.resolution.bindings import Binding, read_track
 from adp.analysis.resolution.outline import head_of, outline_of
 from adp.analysis.resolution.scope import Scope
-from adp.ir.expressions import (
-    NUMERIC,
-    ONE,
-    ZERO,
-    Expr,
-    add,
-    all_of,
-    can_fail,
-    compare,
-    conjuncts,
-    subtract,
-    var,
-    variables,
-)
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, conjuncts, subtract, total
+from adp.ir.expressions import INT, NUMERIC, ONE, Expr, Var, can_fail, variables
 from adp.ir.recurrence import UNBOUNDED, Argument, Nonterminal, Range, Rule, Size, Span
 from adp.language import syntax
 
@@ -70,7 +58,7 @@ def _spans(outline: yield_sizes.Outline, module: syntax.Module) -> dict[str, tup
 
 def _index(declared: syntax.Range, production: syntax.Production, scope: Scope) -> Range:
     names = [each.name.text for each in production.indexes]
-    others = {name: Binding(var(name)) for name in names if name not in scope.parameters}
+    others = {name: Binding(Var(name)) for name in names if name not in scope.parameters}
     bounds = [scope.having(others).integer(each) for each in (declared.low, declared.high)]
     if any(map(variables, bounds)):
         hint = "give it a fixed range, and narrow that with a guard"
@@ -116,12 +104,12 @@ class _Resolver(NamedTuple):
         placed = [self._place(argument, cuts) for argument in alternative.arguments]
         declared = list(zip(alternative.arguments, placed, strict=True))
         indexes = tuple(each.name.text for each in production.indexes)
-        scope = self.scope.having({index: Binding(var(index)) for index in indexes})
+        scope = self.scope.having({index: Binding(Var(index)) for index in indexes})
         scope = _seeing(declared, scope)
         repeats = []
         for repeat in alternative.repeats:
             repeats.append(_repeat(repeat, scope))
-            scope = scope.having({repeat.name.text: Binding(var(repeat.name.text))})
+            scope = scope.having({repeat.name.text: Binding(Var(repeat.name.text))})
         arguments = [self._complete(k, d, a, scope) for k, (d, a) in enumerate(declared)]
         scope = scope.having({a.label: Binding(a.value, a) for a in arguments if a.label})
         lengths = [guard for d, a in declared for guard in _computed_bounds(d, a, scope)]
@@ -157,7 +145,7 @@ class _Resolver(NamedTuple):
             own[track] = (start, names[-1])
         value = None
         if kind in ("symbol", "region"):
-            start_, end_ = map(var, own[head])
+            start_, end_ = map(Var, own[head])
             value = read_track(
                 head, self.scope.tracks[head], start_, end_ if kind == "region" else None
             )
@@ -191,7 +179,7 @@ class _Resolver(NamedTuple):
         """Guards for children that may be empty on each track, but never on all at once."""
         names = list(self.spans)
         return [
-            compare("ge", reduce(add, _lengths(child), ZERO), ONE)
+            ops.GE(total(_lengths(child), INT), ONE)
             for child in arguments
             if child.kind == "child"
             and names[child.nonterminal] not in self.nullable
@@ -212,9 +200,9 @@ def _seeing(declared: list[tuple[syntax.Argument, Argument]], scope: Scope) -> S
 
 def _computed_bounds(declared: syntax.Argument, region: Argument, scope: Scope) -> list[Expr]:
     """The guards that stand for those bounds of a region that are no plain numbers."""
-    bounds = zip(("ge", "le"), declared.computed, strict=True)
-    return [compare(op, _lengths(region)[0], scope.integer(bound)) for op, bound in bounds if bound]
+    bounds = zip((ops.GE, ops.LE), declared.computed, strict=True)
+    return [op(_lengths(region)[0], scope.integer(bound)) for op, bound in bounds if bound]
 
 
 def _lengths(argument: Argument) -> list[Expr]:
-    return [subtract(var(argument.cuts[t][1]), var(argument.cuts[t][0])) for t in argument.sizes]
+    return [subtract(Var(argument.cuts[t][1]), Var(argument.cuts[t][0])) for t in argument.sizes]

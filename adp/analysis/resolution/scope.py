@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
-from adp.analysis.resolution import loops
-from adp.analysis.resolution import type_rules as ops
+from adp.analysis.resolution import loops, type_rules
 from adp.analysis.resolution.bindings import Binding, read_track
 from adp.analysis.resolution.functions import FUNCTIONS
+from adp.ir import operations as ops
+from adp.ir.builders import all_of, any_of, choose, make_tuple
 from adp.ir.expressions import (
     BOOL,
     FLOAT,
@@ -18,12 +19,12 @@ from adp.ir.expressions import (
     TEXT,
     TOKEN,
     ZERO,
+    Const,
+    Element,
     Expr,
-    all_of,
-    any_of,
-    choose,
-    const,
-    extent,
+    Extent,
+    Lookup,
+    Param,
 )
 from adp.ir.recurrence import Parameter
 from adp.language import limits, syntax
@@ -31,7 +32,7 @@ from adp.language.diagnostics import Location
 from adp.language.syntax import Node
 from adp.suggestions import unknown
 
-_CONSTANTS = {"True": const(True), "False": const(False), "inf": const(math.inf)}
+_CONSTANTS = {"True": Const(True), "False": Const(False), "inf": Const(math.inf)}
 
 
 @dataclass(frozen=True)
@@ -85,12 +86,12 @@ class Scope:
         raise node.location.error(f"the value of {node.location.text!r} is not known here", hint)
 
     def integer(self, node: Node) -> Expr:
-        return ops.number(replace(self, numbers=INT).value(node), node.location, INT)
+        return type_rules.number(replace(self, numbers=INT).value(node), node.location, INT)
 
     def condition(self, node: Node) -> Expr:
         if node.kind in ("and", "or"):
             return (all_of if node.kind == "and" else any_of)(map(self.condition, node.children))
-        return ops.truth(self.value(node), node.location)
+        return type_rules.truth(self.value(node), node.location)
 
     def binding(self, node: Node) -> Binding:
         work = next(self.work)
@@ -120,7 +121,7 @@ class Scope:
         return start, end
 
     def _track(self, name: str) -> Expr:
-        return read_track(name, self.tracks[name], ZERO, extent(name))
+        return read_track(name, self.tracks[name], ZERO, Extent(name))
 
     def _name(self, name: str, where: Location) -> Binding:
         if name in self.names:
@@ -130,7 +131,7 @@ class Scope:
         if parameter := self.parameters.get(name):
             if parameter.rank or parameter.kind == "matrix":
                 return Binding(None, array=parameter)
-            return Binding(Expr("param", self.type_of(parameter), value=name))
+            return Binding(Param(name, self.type_of(parameter)))
         if name in _CONSTANTS:
             return Binding(_CONSTANTS[name])
         known = [*self.names, *self.tracks, *self.parameters, *_CONSTANTS]
@@ -143,16 +144,18 @@ class Scope:
     def _conditional(self, node: Node) -> Expr:
         then, test, otherwise = node.children
         cases = [self.value(then), self.value(otherwise)]
-        return choose(self.condition(test), *ops.unify(cases, "this condition", node.location))
+        return choose(
+            self.condition(test), *type_rules.unify(cases, "this condition", node.location)
+        )
 
     def _junction(self, node: Node) -> Expr:
-        operands = ops.unify(self._values(node), f"this '{node.kind}'", node.location)
+        operands = type_rules.unify(self._values(node), f"this '{node.kind}'", node.location)
         if operands[0].type == BOOL:
             return all_of(operands) if node.kind == "and" else any_of(operands)
         result = operands.pop()
         for operand in reversed(operands):
             cases = (result, operand) if node.kind == "and" else (operand, result)
-            result = choose(ops.truth(operand, node.location), *cases)
+            result = choose(type_rules.truth(operand, node.location), *cases)
         return result
 
     def _compare(self, node: Node) -> Expr:
@@ -160,23 +163,23 @@ class Scope:
         for operator, (left, right) in zip(node.value, pairwise(node.children), strict=True):
             if operator in ("in", "not in"):
                 found = loops.membership(self, self.value(left), right, where)
-                tests.append(found if operator == "in" else Expr("not", BOOL, (found,)))
+                tests.append(found if operator == "in" else ops.NOT(found))
             else:
                 sides = self.value(left), self.value(right)
-                tests.append(ops.comparison(operator, *sides, self.tracks, where))
+                tests.append(type_rules.comparison(operator, *sides, self.tracks, where))
         return all_of(tests)
 
     def _binary(self, node: Node) -> Expr:
         left, right = self._values(node)
-        return ops.arithmetic(node.value, left, right, node.location)
+        return type_rules.arithmetic(node.value, left, right, node.location)
 
     def _unary(self, node: Node) -> Expr:
-        operate = ops.negative if node.value == "-" else ops.number
+        operate = type_rules.negative if node.value == "-" else type_rules.number
         return operate(self.value(node.children[0]), node.location)
 
     def _tuple(self, node: Node) -> Expr:
         members = self._values(node)
-        return Expr("tuple", tuple(member.type for member in members), members)
+        return make_tuple(members)
 
     def _index(self, node: Node) -> Expr | Binding:
         (whole, *indexes), where = node.children, node.location
@@ -188,34 +191,36 @@ class Scope:
         if array is None:
             index = self.integer(indexes[0])
             if whole.kind == "name" and whole.value in self.tracks.keys() - self.names.keys():
-                return ops.subscript(self.whole(whole), index, where)
-            return ops.subscript(
-                subject := self.whole(whole), ops.from_end(subject, index, where), where
+                return type_rules.subscript(self.whole(whole), index, where)
+            return type_rules.subscript(
+                subject := self.whole(whole), type_rules.from_end(subject, index, where), where
             )
         taken = part.taken + tuple(
             self._symbol(index)
             if array.kind == "matrix"
-            else ops.checked(self.integer(index), extent(array.name, axis), where)
+            else type_rules.checked(self.integer(index), Extent(array.name, axis), where)
             for axis, index in enumerate(indexes, len(part.taken))
         )
         if len(indexes) < needed:
             return part._replace(taken=taken)
         if array.kind == "matrix":
-            return Expr("lookup", self.numbers, taken, array.name, where)
-        return Expr("element", self.type_of(array), taken, array.name)
+            return Lookup(array.name, self.numbers, taken, where)
+        return Element(array.name, self.type_of(array), taken)
 
     def _symbol(self, node: Node) -> Expr:
         symbol = self.value(node)
         if symbol.type not in (TEXT, TOKEN):
             hint = "for numbers, declare an array such as int[,]"
             raise node.location.error("wrong type: a matrix is indexed by symbols", hint)
-        return ops.folded(symbol, "text", self.tracks) if symbol.type == TEXT else symbol
+        return type_rules.folded(symbol, "text", self.tracks) if symbol.type == TEXT else symbol
 
     def _slice(self, node: Node) -> Expr:
         if self.is_array(node):
             hint = "run over it, as in sum(w[i:j]) or max(v for v in w[i:j])"
             raise node.location.error("wrong type: a slice of an array is not one value", hint)
-        return ops.sliced(self.whole(node.children[0]), *self.slice_bounds(node), node.location)
+        return type_rules.sliced(
+            self.whole(node.children[0]), *self.slice_bounds(node), node.location
+        )
 
     def _call(self, node: Node) -> Expr:
         name, where = node.value
@@ -247,11 +252,11 @@ def _check_arity(call: Node, fewest: int, most: int) -> None:
 
 
 _LOWERINGS: dict[str, Callable[[Scope, Node], Expr | Binding]] = {
-    "constant": lambda _, node: const(node.value),
+    "constant": lambda _, node: Const(node.value),
     "conditional": Scope._conditional,
     "and": Scope._junction,
     "or": Scope._junction,
-    "not": lambda scope, node: Expr("not", BOOL, (scope.condition(node.children[0]),)),
+    "not": lambda scope, node: ops.NOT(scope.condition(node.children[0])),
     "compare": Scope._compare,
     "binary": Scope._binary,
     "unary": Scope._unary,

@@ -18,7 +18,7 @@ from adp.engines.compiled import lockstep
 from adp.engines.compiled.engine import bit_parallel, score_codes
 from adp.engines.compiled.plans import Choice, Unavailable, plan_for
 from adp.errors import Error, OutOfRange
-from adp.ir.expressions import walk
+from adp.ir.expressions import Element, Region, walk
 from adp.lazy import cached_property
 from adp.model import axes, inputs
 from adp.model.inputs import Codes, Encoded
@@ -83,7 +83,7 @@ class Part:
             return True
         read = (node for each in wanted for node in walk(each.condition))
         tracks = [track.name for track in program.recurrence.tracks]
-        if any(node.op in ("element", "region") and node.value in tracks for node in read):
+        if any(isinstance(node, Element | Region) and node.name in tracks for node in read):
             return False
         try:
             for member in np.unique(self._lengths, axis=1, return_index=True)[1]:

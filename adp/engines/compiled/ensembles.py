@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -22,7 +22,8 @@ from adp.engines.compiled.plans import Choice, Plan, Questions, plan_for
 from adp.engines.interface import Tally
 from adp.engines.reference.outside import checked_log_z
 from adp.errors import OutOfRange
-from adp.ir.expressions import FLOAT, TRUE, Expr, add, const
+from adp.ir.builders import total
+from adp.ir.expressions import FLOAT, TRUE, Child
 from adp.ir.recurrence import Algebra, Item, Step
 from adp.lazy import cached_property
 from adp.model.objective import Objective
@@ -38,8 +39,8 @@ def logarithms(questions: Questions) -> Algebra:
     for rule, weights in zip(
         questions.recurrence.rules, questions.exponential.weights, strict=True
     ):
-        children = [Expr("child", FLOAT, value=k) for k in range(len(rule.children))]
-        values.append(reduce(add, [*children, *weights], const(0.0)))
+        children = [Child(k, FLOAT) for k in range(len(rule.children))]
+        values.append(total([*children, *weights], FLOAT))
     conditions = (TRUE,) * len(values)
     return Algebra("ensemble", "max", FLOAT, tuple(values), conditions)
 

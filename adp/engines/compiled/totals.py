@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from adp.codegen import semirings
 from adp.codegen.runtime.faults import OVERFLOW, Fault
 from adp.codegen.runtime.tables import Rows
 from adp.engines.compiled.plans import Choice, Plan, explained, lengths_of, plan_for
 from adp.errors import LimitError
-from adp.ir.expressions import INT, ONE, Expr
+from adp.ir.builders import children, product
+from adp.ir.expressions import INT
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.model.problem import Problem
 
@@ -22,11 +23,7 @@ MOST_WORK = 10**14
 
 @lru_cache(maxsize=256)
 def counting_algebra(recurrence: Recurrence, indifferent: Algebra) -> Algebra:
-    def ways(children: int) -> Expr:
-        parts = [Expr("child", INT, value=k) for k in range(children)]
-        return reduce(lambda a, b: Expr("mul", INT, (a, b)), parts or [ONE])
-
-    values = tuple(ways(len(rule.children)) for rule in recurrence.rules)
+    values = tuple(product(children(len(rule.children), INT), INT) for rule in recurrence.rules)
     return replace(indifferent, name="count", choice="sum", values=values)
 
 
@@ -52,11 +49,11 @@ def total(problem: Problem) -> int:
         raise LimitError(
             f"the total has about {digits} digits, and would take days to count exactly"
         )
-    count, product = 0, 1
+    count, covered = 0, 1
     for modulus in _coprime(width, bits):
         residue = int(_run(plan, problem, "modular", modulus) or 0)
-        count += product * ((residue - count) * pow(product, -1, modulus) % modulus)
-        product *= modulus
+        count += covered * ((residue - count) * pow(covered, -1, modulus) % modulus)
+        covered *= modulus
     return count
 
 
@@ -70,10 +67,10 @@ def _run(plan: Plan, problem: Problem, name: str, modulus: int = 0) -> float | N
 
 
 def _coprime(width: int, bits: float) -> Iterator[int]:
-    """Numbers just below `2 ** width` that share no factor, until their product has these bits."""
-    product, candidate = 1, 2**width - 1
-    while product.bit_length() <= bits + 1:
-        if math.gcd(product, candidate) == 1:
-            product *= candidate
+    """Numbers just below `2 ** width` that share no factor, until their covered has these bits."""
+    covered, candidate = 1, 2**width - 1
+    while covered.bit_length() <= bits + 1:
+        if math.gcd(covered, candidate) == 1:
+            covered *= candidate
             yield candidate
         candidate -= 2

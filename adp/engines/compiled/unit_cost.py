@@ -15,19 +15,18 @@ from adp.analysis import additive
 from adp.analysis.encoding import Encoder, NotCompilable, TokenCodes
 from adp.codegen.runtime import bits
 from adp.errors import EvaluationError
+from adp.ir import operations as ops
+from adp.ir.builders import add, all_of, subtract
 from adp.ir.expressions import (
     INT,
     TRUE,
     ZERO,
+    Const,
+    Element,
     Expr,
-    add,
-    all_of,
-    compare,
-    const,
+    Var,
     inputs_of,
     rewrite,
-    subtract,
-    var,
     variables,
 )
 from adp.ir.recurrence import Algebra, Recurrence, Rule
@@ -210,11 +209,11 @@ class _Proof:
         symbols = []
         for argument in rule.arguments:
             for track, size in argument.sizes.items() if argument.kind != "child" else ():
-                start, end = map(var, argument.cuts[track])
-                known[subtract(end, start)] = const(size.high)
-                symbols += [Expr("element", INT, (start,), track)] * size.high
+                start, end = map(Var, argument.cuts[track])
+                known[subtract(end, start)] = Const(size.high)
+                symbols += [Element(track, INT, (start,))] * size.high
         for pair in (symbols, symbols[::-1]) if len(symbols) == 2 else ():
-            known[compare("eq", *pair)], known[compare("ne", *pair)] = const(same), const(not same)
+            known[ops.EQ(*pair)], known[ops.NE(*pair)] = Const(same), Const(not same)
         encoder = Encoder(self._recurrence.tracks, rule, TokenCodes(()))
 
         def resolved(expr: Expr) -> Expr:

@@ -15,7 +15,7 @@ from adp.model.objective import Objective
 from adp.model.problem import Problem
 
 # The logs of weights keep enough digits if no step's passes the first of these, as in
-# real_lanes.h, and if the whole stays within the second.
+# float_lanes.h, and if the whole stays within the second.
 HEAVIEST_STEP, _LARGEST_LOG = 2.0**20, 2.0**30
 
 

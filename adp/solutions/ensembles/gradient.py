@@ -12,7 +12,8 @@ from adp.analysis.derivatives import Partial, partials, summed
 from adp.analysis.encoding import Encoder, NotCompilable, TokenCodes, token_literals
 from adp.engines.interface import Tally, Weighted
 from adp.engines.reference.outside import posteriors
-from adp.ir.expressions import ZERO, Expr, add, all_of, choose
+from adp.ir.builders import add, all_of, choose
+from adp.ir.expressions import ZERO, Expr
 from adp.ir.recurrence import Algebra, Range, Recurrence, Step
 from adp.model.interpreter import Interpreter
 from adp.model.objective import Objective
@@ -54,7 +55,7 @@ def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
     for number, weight in enumerate(additive.weights(algebra, recurrence) or ()):
         encoder = Encoder(recurrence.tracks, recurrence.rules[number], tokens)
         for partial in partials(weight, recurrence.parameters):
-            array = names.setdefault(partial.source.value, len(names))
+            array = names.setdefault(partial.source.name, len(names))
             try:
                 place, amount = _encoded(partial, encoder)
             except NotCompilable:
@@ -86,9 +87,9 @@ def _add_in_python(
     rules, run = problem.recurrence.rules, problem.interpreter(objective)
     terms: dict[int, list[tuple[str, _Terms]]] = {}
     for number, partial in rest:
-        rows = objective.values.get(f"{partial.source.value}.rows")
+        rows = objective.values.get(f"{partial.source.name}.rows")
         own = _terms(partial, run, rules[number].variables, rows)
-        terms.setdefault(number, []).append((partial.source.value, own))
+        terms.setdefault(number, []).append((partial.source.name, own))
     for step, probability in posteriors(problem, weighted):
         for name, own in terms.get(step[0], ()):
             for place, amount in own(step):

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from adp.engines.interface import Tally
 from adp.errors import InputError
-from adp.ir.expressions import ONE, ZERO, Expr, add, const, extent, subtract, var
+from adp.ir.builders import add, subtract
+from adp.ir.expressions import ONE, ZERO, Const, Expr, Extent, Var
 from adp.ir.recurrence import Recurrence, Rule
 from adp.suggestions import unknown
 
@@ -30,7 +31,7 @@ def layout(recurrence: Recurrence, function: str, full: bool) -> Layout:
             "no array; give their functions different names"
         )
     tallies = tuple(
-        Tally(k, 0, tuple(place for place, _ in own) or (ZERO,), const(1.0))
+        Tally(k, 0, tuple(place for place, _ in own) or (ZERO,), Const(1.0))
         for k, own in axes.items()
     )
     columns = zip(*axes.values(), strict=True)
@@ -44,14 +45,14 @@ def _terminals(rule: Rule) -> list[tuple[Expr, Expr]]:
         for each in rule.arguments
         if each.kind in ("symbol", "region")
         for track in each.sizes
-        for length in ([extent(track)] if each.kind == "symbol" else [add(extent(track), ONE)] * 2)
+        for length in ([Extent(track)] if each.kind == "symbol" else [add(Extent(track), ONE)] * 2)
     ]
-    return list(zip(map(var, rule.terminal_cuts), lengths, strict=True))
+    return list(zip(map(Var, rule.terminal_cuts), lengths, strict=True))
 
 
 def _full(recurrence: Recurrence, rule: Rule) -> list[tuple[Expr, Expr]]:
     """An axis for each cut that the others do not settle, and then for each index."""
-    nonterminal, axes = recurrence.nonterminals[rule.nonterminal], []
+    nonterminal, axes = recurrence.nonterminals[rule.nonterminal], list[tuple[Expr, Expr]]()
     for span in nonterminal.spans:
         cuts = rule.cuts[span.track]
         sizes = [each.sizes[span.track] for each in rule.arguments if span.track in each.sizes]
@@ -61,7 +62,7 @@ def _full(recurrence: Recurrence, rule: Rule) -> list[tuple[Expr, Expr]]:
             *(cut for cut, size in zip(cuts[1:], sizes, strict=True) if not size.fixed),
         ]
         free = free[span.before.fixed : len(free) - span.after.fixed]
-        axes += [(var(cut), add(extent(span.track), ONE)) for cut in free]
+        axes += [(Var(cut), add(Extent(span.track), ONE)) for cut in free]
     for name, (_, low, high) in zip(rule.indexes, nonterminal.indexes, strict=True):
-        axes.append((subtract(var(name), low), add(subtract(high, low), ONE)))
+        axes.append((subtract(Var(name), low), add(subtract(high, low), ONE)))
     return axes

@@ -22,6 +22,7 @@ from adp.codegen.ir.loops import (
     holds,
     nest,
 )
+from adp.codegen.ir.nodes import CLAMPS, KEEP, TIMES, JobField, Leaf, Stored
 from adp.codegen.ir.system import (
     Axis,
     Table,
@@ -44,13 +45,15 @@ from adp.codegen.passes.factors import (
     with_earlier,
 )
 from adp.codegen.schedules.inter_sequence.lengths import length_guards, letters, varies
-from adp.codegen.semirings import CLAMPS
+from adp.ir import operations as ops
+from adp.ir.builders import all_of
 from adp.ir.expressions import (
     BOOL,
     FLOAT,
     INT,
+    Const,
     Expr,
-    all_of,
+    Reduce,
     can_fail,
     mentions,
     rewrite,
@@ -127,22 +130,22 @@ class Hoister:
             own.append(lanewise.combined(shared, self._semiring))
         weights = list(map(self._split, own))
         mask = [self._split(all_of(guards))] if guards else []
-        top = _kept(mask, reduce(lambda a, b: Expr("times", a.type, (a, b)), weights))
+        top = _kept(mask, reduce(lambda a, b: TIMES(a, b), weights))
         if slow := [each for each in lanewise.leaves(top) if self._is_slow(each, constraints)]:
-            whole = lanewise.leaf(lanewise.combined(amounts, self._semiring))
+            whole = Leaf(lanewise.combined(amounts, self._semiring))
             with suppress(Unsuitable):
                 found = self._recalled(_kept([all_of(guards)] * bool(guards), whole), constraints)
                 bounds.append(lanewise.bound(whole))
                 return found
             self.slow_depth = max(self.slow_depth, _depth(constraints))
-            if _depth(constraints) > 1 and any(mentions(each, "over") for each in slow):
+            if _depth(constraints) > 1 and any(mentions(each, Reduce) for each in slow):
                 raise Unsuitable("each candidate has a loop of its own over the letters")
         bounds += map(lanewise.bound, weights)
         self.bounds += map(lanewise.bound, mask)
         return self._hoisted(top, constraints)
 
     def _split(self, factor: Expr) -> Expr:
-        return lanewise.split(factor, self._is_leaf, self._semiring) or lanewise.leaf(factor)
+        return lanewise.split(factor, self._is_leaf, self._semiring) or Leaf(factor)
 
     def _is_leaf(self, expr: Expr) -> bool:
         return (
@@ -151,7 +154,7 @@ class Hoister:
             or (expr.type == INT and is_position(linear(expr)))
             or (self._semiring == "whole" and any(each.type == FLOAT for each in expr.args))
             # Vectors work out every case, and the first part may be there to shield the others.
-            or (expr.op in ("if", "and", "or") and any(map(can_fail, expr.args[1:])))
+            or (expr.op in (ops.IF, ops.AND, ops.OR) and any(map(can_fail, expr.args[1:])))
         )
 
     def _is_slow(self, leaf: Expr, constraints: Sequence[Linear]) -> bool:
@@ -164,14 +167,18 @@ class Hoister:
         return basis(sorted(forms, key=lambda form: form != row), stem=stem)
 
     def _hoisted(self, top: Expr, constraints: Sequence[Linear], stem: str = "place") -> Expr:
-        if top.value in ("flag", "operand") and top.args[0].op == "const":
+        if (
+            isinstance(top, Leaf)
+            and top.role in ("flag", "operand")
+            and isinstance(top.args[0], Const)
+        ):
             return top
         with suppress(Unsuitable):
             return self._tabulated(top, constraints, stem)
         return self._in_place(top, constraints, stem)
 
     def _in_place(self, top: Expr, constraints: Sequence[Linear], stem: str) -> Expr:
-        if top.op != "leaf":
+        if not isinstance(top, Leaf):
             return lanewise.with_leaves(top, lambda each: self._hoisted(each, constraints, stem))
         if not (can_fail(top) and varies(top, self._tracks)):
             return top
@@ -199,7 +206,7 @@ class Hoister:
     def _recalled(self, operand: Expr, constraints: Sequence[Linear]) -> Expr:
         """An operand that reads only its row's letter is worked out once for each such letter."""
         letter = next(iter(found := letters(operand, self._tracks)), operand)
-        rest = rewrite(operand, lambda node: Expr("letter", INT) if node == letter else node)
+        rest = rewrite(operand, lambda node: JobField("letter") if node == letter else node)
         if (
             len(found) != 1
             or letter.type != INT
@@ -226,7 +233,7 @@ def _depth(constraints: Sequence[Linear]) -> int:
 
 
 def _kept(masks: Sequence[Expr], weight: Expr) -> Expr:
-    return Expr("keep", weight.type, (*masks, weight)) if masks else weight
+    return KEEP(*masks, weight) if masks else weight
 
 
 def _boxed(shape: Projection) -> Projection:
@@ -241,4 +248,4 @@ def _boxed(shape: Projection) -> Projection:
 
 
 def _read(table: Table, shape: Projection, like: Expr) -> Expr:
-    return lanewise.leaf(Expr("cell", like.type, (at.expr() for at in shape.at), table))
+    return Leaf(Stored(table, like.type, (at.expr() for at in shape.at)))

@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from adp.codegen.ir.loops import Apply, Body, Compute, holds, statements
+from adp.codegen.ir.nodes import JobField
 from adp.codegen.ir.polyhedra import implied
 from adp.codegen.ir.system import Axis, System, Table, Term, Unsuitable
-from adp.ir.expressions import INT, Expr, extent, inputs_of, walk
+from adp.ir.expressions import Element, Expr, Extent, inputs_of, walk
 from adp.ir.linear import Linear
 
 
@@ -16,7 +17,7 @@ def varies(expr: Expr, tracks: Collection[str]) -> bool:
 
 
 def letters(expr: Expr, tracks: Collection[str]) -> set[Expr]:
-    return {node for node in walk(expr) if node.op == "element" and node.value in tracks}
+    return {node for node in walk(expr) if isinstance(node, Element) and node.name in tracks}
 
 
 def uniform(system: System, tracks: Collection[str]) -> System:
@@ -49,7 +50,7 @@ def is_ragged(body: Body, track: str) -> bool:
 
     It does if the length moves no cell, and only ever loosens a constraint.
     """
-    length = extent(track)
+    length = Extent(track)
 
     def hides(form: Linear) -> bool:
         return any(length in walk(atom) for atom in form.atoms)
@@ -86,7 +87,9 @@ def roomy(table: Table, rooms: Collection[tuple[int, str]]) -> Table:
 
     It is a full box and never a triangle, so that a loop over splits moves by a fixed stride.
     """
-    atoms = {extent(track): Expr("room", INT, value=number) for number, track in rooms}
+    atoms: dict[Expr, Expr] = {
+        Extent(track): JobField(f"crew.rooms[{number}]") for number, track in rooms
+    }
 
     def widened(form: Linear) -> Linear:
         return Linear({atoms.get(a, a): times for a, times in form.atoms.items()}, form.constant)

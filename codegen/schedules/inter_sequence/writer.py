@@ -7,20 +7,13 @@ from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import cell, scalar, sizes
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import Apply, Compute, Recall, Store
+from adp.codegen.ir.nodes import CLAMPS, KEEP, Leaf, Stored
 from adp.codegen.ir.system import Cell, Table, variable
 from adp.codegen.schedules.inter_sequence.hoisting import PAGE
 from adp.codegen.schedules.inter_sequence.lengths import varies
-from adp.codegen.semirings import CLAMPS
-from adp.ir.expressions import (
-    INT,
-    ONE,
-    ZERO,
-    Expr,
-    extent,
-    rewrite,
-    subtract,
-    variables,
-)
+from adp.ir import operations as ops
+from adp.ir.builders import subtract
+from adp.ir.expressions import ONE, ZERO, Element, Expr, Extent, rewrite, variables
 from adp.ir.linear import linear
 
 # What a leaf that is worked out lane by lane counts for, against a candidate.
@@ -64,7 +57,7 @@ class Together(Statements):
 
     def store(self, store: Store) -> None:
         self._gathered = 0
-        if store.value.op == "leaf" and varies(store.value, self._tracks):
+        if isinstance(store.value, Leaf) and varies(store.value, self._tracks):
             self.each_lane(self.cell(store.cell), store.value)
         else:
             self.f.line(f"{self.cell(store.cell)} = {self.vector(store.value)}")
@@ -95,10 +88,10 @@ class Together(Statements):
     def vector(self, expr: Expr) -> str:
         known: dict[Expr, str] = {}
 
-        def read(node: Expr) -> str:
+        def read(node: Leaf) -> str:
             inner = node.args[0]
-            if inner.op == "cell":
-                return self.cell(Cell(inner.value, tuple(map(linear, inner.args))))
+            if isinstance(inner, Stored):
+                return self.cell(Cell(inner.table, tuple(map(linear, inner.args))))
             if not varies(node, self._tracks):
                 return f"splat({into_lane(self.f, node)})"
             if node not in known:
@@ -132,10 +125,14 @@ class Together(Statements):
 
     def _confined(self, node: Expr) -> Expr:
         """Letters are also read for candidates that do not exist, but never outside the input."""
-        if node.op != "element" or node.value not in self._tracks or node.args[0].op == "checked":
+        if (
+            not isinstance(node, Element)
+            or node.name not in self._tracks
+            or node.args[0].op is ops.CHECKED
+        ):
             return node
-        index = Expr("min", INT, (node.args[0], subtract(extent(node.value), ONE)))
-        return node.with_args([Expr("max", INT, (index, ZERO))])
+        index = ops.MIN(node.args[0], subtract(Extent(node.name), ONE))
+        return node.with_args([ops.MAX(index, ZERO)])
 
 
 class Finishing(Together):
@@ -154,6 +151,6 @@ class _Page(Together):
 
 
 def _in_lane(f: Function, expr: Expr) -> str:
-    if expr.op == "keep":
+    if expr.op is KEEP:
         return f"{_in_lane(f, expr.args[1])} if {scalar(f, expr.args[0])} else NONE"
-    return into_lane(f, expr) if expr.op == "leaf" else scalar(f, expr)
+    return into_lane(f, expr) if isinstance(expr, Leaf) else scalar(f, expr)

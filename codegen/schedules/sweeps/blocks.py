@@ -14,10 +14,10 @@ def write_blocks(module: Module, program: Program, after: Sequence[str]) -> None
     with module.function("void", "advance", "int64_t first_row, int64_t end_row", entry=True) as f:
         statements, row = Inside(f), f.variable(program.rows.variable)
         with f.block("while first_row < end_row"):
-            f.assign("stop", "int64_t", f"whole_min(first_row + {BLOCK_ROWS}, end_row)")
+            f.assign("stop", "int64_t", f"int_min(first_row + {BLOCK_ROWS}, end_row)")
             f.assign("edge", "int64_t", "(stop - 1) // WINDOW * WINDOW")
             with f.block("while edge >= 0"):
-                with f.block(f"for {row} in range(whole_max(first_row, edge), stop)"):
+                with f.block(f"for {row} in range(int_max(first_row, edge), stop)"):
                     f.line(f"{f.variable(SLOT)} = {row} - first_row")
                     f.line(f"{f.variable(LONGEST)} = {row} - edge")
                     f.line(f"{f.variable(SHORTEST)} = {row} - edge - (WINDOW - 1)")

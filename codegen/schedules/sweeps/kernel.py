@@ -15,6 +15,7 @@ from adp.codegen.cython.lanes import Inside, Outside, write_heaviest
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.scalars import cell
 from adp.codegen.ir.loops import Body, Line, backwards, nest
+from adp.codegen.ir.nodes import CLAMPS
 from adp.codegen.ir.polyhedra import feasible, is_zero
 from adp.codegen.ir.system import (
     Cell,
@@ -43,7 +44,6 @@ from adp.codegen.schedules.sweeps.tiles import (
     has_long_splits,
     inside,
 )
-from adp.codegen.semirings import CLAMPS
 from adp.ir.expressions import variables
 from adp.ir.linear import Linear
 

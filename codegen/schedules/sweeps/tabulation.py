@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from adp.codegen.ir.loops import Body, Run, Span, Sweep, Tabulate, nest
+from adp.codegen.ir.nodes import Leaf, Stored
 from adp.codegen.ir.system import Cell, Table, Term, Unsuitable, form_variables
 from adp.codegen.passes import lanewise
 from adp.codegen.passes.factors import (
@@ -19,7 +20,8 @@ from adp.codegen.passes.factors import (
     with_earlier,
 )
 from adp.codegen.schedules.sweeps.tiles import Windows
-from adp.ir.expressions import Expr, all_of, variables
+from adp.ir.builders import all_of
+from adp.ir.expressions import Expr, variables
 from adp.ir.linear import Linear
 
 
@@ -94,7 +96,7 @@ class Sweeper:
         def is_leaf(expr: Expr) -> bool:
             return lane not in variables(expr) or len(basis(positions(expr), lane)[0]) == 1
 
-        def stored(node: Expr) -> Expr:
+        def stored(node: Leaf) -> Expr:
             if lane not in variables(node):
                 return node
             try:
@@ -103,20 +105,18 @@ class Sweeper:
                 axis = term.target.table.axes[-1]._replace(name=lane, kind="index")
                 where = Table(f"buffer{len(buffers)}", (axis,), ()).here
                 buffers.append(Tabulate(where, span, node))
-            return node.with_args(
-                [Expr("cell", node.type, (at.expr() for at in where.at), where.table)]
-            )
+            return node.with_args([Stored(where.table, node.type, (at.expr() for at in where.at))])
 
         reused = 0 < len(basis(positions(factor), lane)[0]) < depth
         top = None if reused else lanewise.split(factor, is_leaf, self.semiring)
-        return lanewise.with_leaves(top or lanewise.leaf(factor), stored)
+        return lanewise.with_leaves(top or Leaf(factor), stored)
 
-    def _tabulated(self, node: Expr, term: Term, lane: str, depth: int) -> Cell:
+    def _tabulated(self, node: Leaf, term: Term, lane: str, depth: int) -> Cell:
         found = basis(positions(node), lane)
         if not 0 < len(found[0]) < depth:
             raise Unsuitable("the factor would be read only once")
         shape = project(found, term.constraints, self._row, len(term.target.table.axes))
-        own, loops = shape.rewritten(node), shape.loops
+        own, loops = node.with_args([shape.rewritten(node.args[0])]), shape.loops
         key = (own, loops.spans, loops.conditions)
         if key not in self._tables:
             table = Table(f"factor{len(self._tables)}", shape.box, ())

@@ -96,7 +96,7 @@ ADP_INLINE lane operand(Job *job, double a) {
     return ADP_RARE(!(fabs(a) < 0x1p53)) ? fail(job, TOO_NARROW, 0) : a;
 }
 ADP_INLINE lane amount(Job *job, double a) {
-    job->largest = real_max(job->largest, fabs(a));
+    job->largest = float_max(job->largest, fabs(a));
     return operand(job, a);
 }
 ADP_INLINE lane weight(Job *job, double a) {
@@ -116,7 +116,7 @@ ADP_INLINE lane weight(Job *job, double a) {
     return a;
 }
 
-/* The weights of `count` evenly spaced numbers, of either type. See whole_lanes.h. */
+/* The weights of `count` evenly spaced numbers, of either type. See int_lanes.h. */
 #define weigh_run(job, out, first, last, count, scale)                                   \
     do {                                                                                 \
         __auto_type adp_at = (first);                                                    \
@@ -142,7 +142,7 @@ ADP_INLINE void settle_line(Job *job, lane *line, int64_t count, int parts) {}
 
 /* A product of zero may be a value or no candidate at all. */
 ADP_INLINE int is_certain(Slot value, int sign, double heaviest) {
-    return !ADP_PLAIN || has_real(value.real);
+    return !ADP_PLAIN || has_float(value.as_float);
 }
 
 /* The two exponential systems give the logarithm. */
@@ -155,7 +155,7 @@ ADP_INLINE int exact(lane a, int sign, Slot *value) {
 #elif ADP_NUMBERS == ADP_LOG
     a = floor(a) * ADP_LN2 + log1p(a - floor(a));
 #endif
-    value->real = exists ? a : NO_REAL;
+    value->as_float = exists ? a : NO_FLOAT;
     return exists;
 }
 

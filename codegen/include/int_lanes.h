@@ -10,7 +10,7 @@
 ADP_INLINE vec vector_plus(vec a, vec b) { return vector_max(a, b); }
 ADP_INLINE lane plus(lane a, lane b) { return a > b ? a : b; }
 ADP_INLINE lane times(lane a, lane b) {
-    return (lane)whole_max(NONE, whole_min((int64_t)a + b, ADP_TOP));
+    return (lane)int_max(NONE, int_min((int64_t)a + b, ADP_TOP));
 }
 ADP_INLINE vec vector_lift(vec amounts) { return amounts; }
 
@@ -29,9 +29,9 @@ ADP_INLINE lane operand(Job *job, int64_t a) {
 }
 /* A number that is computed with. Only a new record can be too large. */
 ADP_INLINE lane amount(Job *job, int64_t a) {
-    if (ADP_RARE(whole_abs(a) > job->largest)) {
-        if (whole_abs(a) > ADP_TOP / 4) return fail(job, TOO_NARROW, 0);
-        job->largest = whole_abs(a);
+    if (ADP_RARE(int_abs(a) > job->largest)) {
+        if (int_abs(a) > ADP_TOP / 4) return fail(job, TOO_NARROW, 0);
+        job->largest = int_abs(a);
     }
     return (lane)a;
 }
@@ -44,7 +44,7 @@ ADP_INLINE void weigh_run(Job *job, lane *out, const int64_t *first, const int64
     typedef int64_t wide __attribute__((vector_size(8 * MANY), aligned(1)));
     typedef lane narrow __attribute__((vector_size(sizeof(lane) * MANY), aligned(1)));
     int64_t k = 0, most = 0;
-    int64_t step = last - first == count - 1 ? 1 : (last - first) / whole_max(1, count - 1);
+    int64_t step = last - first == count - 1 ? 1 : (last - first) / int_max(1, count - 1);
     wide sizes = {0};
     if (job->fault) return;
     for (; step == 1 && k + MANY <= count; k += MANY) {
@@ -53,7 +53,7 @@ ADP_INLINE void weigh_run(Job *job, lane *out, const int64_t *first, const int64
         sizes |= (values ^ negative) - negative;
     }
     for (; k < count; k++)
-        out[k] = (lane)(sign * first[k * step]), most |= whole_abs(first[k * step]);
+        out[k] = (lane)(sign * first[k * step]), most |= int_abs(first[k * step]);
     /* All their bits together are less than twice the largest. */
     for (k = 0; k < MANY; k++) most |= sizes[k];
     amount(job, most);
@@ -69,7 +69,7 @@ ADP_INLINE lane settle(Job *job, lane a, int parts) {
 ADP_INLINE void settle_line(Job *job, lane *line, int64_t count, int parts) {
     vec widest = splat(0);
     for (int64_t k = 0; k < count; k += LANES) {
-        vec values = load(line + k), here = first_lanes(whole_min(count - k, LANES));
+        vec values = load(line + k), here = first_lanes(int_min(count - k, LANES));
         vec none = vector_lt(values, splat((lane)(-zone(parts) * parts)));
         widest = vector_max(widest, vector_and(vector_abs(values), vector_and(here, ~none)));
         store(line + k, vector_if(vector_and(here, none), splat(NONE), values));
@@ -92,11 +92,11 @@ ADP_INLINE int chains_held(double heaviest, double steps, double low, double hig
 }
 /* Whether a chain's value can be told from NONE, which a saturated one cannot. */
 ADP_INLINE int is_certain(Slot value, int sign, double heaviest) {
-    return !SATURATES || (has_whole(value.whole) && sign * value.whole > NONE + 3 * heaviest);
+    return !SATURATES || (has_int(value.as_int) && sign * value.as_int > NONE + 3 * heaviest);
 }
 
 ADP_INLINE int exact(lane a, int sign, Slot *value) {
     int exists = SATURATES ? a != NONE : a > (DRIFTS ? NONE + ADP_DRIFT : NONE / 2);
-    value->whole = exists ? sign * (int64_t)a : NO_WHOLE;
+    value->as_int = exists ? sign * (int64_t)a : NO_INT;
     return exists;
 }
