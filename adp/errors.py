@@ -43,6 +43,10 @@ class BuildError(Error):
     """A kernel could not be built or loaded."""
 
 
+class NotApplicable(Exception):
+    """Inside the compiler: a proof, a pass or a schedule does not apply. The message says why."""
+
+
 class Warning(UserWarning):
     """The answer stands, but it rests on something that the user may not have meant."""
 

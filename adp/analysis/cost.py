@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from adp.ir.expressions import Element, Expr, Extent, Param, variables, walk
@@ -41,10 +42,12 @@ def table_factors(nonterminal: Nonterminal) -> list[str]:
     return [*lengths, *_range_factors(nonterminal.indexes, ())]
 
 
+@lru_cache(maxsize=256)
 def time_order(recurrence: Recurrence) -> Order:
     return Order.of(_rule_factors(recurrence, rule) for rule in recurrence.rules)
 
 
+@lru_cache(maxsize=256)
 def memory_order(recurrence: Recurrence) -> Order:
     """The size of all tables in full."""
     return Order.of(map(table_factors, recurrence.nonterminals))

@@ -6,6 +6,7 @@ each parameter or literal times the scale, and `1*` for the scale itself.
 
 from dataclasses import replace
 
+from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.expressions import (
     FLOAT,
@@ -28,10 +29,6 @@ from adp.ir.recurrence import Algebra, Recurrence
 SCALE = "1*"
 
 
-class _NotLinear(Exception):
-    pass
-
-
 def in_whole_units(algebra: Algebra, recurrence: Recurrence) -> Algebra | None:
     """The same algebra over integers, or None where it is not linear in its decimals."""
     if algebra.type != FLOAT:
@@ -40,7 +37,7 @@ def in_whole_units(algebra: Algebra, recurrence: Recurrence) -> Algebra | None:
     try:
         values = tuple(_scaled(value, tracks) for value in algebra.values)
         conditions = tuple(_inside(condition, tracks) for condition in algebra.conditions)
-    except _NotLinear:
+    except NotApplicable:
         return None
     return replace(algebra, type=INT, values=values, conditions=conditions)
 
@@ -75,7 +72,7 @@ def _scaled(expr: Expr, tracks: set[str]) -> Expr:
         for factor, other in (args, args[::-1]):
             if whole := _as_whole(factor):
                 return expr.with_args((_inside(whole, tracks), _scaled(other, tracks)), INT)
-    raise _NotLinear
+    raise NotApplicable
 
 
 def _as_whole(expr: Expr) -> Expr | None:
@@ -95,5 +92,5 @@ def _inside(expr: Expr, tracks: set[str]) -> Expr:
     if expr.op in (ops.EQ, ops.NE, ops.LT, ops.LE, ops.GT, ops.GE) and expr.args[0].type == FLOAT:
         return expr.with_args(_scaled(arg, tracks) for arg in expr.args)
     if expr.type == FLOAT:
-        raise _NotLinear
+        raise NotApplicable
     return expr.with_args(_inside(arg, tracks) for arg in expr.args)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
+from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import add, all_of, any_of, choose, select, subtract
 from adp.ir.expressions import (
@@ -38,10 +39,6 @@ from adp.sequences import alphabets
 
 _FIRST_TOKEN = 0x110000
 _LONGEST_UNROLLED = 64
-
-
-class NotCompilable(Exception):
-    """An expression needs Python's own values. The message says which."""
 
 
 class TokenCodes:
@@ -101,7 +98,7 @@ class Encoder:
     def number(self, expr: Expr) -> Expr:
         """A number or a truth value, with no text left inside it."""
         if expr.type not in NUMERIC or (isinstance(expr, Member) or expr.op is ops.GETITEM):
-            raise NotCompilable(f"it computes with {expr.op!r} on text or tuples")
+            raise NotApplicable(f"it computes with {expr.op!r} on text or tuples")
         if all(arg.type in NUMERIC for arg in expr.args):
             return expr.with_args(map(self.number, expr.args))
         if isinstance(expr, Lookup):
@@ -117,7 +114,7 @@ class Encoder:
             return same if expr.op is ops.EQ else ops.NOT(same)
         if expr.op in (ops.LT, ops.LE, ops.GT, ops.GE) and expr.args[0].type == TEXT:
             return self._ordered(expr, *map(self._word, expr.args))
-        raise NotCompilable(f"it computes with {expr.op!r} on text or tuples")
+        raise NotApplicable(f"it computes with {expr.op!r} on text or tuples")
 
     def _lookup(self, expr: Lookup) -> Expr:
         """`name.rows` maps a code to its row in the matrix, and its last entry all later codes."""
@@ -138,7 +135,7 @@ class Encoder:
             return self._letter(expr.name, self.number(expr.args[0]), "T")
         word = self._word(expr)
         if self._known(word.length) != 1:
-            raise NotCompilable("it uses a text of several letters as one symbol")
+            raise NotApplicable("it uses a text of several letters as one symbol")
         return word.at(ZERO)
 
     def _letter(self, track: str, position: Expr, u_as: str) -> Expr:
@@ -163,7 +160,7 @@ class Encoder:
         """The first letters that differ decide, and else the lengths."""
         first, second = self._known(left.length), self._known(right.length)
         if first is None or second is None or min(first, second) > _LONGEST_UNROLLED:
-            raise NotCompilable("it orders texts whose lengths are not fixed")
+            raise NotApplicable("it orders texts whose lengths are not fixed")
         pairs = [(left.at(Const(k)), right.at(Const(k))) for k in range(min(first, second))]
         pairs += [(Const(first), Const(second))] * (first != second or not pairs)
         result = expr.with_args(pairs.pop())
@@ -227,8 +224,8 @@ class Encoder:
             length = ONE if op is ops.GETITEM else subtract(self.number(args[2]), start)
             return _Word(length, lambda k: whole.at(add(start, k)))
         if isinstance(expr, Fold):
-            raise NotCompilable("it compares exact text with letters whose case is ignored")
-        raise NotCompilable(f"it builds text with {op!r} in a guard or a score")
+            raise NotApplicable("it compares exact text with letters whose case is ignored")
+        raise NotApplicable(f"it builds text with {op!r} in a guard or a score")
 
     def _joined(self, left: _Word, right: _Word) -> _Word:
         known = self._known(left.length)

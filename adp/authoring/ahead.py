@@ -6,22 +6,21 @@ Run as a module, it fills the folder of kernels that the wheel carries.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from adp import cache
 from adp.analysis import additive
-from adp.codegen import semirings
+from adp.codegen import cells, selector
 from adp.codegen.build import kernels, toolchain
-from adp.codegen.question import Tallies
-from adp.engines.compiled.ensembles import logarithms
-from adp.engines.compiled.plans import Choice, Plan, single_numbers
+from adp.codegen.plan import KernelPlan
+from adp.codegen.spec import KernelSpec, Question
+from adp.engines.compiled.ensembles import ensemble_spec, logarithms
 from adp.engines.compiled.totals import counting_algebra
 from adp.errors import InputError
-from adp.ir.expressions import NUMERIC
-from adp.ir.recurrence import Algebra
+from adp.ir.recurrence import Algebra, Recurrence
 from adp.language import stored
 from adp.language.loader import builtin_files, read_source
-from adp.model.objective import Objective
 from adp.model.program import Program
 from adp.solutions.ensembles import marginals
 from adp.solutions.ensembles.gradient import slope_plan
@@ -29,84 +28,62 @@ from adp.solutions.ensembles.gradient import slope_plan
 Progress = Callable[[int], None]
 
 
-def every_choice(program: Program, outside: bool) -> Iterator[Choice]:
+def every_spec(program: Program, outside: bool) -> Iterator[KernelSpec]:
     """For all algebras. With `outside`, also for marginals, gradients and `through`."""
-    for declared in program.recurrence.algebras.values():
-        for algebra in _forms(program, declared):
-            plan = _plan(program, algebra)
-            yield from _single(plan)
-            yield from _batched(plan)
-            if additive.weights(declared, program.recurrence) is not None:
-                yield from _weighted(plan)
-                yield _plan(program, logarithms(plan.questions)).scalar
-                if outside:
-                    yield from _outside(plan, declared)
-    yield from _single(_plan(program, program.analysed.indifferent))
-    counting = _plan(program, counting_algebra(program.recurrence, program.analysed.indifferent))
-    yield counting.scalar
-    for name in ("exponential", "modular"):
-        semiring = semirings.counting(program.recurrence, name)
-        yield Choice(counting.questions.vector("sweeps", semiring), semiring.numbers[0])
+    recurrence, indifferent = program.recurrence, program.analysed.indifferent
+    for declared in recurrence.algebras.values():
+        for spec in _forms(program, declared):
+            yield spec
+            for track in range(2) if len(recurrence.tracks) == 2 else ():
+                yield replace(spec, question=Question.BATCH, row_track=track)
+            if additive.weights(declared, recurrence) is not None:
+                yield from _ensembles(spec, declared, outside)
+    yield _spec(recurrence, indifferent)
+    counting = _spec(recurrence, counting_algebra(recurrence, indifferent))
+    yield from (replace(counting, cell=each) for each in (None, *cells.counts(recurrence)))
 
 
-def _forms(program: Program, declared: Algebra) -> list[Algebra]:
-    """The parameters' values decide whether an algebra runs in whole units or as declared."""
-    whole = program.analysed.needs(declared).whole
-    return [whole, declared] if whole else [declared]
+def _spec(recurrence: Recurrence, algebra: Algebra) -> KernelSpec:
+    return KernelSpec(recurrence, algebra, cells.of_algebra(algebra, recurrence))
 
 
-def _plan(program: Program, algebra: Algebra) -> Plan:
-    return Plan(program, Objective(algebra, algebra, 1, {}, ()))
+def _forms(program: Program, declared: Algebra) -> list[KernelSpec]:
+    """The parameters' values decide whether an algebra runs on scaled integers or as declared."""
+    forms = (program.analysed.needs(declared).whole, declared)
+    return [_spec(program.recurrence, each) for each in forms if each]
 
 
-def _single(plan: Plan) -> Iterator[Choice]:
-    yield plan.scalar
-    yield from plan.in_columns()
-    if (semiring := plan.questions.semiring) and (question := plan.vector_question()):
-        yield from (Choice(question, each) for each in single_numbers(question, semiring))
-
-
-def _batched(plan: Plan) -> Iterator[Choice]:
-    if (semiring := plan.questions.semiring) and len(plan.recurrence.tracks) == 2:
-        for rows in (0, 1):
-            question = plan.questions.vector("strips", semiring, rows)
-            facts = plan.questions.facts(question)
-            if not isinstance(facts, str) and facts["batches"]:
-                yield from (Choice(question, each) for each in semiring.numbers)
-
-
-def _weighted(plan: Plan, tallies: Tallies | None = None) -> Iterator[Choice]:
-    semiring = plan.questions.exponential
-    question = plan.questions.vector("sweeps", semiring, tallies=tallies)
-    return (Choice(question, each) for each in semiring.numbers)
-
-
-def _outside(plan: Plan, declared: Algebra) -> Iterator[Choice]:
-    recurrence = plan.recurrence
+def _ensembles(spec: KernelSpec, declared: Algebra, outside: bool) -> Iterator[KernelSpec]:
+    recurrence = spec.recurrence
+    yield ensemble_spec(spec)
+    yield replace(
+        _spec(recurrence, logarithms(spec.algebra, recurrence)), question=Question.CANDIDATES
+    )
+    if not outside:
+        return
     for function in dict.fromkeys(rule.function for rule in recurrence.rules if rule.function):
         for full in (False, True):
             with suppress(InputError):  # Its rules share no array, so nobody can ask.
-                yield from _weighted(plan, marginals.layout(recurrence, function, full).tallies)
+                yield ensemble_spec(spec, marginals.layout(recurrence, function, full).tallies)
     if tallies := slope_plan(declared, recurrence).tallies:
-        yield from _weighted(plan, tallies)
-    if semiring := plan.questions.semiring:
-        yield Choice(plan.questions.vector("sweeps", semiring, tallies=()), semiring.numbers[-1])
+        yield ensemble_spec(spec, tallies)
+    yield replace(spec, question=Question.OUTSIDE)
+
+
+def every_plan(program: Program, outside: bool) -> Iterator[KernelPlan]:
+    return (plan for spec in every_spec(program, outside) for plan in selector.every_plan(spec))
 
 
 class Shipment:
-    """The sources of these choices, and a module for each level. Refused ones are left out."""
+    """The sources of these plans, and a module of each for each level of processor."""
 
-    def __init__(self, choices: Iterable[Choice], levels: Sequence[str]) -> None:
+    def __init__(self, plans: Iterable[KernelPlan], levels: Sequence[str]) -> None:
         self._sources: dict[str, bytes] = {}
-        self._modules: dict[str, tuple[Choice, str]] = {}
-        for choice in choices:
-            if not choice.question.algebra.choice or choice.question.algebra.type not in NUMERIC:
-                continue
-            with suppress(kernels.Refused):
-                text = kernels.source(choice.question)
-                self._sources[kernels.source_name(choice.question)] = text.encode()
-                for level in levels if choice.numbers else ["baseline"]:
-                    self._modules[kernels.shipped_name(*choice, level)] = choice, level
+        self._modules: dict[str, tuple[KernelPlan, str]] = {}
+        for plan in plans:
+            self._sources |= kernels.source_files(plan)
+            for level in ["baseline"] if plan.lanes is cells.CHECKED else levels:
+                self._modules[kernels.shipped_name(plan, level)] = plan, level
 
     def __len__(self) -> int:
         return len(self._modules)
@@ -115,8 +92,8 @@ class Shipment:
         """The files of a shipped folder, by name."""
         toolchain.compiler()
 
-        def module(choice: Choice, level: str) -> bytes:
-            built = cache.content(kernels.built(*choice, level))
+        def module(plan: KernelPlan, level: str) -> bytes:
+            built = cache.content(kernels.built(plan, level))
             advance(1)
             return built
 
@@ -137,14 +114,14 @@ def everyday_shipment() -> Shipment:
     """
     from adp.pairwise.everyday import everyday_solvers
 
-    choices = (
-        choice
+    plans = (
+        plan
         for program in (solver._program for solver in everyday_solvers())
-        for algebra in _forms(program, program.main.declared)
-        for choice in _single(_plan(program, algebra))
-        if choice.numbers not in ("int64", "float")
+        for spec in _forms(program, program.main.declared)
+        for plan in selector.every_plan(spec)
+        if plan.lanes not in (cells.INT64, cells.FLOAT64)
     )
-    return Shipment(choices, toolchain.portable_levels())
+    return Shipment(plans, toolchain.portable_levels())
 
 
 def _fill(folder: Path) -> None:

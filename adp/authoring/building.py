@@ -14,7 +14,7 @@ from pathlib import Path
 
 from adp import __version__
 from adp.authoring import package_texts
-from adp.authoring.ahead import Progress, Shipment, every_choice
+from adp.authoring.ahead import Progress, Shipment, every_plan
 from adp.authoring.packages import FORMAT, KERNELS, MANIFEST, read_manifest
 from adp.codegen.build import toolchain
 from adp.errors import InputError
@@ -72,7 +72,7 @@ def write_package(
         "py.typed": b"",
     }
     levels = toolchain.portable_levels() if portable else toolchain.supported_levels()[:1]
-    shipment = Shipment(every_choice(program, outside), levels)
+    shipment = Shipment(every_plan(program, outside), levels)
     with progress(len(shipment)) as advance:
         files |= {f"{KERNELS}/{each}": data for each, data in shipment.build(advance).items()}
     everything = files | {f"../{each}": data for each, data in beside.items()}

@@ -1,11 +1,16 @@
 """The two engines that fill tables. `interface` says what each must answer."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from adp.analysis.multiplicative import is_product
 from adp.engines.interface import Engine, Tables
+from adp.errors import InputError
+from adp.model.inputs import Encoded
 from adp.model.objective import Objective
 from adp.model.problem import Problem
+from adp.model.program import Program
+from adp.suggestions import unknown
 
 
 def engine_for(problem: Problem) -> Engine:
@@ -34,3 +39,19 @@ def score(problem: Problem, objective: Objective) -> Any:
     if objective in problem.filled and not is_product(objective.algebra, problem.recurrence):
         return problem.filled[objective].score
     return engine_for(problem).score(problem, objective)
+
+
+def shortcut(program: Program) -> Callable[[Sequence[Encoded]], Any] | None:
+    """A quicker way to the score of short inputs, which gives None where it has no answer."""
+    if program.options.engine == "reference":
+        return None
+    from adp.engines.compiled import engine as compiled
+
+    return compiled.shortcut(program)
+
+
+def check_schedule(name: str) -> None:
+    from adp.codegen.selector import registry
+
+    if name not in list(registry()):
+        raise InputError(unknown("schedule", name, ["auto", *registry()]))

@@ -1,5 +1,7 @@
 """Checks numbers and arrays that users pass."""
 
+import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -53,3 +55,8 @@ def _brief(value: Any) -> str:
         return f"an array of {value.dtype} with shape {value.shape}"
     text = repr(value)
     return text if len(text) < 40 else f"{text[:37]}..."
+
+
+def is_normal(value: Any) -> bool:
+    """False for a float that is infinite, or so small that it has lost digits."""
+    return type(value) is not float or value == 0 or sys.float_info.min <= abs(value) < math.inf

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,6 @@ class Objective:
 
     `values` holds numbers and arrays by the names that its expressions use. `matrices` pairs each
     matrix with the tracks that index it. `unscaled` takes over where scaled integers overflow.
-    `kernels` is the compiled engine's own store.
     """
 
     declared: Algebra
@@ -34,7 +33,6 @@ class Objective:
     values: Mapping[str, Any]
     matrices: Sequence[tuple[Any, Sequence[int]]]
     unscaled: "Objective | None" = None
-    kernels: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def is_whole(self) -> bool:

@@ -9,7 +9,6 @@ from adp.suggestions import unknown
 
 _CHOICES = {
     "engine": ("compiled", "reference"),
-    "schedule": ("auto", "scalar", "strips", "sweeps", "bits"),
     "alphabet": (None, "DNA", "RNA", "protein", "sequence", "text"),
     "cpu": (None, "native", "avx512", "avx2", "baseline"),
 }

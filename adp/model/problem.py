@@ -40,6 +40,10 @@ class Problem:
         """The bytes that tables and graphs may take."""
         return settings.memory_budget(self.program.options.memory)
 
+    @property
+    def threads(self) -> int:
+        return settings.thread_count(self.program.options.threads)
+
     def check_room(self, size: float, what: str) -> None:
         if size > self.budget:
             raise LimitError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,6 @@ class Analysed:
         self.of_inputs = [each for each in requirements if each.tracks]
         self.token_literals = token_literals(recurrence)
         self.indifferent = indifferent(recurrence.rules)
-        self.questions: dict[Algebra, Any] = {}
         self._needs: dict[Algebra, Needs] = {}
 
     def needs(self, algebra: Algebra) -> Needs:
@@ -71,10 +70,7 @@ class Grammar:
 
 
 class Program:
-    """`parameters` has passed `checked_parameters`.
-
-    An engine may leave a `shortcut`, which gives the score of short inputs or else None.
-    """
+    """`parameters` has passed `checked_parameters`."""
 
     def __init__(self, grammar: Grammar, options: Options, parameters: Mapping[str, Any]) -> None:
         self.grammar, self.options, self.parameters = grammar, options, parameters
@@ -82,7 +78,6 @@ class Program:
         self.recurrence = self.analysed.recurrence
         selected = [name for given, name in grammar.selecting.items() if given in parameters]
         self.algebra_name = options.algebra or [*selected, *self.recurrence.algebras, "count"][0]
-        self.shortcut: Callable[[Sequence[Encoded]], Any] | None = None
         self._objectives: dict[Algebra, Objective] = {}
         if self.algebra_name not in FREE_ALGEBRAS:
             self.recurrence.algebra(self.algebra_name)

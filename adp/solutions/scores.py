@@ -18,6 +18,7 @@ from adp.analysis import multiplicative
 from adp.analysis.multiplicative import is_product
 from adp.errors import EvaluationError, OutOfRange
 from adp.ir.expressions import FLOAT, Const, walk
+from adp.model.numbers import is_normal
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
@@ -93,11 +94,6 @@ def _agrees(plain: float, logarithm: float) -> bool:
     if plain == 0 or not is_normal(plain):
         return plain == exponential(logarithm) and math.isinf(logarithm)
     return plain > 0 and math.isclose(math.log(plain), logarithm, rel_tol=1e-9, abs_tol=1e-9)
-
-
-def is_normal(value: Any) -> bool:
-    """False for a float that is infinite, or so small that it has lost digits."""
-    return type(value) is not float or value == 0 or sys.float_info.min <= abs(value) < math.inf
 
 
 def reported(problem: Problem, objective: Objective, found: Score) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from adp.analysis.multiplicative import factors, is_product
@@ -22,8 +22,14 @@ if TYPE_CHECKING:
 class Answers:
     _score: Any = None
 
-    def __init__(self, program: Program, inputs: Sequence[Encoded]) -> None:
-        self._program, self._inputs = program, inputs
+    def __init__(
+        self,
+        program: Program,
+        inputs: Sequence[Encoded],
+        shortcut: Callable[[Sequence[Encoded]], Any] | None = None,
+    ) -> None:
+        """The `shortcut` gives the score of short inputs, or else None."""
+        self._program, self._inputs, self._shortcut = program, inputs, shortcut
 
     @cached_property
     def _problem(self) -> Problem:
@@ -32,8 +38,9 @@ class Answers:
     @property
     def score(self) -> Any:
         """The optimum, or None when the grammar derives nothing."""
-        if self._score is None and self._program.shortcut:
-            self._score = self._program.shortcut(self._inputs)
+        if self._shortcut and self._score is None:
+            self._score = self._shortcut(self._inputs)
+            self._shortcut = None
         return self._full_score if self._score is None else self._score
 
     @cached_property

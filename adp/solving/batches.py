@@ -14,6 +14,7 @@ from adp.errors import InputError
 from adp.ir.expressions import NUMERIC
 from adp.model.program import Program
 from adp.solving.batch import Batch, parts
+from adp.solving.parts import Part
 
 # A task is long enough to fill the lanes many times over, and few enough are out to bound memory.
 _MEMBERS_A_TASK, _TASKS_OUT = 512, 256
@@ -89,7 +90,4 @@ class _Task:
 
 def score_part(program: Program, given: Sequence[Any]) -> NDArray[Any]:
     """The scores for inputs among which each Batch is in memory."""
-    from adp.engines.compiled.batches import Part
-
-    values, missing = Part(program, given).solve()
-    return np.ma.MaskedArray(values, missing) if missing.any() else values
+    return Part(program, given).scores()

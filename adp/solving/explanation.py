@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from adp.analysis import cost
+import numpy as np
+
+from adp.analysis import additive, cost
 from adp.codegen.build import kernels, toolchain
-from adp.codegen.question import Question
-from adp.engines.compiled.engine import bit_parallel
-from adp.engines.compiled.plans import Questions, questions_for
-from adp.errors import InputError
+from adp.codegen.plan import KernelPlan
+from adp.codegen.spec import KernelSpec, Question
+from adp.engines.compiled import batches, ensembles, totals
+from adp.engines.compiled.runner import Runner
+from adp.errors import InputError, NotApplicable
 from adp.ir.expressions import type_name
-from adp.ir.recurrence import Algebra, Nonterminal, Rule, Size
+from adp.ir.recurrence import Nonterminal, Rule, Size
 from adp.model.program import Program
+from adp.suggestions import unknown
 
-_LANES = {
-    "whole": "16-, 32- or 64-bit integers, the narrowest that hold the scores",
-    "real": "doubles",
-    "product": "doubles",
-}
+QUESTIONS = ("score", "best", "ensemble", "through", "total")
+_USUAL_LENGTH = 10_000
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class TableFacts:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`schedule` is `bits`, `strips`, `sweeps`, `scalar` or `reference`."""
+    """`schedule` is a schedule's name, or `reference`. `lanes` are tried from first to last."""
 
     grammar: str
     inputs: dict[str, str]
@@ -49,6 +50,9 @@ class Explanation:
     vectorised: bool
     kernel: str
     reasons: list[str]
+    question: str
+    loops: str
+    lanes: list[str]
 
     def __str__(self) -> str:
         width = max(len(each.name) for each in self.tables)
@@ -68,7 +72,10 @@ class Explanation:
             "tables": tables,
             "time": [self.time],
             "memory": [f"{self.score_memory} for a score, {self.memory} for the full tables"],
+            "question": [self.question],
             "kernel": [f"{self.schedule}{' (vector)' * self.vectorised}: {self.kernel}"],
+            "loops": [self.loops] * bool(self.loops),
+            "lanes": [f"{'else ' * bool(k)}{each}" for k, each in enumerate(self.lanes)],
             "why": self.reasons,
         }
         return "\n".join(
@@ -78,113 +85,121 @@ class Explanation:
         )
 
 
-def explain(program: Program) -> Explanation:
-    recurrence, algebra = program.recurrence, _algebra(program)
-    schedule, question, reasons = _choose(program, questions_for(program, algebra))
-    facts: dict[str, Any] = kernels.facts(question) if question else {}
-    kept = {
-        n: depth + 1
-        for n, depth in zip(facts.get("tables", ()), facts.get("depths", ()), strict=True)
-        if depth >= 0
-    }
-    kept |= dict.fromkeys(facts.get("grid", ()), 1)
-    factors = {each.name: cost.table_factors(each) for each in recurrence.nonterminals}
-    summary = facts.get("summary", "plain Python")
-    if question and question.semiring:
-        summary += f"; lanes are {_LANES[question.semiring]}"
-    declared = program.recurrence.algebras.get(program.algebra_name)
+def explain(
+    program: Program,
+    question: str = "score",
+    lengths: Sequence[int] | None = None,
+    batch: int | None = None,
+) -> Explanation:
+    recurrence, lengths = program.recurrence, _checked_lengths(program, lengths)
+    plans, reasons = _plans(program, question, lengths, batch)
+    plan = plans[0] if plans else None
+    kept = plan.layout.rows_kept() if plan else {}
+    factors = [cost.table_factors(each)[each.name in kept :] for each in recurrence.nonterminals]
+    declared = recurrence.algebras.get(program.algebra_name)
+    form = " ".join(filter(None, [declared.choice, type_name(declared.type)])) if declared else ""
+    size = " by ".join(f"{each:,}" for each in lengths)
     return Explanation(
-        program.grammar.name,
-        {track.name: track.kind for track in recurrence.tracks},
-        {name: _parameter(program, name) for name in recurrence.parameters if name.isidentifier()},
-        program.algebra_name
-        + (
-            f": {declared.choice or ''} {type_name(declared.type)}".replace("  ", " ")
-            if declared
-            else ""
+        grammar=program.grammar.name,
+        inputs={track.name: track.kind for track in recurrence.tracks},
+        parameters={n: _parameter(program, n) for n in recurrence.parameters if n.isidentifier()},
+        algebra=program.algebra_name + f": {form}" * bool(form),
+        signature=list(
+            dict.fromkeys(_signature(each) for each in recurrence.rules if each.function)
         ),
-        list(dict.fromkeys(_signature(rule) for rule in recurrence.rules if rule.function)),
-        [_table(each, kept.get(each.name)) for each in recurrence.nonterminals],
-        str(cost.time_order(recurrence)),
-        str(cost.memory_order(recurrence)),
-        str(
-            cost.Order.of(
-                [
-                    *(own[name in kept :] for name, own in factors.items()),
-                    *([f"|{t.name}|"] for t in recurrence.tracks),
-                ]
-            )
-        ),
-        schedule,
-        schedule in ("bits", "strips", "sweeps"),
-        "one bit a cell for the score; for a traceback, " + summary
-        if schedule == "bits"
-        else summary,
-        reasons,
+        tables=[_table(each, kept.get(each.name)) for each in recurrence.nonterminals],
+        time=str(cost.time_order(recurrence)),
+        memory=str(cost.memory_order(recurrence)),
+        score_memory=str(cost.Order.of([*factors, *([f"|{t.name}|"] for t in recurrence.tracks)])),
+        schedule=plan.schedule.name if plan else "reference",
+        vectorised=plan is not None and not plan.schedule.is_exact,
+        kernel=plan.layout.summary if plan else "plain Python",
+        reasons=reasons,
+        question=f"{question}, for {f'a batch of {batch:,} with ' if batch else ''}{size} symbols",
+        loops=plan.layout.loops if plan else "",
+        lanes=[
+            each.lanes.description
+            + f" ({each.schedule.name})" * (each.schedule is not plans[0].schedule)
+            for each in plans
+        ],
     )
 
 
-def kernel_source(program: Program) -> str:
-    """The Cython of the kernel that fills the tables."""
-    _, question, reasons = _choose(program, questions_for(program, _algebra(program)))
-    if question is None:
-        raise InputError(f"{program.grammar.name} has no kernel: {reasons[0]}")
-    return kernels.source(question)
+def kernel_source(
+    program: Program,
+    question: str = "score",
+    lengths: Sequence[int] | None = None,
+    batch: int | None = None,
+) -> str:
+    """The Cython of the first generated kernel that would be tried."""
+    plans, reasons = _plans(program, question, _checked_lengths(program, lengths), batch)
+    for plan in plans:
+        if plan.schedule.is_generated:
+            return kernels.source(plan)
+    raise InputError(f"{program.grammar.name} has no kernel: {reasons[0]}")
 
 
-def _algebra(program: Program) -> Algebra:
-    """As the engines run it. Before its parameters are set, decimals are taken to be short."""
+def _checked_lengths(program: Program, lengths: Sequence[int] | None) -> list[int]:
+    count = len(program.recurrence.tracks)
+    if lengths is None:
+        return [_USUAL_LENGTH] * count
+    if len(lengths) != count or not all(isinstance(each, int) and each >= 0 for each in lengths):
+        raise InputError(f"lengths takes {count} whole number(s), one for each track")
+    return list(lengths)
+
+
+def _runner(program: Program) -> Runner:
+    """Before the parameters are set, their decimals are taken to be short."""
     try:
-        return program.main.algebra
+        return Runner(program, program.main.algebra, program.main.values)
     except InputError:
         if program.is_free(program.algebra_name):
-            return program.analysed.indifferent
+            return Runner(program, program.analysed.indifferent, {})
         declared = program.recurrence.algebra(program.algebra_name)
-        return (declared.whole_numbers and program.analysed.needs(declared).whole) or declared
+        scaled = declared.whole_numbers and program.analysed.needs(declared).whole
+        return Runner(program, scaled or declared, {})
 
 
-def _choose(program: Program, questions: Questions) -> tuple[str, Question | None, list[str]]:
-    options, semiring = program.options, questions.semiring
-    if options.engine == "reference":
-        return "reference", None, ["the option engine asks for it"]
-    if isinstance(refusal := questions.facts(questions.scalar), str):
-        return "reference", None, [f"no kernel can run the algebra: {refusal}"]
-    reasons = []
+def _plans(
+    program: Program, question: str, lengths: list[int], batch: int | None
+) -> tuple[list[KernelPlan], list[str]]:
+    """The plans that the engine would try in turn, and the reasons for the first."""
+    if question not in QUESTIONS:
+        raise InputError(unknown("question", question, QUESTIONS))
+    if batch is not None and not (question == "score" and isinstance(batch, int) and batch > 0):
+        raise InputError("batch is a number of members, and goes only with the question score")
+    if program.options.engine == "reference":
+        return [], ["the option engine asks for it"]
+    runner, plans = _runner(program), list[KernelPlan]()
+    try:
+        if batch:
+            workload = batches.batch_workload(runner, np.tile(np.array([lengths]).T, batch))
+            plans += batches.batch_plans(runner, workload, row_track=0)
+        plans += runner.plans(_spec(program, runner, question, lengths), lengths)
+    except NotApplicable as reason:
+        return [], [f"no kernel can run the algebra: {reason}"]
+    reasons = [plans[0].layout.proof, *(f"not {name}: {why}" for name, why in plans[0].passed_over)]
     try:
         toolchain.compiler()
     except toolchain.NoCompiler as error:
         reasons.append(f"{error}, so unless it was built ahead, the reference engine will stand in")
-    if options.schedule == "scalar":
-        return "scalar", questions.scalar, [*reasons, "the option schedule asks for it"]
-    if semiring is None:
-        reason = "the algebra is neither a sum nor a product of its children and a weight"
-        return "scalar", questions.scalar, [*reasons, reason]
-    joins = "multiplies its children by" if semiring.name == "product" else "adds to its children"
-    reasons.append(f"each function {joins} a weight that reads no value")
-    for schedule, proof in (
-        ("strips", "two tracks, and each rule steps back a fixed distance on both"),
-        ("sweeps", "rules read runs of finished cells"),
-    ):
-        question = questions.vector(schedule, semiring)
-        if options.schedule not in ("auto", "bits", schedule):
-            continue
-        if isinstance(refusal := questions.facts(question), str):
-            reasons += [f"not {schedule}: {refusal}"] * (
-                schedule == "sweeps" or len(program.recurrence.tracks) == 2
-            )
-        elif bits := _bits(program):
-            return "bits", question, [*reasons, bits]
-        else:
-            return schedule, question, [*reasons, proof]
-    return "scalar", questions.scalar, reasons
+    return plans, reasons
 
 
-def _bits(program: Program) -> str:
-    try:
-        found = bit_parallel(program, program.main)
-    except InputError:
-        return ""
-    return found.reason if found else ""
+def _spec(program: Program, runner: Runner, question: str, lengths: list[int]) -> KernelSpec:
+    recurrence = program.recurrence
+    if question == "total":
+        algebra = totals.counting_algebra(recurrence, program.analysed.indifferent)
+        return totals.counting_specs(Runner(program, algebra, runner.values), lengths)[0]
+    if question in ("score", "best"):
+        return runner.spec if question == "score" else runner.tables_spec
+    if additive.weights(runner.spec.algebra, recurrence) is None:
+        raise InputError(
+            f"{question} needs an additive algebra, and {program.algebra_name!r} is not"
+        )
+    if question == "through":
+        return replace(runner.spec, question=Question.OUTSIDE)
+    return ensembles.ensemble_spec(runner.spec)
 
 
 def _parameter(program: Program, name: str) -> str:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from adp import engines
 from adp.drawing import draw
 from adp.errors import InputError
 from adp.language import stored
 from adp.language.diagnostics import Source
 from adp.language.loader import load_module, read_source
+from adp.lazy import cached_property
 from adp.model.objective import checked_parameters
 from adp.model.options import Options
 from adp.model.program import Grammar, Program
@@ -38,8 +41,12 @@ class Solver:
         return Solver, (self._program,)
 
     def __call__(self, /, *inputs: Any, **parameters: Any) -> Result:
-        program = self.bind(**parameters)._program if parameters else self._program
-        return Result(program, program.encode(inputs))
+        solver = self.bind(**parameters) if parameters else self
+        return Result(solver._program, solver._program.encode(inputs), solver._shortcut)
+
+    @cached_property
+    def _shortcut(self) -> Callable[[Sequence[Any]], Any] | None:
+        return engines.shortcut(self._program)
 
     def __repr__(self) -> str:
         tracks = ", ".join(f"{t.name}: {t.kind}" for t in self._program.recurrence.tracks)
@@ -66,11 +73,20 @@ class Solver:
 
         return all_against_all(self.bind(**parameters)._program, batch)
 
-    def explain(self) -> str:
-        """The tables, how time and memory grow, the kernel that is chosen, and why."""
+    def explain(
+        self,
+        question: str = "score",
+        lengths: Sequence[int] | None = None,
+        batch: int | None = None,
+    ) -> str:
+        """The tables, how time and memory grow, the kernel that will run, and why.
+
+        `question` is `score`, `best`, `ensemble`, `through` or `total`. `lengths` has one for each
+        track, and `batch` is a number of members.
+        """
         from adp.solving.explanation import explain
 
-        return str(explain(self._program))
+        return str(explain(self._program, question, lengths, batch))
 
     def plot(self, **options: Any) -> Figure:
         """A diagram of the grammar, as `adp.plot.grammar` draws it."""
@@ -99,6 +115,8 @@ class Solver:
         and `executor`.
         """
         program = self._program
+        if options.get("schedule", "auto") != "auto":
+            engines.check_schedule(options["schedule"])
         return Solver(
             Program(program.grammar, program.options.changed(options), program.parameters)
         )

@@ -1,6 +1,7 @@
-"""Gives the kernel for a question: one that is loaded, shipped or cached, or else a new one."""
+"""Gives the kernel for a plan: one that is loaded, shipped or cached, or else a new one."""
 
-import json
+from __future__ import annotations
+
 import os
 import re
 import sys
@@ -8,34 +9,31 @@ import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
-from importlib import import_module
+from functools import cache, lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any
 
 import adp.analysis
 import adp.ir
 from adp import cache as store
+from adp import progress
 from adp.codegen.build import toolchain
-from adp.codegen.question import Question
+from adp.codegen.plan import KernelPlan, Layout
 from adp.codegen.runtime.tables import Kernel
-from adp.errors import BuildError, Error, InputError
+from adp.codegen.spec import KernelSpec
+from adp.errors import BuildError, Error, InputError, NotApplicable
 
-_REFUSAL = "# No kernel: "
+if TYPE_CHECKING:
+    from adp.codegen.schedule import Schedule
+
 # Precompiling the system's headers costs as much as it saves in this many builds.
 _BUILDS_TO_REPAY = 3
 
-_sources: WeakKeyDictionary[Question, str] = WeakKeyDictionary()
 _modules: dict[Path, Any] = {}
 _loading = threading.Lock()
 _vector_builds: Counter[str] = Counter()
-
-
-class Refused(Exception):
-    """The schedule cannot run the recurrence. The message says why."""
 
 
 def _renew_lock() -> None:
@@ -49,120 +47,105 @@ os.register_at_fork(after_in_child=_renew_lock)
 
 @cache
 def _digest_of(*patterns: str) -> str:
-    folders = [
-        Path(__file__).parents[1],
-        Path(adp.analysis.__file__).parent,
-        Path(adp.ir.__file__).parent,
-    ]
+    """Of the compiler's own files."""
+    folders = [Path(__file__).parents[1], *map(Path, (*adp.analysis.__path__, *adp.ir.__path__))]
     return store.digest_of(
         path for folder in folders for each in patterns for path in sorted(folder.glob(each))
     )
 
 
-def source_name(question: Question) -> str:
+def _entry_name(schedule: Schedule, spec: KernelSpec) -> str:
     """Changes when anything does that could change the source."""
-    generator = _digest_of("**/*.py")
-    words = [question.algebra.name[:40], question.schedule, question.semiring]
-    label = re.sub(r"[^A-Za-z0-9]+", "_", " ".join(filter(None, words)))
-    return f"{label}_{store.key(generator, question.fingerprint)}.pyx"
+    label = re.sub(r"[^A-Za-z0-9]+", "_", f"{spec.algebra.name[:40]} {schedule.name}")
+    return f"{label}_{store.key(_digest_of('**/*.py'), spec.fingerprint)}"
 
 
-def module_name(question: Question) -> str:
+@lru_cache(maxsize=1024)
+def _generated(schedule: Schedule, spec: KernelSpec) -> tuple[str, Layout | None]:
+    """The source and its layout; or else the reason why there are none, and None."""
+    name = _entry_name(schedule, spec)
+    text, described = store.read(f"{name}.pyx"), store.read(f"{name}.json")
+    if text is None or described is None:
+        try:
+            with progress.shown(f"generating the {schedule.name} kernel"):
+                source, layout = schedule.generate(spec)
+            text, described = source.encode(), layout.to_json().encode()
+        except NotApplicable as reason:
+            text, described = str(reason).encode(), b""
+        store.write(f"{name}.pyx", text)
+        store.write(f"{name}.json", described)
+    return text.decode(), Layout.from_json(described.decode()) if described else None
+
+
+def layout(schedule: Schedule, spec: KernelSpec) -> Layout:
+    """It needs no C compiler."""
+    reason, found = _generated(schedule, spec)
+    if found is None:
+        raise NotApplicable(reason)
+    return found
+
+
+def source(plan: KernelPlan) -> str:
+    return _generated(plan.schedule, plan.schedule.variant(plan.spec))[0]
+
+
+def source_files(plan: KernelPlan) -> dict[str, bytes]:
+    """What a folder of shipped kernels holds for a plan, besides its modules."""
+    name = _entry_name(plan.schedule, plan.schedule.variant(plan.spec))
+    return {f"{name}.pyx": source(plan).encode(), f"{name}.json": plan.layout.to_json().encode()}
+
+
+def is_packaged(plan: KernelPlan) -> bool:
+    """Whether a package from `adp build` carries it."""
+    name = _entry_name(plan.schedule, plan.schedule.variant(plan.spec))
+    return any((folder / f"{name}.pyx").exists() for folder in store.SHIPPED[1:])
+
+
+def module_name(plan: KernelPlan) -> str:
     """Changes with the source, and with what that includes."""
     included = _digest_of("include/*.*", "**/operations.py", "ir/nodes.py")
-    return f"adp_{question.schedule}_{store.key(included, source(question))}"
+    return f"adp_{plan.schedule.name.replace('-', '_')}_{store.key(included, source(plan))}"
 
 
-def shipped_name(question: Question, numbers: str, level: str) -> str:
-    return f"{module_name(question)}-{numbers or 'exact'}-{level}{EXTENSION_SUFFIXES[0]}"
+def shipped_name(plan: KernelPlan, level: str) -> str:
+    return f"{module_name(plan)}-{plan.lanes.name or 'exact'}-{level}{EXTENSION_SUFFIXES[0]}"
 
 
-def generate(question: Question) -> str:
-    """The Cython source, or `Refused`."""
-    from adp.analysis.encoding import NotCompilable
-    from adp.codegen.ir.system import Unsuitable
-
-    try:
-        text: str = import_module(
-            "adp.codegen.schedules."
-            + {
-                "sweeps": "sweeps.kernel",
-                "lockstep": "inter_sequence.kernel",
-                "columns": "striped.kernel",
-            }.get(question.schedule, question.schedule)
-        ).generate(question)
-    except (Unsuitable, NotCompilable) as error:
-        raise Refused(str(error)) from None
-    return text
-
-
-def source_or_refusal(question: Question) -> str:
-    """The source, or a comment that says why there is none. Both are cached."""
-    if question not in _sources:
-        name = source_name(question)
-        if (found := store.read(name)) is None:
-            try:
-                found = generate(question).encode()
-            except Refused as refusal:
-                found = f"{_REFUSAL}{refusal}".encode()
-            store.write(name, found)
-        _sources[question] = found.decode()
-    return _sources[question]
-
-
-def source(question: Question) -> str:
-    text = source_or_refusal(question)
-    if text.startswith(_REFUSAL):
-        raise Refused(text.removeprefix(_REFUSAL))
-    return text
-
-
-def facts(question: Question) -> dict[str, Any]:
-    """What the schedule says of its kernel. It needs no compiler."""
-    from ast import literal_eval
-
-    known: dict[str, Any] = json.loads(literal_eval(source(question).rpartition("FACTS = ")[2]))
-    return known
-
-
-def kernel(question: Question, numbers: str, cpu: str | None) -> Kernel:
-    """`numbers` names a system of lanes.h, or is empty. A `cpu` of None takes what is at hand."""
-    supported = toolchain.supported_levels()
+def load(plan: KernelPlan, also: KernelPlan | None = None) -> Kernel:
+    """If the kernel has to be built, a spare core builds the one for `also` meanwhile."""
+    cpu, supported = plan.spec.cpu, toolchain.supported_levels()
     if cpu not in (None, "native", *supported):
         raise InputError(
             f"this processor cannot run {cpu!r} kernels; it has {', '.join(supported)}"
         )
     # A scalar kernel has no vectors, so one build serves whatever is asked for.
-    cpu = cpu if numbers else None
-    if path := _shipped(question, numbers, cpu):
+    cpu = cpu if plan.lanes.name else None
+    if path := _shipped(plan, cpu):
         # It may come from a system with other libraries.
         with suppress(BuildError):
-            return _load(question, path, numbers)
-    if not (path := store.find(_built_name(question, numbers, cpu or "native"))):
-        translated(question)  # First, so that one Cython serves both.
-        with _scalar_alongside(question):
-            path = built(question, numbers, cpu or "native")
-    return _load(question, path, numbers)
+            return _import(plan, path)
+    if not (path := store.find(_built_name(plan, cpu or "native"))):
+        with progress.shown(f"building the {plan.schedule.name} kernel"):
+            translated(plan)  # First, so that one Cython process serves both.
+            with _building_meanwhile(also):
+                path = built(plan, cpu or "native")
+    return _import(plan, path)
 
 
-def _shipped(question: Question, numbers: str, cpu: str | None) -> Path | None:
+def _shipped(plan: KernelPlan, cpu: str | None) -> Path | None:
     levels = [level for level in toolchain.supported_levels() if cpu in (None, level)]
-    paths = (store.shipped(shipped_name(question, numbers, level)) for level in levels)
-    return next(filter(None, paths), None)
+    return next(filter(None, (store.shipped(shipped_name(plan, each)) for each in levels)), None)
 
 
 @contextmanager
-def _scalar_alongside(question: Question) -> Iterator[None]:
-    """Tracebacks and small inputs will want the scalar kernel, so a spare core builds it now."""
-    scalar = Question("scalar", question.recurrence, question.algebra)
-
+def _building_meanwhile(plan: KernelPlan | None) -> Iterator[None]:
     def build() -> None:
-        # Whoever asks for it later will meet the fault again.
-        with suppress(Error, Refused, KeyboardInterrupt):
-            if not _shipped(scalar, "", None):
-                built(scalar, "", "native")
+        # Whoever asks for the kernel later will meet the fault again.
+        with suppress(Error, KeyboardInterrupt):
+            if plan and not _shipped(plan, None):
+                built(plan, "native")
 
-    if question.semiring not in ("whole", "real") or toolchain.cores() == 1:
+    if plan is None or toolchain.cores() == 1:
         yield
         return
     helper = threading.Thread(target=build, daemon=True)
@@ -178,27 +161,28 @@ def _write_operations(folder: Path) -> None:
         (folder / name).write_text(text)
 
 
-def translated(question: Question) -> Path:
+def translated(plan: KernelPlan) -> Path:
     """The cache's entry for the compressed C, which all lanes and processors share."""
     import zlib
 
-    name = module_name(question)
+    name = module_name(plan)
 
     def make(folder: Path) -> bytes:
         _write_operations(folder)
-        (folder / f"{name}.pyx").write_text(source(question), encoding="utf-8")
+        (folder / f"{name}.pyx").write_text(source(plan), encoding="utf-8")
         return zlib.compress(toolchain.translate(folder / f"{name}.pyx").read_bytes(), 1)
 
     return store.obtain(f"{name}.c.z", make)
 
 
-def _build_key(numbers: str, cpu: str) -> str:
-    flags = toolchain.flags(numbers, cpu)
-    return store.key(f"{toolchain.identity()} {flags} {EXTENSION_SUFFIXES[0]}")
+def _build_key(lanes: str, cpu: str) -> str:
+    return store.key(
+        f"{toolchain.identity()} {toolchain.flags(lanes, cpu)} {EXTENSION_SUFFIXES[0]}"
+    )
 
 
-def _built_name(question: Question, numbers: str, cpu: str) -> str:
-    return f"{module_name(question)}-{_build_key(numbers, cpu)}.so"
+def _built_name(plan: KernelPlan, cpu: str) -> str:
+    return f"{module_name(plan)}-{_build_key(plan.lanes.name, cpu)}.so"
 
 
 def _precompiled(cpu: str) -> Path | None:
@@ -211,25 +195,25 @@ def _precompiled(cpu: str) -> Path | None:
     return store.obtain(name, lambda folder: toolchain.precompile(folder, flags).read_bytes())
 
 
-def built(question: Question, numbers: str, cpu: str) -> Path:
+def built(plan: KernelPlan, cpu: str) -> Path:
     """The cache's entry for an extension module. `cpu` is `native` or a portable level."""
     import zlib
 
     def make(folder: Path) -> bytes:
         text, module = folder / "kernel.c", folder / "kernel.so"
-        text.write_bytes(zlib.decompress(store.content(translated(question))))
+        text.write_bytes(zlib.decompress(store.content(translated(plan))))
         _write_operations(folder)
-        headers = _precompiled(cpu) if numbers else None
-        toolchain.compile_module(text, module, toolchain.flags(numbers, cpu), headers)
+        headers = _precompiled(cpu) if plan.lanes.name else None
+        toolchain.compile_module(text, module, toolchain.flags(plan.lanes.name, cpu), headers)
         return module.read_bytes()
 
-    return store.obtain(_built_name(question, numbers, cpu), make)
+    return store.obtain(_built_name(plan, cpu), make)
 
 
-def _load(question: Question, path: Path, numbers: str) -> Kernel:
+def _import(plan: KernelPlan, path: Path) -> Kernel:
     with _loading:
         if path not in _modules:
-            loader = ExtensionFileLoader(module_name(question), str(path))
+            loader = ExtensionFileLoader(module_name(plan), str(path))
             try:
                 module = module_from_spec(ModuleSpec(loader.name, loader, origin=str(path)))
                 loader.exec_module(module)
@@ -237,4 +221,4 @@ def _load(question: Question, path: Path, numbers: str) -> Kernel:
                 advice = "set ADP_CACHE to a folder from which programs may run"
                 raise BuildError(f"a kernel could not be loaded: {error}; {advice}") from None
             _modules[path] = module
-    return Kernel(_modules[path].ENTRIES, json.loads(_modules[path].FACTS), numbers)
+    return Kernel(_modules[path].ENTRIES, plan.layout, plan.lanes.size)

@@ -41,9 +41,7 @@ class _Listing(Statements):
         self.name_rule(term)
         count, reads = len(term.children), []
         for k, child in enumerate(term.children):
-            item = f.local(
-                f"item{k}", f"int64_t item{k}[{f.module.question.recurrence.item_width}]"
-            )
+            item = f.local(f"item{k}", f"int64_t item{k}[{f.module.spec.recurrence.item_width}]")
             places = {axis.name: at for axis, at in zip(child.table.axes, child.at, strict=True)}
             entries = [
                 str(child.table.nonterminal),
@@ -61,9 +59,9 @@ class _Listing(Statements):
 
     def emit(self, term: Term) -> None:
         """A sum of floats has its terms after the step, so that they can be added exactly."""
-        f, question = self.f, self.f.module.question
-        width = question.recurrence.step_width
-        most = max(map(len, additive.terms(question.algebra, question.recurrence)), default=0)
+        f, spec = self.f, self.f.module.spec
+        width = spec.recurrence.step_width
+        most = max(map(len, additive.terms(spec.algebra, spec.recurrence)), default=0)
         step = f.local("step", f"int64_t step[{width + most}]")
         self.store(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
         terms = [f"float_bits({scalar(f, each)})" for each in term.weights]

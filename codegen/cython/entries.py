@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from adp.codegen.cython.module import Function, Module
-from adp.codegen.cython.scalars import limits, position, sizes
+from adp.codegen.cython.module import Function, Module, kind
+from adp.codegen.cython.scalars import cell, limits, position, sizes
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import Body, Span, holds
 from adp.codegen.ir.polyhedra import essential, is_zero
@@ -107,3 +107,9 @@ def write_row_of(module: Module, tables: Iterable[Table], axis: Callable[[Table]
         for table in each_item(f, tables):
             f.line(f"return {f.variable(axis(table))}")
         f.line("return -1")
+
+
+def read_exact(f: Function, table: Table) -> None:
+    member = kind(f.module.spec.algebra.type)
+    f.line(f"value.as_{member} = {cell(f, table.here)}")
+    f.line(f"return has_{member}(value.as_{member})")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 
+from adp.codegen.cells import Semiring
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.runs import ArrayRun
 from adp.codegen.cython.scalars import (
@@ -77,11 +78,11 @@ class Inside(Statements):
     def weight(self, term: Term) -> list[str]:
         if not term.weights:
             return []
-        amount = Leaf(combined(term.weights, self.f.module.question.semiring))
+        amount = Leaf(combined(term.weights, self.f.module.spec.semiring))
         return [self.lifted(amount)]
 
     def lifted(self, node: Leaf) -> str:
-        lifts = node.role == "weight" and self.f.module.question.semiring == "exponential"
+        lifts = node.role == "weight" and self.f.module.spec.semiring is Semiring.BOLTZMANN
         return f"lift({into_lane(self.f, node)})" if lifts else into_lane(self.f, node)
 
     def compute(self, compute: Compute) -> None:
@@ -158,7 +159,7 @@ class Inside(Statements):
         else:
             with self.each_cell(tabulate.span):
                 self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
-        if tabulate.leaf.role == "weight" and self.f.module.question.semiring == "exponential":
+        if tabulate.leaf.role == "weight" and self.f.module.spec.semiring is Semiring.BOLTZMANN:
             self.f.line("lift_line(filled, count)")
 
     def sweep(self, sweep: Sweep) -> None:
@@ -293,7 +294,7 @@ class Outside(Inside):
     def recycles(self, where: Cell) -> bool:
         """An ensemble needs a cell's outside value only until the cell has passed it on."""
         module = self.f.module
-        return module.question.semiring == "exponential" and where.table in module.depths
+        return module.spec.semiring is Semiring.BOLTZMANN and where.table in module.depths
 
     def apply(self, apply: Apply) -> None:
         f, term = self.f, apply.term

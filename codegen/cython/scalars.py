@@ -113,7 +113,7 @@ def _call(f: Function, call: Call) -> str:
 
 
 def site(f: Function, expr: Expr) -> int:
-    sites = f.module.question.sites
+    sites = f.module.spec.sites
     return sites.index(expr.location) if expr.location in sites else f.site
 
 
@@ -181,7 +181,7 @@ def element_address(f: Function, expr: Element) -> tuple[str, str]:
     name, module = expr.name, f.module
     declared = c_type(expr.type)
     if name in module.tracks:
-        track = module.question.recurrence.tracks[module.tracks[name]]
+        track = module.spec.recurrence.tracks[module.tracks[name]]
         declared = _LETTER_TYPES.get(track.kind, "int32_t")
     slot = module.slot("array", name, kind(expr.type))
     array = module.identifier(("array", slot), name)

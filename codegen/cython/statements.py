@@ -19,7 +19,7 @@ class Statements:
 
     def __init__(self, function: Function) -> None:
         self.f = function
-        self.type = function.module.question.algebra.type
+        self.type = function.module.spec.algebra.type
 
     def write(self, body: Body) -> None:
         for statement in body:
@@ -64,9 +64,9 @@ class Statements:
             yield
 
     def name_rule(self, term: Term) -> None:
-        recurrence = self.f.module.question.recurrence
+        recurrence = self.f.module.spec.recurrence
         rule = recurrence.rules[term.rule]
-        self.f.site = self.f.module.question.sites.index(rule.location)
+        self.f.site = self.f.module.spec.sites.index(rule.location)
         self.f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
 
     def check_order(self, apply: Apply) -> None:
@@ -102,5 +102,5 @@ class Exact(Statements):
         with self.provided(
             [*(f"has_{kind(self.type)}({each})" for each in held), *term.late_guards]
         ):
-            function = f.module.question.algebra.choice or ""
+            function = f.module.spec.algebra.choice or ""
             f.line(f"best = {choice(f, function, term.value, 'best', self.value(term))}")

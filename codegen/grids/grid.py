@@ -12,10 +12,11 @@ from typing import NamedTuple
 from adp.analysis.band import BAND
 from adp.codegen.ir.nodes import EXISTS, Collected, Stored
 from adp.codegen.ir.polyhedra import feasible, greatest, is_zero
-from adp.codegen.ir.system import System, Table, Term, Unsuitable, number, variable
+from adp.codegen.ir.system import System, Table, Term, number, variable
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.table_design import Frame
-from adp.codegen.question import Question
+from adp.codegen.spec import KernelSpec
+from adp.errors import NotApplicable
 from adp.ir.builders import negate
 from adp.ir.expressions import Extent, inputs_of
 from adp.ir.linear import Linear
@@ -53,24 +54,24 @@ class Grid(NamedTuple):
         )
 
 
-def as_grid(question: Question) -> Grid:
-    anchors = _anchors(question.recurrence)
-    system = lower(question, Frame(anchors=anchors))
+def as_grid(spec: KernelSpec) -> Grid:
+    anchors = _anchors(spec.recurrence)
+    system = lower(spec, Frame(anchors=anchors))
     order = [member for stage in system.stages for member in stage.members]
     tables = tuple(system.tables[k] for k in order if k in anchors)
     axes = tables[0].positions
     later = [each for each in system.tables if each not in tables and len(each.item) == 4]
     if any(table.axes for table in later):
-        raise Unsuitable("a two-track nonterminal is tied to neither end of the inputs")
+        raise NotApplicable("a two-track nonterminal is tied to neither end of the inputs")
     moves, collectors, rest = [], list[Move](), []
     for term in system.terms:
         reads_grid = any(child.table in tables for child in term.children)
         if term.target.table in tables:
-            moves += [_move(each, tables, later, question) for each in _unrolled(term)]
+            moves += [_move(each, tables, later, spec) for each in _unrolled(term)]
         elif reads_grid:
             for each in _unrolled(_over_grid(term, tables, axes)):
-                rest.append(_reading_peak(term, len(collectors), question))
-                collectors.append(_move(each, tables, later, question))
+                rest.append(_reading_peak(term, len(collectors), spec))
+                collectors.append(_move(each, tables, later, spec))
         else:
             rest.append(term)
     targets = [each.term.target.table.nonterminal for each in collectors]
@@ -101,9 +102,9 @@ def _is_around(
 def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
     """The nonterminals of the grid, all of which grow from the same corner."""
     if len(recurrence.tracks) != 2:
-        raise Unsuitable("the grammar does not have two tracks")
+        raise NotApplicable("the grammar does not have two tracks")
     if any(each.indexes for each in recurrence.nonterminals):
-        raise Unsuitable("a nonterminal has indexes")
+        raise NotApplicable("a nonterminal has indexes")
     both = {k: each.spans for k, each in enumerate(recurrence.nonterminals) if len(each.spans) == 2}
     corners = {
         tuple(span.before.fixed for span in spans)
@@ -111,7 +112,7 @@ def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
         if all(span.before.fixed != span.after.fixed and not span.size.bounded for span in spans)
     }
     if len(corners) != 1:
-        raise Unsuitable("the grammar does not grow from one end of each track")
+        raise NotApplicable("the grammar does not grow from one end of each track")
     corner = corners.pop()
     sides = {
         k: [
@@ -133,11 +134,11 @@ def _unrolled(term: Term) -> Iterator[Term]:
     for name in term.free:
         low, high = (greatest(variable(name).scaled(sign), term.constraints) for sign in (-1, 1))
         if low is None or high is None:
-            raise Unsuitable("a rule reaches back any distance")
+            raise NotApplicable("a rule reaches back any distance")
         ranges.append(range(-low, high + 1)[: _MOST_COPIES + 1])
     for copies, values in enumerate(product(*ranges)):
         if copies == _MOST_COPIES:
-            raise Unsuitable("a rule has too many ways to apply")
+            raise NotApplicable("a rule has too many ways to apply")
         copy = term.placed(dict(zip(term.free, map(number, values), strict=True)))
         if feasible(copy.constraints):
             yield copy
@@ -153,12 +154,12 @@ def _over_grid(term: Term, tables: Sequence[Table], axes: Sequence[str]) -> Term
     return term.given(*same).solved()
 
 
-def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], question: Question) -> Move:
+def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], spec: KernelSpec) -> Move:
     sources = [each for each in term.children if each.table in tables]
     if len(sources) > 1 or any(each.table in later for each in term.children):
-        raise Unsuitable("a rule has two nonterminals that span both tracks")
+        raise NotApplicable("a rule has two nonterminals that span both tracks")
     cells = [
-        Stored(each.table, question.algebra.type, (at.expr() for at in each.at))
+        Stored(each.table, spec.algebra.type, (at.expr() for at in each.at))
         for each in term.children
         if each.table not in tables
     ]
@@ -169,7 +170,7 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], question:
             *term.guards,
             *term.late_guards,
         ),
-        weights=(*term.weights, *(each if question.sign > 0 else negate(each) for each in cells)),
+        weights=(*term.weights, *(each if spec.sign > 0 else negate(each) for each in cells)),
     )
     if not sources:
         return Move(term, None, (0, 0))
@@ -178,13 +179,13 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], question:
         gap = variable(name).minus(at)
         most, least = (greatest(gap.scaled(sign), term.constraints) for sign in (1, -1))
         if most is None or least != -most or most > _FARTHEST:
-            raise Unsuitable("a rule reaches back too far")
+            raise NotApplicable("a rule reaches back too far")
         offset.append(most)
     return Move(term, sources[0].table, tuple(offset))
 
 
-def _reading_peak(term: Term, collector: int, question: Question) -> Term:
-    peak = Collected(collector, question.algebra.type)
+def _reading_peak(term: Term, collector: int, spec: KernelSpec) -> Term:
+    peak = Collected(collector, spec.algebra.type)
     exists = (EXISTS(peak),)
     return Term(
         term.rule,

@@ -13,20 +13,19 @@ from adp.codegen.grids.stencil import Offer, Stencil
 from adp.codegen.grids.step import Step
 from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import Table
-from adp.codegen.passes import lanewise
-from adp.codegen.question import Question
-from adp.codegen.schedules import scalar as scalar_schedule
-from adp.codegen.schedules.striped.proof import fades
+from adp.codegen.passes import lanewise, scalar_loops
+from adp.codegen.plan import Layout
+from adp.codegen.spec import KernelSpec
 from adp.ir.builders import conjuncts
 from adp.ir.expressions import Element, Expr, mentions, variables, walk
 
 _KEY_BITS = 21
 
 
-def cheapest_stencil(question: Question, one_profile: bool = False) -> Stencil:
-    grid = as_grid(question)
-    choices = (0, 1) if question.rows is None else (question.rows,)
-    return min((Stencil(grid, rows, question.semiring, one_profile) for rows in choices), key=_cost)
+def cheapest_stencil(spec: KernelSpec, one_profile: bool = False) -> Stencil:
+    grid = as_grid(spec)
+    choices = (0, 1) if spec.row_track is None else (spec.row_track,)
+    return min((Stencil(grid, rows, spec.semiring, one_profile) for rows in choices), key=_cost)
 
 
 def has_profiles(stencil: Stencil) -> bool:
@@ -35,8 +34,8 @@ def has_profiles(stencil: Stencil) -> bool:
 
 
 class GridKernel:
-    def __init__(self, question: Question, stencil: Stencil) -> None:
-        self.module, self.step, self._stencil = Module(question), Step(stencil), stencil
+    def __init__(self, spec: KernelSpec, stencil: Stencil) -> None:
+        self.module, self.step, self._stencil = Module(spec), Step(stencil), stencil
         margins = ("TOP_ROWS", "BOTTOM_ROWS", "LEFT_COLUMNS", "RIGHT_COLUMNS")
         self._counts = {
             **{f"{side.upper()}_LEAVES": len(own) for side, own in stencil.leaves.items()},
@@ -49,7 +48,7 @@ class GridKernel:
             "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
             "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_offers)),
             "RELATIVE": int(stencil.is_relative),
-            "SIGN": question.sign,
+            "SIGN": spec.sign,
         }
         module, lines = self.module, (f"    {k} = {v}" for k, v in self._counts.items())
         module.blocks += ["\n".join(["cdef enum:", *lines]), 'include "strip_state.pxi"']
@@ -60,26 +59,40 @@ class GridKernel:
         _write_around(module, stencil)
         entries.write_measure(module, None)
 
-    def text(self, loops: str, exported: Sequence[str], shape: str) -> str:
-        """`loops` names the file that runs the steps, and `exported` its entries."""
+    def finished(
+        self,
+        included: str,
+        exported: Sequence[str],
+        shape: str,
+        proof: str,
+        loops: str,
+        has_base: bool = False,
+    ) -> tuple[str, Layout]:
+        """`included` names the file that runs the steps, and `exported` its entries.
+
+        With `has_base`, the lanes hold their values relative to a base that follows the scores.
+        """
         module, stencil, grid = self.module, self._stencil, self._stencil.grid
         slots = 2 * len(module.tracks) + len(module.slots)
-        module.blocks += [f"cdef enum:\n    SLOTS = {slots}", f'include "{loops}.pxi"']
+        module.blocks += [f"cdef enum:\n    SLOTS = {slots}", f'include "{included}.pxi"']
         module.entries += ["lanes", *exported]
-        facts = {
+        details = {
             **{name.lower(): value for name, value in self._counts.items()},
-            "grid": [table.name for table in grid.tables],
             "targets": grid.targets,
-            "banded": grid.banded,
-            "forward": [name.endswith(".end") for name in grid.axes],
+            # A band holds both corners, so it looks the same from either, but not from the others.
+            "banded": grid.banded and len({name.endswith(".end") for name in grid.axes}) == 1,
             "reach": max(offer.across for offer in stencil.all_offers),
-            "bounded": any(map(stencil.restarts, grid.tables))
-            or (stencil.is_relative and loops == "strips"),
-            "fades": fades(stencil) and has_profiles(stencil),
-            "batches": loops == "batch",
             "busy_row_leaves": sum(not _is_marginal(stencil, n) for n in stencil.leaves["row"]),
         }
-        return module.text(_summary(stencil, self.step, shape), facts)
+        layout = Layout(
+            _summary(stencil, self.step, shape),
+            proof,
+            loops,
+            streamed=tuple(table.name for table in grid.tables),
+            is_bounded=has_base or any(map(stencil.restarts, grid.tables)),
+            details=details,
+        )
+        return module.finished(layout)
 
 
 def _key(stencil: Stencil, name: str) -> list[Expr] | None:
@@ -196,18 +209,18 @@ def _write_feed(f: Function, stencil: Stencil, node: Leaf, out: str) -> None:
 def _write_around(module: Module, stencil: Stencil) -> None:
     """The tables before and after the grid are few and small, so they are exact."""
     grid = stencil.grid
-    system, question = grid.around, module.question
+    system, spec = grid.around, module.spec
     for name, stages in (
         ("begin", system.stages[: grid.earlier]),
         ("finish", system.stages[grid.earlier :]),
     ):
-        body = (scalar_schedule.fill(system, stage, (), (), frozenset()) for stage in stages)
+        body = (scalar_loops.fill(system, stage, (), (), frozenset()) for stage in stages)
         entries.write_body(module, name, Exact, sum(body, ()))
-    member = kind(question.algebra.type)
+    member = kind(spec.algebra.type)
 
     def read(f: Function, table: Table) -> None:
         if table not in grid.tables:
-            scalar_schedule.read_exact(f, table)
+            entries.read_exact(f, table)
             return
         row, column = f.variable(stencil.row), f.variable(stencil.column)
         if table.nonterminal == 0:

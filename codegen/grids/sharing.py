@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from adp.codegen.cells import Semiring
 from adp.codegen.grids.stencil import Carry, Stencil
 from adp.codegen.ir.system import Table
 from adp.ir.expressions import Expr
@@ -21,7 +22,7 @@ class Sharing(NamedTuple):
 
 
 def shared_maxima(stencil: Stencil) -> Sharing:
-    if stencil.semiring not in ("whole", "real"):
+    if stencil.semiring not in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS):
         return Sharing({}, [])
     members = _members(stencil)
 

@@ -7,6 +7,7 @@ worked out in the cell that they come from. That leaves the fewest values to kee
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from adp.codegen.cells import Semiring
 from adp.codegen.grids.grid import Grid, Move
 from adp.codegen.ir.loops import holds
 from adp.codegen.ir.nodes import CLAMPS, Leaf, Stored
@@ -73,7 +74,9 @@ class Stencil:
     Where all lanes share `one_profile`, looking a factor up is cheaper than any operation.
     """
 
-    def __init__(self, grid: Grid, rows: int, semiring: str, one_profile: bool = False) -> None:
+    def __init__(
+        self, grid: Grid, rows: int, semiring: Semiring | None, one_profile: bool = False
+    ) -> None:
         self._most_operations = 0 if one_profile else _MOST_OPERATIONS
         self.grid, self.rows, self.semiring = grid, rows, semiring
         self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
@@ -118,7 +121,9 @@ class Stencil:
     def is_relative(self) -> bool:
         """Whether only differences matter in the interior, since no path starts there."""
         offers = (each for table in self.offers for each in self.interior_offers(table))
-        return self.semiring == "whole" and all(each.carry and not each.clamps for each in offers)
+        return self.semiring is Semiring.INT_SUMS and all(
+            each.carry and not each.clamps for each in offers
+        )
 
     def is_collected(self, table: Table) -> bool:
         """Whether each interior value of a table goes into a peak just as it is."""

@@ -70,7 +70,7 @@ class Step:
                 for k in peaks:
                     f.line(f"peak{k} = vector_if(strip.alive[later], peak{k}, earlier{k})")
 
-    def write_mend(self, module: Module) -> None:
+    def write_lazy_f(self, module: Module) -> None:
         """`mend` adds to a finished step what follows from the pipes, while any is above zero."""
         pipes = [name for pipe in self._pipes.values() for name in pipe] or ["splat(NONE)"]
         depth = max(map(len, self._pipes.values()))
@@ -178,7 +178,7 @@ class Step:
                 f.line(f"{pipe[down]} = {self._from_above(f, carry, down, careful)}")
 
     def _candidate(self, f: Function, offer: Offer, target: Table | None, careful: bool) -> str:
-        recurrence = f.module.question.recurrence
+        recurrence = f.module.spec.recurrence
         for rule in (recurrence.rules[k] for k in offer.rules if k >= 0):
             f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
         name = f"offer{self._stencil.all_offers.index(offer)}"

@@ -57,6 +57,7 @@ ADP_INLINE vec vector_times(vec a, vec b) {
 #define NONE 0.0
 #define UNIT 1.0
 static _Thread_local double adp_modulus = 1, adp_inverse = 1;
+ADP_INLINE void set_modulus(double modulus) { adp_modulus = modulus, adp_inverse = 1 / modulus; }
 ADP_INLINE vec reduced(vec a) { return a - vector_round(a * adp_inverse) * adp_modulus; }
 ADP_INLINE vec vector_plus(vec a, vec b) { return reduced(a + b); }
 ADP_INLINE vec vector_times(vec a, vec b) { return reduced(a * b); }

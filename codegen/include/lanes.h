@@ -19,12 +19,12 @@
 #define ADP_BOLTZMANN 8 /* + and *, on the exponentials of the amounts */
 #define ADP_LOG 9       /* the same, with an exponent of any size */
 #define ADP_MODULAR 10  /* + and * on residues */
-#define ADP_SHORT 11    /* max and + in 16 bits that wrap, and are looked at before they can */
+#define ADP_RELATIVE16 11    /* max and + in 16 bits that wrap, and are looked at before they can */
 
 #if ADP_NUMBERS == ADP_INT8
 #define ADP_BITS 8
 typedef int8_t lane;
-#elif ADP_NUMBERS == ADP_INT16 || ADP_NUMBERS == ADP_SHORT
+#elif ADP_NUMBERS == ADP_INT16 || ADP_NUMBERS == ADP_RELATIVE16
 #define ADP_BITS 16
 typedef int16_t lane;
 #elif ADP_NUMBERS == ADP_INT32
@@ -41,7 +41,7 @@ typedef double lane;
 #include "vectors.h"
 
 #define SATURATES (ADP_NUMBERS == ADP_INT8 || ADP_NUMBERS == ADP_INT16)
-#define DRIFTS (ADP_NUMBERS == ADP_SHORT)
+#define DRIFTS (ADP_NUMBERS == ADP_RELATIVE16)
 #define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS

@@ -11,7 +11,7 @@ cdef extern from "lanes.h" nogil:
         int64_t count
     const bint SATURATES, DRIFTS
     const lane NONE, UNIT, TOP
-    double adp_modulus, adp_inverse
+    void set_modulus(double)
 
     vec load(const lane *)
     void store(lane *, vec)

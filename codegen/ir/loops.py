@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.polyhedra import eliminate, essential, feasible, tightest
-from adp.codegen.ir.system import Cell, Table, Term, Unsuitable, form_variables
+from adp.codegen.ir.system import Cell, Table, Term, form_variables
+from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.expressions import ZERO, Expr, Var, can_fail, variables
 from adp.ir.linear import Linear
@@ -167,6 +168,20 @@ def statements(body: Body) -> Iterator[Statement]:
             yield from statements(each.body)
 
 
+def deepest_loops(body: Body) -> list[str]:
+    """The variables of the deepest nest, from the outside in."""
+
+    def of(statement: Statement) -> list[str]:
+        if isinstance(statement, Sweep):
+            return [f"{statement.span.variable} in vectors"]
+        if isinstance(statement, Loop | When | Compute | Sieve):
+            outer = [statement.span.variable] if isinstance(statement, Loop) else []
+            return outer + deepest_loops(statement.body)
+        return []
+
+    return max(map(of, body), key=len, default=[])
+
+
 def holds(constraint: Linear) -> Expr:
     """A constraint as a comparison with no minus signs."""
     gains = Linear(
@@ -199,7 +214,7 @@ class Nest(NamedTuple):
     def innermost(self) -> Span:
         """The innermost loop, which must have no conditions inside it."""
         if self.conditions[-1]:
-            raise Unsuitable("a constraint cannot be solved for the innermost variable")
+            raise NotApplicable("a constraint cannot be solved for the innermost variable")
         return self.spans[-1]
 
     def outer(self) -> Nest:
@@ -254,7 +269,7 @@ def nest(
         known += bounds + tests
         if name:
             if len({each.atoms[Var(name)] > 0 for each in bounds}) < 2:
-                raise Unsuitable(f"the variable {name} has no bounds in this order of loops")
+                raise NotApplicable(f"the variable {name} has no bounds in this order of loops")
             spans.append(Span(name, tuple(bounds)))
         conditions.append(list(map(holds, tests)))
     for guard in guards:

@@ -20,10 +20,6 @@ from adp.ir.recurrence import Group, Recurrence
 _LARGEST_COEFFICIENT, _LARGEST_CONSTANT = 16, 1 << 48
 
 
-class Unsuitable(Exception):
-    """A schedule cannot run a recurrence. The message says why."""
-
-
 class Axis(NamedTuple):
     """`kind` is `end` (of a prefix, or a start counted from the back), `length` or `index`.
 

@@ -4,16 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from adp.codegen.ir.loops import Nest, nest
-from adp.codegen.ir.system import (
-    Axis,
-    Unsuitable,
-    form_variables,
-    is_position,
-    moved,
-    tidy,
-    variable,
-)
+from adp.codegen.ir.system import Axis, form_variables, is_position, moved, tidy, variable
 from adp.codegen.passes import lanewise
+from adp.errors import NotApplicable
 from adp.ir.builders import all_of
 from adp.ir.expressions import INT, Expr, Extent, Reduce, Var, can_fail, substitute, variables
 from adp.ir.linear import Linear, linear
@@ -46,7 +39,7 @@ def project(
         del axes[own_row]
         values = {old: moved(form, {own_row: variable(row)}) for old, form in values.items()}
     if len(axes) > max(1, most_axes):
-        raise Unsuitable("the factor's table would be larger than the nonterminal's")
+        raise NotApplicable("the factor's table would be larger than the nonterminal's")
     names = list(reversed(axes))
     known = {*names, row} if own_row else {*names}
     inside = [moved(each, values) for each in constraints]
@@ -67,11 +60,11 @@ def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
     plain = [c for c in constraints if all(isinstance(atom, Var | Extent) for atom in c.atoms)]
     try:
         bounds = nest([name, *others], plain).spans[0].bounds
-    except Unsuitable:
+    except NotApplicable:
         bounds = nest([name, *others], constraints).spans[0].bounds
     ends = [[b.solved_for(name) for b in bounds if b.atoms[Var(name)] == side] for side in (1, -1)]
     if not all(ends):
-        raise Unsuitable("the factor's table has no plain bounds")
+        raise NotApplicable("the factor's table has no plain bounds")
     return Axis(name, "index", ends[0][0], ends[1][0])
 
 

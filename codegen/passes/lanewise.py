@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 from itertools import zip_longest
 
+from adp.codegen.cells import Semiring
 from adp.codegen.ir.nodes import Leaf, Role
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, choose
@@ -37,10 +38,10 @@ def _is_square(expr: Expr) -> bool:
 
 
 def split(
-    expr: Expr, is_leaf: Callable[[Expr], bool], semiring: str, role: Role = "weight"
+    expr: Expr, is_leaf: Callable[[Expr], bool], semiring: Semiring | None, role: Role = "weight"
 ) -> Expr | None:
     """The expression over leaves, or None if vectors cannot do what lies above them."""
-    if semiring == "whole" and expr.type == FLOAT:
+    if semiring is Semiring.INT_SUMS and expr.type == FLOAT:
         return None
     if is_leaf(expr):
         return Leaf(expr, role)
@@ -54,16 +55,16 @@ def split(
             return None
         role = "operand"
     elif op not in ops.LOGIC:
-        if role == "weight" and semiring not in ("whole", "real"):
+        if role == "weight" and semiring not in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS):
             return None
         role = "amount"
     parts = [split(each, is_leaf, semiring, role) for each in args]
     return None if None in parts else op(*filter(None, parts), type=expr.type)
 
 
-def combined(weights: Iterable[Expr], semiring: str) -> Expr:
+def combined(weights: Iterable[Expr], semiring: Semiring | None) -> Expr:
     """One amount that weighs as much as all of these."""
-    op = ops.MUL if semiring == "product" else ops.ADD
+    op = ops.MUL if semiring is Semiring.PRODUCTS else ops.ADD
     return reduce(
         lambda a, b: op(a, b, type=a.type), list(weights) or [ONE if op is ops.MUL else ZERO]
     )

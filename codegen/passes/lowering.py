@@ -11,7 +11,7 @@ from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.polyhedra import feasible, greatest, is_zero, tightest
 from adp.codegen.ir.system import Cell, System, Table, Term, moved, variable
 from adp.codegen.passes.table_design import Frame, affine, design_table, merged_stages, within
-from adp.codegen.question import Question
+from adp.codegen.spec import KernelSpec
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, conjuncts, subtract
 from adp.ir.expressions import FLOAT, INT, TRUE, Element, Expr, Var, can_fail, inputs_of, variables
@@ -19,8 +19,8 @@ from adp.ir.linear import Linear
 from adp.ir.recurrence import Recurrence
 
 
-def lower(question: Question, frame: Frame) -> System:
-    recurrence = question.recurrence
+def lower(spec: KernelSpec, frame: Frame) -> System:
+    recurrence = spec.recurrence
     tokens = TokenCodes(token_literals(recurrence))
     encode = Encoder(recurrence.tracks, None, tokens).number
     tables = [
@@ -34,7 +34,7 @@ def lower(question: Question, frame: Frame) -> System:
     ]
     tables = [_banded(table, recurrence) for table in tables]
     terms = [
-        _term(question, k, tables, Encoder(recurrence.tracks, rule, tokens))
+        _term(spec, k, tables, Encoder(recurrence.tracks, rule, tokens))
         for k, rule in enumerate(recurrence.rules)
     ]
     possible = tuple(_anchored(term, recurrence) for term in terms if feasible(term.constraints))
@@ -70,8 +70,8 @@ def _constraints(guard: Expr) -> list[Linear]:
     return [gap.shifted(-1) if guard.op in (ops.GT, ops.LT) else gap]
 
 
-def _term(question: Question, number: int, tables: Sequence[Table], encoder: Encoder) -> Term:
-    rule, encode = question.recurrence.rules[number], encoder.number
+def _term(spec: KernelSpec, number: int, tables: Sequence[Table], encoder: Encoder) -> Term:
+    rule, encode = spec.recurrence.rules[number], encoder.number
     table = tables[rule.nonterminal]
     constraints = list(table.domain)
     for k, (track, cuts) in enumerate(rule.cuts.items()):
@@ -100,10 +100,7 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
             (late if fragile else constraints).append(each)
     free = [cut for cuts in rule.cuts.values() for cut in cuts] + [r.name for r in rule.repeats]
     step = [*map(Var, rule.variables[: len(rule.variables) - len(indexes)])]
-    is_scalar = question.schedule == "scalar"
-    weights = (
-        additive.terms(question.algebra, question.recurrence) if is_scalar else question.weights
-    )
+    weights = spec.cell.weights if spec.cell else additive.terms(spec.algebra, spec.recurrence)
     term = Term(
         number,
         table.here,
@@ -113,13 +110,13 @@ def _term(question: Question, number: int, tables: Sequence[Table], encoder: Enc
         tuple(late),
         tuple(guards),
         tuple(map(encode, rule.late_guards)),
-        encode(question.algebra.values[number]),
-        encode(question.algebra.conditions[number]) if is_scalar else TRUE,
+        encode(spec.algebra.values[number]),
+        encode(spec.algebra.conditions[number]) if spec.cell is None else TRUE,
         (*step, *(index.expr() for index in indexes)),
         tuple(map(encode, weights[number])) if weights else (),
         tuple(
             (Element(f"tally.{array}", FLOAT, map(encode, place)), encode(amount))
-            for own_rule, array, place, amount in question.tallies
+            for own_rule, array, place, amount in spec.tallies
             if own_rule == number
         ),
     )

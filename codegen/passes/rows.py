@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from adp.codegen.ir.loops import Apply, Body, Compute, Span, holds, nest, when
+from adp.codegen.ir.loops import Apply, Body, Compute, Span, deepest_loops, holds, nest, when
 from adp.codegen.ir.polyhedra import greatest, is_zero
 from adp.codegen.ir.system import Stage, System, Table, Term, form_variables, variable
 from adp.ir.expressions import Expr, Var
@@ -32,6 +32,11 @@ class Program(NamedTuple):
     finish: Body
     depths: Mapping[Table, int]
     blocked: bool = False
+
+    def describe(self) -> str:
+        """The deepest nest of loops, from the outside in."""
+        outer = [self.rows.variable] if self.rows else []
+        return ", then ".join(outer + deepest_loops(self.row if self.rows else self.begin))
 
 
 def hull(tables: Sequence[Table], names: Iterable[str]) -> list[Linear]:

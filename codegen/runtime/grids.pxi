@@ -38,10 +38,10 @@ cdef class Grid(Filled):
     cdef dict tiles
     cdef int64_t most_tiles
 
-    def __init__(self, Bound bound, inputs, int64_t budget, bint keep, int64_t threads, band):
-        """`band` is None, or the least and the greatest second coordinate less the first."""
+    def __init__(self, Bound bound, inputs, int64_t budget, str kept="score", int64_t threads=1):
+        cdef bint keep = kept != "score"
         self.open(bound, inputs, budget)
-        self.lay_out(keep, band, threads)
+        self.lay_out(keep, threads)
         self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
         self.kernel.begin(&self.job)
         self.kernel.columns(&self.job, self.columns.start)
@@ -63,11 +63,11 @@ cdef class Grid(Filled):
         self.job.collecting = False
         self.conclude()
 
-    cdef int lay_out(self, bint keep, band, int64_t threads) except -1:
-        facts = self.kernel.facts
-        cdef int64_t track = facts["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
-        cdef int64_t pipes = facts["pipes"], delays = facts["delays"]
-        cdef int64_t touched = max(1, delays + facts["feed_leaves"] + facts["busy_row_leaves"])
+    cdef int lay_out(self, bint keep, int64_t threads) except -1:
+        details = self.kernel.details
+        cdef int64_t track = details["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
+        cdef int64_t pipes = details["pipes"], delays = details["delays"]
+        cdef int64_t touched = max(1, delays + details["feed_leaves"] + details["busy_row_leaves"])
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
         self.view.period = LONGEST_PERIOD
@@ -76,21 +76,21 @@ cdef class Grid(Filled):
             height = min(height, max(8, self.last_row // (12 * lanes)))
             self.view.period = min(LONGEST_PERIOD, max(32, self.last_column // 12))
         self.lowest, self.highest = -self.last_row, self.last_column
-        if band is not None and facts["banded"]:
-            self.lowest, self.highest = (-band[1], -band[0]) if track else band
+        if self.bound.band is not None and details["banded"]:
+            self.lowest, self.highest = band.diagonals(self.last_row, self.last_column, self.bound.band)
             height = min(height, max(4, (self.highest - self.lowest) // (2 * lanes)))
-            self.lowest -= facts["reach"]
+            self.lowest -= details["reach"]
         self.strips = self.last_row // (height * lanes) + 1
         # Strips of equal height leave the least padding below the last row.
         height = self.last_row // (self.strips * lanes) + 1
         self.strips = self.last_row // (height * lanes) + 1
         self.threads = min(threads, self.strips) if self.last_column >= 2 * LONGEST_PERIOD * threads else 1
-        self.collectors = facts["collectors"]
+        self.collectors = details["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
-        self.view.lane_size, self.view.row_bytes = size, facts["grid_tables"] * lanes * size
+        self.view.lane_size, self.view.row_bytes = size, details["grid_tables"] * lanes * size
         self.state_size = (pipes + height * delays + 1) * lanes * size
         self.border_size = (self.last_column + 3 * lanes) * pipes * max(4, size)
-        cdef int64_t columns = (self.last_column + 2 * lanes) * facts["column_leaves"] * size
+        cdef int64_t columns = (self.last_column + 2 * lanes) * details["column_leaves"] * size
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
         self.columns = reserve(columns)
@@ -238,7 +238,7 @@ cdef class Grid(Filled):
         return 0
 
     cdef list windows(self, int64_t nonterminal):
-        own = [k for k, target in enumerate(self.kernel.facts["targets"]) if target == nonterminal]
+        own = [k for k, target in enumerate(self.kernel.details["targets"]) if target == nonterminal]
         if not own:
             return None
         cdef int64_t strip, period, start, k, rows = self.view.strip_rows
@@ -251,7 +251,7 @@ cdef class Grid(Filled):
                     peak = (<Slot *>self.peaks.start)[(strip * self.periods + period) * self.collectors + k]
                     if has_float(peak.as_float) if self.bound.is_float else has_int(peak.as_int):
                         sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + self.view.period - 1)
-                        found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.facts["row_track"] else sides[0] + sides[1]))
+                        found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.details["row_track"] else sides[0] + sides[1]))
         found.sort(reverse=self.bound.choice == "max")
         return found
 

@@ -26,12 +26,10 @@ cdef class Rows(Filled):
     cdef object kept
     cdef Memory outside
 
-    def __init__(self, Bound bound, inputs, int64_t budget, str keep, double modulus=0):
+    def __init__(self, Bound bound, inputs, int64_t budget, str keep="score", int64_t threads=1):
         """`keep` is `score`, `all`, `needed` by tallies, or `any`: all that fits, else checkpoints."""
         self.open(bound, inputs, budget)
         self.first_row, self.end_row = self.job.first_row, self.job.last_row + 1
-        if modulus:
-            self.kernel.set_modulus(&self.job, modulus)
         if keep == "any" and self.size(1) < budget < self.size(-1):
             self.fill_in_pieces()
         else:

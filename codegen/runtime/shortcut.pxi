@@ -1,49 +1,55 @@
-# Scores inputs so short that choosing a kernel would take a good part of the time.
+# Scores inputs so short that the Python around a call would take a good part of the time.
 
 cdef enum:
-    # Up to here, strips take next to no memory and have no use for a second thread.
-    LONGEST_IN_STRIPS = 2000
+    LENGTH_BITS = 15
+
+
+cpdef inline int64_t size_class(int64_t length) noexcept:
+    """The length with only its four leading bits. The selector treats lengths of one class alike."""
+    cdef int dropped = 0
+    while length >> dropped >= 16:
+        dropped += 1
+    return length >> dropped << dropped
 
 
 @cython.final
 cdef class Shortcut:
-    """Inputs of at most `longest` symbols each go to `scalar`, and somewhat longer ones to `strips`.
+    """`attempt(lengths, k)` gives the driver, the bound kernel and the plan to try k-th, or None.
 
-    Those of `in_columns` symbols or more try `columns` first.
+    Its answers are kept for each class of sizes. `present` turns a value into a score, unless it is
+    None. The plan that answers is noted as `runner.last`.
     """
 
-    cdef public Bound scalar, columns, strips
-    cdef public int64_t in_columns
-    cdef int64_t longest, budget
+    cdef object attempt, present, budget, runner
+    cdef dict known
 
-    def __init__(self, int64_t longest, int64_t budget):
-        self.longest, self.budget, self.in_columns = longest, budget, LONGEST_IN_STRIPS + 1
+    def __init__(self, attempt, present, budget, runner):
+        self.attempt, self.present, self.budget, self.runner, self.known = attempt, present, budget, runner, {}
 
     def __call__(self, encoded):
-        """The root's value; or None if there is none, or if anything stands in the way."""
+        """The score; or None if there is none, or if anything stands in the way."""
         cdef list inputs = [(<tuple>each)[1] for each in encoded]
-        cdef int64_t length = 0, shortest = LONGEST_IN_STRIPS
-        cdef Rows rows
-        cdef Columns columns
+        cdef int64_t key = 0
+        cdef tuple found
+        if len(inputs) > 3:
+            return None
         for codes in inputs:
-            length, shortest = int_max(length, len(codes)), int_min(shortest, len(codes))
-        try:
-            if length <= self.longest and self.scalar is not None:
-                rows = Rows.__new__(Rows)
-                rows.open(self.scalar, inputs, self.budget)
-                rows.first_row, rows.end_row = rows.job.first_row, rows.job.last_row + 1
-                rows.fill(1)
-                return None if rows.out_of_range else rows.score
-            if not self.longest < length <= LONGEST_IN_STRIPS:
+            if len(codes) >> LENGTH_BITS:
                 return None
-            if shortest >= self.in_columns:
-                if self.columns is None:
-                    return None
-                columns = Columns.__new__(Columns)
-                if columns.attempt(self.columns, inputs, self.budget):
-                    return columns.score
-            if self.strips is not None:
-                return Grid(self.strips, inputs, self.budget, False, 1, None).score
-        except Fault:
-            pass
-        return None
+            key = key << LENGTH_BITS | size_class(len(codes))
+        key <<= 4
+        while True:
+            found = self.known.get(key)
+            if found is None:
+                found = self.known[key] = self.attempt([len(codes) for codes in inputs], key & 15) or ()
+            if not found:
+                return None
+            try:
+                filled = found[0](found[1], inputs, self.budget)
+                break
+            except Fault:
+                key += 1
+        self.runner.last = found[2]
+        if filled.out_of_range:
+            return None
+        return filled.score if self.present is None else self.present(filled.score)

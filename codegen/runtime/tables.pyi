@@ -1,16 +1,16 @@
-from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.codegen.plan import Layout
 from adp.ir.recurrence import Item, Step
 
 class Kernel:
-    facts: dict[str, Any]
-    numbers: str
+    layout: Layout
     lanes: int
-    def __init__(self, entries: dict[str, int], facts: dict[str, Any], numbers: str) -> None: ...
+    def __init__(self, entries: dict[str, int], layout: Layout, lane_size: int) -> None: ...
 
 class Bound:
     kernel: Kernel
@@ -27,6 +27,15 @@ class Bound:
 class Filled:
     score: Any
     out_of_range: bool
+    def __init__(
+        self,
+        bound: Bound,
+        inputs: Sequence[Any],
+        budget: int,
+        keep: str = "score",
+        threads: int = 1,
+    ) -> None: ...
+    def backward(self, keep: bool) -> None: ...
     def export(
         self,
         item: Item,
@@ -37,35 +46,14 @@ class Filled:
         through: bool = False,
     ) -> None: ...
 
-class Rows(Filled):
-    def __init__(
-        self,
-        bound: Bound,
-        inputs: Sequence[Any],
-        budget: int,
-        keep: Literal["score", "any", "all", "needed"],
-        modulus: float = 0,
-    ) -> None: ...
-    def backward(self, keep: bool) -> None: ...
-
-class Grid(Filled):
-    def __init__(
-        self,
-        bound: Bound,
-        inputs: Sequence[Any],
-        budget: int,
-        keep: bool,
-        threads: int,
-        band: tuple[int, int] | None,
-    ) -> None: ...
-
-class Columns(Filled):
-    def __init__(self, bound: Bound, inputs: Sequence[Any], budget: int) -> None: ...
+class Rows(Filled): ...
+class Grid(Filled): ...
+class Striped(Filled): ...
 
 VALUED: int
 UNDERIVED: int
 
-class Lockstep:
+class InterSequence:
     def __init__(
         self, bound: Bound, letters: Sequence[NDArray[Any]], places: NDArray[np.int64], budget: int
     ) -> None: ...
@@ -77,12 +65,16 @@ class Lockstep:
         outcomes: NDArray[np.int8],
     ) -> None: ...
 
+def size_class(length: int) -> int: ...
+
 class Shortcut:
-    scalar: Bound | None
-    columns: Bound | None
-    strips: Bound | None
-    in_columns: int
-    def __init__(self, longest: int, budget: int) -> None: ...
+    def __init__(
+        self,
+        attempt: Callable[[Sequence[int], int], tuple[Any, ...] | None],
+        present: Callable[[Any], Any] | None,
+        budget: int,
+        runner: object,
+    ) -> None: ...
     def __call__(self, encoded: Sequence[Any]) -> Any: ...
 
 class Walker:

@@ -12,6 +12,7 @@ from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 import numpy as np
 
+from adp.analysis import band
 from adp.codegen.runtime import checkpoints, threads
 from adp.codegen.runtime.faults import Fault, past_budget
 
@@ -19,7 +20,7 @@ include "memory.pxi"
 include "work.pxi"
 include "rows.pxi"
 include "grids.pxi"
-include "columns.pxi"
-include "lockstep.pxi"
+include "striped.pxi"
+include "inter_sequence.pxi"
 include "shortcut.pxi"
 include "walks.pxi"

@@ -7,7 +7,6 @@ ctypedef void (*Advance)(Job *, int64_t, int64_t) noexcept nogil
 ctypedef int (*Read)(Job *, const int64_t *, Slot *) noexcept nogil
 ctypedef int64_t (*RowOf)(Job *, const int64_t *) noexcept nogil
 ctypedef int64_t (*Count)(Job *) noexcept nogil
-ctypedef void (*SetModulus)(Job *, double) noexcept nogil
 
 cdef enum:
     FUEL = 1 << 20
@@ -24,8 +23,8 @@ cdef inline int64_t rounded(int64_t size) noexcept:
 
 @cython.final
 cdef class Kernel:
-    cdef readonly dict facts
-    cdef readonly str numbers
+    cdef readonly object layout
+    cdef dict details
     cdef readonly int lanes
     cdef int lane_size, table_count
     cdef list depths
@@ -35,15 +34,14 @@ cdef class Kernel:
     cdef Advance advance
     cdef Read read, read_through
     cdef RowOf row_of
-    cdef SetModulus set_modulus
 
-    def __init__(self, dict entries, dict facts, str numbers):
+    def __init__(self, dict entries, layout, int lane_size):
         def address(name):
             return entries.get(name, 0)
 
-        self.facts, self.numbers, self.depths = facts, numbers, facts["depths"]
+        self.layout, self.details, self.lane_size = layout, dict(layout.details), lane_size
+        self.depths = [table.depth for table in layout.tables]
         self.table_count = len(self.depths)
-        self.lane_size = {"int8": 1, "int16": 2, "short": 2, "int32": 4}.get(numbers, 8)
         self.lanes = (<Count><size_t>address("lanes"))(NULL) if "lanes" in entries else 0
         self.begin = <Action><size_t>address("begin")
         self.finish = <Action><size_t>address("finish")
@@ -59,7 +57,6 @@ cdef class Kernel:
         self.read = <Read><size_t>address("read")
         self.read_through = <Read><size_t>address("read_through")
         self.row_of = <RowOf><size_t>address("row_of")
-        self.set_modulus = <SetModulus><size_t>address("set_modulus")
 
 
 cdef int64_t NOTHING[8]
@@ -83,15 +80,16 @@ cdef class Bound:
 
     cdef readonly Kernel kernel
     cdef int tracks, slot_count
-    cdef int misses, rest  # See `Columns`.
+    cdef int misses, rest  # See `Striped`.
     cdef bint is_float, watches_range
     cdef str choice
     cdef Memory slots
     cdef list arrays
+    cdef object band
 
     def __init__(self, Kernel kernel, values, int tracks, bint is_float, str choice, bint watches_range):
-        self.watches_range = watches_range
-        wanted = kernel.facts["slots"]
+        self.watches_range, self.band = watches_range, values.get(band.BAND)
+        wanted = kernel.layout.slots
         self.kernel, self.tracks, self.is_float, self.choice = kernel, tracks, is_float, choice
         self.slot_count = 2 * tracks + len(wanted)
         self.slots, self.arrays = allocate(self.slot_count * sizeof(Slot)), []
@@ -201,7 +199,7 @@ cdef class Work:
 
     cdef double rows_kept(self, int table, int64_t ring) noexcept:
         cdef int64_t depth = self.kernel.depths[table], rows = 1
-        if ring == NEEDED_ROWS and not self.kernel.facts["needed"][table]:
+        if ring == NEEDED_ROWS and not self.kernel.layout.tables[table].needed:
             ring = 1
         if ring < 0 or depth < 0:
             return self.shapes[2 * table]

@@ -1,1 +1,1 @@
-"""One module for each way to run a recurrence. Each has a function `generate`."""
+"""One package for each way to run a recurrence. Each has a `Schedule` named `SCHEDULE`."""

@@ -17,7 +17,7 @@ from adp.ir import linear
 from adp.ir.expressions import NUMERIC, walk
 from adp.model.interpreter import Interpreter
 
-NotEncodable = encoding.NotCompilable
+NotEncodable = encoding.NotApplicable
 band_diagonals = band.diagonals
 
 

@@ -6,18 +6,21 @@ import numpy as np
 import pytest
 
 import adp
-from adp.engines.compiled.plans import plan_for
+from adp.engines.compiled.runner import runner_for
 
 
 def close(a, b):
     return a == b or (None not in (a, b) and math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-9))
 
 
+def runner_of(solver):
+    return runner_for(solver._program, solver._program.main)
+
+
 def last_kernel(solver):
-    """The schedule and the numbers of the kernel that gave a Solver's latest answer."""
-    program = solver._program
-    choice = plan_for(program, program.main).last
-    return choice.question.schedule, choice.numbers
+    """The schedule and the lanes of the kernel that gave a Solver's latest answer."""
+    plan = runner_of(solver).last
+    return plan.schedule.name, plan.lanes.name
 
 
 def assert_same_table(ours, theirs):

@@ -5,17 +5,17 @@ from pathlib import Path
 import pytest
 
 import adp
-from adp.codegen.build import kernels
-from adp.engines.compiled.plans import questions_for
+from adp.codegen import cells, selector
+from adp.codegen.spec import KernelSpec
 
 GOLDEN = Path(__file__).with_name("golden")
 EXAMPLES = Path(__file__).parents[2] / "examples"
 KERNELS = {
     "scalar": ["global_affine", "nussinov", "hidden_markov"],
     "strips": ["global_affine", "local_linear", "time_warping"],
-    "columns": ["local_affine", "local_linear"],
+    "striped": ["local_affine", "local_linear"],
     "sweeps": ["nussinov", "knapsack", "hidden_markov"],
-    "lockstep": ["nussinov", "hidden_markov"],
+    "inter-sequence": ["nussinov", "hidden_markov"],
 }
 CASES = [(schedule, name) for schedule, names in KERNELS.items() for name in names]
 
@@ -25,10 +25,10 @@ def generated(schedule, name):
     program = (adp.load(example) if example.exists() else getattr(adp.grammars, name))._program
     declared = program.recurrence.algebra(program.algebra_name)
     whole = declared.whole_numbers and program.analysed.needs(declared).whole
-    questions = questions_for(program, whole or declared)
-    if schedule == "scalar":
-        return kernels.generate(questions.scalar)
-    return kernels.generate(questions.vector(schedule, questions.semiring))
+    algebra, chosen = whole or declared, selector.registry()[schedule]
+    cell = cells.of_algebra(algebra, program.recurrence)
+    spec = KernelSpec(program.recurrence, algebra, cell, chosen.questions[0])
+    return chosen.generate(chosen.variant(spec))[0]
 
 
 @pytest.mark.parametrize(("schedule", "name"), CASES)

@@ -15,9 +15,8 @@ from Bio.Align import PairwiseAligner
 import adp
 from adp import grammars
 from adp.codegen.build import kernels
-from adp.engines.compiled.plans import plan_for
 from adp.io import read_sequences
-from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel
+from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel, runner_of
 from tests.grammars.test_compiled import related
 
 DNA = {"match": 2, "mismatch": -3, "gap_open": -5, "gap_extend": -2}
@@ -56,7 +55,7 @@ def test_the_last_row_may_fall_anywhere_in_a_lane_of_any_strip(mode):
 
 def test_lanes_widen_only_when_they_must():
     solver = adp.aligner("local", **DNA | {"match": 20})
-    for length, numbers in ((1400, "short"), (1700, "int32")):
+    for length, numbers in ((1400, "relative16"), (1700, "int32")):
         assert solver("A" * length, "A" * length).score == 20 * length
         assert last_kernel(solver) == ("strips", numbers)
 
@@ -189,6 +188,5 @@ def test_a_run_of_weights_is_checked_against_its_array():
 
 
 def test_a_table_of_constants_is_indexed_once():
-    program = grammars.protein_to_dna._program
-    source = kernels.source(plan_for(program, program.main).scalar.question)
+    source = kernels.source(runner_of(grammars.protein_to_dna).candidates_plan)
     assert max(map(len, source.splitlines())) < 5000

@@ -7,9 +7,8 @@ import pytest
 
 import adp
 from adp.codegen.grids.kernel import cheapest_stencil
-from adp.codegen.schedules.striped.proof import fades
-from adp.engines.compiled.plans import plan_for
-from tests.codegen.agreement import last_kernel
+from adp.codegen.schedules.striped.proof import ignores_negatives
+from tests.codegen.agreement import last_kernel, runner_of
 from tests.codegen.test_kernels import DNA, biopython, pair
 
 DRAWS = int(os.environ.get("ADP_GRAMMARS", 1))
@@ -66,7 +65,7 @@ def test_scores_far_past_16_bits_stay_in_16_bit_lanes(mode, unit):
     for inputs in ((x, y), (x, x), (x * 3, y[:700]), (y[:700], x * 3)):
         ours, theirs = solver(*inputs), wide(*inputs)
         assert 100 * ours.score == unit * theirs.score
-        assert last_kernel(solver) == ("strips", "short")
+        assert last_kernel(solver) == ("strips", "relative16")
         assert (ours.count, ours.best.cigar) == (theirs.count, theirs.best.cigar)
 
 
@@ -99,7 +98,7 @@ def test_columns_carry_gaps_across_lanes_and_give_way_past_8_bits(gap_extend):
         for inputs in ((x, y), (y, x)):
             assert solver(*inputs).score == theirs.score(*inputs)
             kernels.add(last_kernel(solver))
-    assert kernels == {("columns", "int8"), ("strips", "short")}
+    assert kernels == {("striped", "int8"), ("strips", "relative16")}
 
 
 @pytest.mark.parametrize("seed", range(DRAWS))
@@ -114,8 +113,8 @@ def test_columns_agree_with_the_scalar_kernel_on_drawn_grammars(seed):
         inputs = (x, letters(rng, 150) + "".join(kept))[:: rng.choice([1, -1])]
         assert own(*inputs).score == own.using(schedule="scalar")(*inputs).score
         kernels.add(last_kernel(own)[0])
-    assert kernels <= {"columns", "strips"}
-    assert seed or "columns" in kernels
+    assert kernels <= {"striped", "strips"}
+    assert seed or "striped" in kernels
 
 
 @pytest.mark.parametrize(
@@ -127,8 +126,7 @@ def test_columns_agree_with_the_scalar_kernel_on_drawn_grammars(seed):
         ({"restriction": " if len(x) > 3"}, False),
     ],
 )
-def test_columns_need_gaps_that_end_only_where_a_fresh_start_is_on_offer(changes, expected):
+def test_striping_needs_gaps_that_end_only_where_an_alignment_may_start(changes, expected):
     opening = "wide(A, x) | gap(B, x) | gap(B, y)"
-    program = local(opening=opening, **changes).bind(scores=scores(1, -1))._program
-    question = plan_for(program, program.main).vector_question()
-    assert fades(cheapest_stencil(question)) is expected
+    solver = local(opening=opening, **changes).bind(scores=scores(1, -1))
+    assert ignores_negatives(cheapest_stencil(runner_of(solver).spec)) is expected

@@ -7,7 +7,7 @@ import pytest
 import adp
 from adp import grammars
 from adp.codegen.build.toolchain import supported_levels
-from adp.engines.compiled import lockstep
+from adp.codegen.schedules import inter_sequence
 from tests.codegen.agreement import assert_agree, close, last_kernel
 from tests.grammars.test_compiled import related
 
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.parametrize("cpu", supported_levels())
 
 PROTEIN = {"matrix": "BLOSUM62", "gap_open": -11, "gap_extend": -1}
 SINGLE = {
-    ("strips", "short"): (grammars.local_affine, PROTEIN),
+    ("strips", "relative16"): (grammars.local_affine, PROTEIN),
     ("strips", "int32"): (grammars.global_linear, {"match": 70_000}),
     ("strips", "float"): (grammars.global_linear, {"match": 2 / 3}),
     ("sweeps", "int16"): (grammars.nussinov, {}),
@@ -42,15 +42,15 @@ def test_low_local_scores_agree_with_the_reference(cpu):
     chance, solver = random.Random(cpu), grammars.local_linear.using(cpu=cpu)
     pair = ["".join(chance.choices("ACGT", k=length)) for length in (150, 161)]
     assert solver(*pair).score == solver.using(engine="reference")(*pair).score
-    assert last_kernel(solver) == ("columns", "int8")
+    assert last_kernel(solver) == ("striped", "int8")
 
 
 @pytest.mark.parametrize(
     ("schedule", "solver"),
-    [("strips", grammars.local_affine.bind(**PROTEIN)), ("lockstep", grammars.nussinov)],
+    [("strips", grammars.local_affine.bind(**PROTEIN)), ("inter-sequence", grammars.nussinov)],
 )
 def test_batches_agree_with_the_reference(cpu, schedule, solver, monkeypatch):
-    monkeypatch.setattr(lockstep, "_WORTH_A_BUILD", 0)
+    monkeypatch.setattr(inter_sequence, "_WORTH_A_BUILD", 0)
     chance, own = random.Random(cpu), solver.using(cpu=cpu)
     members = [drawn(chance, solver, chance.randrange(12)) for _ in range(100)]
     scores = own.scores(*map(adp.Batch, zip(*members, strict=True)))

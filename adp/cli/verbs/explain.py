@@ -6,7 +6,7 @@ import typer
 
 from adp.cli.grammar_arguments import GrammarArgument, ParameterOption, solver_for
 from adp.cli.output import print_json
-from adp.solving.explanation import explain, kernel_source
+from adp.solving.explanation import QUESTIONS, explain, kernel_source
 
 
 def command(
@@ -22,6 +22,11 @@ def command(
     alphabet: Annotated[
         str | None, typer.Option(help="Read letters as DNA, RNA, protein or text.")
     ] = None,
+    question: Annotated[str, typer.Option(help=f"One of {', '.join(QUESTIONS)}.")] = "score",
+    length: Annotated[
+        list[int] | None, typer.Option(help="The length of an input; once for each track.")
+    ] = None,
+    batch: Annotated[int | None, typer.Option(help="The number of members of a batch.")] = None,
     source: Annotated[bool, typer.Option("--source", help="Print the kernel's Cython.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
@@ -32,9 +37,10 @@ def command(
     program = solver_for(
         grammar, parameters, algebra=algebra, schedule=schedule, band=band, alphabet=alphabet
     )._program
+    job = (program, question, length or None, batch)
     if as_json:
-        print_json(vars(explain(program)) | ({"source": kernel_source(program)} if source else {}))
+        print_json(vars(explain(*job)) | ({"source": kernel_source(*job)} if source else {}))
     elif source:
-        print(kernel_source(program), end="")
+        print(kernel_source(*job), end="")
     else:
-        print(explain(program))
+        print(explain(*job))

@@ -1,30 +1,31 @@
-"""Ensembles: the inside tables, and the outside pass that the sweeps schedule derives from them."""
+"""Ensembles on the compiled engine: the inside tables, and the outside pass."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import Literal, TypeVar
+from functools import lru_cache, partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.codegen.question import Tallies
+from adp.codegen import cells
+from adp.codegen.plan import KernelPlan
 from adp.codegen.runtime.faults import TOO_NARROW, Fault
-from adp.codegen.runtime.tables import Rows
-from adp.codegen.semirings import BETA
+from adp.codegen.runtime.tables import Filled
+from adp.codegen.spec import KernelSpec, Question, Tallies
 from adp.engines import interface
 from adp.engines.compiled.fallback import or_reference
 from adp.engines.compiled.filling import Tables
-from adp.engines.compiled.plans import Choice, Plan, Questions, plan_for
+from adp.engines.compiled.runner import Runner
 from adp.engines.interface import Tally
 from adp.engines.reference.outside import checked_log_z
 from adp.errors import OutOfRange
-from adp.ir.builders import total
-from adp.ir.expressions import FLOAT, TRUE, Child
-from adp.ir.recurrence import Algebra, Item, Step
+from adp.ir.builders import children, total
+from adp.ir.expressions import FLOAT, TRUE
+from adp.ir.recurrence import Algebra, Item, Recurrence, Step
 from adp.lazy import cached_property
 from adp.model.objective import Objective
 from adp.model.problem import Problem
@@ -33,49 +34,47 @@ _Answer = TypeVar("_Answer")
 
 
 @lru_cache(maxsize=256)
-def logarithms(questions: Questions) -> Algebra:
-    """The algebra whose values are the logs of the weights, for listing an item's candidates."""
-    values = []
-    for rule, weights in zip(
-        questions.recurrence.rules, questions.exponential.weights, strict=True
-    ):
-        children = [Child(k, FLOAT) for k in range(len(rule.children))]
-        values.append(total([*children, *weights], FLOAT))
-    conditions = (TRUE,) * len(values)
-    return Algebra("ensemble", "max", FLOAT, tuple(values), conditions)
+def logarithms(algebra: Algebra, recurrence: Recurrence) -> Algebra:
+    """The algebra whose values are the logs of the weights, for listing a cell's candidates."""
+    pairs = zip(recurrence.rules, cells.boltzmann(algebra, recurrence).weights, strict=True)
+    values = tuple(total([*children(len(rule.children), FLOAT), *w], FLOAT) for rule, w in pairs)
+    return Algebra("ensemble", "max", FLOAT, values, (TRUE,) * len(values))
+
+
+def ensemble_spec(spec: KernelSpec, tallies: Tallies | None = None) -> KernelSpec:
+    """With `tallies`, the kernel has an outside pass."""
+    question = Question.SCORE if tallies is None else Question.OUTSIDE
+    cell = cells.boltzmann(spec.algebra, spec.recurrence)
+    return replace(spec, cell=cell, question=question, tallies=tallies or ())
 
 
 class Weighted:
     """Plain doubles are tried first, and then numbers whose exponent cannot overflow."""
 
-    def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
-        self._problem, self._objective, self._beta = problem, objective, beta
-        self._plan = plan_for(problem.program, objective)
-        self._values = {**objective.values, BETA: beta}
+    def __init__(self, problem: Problem, objective: Objective, runner: Runner, beta: float) -> None:
+        self._problem, self._objective, self._runner, self._beta = problem, objective, runner, beta
+        self._values = {**objective.values, cells.BETA: beta}
 
-    def _choices(self, tallies: Tallies | None = None) -> list[Choice]:
-        semiring = self._plan.questions.exponential
-        question = self._plan.questions.vector("sweeps", semiring, tallies=tallies)
-        little = self._plan.is_little(list(self._problem.lengths.values()))
-        return [Choice(question, numbers) for numbers in semiring.numbers[little:]]
+    def _run(
+        self, work: Callable[[KernelPlan], _Answer], tallies: Tallies | None = None
+    ) -> _Answer:
+        spec = ensemble_spec(self._runner.spec, tallies)
+        return self._runner.first_to_succeed(spec, list(self._problem.lengths.values()), work)
 
     def _inside(
-        self,
-        choice: Choice,
-        keep: Literal["score", "any", "needed"],
-        arrays: Sequence[NDArray[np.float64]] = (),
-    ) -> Rows:
+        self, plan: KernelPlan, keep: str, arrays: Sequence[NDArray[np.float64]] = ()
+    ) -> Filled:
         values = self._values | {f"tally.{k}": array for k, array in enumerate(arrays)}
-        bound, is_widest = self._plan.bind(choice, values), choice.numbers == "log"
+        bound, is_widest = self._runner.bind(plan, values), plan.lanes is cells.LOGARITHMS
         try:
-            rows = Rows(bound, self._problem.codes, self._problem.budget, keep)
+            filled = plan.schedule.driver(bound, self._problem.codes, self._problem.budget, keep)
         except Fault as fault:
             if is_widest and fault.code == TOO_NARROW:
                 raise OutOfRange from None
             raise
-        plain = -math.inf if rows.score is None else rows.score
-        vars(self).setdefault("log_z", checked_log_z(rows.score) if is_widest else plain)
-        return rows
+        plain = -math.inf if filled.score is None else filled.score
+        vars(self).setdefault("log_z", checked_log_z(filled.score) if is_widest else plain)
+        return filled
 
     def _either(
         self, compiled: Callable[[], _Answer], plain: Callable[[interface.Weighted], _Answer]
@@ -93,20 +92,16 @@ class Weighted:
     @cached_property
     def log_z(self) -> float:
         def compiled() -> float:
-            rows = self._plan.first_to_hold(self._choices(), lambda own: self._inside(own, "score"))
-            return -math.inf if rows.score is None else float(rows.score)
+            self._run(partial(self._inside, keep="score"))
+            return self.log_z
 
         return self._either(compiled, lambda plain: plain.log_z)
 
     @cached_property
     def _tables(self) -> Tables:
-        def fill() -> Rows:
-            return self._plan.first_to_hold(self._choices(), lambda own: self._inside(own, "any"))
-
-        logs = replace(
-            self._objective, algebra=logarithms(self._plan.questions), values=self._values
-        )
-        return Tables(self._problem, Plan(self._problem.program, logs), fill)
+        algebra = logarithms(self._objective.algebra, self._problem.recurrence)
+        runner = Runner(self._problem.program, algebra, self._values)
+        return Tables(self._problem, runner, lambda: self._run(partial(self._inside, keep="any")))
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         return self._either(
@@ -115,17 +110,17 @@ class Weighted:
         )
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        def run(choice: Choice) -> None:
-            rows = self._inside(choice, "needed", arrays)
+        def run(plan: KernelPlan) -> None:
+            filled = self._inside(plan, "needed", arrays)
             try:
-                if rows.score is not None:
-                    rows.backward(keep=False)
+                if filled.score is not None:
+                    filled.backward(keep=False)
             except Fault:
                 for array in arrays:
                     array.fill(0)
                 raise
 
         self._either(
-            lambda: self._plan.first_to_hold(self._choices(tallies), run),
+            lambda: self._run(run, tallies),
             lambda plain: plain.tally(tallies, arrays),
         )

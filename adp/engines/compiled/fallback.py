@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from adp import errors
 from adp.codegen.build.toolchain import NoCompiler
-from adp.engines.compiled.plans import Unavailable
 from adp.engines.interface import Engine
+from adp.errors import NotApplicable
 from adp.model.problem import Problem
 
 # With fewer letters than this, the reference engine is too quick to be worth a warning.
@@ -26,7 +26,7 @@ def or_reference(
             f"{error}, so grammars run on the slow reference engine. For the speed, install gcc or "
             "clang and Python's headers (on Debian: apt install gcc python3-dev), or set CC"
         )
-    except Unavailable as reason:
+    except NotApplicable as reason:
         if sum(problem.lengths.values()) >= _NOTICEABLE_LETTERS:
             _warn_once(
                 f"{problem.program.grammar.name} runs on the slow reference engine: {reason}"

@@ -1,25 +1,23 @@
-"""Fills the tables of an objective with a kernel, and reads them."""
+"""Reads the tables that a kernel has filled."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adp import settings
-from adp.analysis import additive, band
+from adp.analysis import additive
 from adp.codegen.runtime.faults import Fault, past_budget
-from adp.codegen.runtime.tables import Bound, Columns, Filled, Grid, Rows, Walker
-from adp.engines.compiled.plans import Choice, Plan, explained, lengths_of
+from adp.codegen.runtime.tables import Filled, Walker
+from adp.engines.compiled.runner import Runner, explained
 from adp.ir.expressions import BOOL, FLOAT, TRUE
 from adp.ir.recurrence import Item, Recurrence, Step
 from adp.lazy import Pool
 from adp.model import axes
-from adp.model.inputs import Codes
 from adp.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -29,34 +27,9 @@ if TYPE_CHECKING:
 _Answer = TypeVar("_Answer")
 
 
-def fill(
-    plan: Plan, codes: Sequence[Codes], budget: int, keep: bool, threads: int | None = None
-) -> Filled:
-    """Tables that give the score; with `keep`, any cell."""
-    lengths = lengths_of(codes)
-
-    def run(choice: Choice) -> Filled:
-        bound = plan.bound(choice)
-        if choice.question.schedule == "columns":
-            return Columns(bound, codes, budget)
-        if choice.question.schedule != "strips":
-            return Rows(bound, codes, budget, "any" if keep else "score")
-        count = threads or settings.thread_count(plan.options.threads)
-        return Grid(bound, codes, budget, keep, count, _diagonals(plan, bound, lengths))
-
-    return plan.first_to_hold(plan.choices(lengths, keep), run)
-
-
-def _diagonals(plan: Plan, bound: Bound, lengths: Sequence[int]) -> tuple[int, int] | None:
-    """A band holds both corners, so it looks the same from either."""
-    if plan.options.band is None or len(set(bound.kernel.facts["forward"])) > 1:
-        return None
-    return band.diagonals(lengths[0], lengths[1], plan.values[band.BAND])
-
-
-def typed(plan: Plan, value: Any) -> Any:
+def typed(runner: Runner, value: Any) -> Any:
     """Kernels hold truth values as integers."""
-    return bool(value) if value is not None and plan.questions.algebra.type == BOOL else value
+    return bool(value) if value is not None and runner.spec.algebra.type == BOOL else value
 
 
 @lru_cache(maxsize=256)
@@ -72,23 +45,26 @@ def _layouts(recurrence: Recurrence) -> NDArray[np.int64]:
 
 
 class Tables:
-    """Filled tables, walked by the scalar kernel of `plan`.
+    """Filled tables, walked by the kernel that lists candidates.
 
     A walk may recompute parts of the tables, so each thread that walks has its own.
     """
 
-    def __init__(self, problem: Problem, plan: Plan, fill: Callable[[], Filled]) -> None:
-        self._plan, self._fill = plan, fill
+    def __init__(self, problem: Problem, runner: Runner, fill: Callable[[], Filled]) -> None:
+        self._runner, self._fill = runner, fill
         self._codes, self._budget = problem.codes, problem.budget
         self._terms = max(
-            map(len, additive.terms(plan.questions.algebra, plan.recurrence)), default=0
+            map(len, additive.terms(runner.spec.algebra, runner.spec.recurrence)), default=0
         )
         filled = fill()
-        self.score = typed(plan, filled.score)
+        self.score = typed(runner, filled.score)
         self._walkers = Pool(self._walker(filled))
 
     def _walker(self, filled: Filled) -> Walker:
-        recurrence, bound = self._plan.recurrence, self._plan.bound(self._plan.scalar)
+        recurrence, bound = (
+            self._runner.spec.recurrence,
+            self._runner.bound(self._runner.candidates_plan),
+        )
         layouts, width = _layouts(recurrence), recurrence.step_width
         return Walker(bound, self._codes, self._budget, filled, layouts, width, self._terms)
 
@@ -97,18 +73,18 @@ class Tables:
             with self._walkers.borrow(lambda: self._walker(self._fill())) as walker:
                 return walk(walker)
         except Fault as fault:
-            raise explained(fault, self._plan.scalar.question) from None
+            raise explained(fault, self._runner.candidates_plan) from None
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
         found = self._walk(lambda walker: walker.candidates(item, limit))
-        return [(typed(self._plan, value), step) for value, step in found]
+        return [(typed(self._runner, value), step) for value, step in found]
 
     def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
-        conditional = any(each != TRUE for each in self._plan.questions.algebra.conditions)
+        conditional = any(each != TRUE for each in self._runner.spec.algebra.conditions)
         steps = self._walk(lambda walker: walker.first(tolerance, False)) if conditional else None
         found = self._walk(lambda walker: walker.first(tolerance, True)) if steps is None else steps
         assert found is not None, "the root has a value"
-        return np.ascontiguousarray(found[:, : self._plan.recurrence.step_width])
+        return np.ascontiguousarray(found[:, : self._runner.spec.recurrence.step_width])
 
     def _graph(
         self, tolerance: Tolerance, unconditional: bool, most_steps: int | None
@@ -120,7 +96,7 @@ class Tables:
             return None
         offsets, rows, children = found
         steps, terms = map(
-            np.ascontiguousarray, np.hsplit(rows, [self._plan.recurrence.step_width])
+            np.ascontiguousarray, np.hsplit(rows, [self._runner.spec.recurrence.step_width])
         )
         return Graph(offsets, steps, children), terms.view(np.float64)
 
@@ -136,10 +112,10 @@ class Tables:
 
 
 def export(
-    problem: Problem, plan: Plan, filled: Filled, nonterminal: int, through: bool = False
+    problem: Problem, runner: Runner, filled: Filled, nonterminal: int, through: bool = False
 ) -> np.ma.MaskedArray[Any, Any]:
     """One table as an array, masked where there is no candidate."""
-    declared, value_type = problem.recurrence.nonterminals[nonterminal], plan.questions.algebra.type
+    declared, value_type = problem.recurrence.nonterminals[nonterminal], runner.spec.algebra.type
     shape = axes.shape(problem, nonterminal)
     if 9 * math.prod(shape) > problem.budget:
         raise past_budget(9 * math.prod(shape), problem.budget)

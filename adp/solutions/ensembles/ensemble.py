@@ -111,7 +111,8 @@ class Ensemble:
         def share(weighted: Weighted) -> float:
             if isinstance(weighted, ColdWeights):
                 return weighted.probability(solution._steps)
-            return math.exp(self._beta * score - weighted.log_z)
+            # The two terms round apart, which must not carry a certain solution past 1.
+            return math.exp(min(0.0, self._beta * score - weighted.log_z))
 
         return self._partition.ask(share) if self._has_candidates() else 0.0
 

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from adp.analysis import additive
 from adp.analysis.derivatives import Partial, partials, summed
-from adp.analysis.encoding import Encoder, NotCompilable, TokenCodes, token_literals
+from adp.analysis.encoding import Encoder, TokenCodes, token_literals
 from adp.engines.interface import Tally, Weighted
 from adp.engines.reference.outside import posteriors
+from adp.errors import NotApplicable
 from adp.ir.builders import add, all_of, choose
 from adp.ir.expressions import ZERO, Expr
 from adp.ir.recurrence import Algebra, Range, Recurrence, Step
@@ -58,7 +59,7 @@ def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
             array = names.setdefault(partial.source.name, len(names))
             try:
                 place, amount = _encoded(partial, encoder)
-            except NotCompilable:
+            except NotApplicable:
                 rest.append((number, partial))
                 continue
             key = (number, array, place)
@@ -70,7 +71,7 @@ def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
 def _encoded(partial: Partial, encoder: Encoder) -> tuple[tuple[Expr, ...], Expr]:
     amount, indexes = summed(partial), encoder.number(partial.source).args
     if amount is None or (indexes and any(isinstance(part, Range) for part in partial.path)):
-        raise NotCompilable("it reads an array inside a loop")
+        raise NotApplicable("it reads an array inside a loop")
     if not indexes:
         return (ZERO,), encoder.number(amount)
     taken = encoder.number(all_of(part for part in partial.path if isinstance(part, Expr)))

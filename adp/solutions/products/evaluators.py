@@ -17,6 +17,7 @@ from adp.errors import InputError, NotANumber
 from adp.ir.expressions import FLOAT, INT, NUMERIC, type_name
 from adp.ir.recurrence import Algebra, Rule
 from adp.model.interpreter import NOT_A_NUMBER, Function
+from adp.model.numbers import is_normal
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 from adp.solutions import rounding, scores
@@ -126,7 +127,7 @@ class Declared(Evaluator):
 
     def choose(self, values: list[Any]) -> list[Any]:
         kept = [_PLAIN_CHOICES[self._choice](values)] if self._choice else self.distinct(values)
-        for value in filterfalse(scores.is_normal, kept if self._multiplies else ()):
+        for value in filterfalse(is_normal, kept if self._multiplies else ()):
             self._multiplies = False
             scores.warn_of_range(self._objective, value, "use log_score, or add logarithms")
             break

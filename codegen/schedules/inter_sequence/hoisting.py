@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 
+from adp.codegen.cells import Semiring
 from adp.codegen.ir.loops import (
     Apply,
     Body,
@@ -23,16 +24,7 @@ from adp.codegen.ir.loops import (
     nest,
 )
 from adp.codegen.ir.nodes import CLAMPS, KEEP, TIMES, JobField, Leaf, Stored
-from adp.codegen.ir.system import (
-    Axis,
-    Table,
-    Term,
-    Unsuitable,
-    form_variables,
-    is_position,
-    number,
-    variable,
-)
+from adp.codegen.ir.system import Axis, Table, Term, form_variables, is_position, number, variable
 from adp.codegen.passes import lanewise
 from adp.codegen.passes.factors import (
     Basis,
@@ -45,6 +37,7 @@ from adp.codegen.passes.factors import (
     with_earlier,
 )
 from adp.codegen.schedules.inter_sequence.lengths import length_guards, letters, varies
+from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import all_of
 from adp.ir.expressions import (
@@ -62,7 +55,7 @@ from adp.ir.expressions import (
 from adp.ir.linear import Linear, linear
 
 PAGE = "page"
-# As in lockstep.h.
+# As in inter_sequence.h.
 _PAGES = Axis(PAGE, "index", number(0), number(63))
 
 
@@ -74,7 +67,11 @@ class Hoister:
     """
 
     def __init__(
-        self, semiring: str, tracks: Collection[str], ragged: Collection[str], most_axes: int
+        self,
+        semiring: Semiring | None,
+        tracks: Collection[str],
+        ragged: Collection[str],
+        most_axes: int,
     ) -> None:
         self._semiring, self._tracks, self._ragged = semiring, tracks, ragged
         self._most_axes = most_axes
@@ -133,13 +130,13 @@ class Hoister:
         top = _kept(mask, reduce(lambda a, b: TIMES(a, b), weights))
         if slow := [each for each in lanewise.leaves(top) if self._is_slow(each, constraints)]:
             whole = Leaf(lanewise.combined(amounts, self._semiring))
-            with suppress(Unsuitable):
+            with suppress(NotApplicable):
                 found = self._recalled(_kept([all_of(guards)] * bool(guards), whole), constraints)
                 bounds.append(lanewise.bound(whole))
                 return found
             self.slow_depth = max(self.slow_depth, _depth(constraints))
             if _depth(constraints) > 1 and any(mentions(each, Reduce) for each in slow):
-                raise Unsuitable("each candidate has a loop of its own over the letters")
+                raise NotApplicable("each candidate has a loop of its own over the letters")
         bounds += map(lanewise.bound, weights)
         self.bounds += map(lanewise.bound, mask)
         return self._hoisted(top, constraints)
@@ -152,7 +149,10 @@ class Hoister:
             not varies(expr, self._tracks)
             or not lanewise.is_lanewise(expr)
             or (expr.type == INT and is_position(linear(expr)))
-            or (self._semiring == "whole" and any(each.type == FLOAT for each in expr.args))
+            or (
+                self._semiring is Semiring.INT_SUMS
+                and any(each.type == FLOAT for each in expr.args)
+            )
             # Vectors work out every case, and the first part may be there to shield the others.
             or (expr.op in (ops.IF, ops.AND, ops.OR) and any(map(can_fail, expr.args[1:])))
         )
@@ -173,7 +173,7 @@ class Hoister:
             and isinstance(top.args[0], Const)
         ):
             return top
-        with suppress(Unsuitable):
+        with suppress(NotApplicable):
             return self._tabulated(top, constraints, stem)
         return self._in_place(top, constraints, stem)
 
@@ -189,11 +189,11 @@ class Hoister:
     def _tabulated(self, top: Expr, constraints: Sequence[Linear], stem: str) -> Expr:
         found = self._basis(top, stem)
         if len(found[0]) >= _depth(constraints):
-            raise Unsuitable("the factor would be read only once")
+            raise NotApplicable("the factor would be read only once")
         shape = _boxed(project(found, constraints, self._row, self._most_axes))
         own, loops = lanewise.with_leaves(top, shape.rewritten), shape.loops
         if not variables(own) <= {*(a.name for a in shape.box), *[self._row] * shape.by_row}:
-            raise Unsuitable("the factor is no function of its positions")
+            raise NotApplicable("the factor is no function of its positions")
         key = (own, shape.box, loops, shape.by_row)
         if key not in self._tables:
             value = self._in_place(own, loops.context, "part")
@@ -215,11 +215,11 @@ class Hoister:
             or self._row in variables(rest)
             or varies(rest, self._tracks)
         ):
-            raise Unsuitable("the operand reads more of the input than its row's letter")
+            raise NotApplicable("the operand reads more of the input than its row's letter")
         shape = _boxed(project(basis(positions(rest)), constraints, None, self._most_axes))
         own = shape.rewritten(operand)
         if not variables(own) <= {*(axis.name for axis in shape.box), self._row}:
-            raise Unsuitable("the factor is no function of its positions")
+            raise NotApplicable("the factor is no function of its positions")
         count = len(self._tables)
         table = self._tables[count] = Table(f"factor{count}", shape.box, ())
         profile = Table(f"profile{count}", (_PAGES, *shape.box), ())

@@ -1,8 +1,4 @@
-"""The schedule for a batch of any grammar: the scalar loops, with one input in each lane.
-
-Every cell is a vector. Where the inputs may differ in length, the rows run as for the longest, and
-what follows them runs once for each length, as soon as that one's rows are done.
-"""
+"""Writes the kernel of the inter-sequence schedule."""
 
 from functools import partial
 
@@ -12,24 +8,24 @@ from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.scalars import cell
 from adp.codegen.ir.loops import Compute, Recall, statements
 from adp.codegen.ir.system import Table
-from adp.codegen.passes import lanewise
+from adp.codegen.passes import lanewise, scalar_loops
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rows import arrange
 from adp.codegen.passes.table_design import Frame
-from adp.codegen.question import Question
-from adp.codegen.schedules import scalar
+from adp.codegen.plan import Layout
 from adp.codegen.schedules.inter_sequence.hoisting import Hoister
 from adp.codegen.schedules.inter_sequence.lengths import is_ragged, roomy, uniform
 from adp.codegen.schedules.inter_sequence.writer import Finishing, Together
+from adp.codegen.spec import KernelSpec
 
 _CHECK = ["check_members(job, low, high, PARTS)", "check_sums(job, heaviest(job), PARTS)"]
 
 
-def generate(question: Question) -> str:
-    module = Module(question)
+def generate(spec: KernelSpec) -> tuple[str, Layout]:
+    module = Module(spec)
     tracks = list(module.tracks)
-    system = uniform(lower(question, Frame()), tracks)
-    program = arrange(system, scalar.fill)
+    system = uniform(lower(spec, Frame()), tracks)
+    program = arrange(system, scalar_loops.fill)
     shared = (*program.begin, *program.row, *program.collect)
     ragged = [track for track in tracks if is_ragged(shared, track)]
     rooms = [(module.tracks[track], track) for track in ragged]
@@ -37,14 +33,14 @@ def generate(question: Question) -> str:
     layouts = {table: roomy(table, rooms) for table in computed}
 
     most_axes = max(len(table.axes) for table in system.tables)
-    ahead, last = (Hoister(question.semiring, tracks, own, most_axes) for own in (ragged, ()))
+    ahead, last = (Hoister(spec.semiring, tracks, own, most_axes) for own in (ragged, ()))
     row = program.rows.variable if program.rows else None
     begin, finish = ahead.lowered(program.begin), last.lowered(program.finish)
     rows = ahead.lowered((*program.row, *program.collect), row)
 
     module.depths = {layouts.get(table, table): depth for table, depth in program.depths.items()}
-    module.blocks.append("from lockstep cimport *")
-    module.blocks.append(f"cdef enum:\n    PARTS = {question.recurrence.arity + 1}")
+    module.blocks.append("from inter_sequence cimport *")
+    module.blocks.append(f"cdef enum:\n    PARTS = {spec.recurrence.arity + 1}")
     write_heaviest(module, lanewise.highest([(0, 1), *ahead.bounds, *last.bounds]))
     with module.function("int64_t", "lanes", entry=True) as f:
         f.line("return LANES")
@@ -70,11 +66,16 @@ def generate(question: Question) -> str:
     def read(f: Function, table: Table) -> None:
         module.elements[table] = "vec"
         own = f"lane_of({cell(f, table.here)}, job.crew.reading)"
-        f.line(f"return exact({own}, {question.sign}, value)")
+        f.line(f"return exact({own}, {spec.sign}, value)")
 
     start = system.tables[0]
     entries.write_read(module, "read", [layouts.get(start, start)], read)
     entries.write_measure(module, program.rows)
     slow = max(ahead.slow_depth, last.slow_depth) >= max(ahead.depth, last.depth)
-    facts = {"ragged": ragged, "slow": slow}
-    return module.text("the scalar loops, with one input in each lane", facts)
+    summary, proof = (
+        "the scalar loops, with one member in each lane",
+        "no loop or cell depends on the letters",
+    )
+    return module.finished(
+        Layout(summary, proof, program.describe(), details={"ragged": ragged, "is_slow": slow})
+    )

@@ -6,7 +6,8 @@ from dataclasses import replace
 from adp.codegen.ir.loops import Apply, Body, Compute, holds, statements
 from adp.codegen.ir.nodes import JobField
 from adp.codegen.ir.polyhedra import implied
-from adp.codegen.ir.system import Axis, System, Table, Term, Unsuitable
+from adp.codegen.ir.system import Axis, System, Table, Term
+from adp.errors import NotApplicable
 from adp.ir.expressions import Element, Expr, Extent, inputs_of, walk
 from adp.ir.linear import Linear
 
@@ -23,10 +24,10 @@ def letters(expr: Expr, tracks: Collection[str]) -> set[Expr]:
 def uniform(system: System, tracks: Collection[str]) -> System:
     """The same system with no loop or branch that reads a letter. Such tests become late guards."""
     if any(letters(each.expr(), tracks) for table in system.tables for each in table.domain):
-        raise Unsuitable("the range of an index depends on the letters")
+        raise NotApplicable("the range of an index depends on the letters")
     children = (child for term in system.terms for child in term.children)
     if any(letters(at.expr(), tracks) for child in children for at in child.at):
-        raise Unsuitable("the letters decide which cell a rule reads")
+        raise NotApplicable("the letters decide which cell a rule reads")
 
     def loosened(term: Term) -> Term:
         early, late = (

@@ -1,22 +1,22 @@
-"""The schedule for low local scores: a whole column at once, in lanes that saturate.
+"""Writes the kernel of the striped schedule."""
 
-Each lane owns a run of rows, as in a strip, but all are in one column and share one profile. A lane
-so starts without what the lane before it hands down. That is mended afterwards, as far as it is
-above zero, which is Farrar's idea (2007). The loops are in columns.pxi.
-"""
-
+from adp.codegen.cells import INT8
 from adp.codegen.grids.kernel import GridKernel, cheapest_stencil, has_profiles
-from adp.codegen.ir.system import Unsuitable
-from adp.codegen.question import Question
-from adp.codegen.schedules.striped.proof import fades
+from adp.codegen.plan import Layout
+from adp.codegen.schedules.striped.proof import ignores_negatives
+from adp.codegen.spec import KernelSpec
+from adp.errors import NotApplicable
 
 
-def generate(question: Question) -> str:
-    stencil = cheapest_stencil(question, one_profile=True)
-    if not fades(stencil):
-        raise Unsuitable("a value below zero may matter further down its column")
+def generate(spec: KernelSpec) -> tuple[str, Layout]:
+    if spec.cell is None or INT8 not in spec.cell.lanes:
+        raise NotApplicable("its scores are not plain sums of integers")
+    stencil = cheapest_stencil(spec, one_profile=True)
+    if not ignores_negatives(stencil):
+        raise NotApplicable("a value below zero may matter further down its column")
     if not has_profiles(stencil):
-        raise Unsuitable("its scores depend on more than a few letters of the column")
-    kernel = GridKernel(question, stencil)
-    kernel.step.write_mend(kernel.module)
-    return kernel.text("columns", ["conclude"], "a column at once")
+        raise NotApplicable("its scores depend on more than a few letters of the column")
+    kernel = GridKernel(spec, stencil)
+    kernel.step.write_lazy_f(kernel.module)
+    proof = "as in local alignment, no value of zero or less matters further down its column"
+    return kernel.finished("striped", ["conclude"], "a column at once", proof, "columns, then rows")

@@ -7,7 +7,7 @@ from adp.codegen.grids.stencil import Carry, Offer, Stencil
 from adp.codegen.ir.system import Table
 
 
-def fades(stencil: Stencil) -> bool:
+def ignores_negatives(stencil: Stencil) -> bool:
     """The constants of carries must not be positive, which their leaves see to."""
     fresh = {table for table, offers in stencil.offers.items() if any(map(_is_zero, offers))}
     uses: list[tuple[Offer, Table | None]] = [(each, None) for each in stencil.collectors]

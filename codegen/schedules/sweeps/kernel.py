@@ -1,50 +1,30 @@
-"""The general vector schedule. Each rule is swept along the last axis of its table.
-
-For intervals that axis is the length, and the loops over a rule's splits stand outside the sweep,
-so a guard on the split is tested once for a whole line. For several tracks it runs along an
-anti-diagonal, and for one track with indexes along the last index. What depends on the line that is
-being filled is applied cell by cell, and swept onward as each cell becomes final.
-"""
+"""Plans the sweeps of each stage, and writes their kernel."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
 
 from adp.analysis.order import components
+from adp.codegen.cells import MODULUS, Semiring
 from adp.codegen.cython import entries
 from adp.codegen.cython.lanes import Inside, Outside, write_heaviest
 from adp.codegen.cython.module import Function, Module
-from adp.codegen.cython.scalars import cell
+from adp.codegen.cython.scalars import cell, scalar
 from adp.codegen.ir.loops import Body, Line, backwards, nest
 from adp.codegen.ir.nodes import CLAMPS
 from adp.codegen.ir.polyhedra import feasible, is_zero
-from adp.codegen.ir.system import (
-    Cell,
-    Stage,
-    System,
-    Table,
-    Term,
-    Unsuitable,
-    moved,
-    number,
-    variable,
-)
-from adp.codegen.passes import lanewise
+from adp.codegen.ir.system import Cell, Stage, System, Table, Term, moved, number, variable
+from adp.codegen.passes import lanewise, scalar_loops
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rows import Program, arrange, hull, offer_to_target
 from adp.codegen.passes.table_design import Frame
-from adp.codegen.question import Question
-from adp.codegen.schedules import scalar
+from adp.codegen.plan import Layout
 from adp.codegen.schedules.sweeps.blocks import write_blocks
 from adp.codegen.schedules.sweeps.dominance import repeated_prefixes
 from adp.codegen.schedules.sweeps.tabulation import Sweeper
-from adp.codegen.schedules.sweeps.tiles import (
-    BLOCK_ROWS,
-    Unblockable,
-    Windows,
-    has_long_splits,
-    inside,
-)
-from adp.ir.expressions import variables
+from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Windows, has_long_splits, inside
+from adp.codegen.spec import KernelSpec, Question
+from adp.errors import NotApplicable
+from adp.ir.expressions import FLOAT, Param, variables
 from adp.ir.linear import Linear
 
 _MOST_CHILDREN_IN_LINE = 3
@@ -53,46 +33,58 @@ _OUTSIDE_PARTS = 1 << 20
 _CHECK = ["check_sums(job, heaviest(job), PARTS)"]
 
 
-def generate(question: Question) -> str:
-    if any(each.op in CLAMPS for own in question.weights for each in own):
-        raise Unsuitable("a value is held to a bound by min or max")
+def generate(spec: KernelSpec) -> tuple[str, Layout]:
+    assert spec.cell is not None, "only a semiring can be swept"
+    if any(each.op in CLAMPS for weights in spec.cell.weights for each in weights):
+        raise NotApplicable("a value is held to a bound by min or max")
     frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)]
-    system = min((lower(question, frame) for frame in frames), key=_awkwardness)
-    prunes = question.semiring == "whole" and not question.outside
+    system = min((lower(spec, frame) for frame in frames), key=_awkwardness)
+    prunes = spec.semiring is Semiring.INT_SUMS and spec.question is not Question.OUTSIDE
     prefixes = repeated_prefixes(system) if prunes else {}
     try:
-        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=not question.outside)
+        planner = _Planner(
+            Sweeper(spec.semiring, prefixes), blocks=spec.question is not Question.OUTSIDE
+        )
         program = planner.arranged(system)
-    except Unblockable:
-        planner = _Planner(Sweeper(question.semiring, prefixes), blocks=False)
+    except NotApplicable:
+        planner = _Planner(Sweeper(spec.semiring, prefixes), blocks=False)
         program = planner.arranged(system)
     sweeper = planner.sweeper
     if (
         not sweeper.swept
-        and question.semiring in ("whole", "real", "product")
-        and not question.outside
+        and spec.semiring in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS, Semiring.PRODUCTS)
+        and spec.question is not Question.OUTSIDE
     ):
-        raise Unsuitable("no rule can be applied to a run of cells at once")
-    module = Module(question)
+        raise NotApplicable("no rule can be applied to a run of cells at once")
+    module = Module(spec)
     module.depths, module.in_lanes = program.depths, True
-    parts = _OUTSIDE_PARTS if question.outside else question.recurrence.arity + 1
+    parts = _OUTSIDE_PARTS if spec.question is Question.OUTSIDE else spec.recurrence.arity + 1
     module.blocks.append(f"cdef enum:\n    PARTS = {parts}")
     write_heaviest(module, lanewise.highest([(0, 1), *sweeper.bounds]))
     _write_entries(module, system, program, sweeper)
-    needed = _write_outside(module, system, program, sweeper) if question.outside else set()
+    needed = (
+        _write_outside(module, system, program, sweeper)
+        if spec.question is Question.OUTSIDE
+        else set()
+    )
     entries.write_measure(module, program.rows)
     notes = [
         "each rule is swept in vectors along the last axis of its table",
         *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
         *["the rows are filled in blocks that fit the cache"] * program.blocked,
     ]
-    return module.text("; ".join(notes), {"needed": [each in needed for each in module.tables]})
+    return module.finished(
+        Layout("; ".join(notes), "its rules read runs of finished cells", program.describe()),
+        needed,
+    )
 
 
 def _write_entries(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
-    question = module.question
+    spec = module.spec
     with module.function("void", "begin", entry=True) as f:
         f.line("begin_sums()")
+        if spec.semiring is Semiring.MODULAR:
+            f.line(f"set_modulus({scalar(f, Param(MODULUS, FLOAT))})")
         Inside(f).write((*sweeper.once, *program.begin))
     if program.blocked:
         write_blocks(module, program, _CHECK)
@@ -101,25 +93,21 @@ def _write_entries(module: Module, system: System, program: Program, sweeper: Sw
     entries.write_body(module, "finish", Inside, program.finish, _CHECK)
 
     def read(f: Function, table: Table) -> None:
-        if question.semiring == "product":
+        if spec.semiring is Semiring.PRODUCTS:
             f.comment("Zero may be a value or no candidate at all. The scalar kernel can tell.")
             with f.block(f"if {cell(f, table.here)} == NONE"):
                 f.line("fail(job, TOO_NARROW, 0)")
-        f.line(f"return exact({cell(f, table.here)}, {question.sign}, value)")
+        f.line(f"return exact({cell(f, table.here)}, {spec.sign}, value)")
 
     entries.write_read(module, "read", system.tables, read)
     entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
-    if question.semiring == "modular":
-        with module.function("void", "set_modulus", "double modulus", entry=True) as f:
-            f.line("global adp_modulus, adp_inverse")
-            f.line("adp_modulus, adp_inverse = modulus, 1 / modulus")
 
 
 def _write_outside(
     module: Module, system: System, program: Program, sweeper: Sweeper
 ) -> set[Table]:
     """Gives the tables whose inside values the outside pass reads."""
-    question, start = module.question, system.tables[0]
+    spec, start = module.spec, system.tables[0]
     with module.function("void", "clear", "void *lanes, int64_t size", entry=True) as f:
         f.line("clear_line(<lane *>lanes, size // sizeof(lane))")
     with module.function("void", "backward", "const int64_t *item", entry=True) as f:
@@ -127,7 +115,7 @@ def _write_outside(
         for table in entries.each_item(f, [start]):
             seed = (
                 f"reciprocal({cell(f, table.here)})"
-                if question.semiring == "exponential"
+                if spec.semiring is Semiring.BOLTZMANN
                 else "UNIT"
             )
             f.line(f"{cell(f, table.here, 'outside')} = {seed}")
@@ -142,7 +130,7 @@ def _write_outside(
 
     def read(f: Function, table: Table) -> None:
         both = f"times({cell(f, table.here)}, {cell(f, table.here, 'outside')})"
-        f.line(f"return exact({both}, {question.sign}, value)")
+        f.line(f"return exact({both}, {spec.sign}, value)")
 
     entries.write_read(module, "read_through", system.tables, read)
     return {start, *outside.needed}
@@ -159,7 +147,7 @@ def _awkwardness(system: System) -> int:
 
 
 class _Planner:
-    """With `blocks`, it blocks the main stage if that has long splits, or raises `Unblockable`."""
+    """With `blocks`, it tiles the long splits of the main stage, or raises `NotApplicable`."""
 
     def __init__(self, sweeper: Sweeper, blocks: bool) -> None:
         self.sweeper, self._blocks = sweeper, blocks
@@ -171,7 +159,7 @@ class _Planner:
             return program
         # A row's own factors would be worked out again for every window.
         if self.sweeper.each_row or not self._windows.journals:
-            raise Unblockable
+            raise NotApplicable
         depths = {table: depth + BLOCK_ROWS - 1 for table, depth in program.depths.items()}
         return program._replace(depths=depths, blocked=True)
 
@@ -184,7 +172,7 @@ class _Planner:
         seeded: frozenset[Table],
     ) -> Body:
         if any(group.descending for group in stage.groups):
-            return scalar.fill(system, stage, given, context, seeded)
+            return scalar_loops.fill(system, stage, given, context, seeded)
         tables = system.tables_of(stage)
         outer = stage.positions[:-1] if len(stage.positions) > 1 else stage.positions
         loops = nest(outer[len(given) :], hull(tables, outer), context)
@@ -199,7 +187,7 @@ class _Planner:
                     body += self._ahead(table, terms, loops.context, fresh)
                     body += self._line("settle", table, loops.context)
                 else:
-                    body += scalar.compute(table, terms, loops.context, not fresh)
+                    body += scalar_loops.compute(table, terms, loops.context, not fresh)
             return loops.around(body)
         in_line = {
             table.nonterminal: [
@@ -229,9 +217,9 @@ class _Planner:
     def _swept(self, term: Term, order: list[str], lane: str, context: Sequence[Linear]) -> Body:
         try:
             return self.sweeper.sweep(term, order, lane, context)
-        except Unsuitable:
+        except NotApplicable:
             if self.sweeper.windows and lane.endswith(".far"):
-                raise Unblockable from None
+                raise NotApplicable from None
             cuts = [name for name in order if name in term.free]
             order = [*(n for n in order if n not in cuts), lane, *cuts]
             return offer_to_target(term.given(*self._window(lane)), order, context)
@@ -278,7 +266,7 @@ class _Planner:
                     term = term.given(lag.shifted(-1))
                 pushed[child.table] += self._pushed(term, child, descent.context)
         cells = (
-            (*scalar.compute(table, pulled[table], descent.context, True), *pushed[table])
+            (*scalar_loops.compute(table, pulled[table], descent.context, True), *pushed[table])
             for table in tables
         )
         if self.sweeper.windows:

@@ -7,9 +7,10 @@ of its own. One that vectors can compute from such tables is computed. Any other
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from adp.codegen.cells import Semiring
 from adp.codegen.ir.loops import Body, Run, Span, Sweep, Tabulate, nest
 from adp.codegen.ir.nodes import Leaf, Stored
-from adp.codegen.ir.system import Cell, Table, Term, Unsuitable, form_variables
+from adp.codegen.ir.system import Cell, Table, Term, form_variables
 from adp.codegen.passes import lanewise
 from adp.codegen.passes.factors import (
     basis,
@@ -20,6 +21,7 @@ from adp.codegen.passes.factors import (
     with_earlier,
 )
 from adp.codegen.schedules.sweeps.tiles import Windows
+from adp.errors import NotApplicable
 from adp.ir.builders import all_of
 from adp.ir.expressions import Expr, variables
 from adp.ir.linear import Linear
@@ -28,7 +30,7 @@ from adp.ir.linear import Linear
 class Sweeper:
     """`once` and `each_row` gather the statements that fill the factors' tables."""
 
-    def __init__(self, semiring: str, prefixes: Mapping[int, int]) -> None:
+    def __init__(self, semiring: Semiring | None, prefixes: Mapping[int, int]) -> None:
         self.semiring, self.prefixes = semiring, prefixes
         self.once: Body = ()
         self.each_row: Body = ()
@@ -62,7 +64,7 @@ class Sweeper:
     def _run(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Run:
         for *others, last in (child.at for child in (term.target, *term.children) if child.at):
             if last.slope(lane) not in (0, 1) or any(each.slope(lane) != 0 for each in others):
-                raise Unsuitable("a child is not contiguous along the sweep")
+                raise NotApplicable("a child is not contiguous along the sweep")
         term = term.given(*term.late_constraints)
         steady = [each for each in term.guards if lane not in variables(each)]
         span = nest([*order, lane], term.constraints, context, steady).innermost()
@@ -101,7 +103,7 @@ class Sweeper:
                 return node
             try:
                 where = self._tabulated(node, term, lane, depth)
-            except Unsuitable:
+            except NotApplicable:
                 axis = term.target.table.axes[-1]._replace(name=lane, kind="index")
                 where = Table(f"buffer{len(buffers)}", (axis,), ()).here
                 buffers.append(Tabulate(where, span, node))
@@ -114,7 +116,7 @@ class Sweeper:
     def _tabulated(self, node: Leaf, term: Term, lane: str, depth: int) -> Cell:
         found = basis(positions(node), lane)
         if not 0 < len(found[0]) < depth:
-            raise Unsuitable("the factor would be read only once")
+            raise NotApplicable("the factor would be read only once")
         shape = project(found, term.constraints, self._row, len(term.target.table.axes))
         own, loops = node.with_args([shape.rewritten(node.args[0])]), shape.loops
         key = (own, loops.spans, loops.conditions)

@@ -17,23 +17,19 @@ from adp.codegen.ir.system import (
     System,
     Table,
     Term,
-    Unsuitable,
     form_variables,
     moved,
     number,
     variable,
 )
 from adp.codegen.schedules.sweeps.dominance import block_alone
+from adp.errors import NotApplicable
 from adp.ir.expressions import can_fail
 from adp.ir.linear import Linear
 
 BLOCK_ROWS = 128
 # The row's place in its block, and the lengths that the window takes in on that row.
 SLOT, SHORTEST, LONGEST = "window.slot", "window.shortest", "window.longest"
-
-
-class Unblockable(Exception):
-    """The stage must be filled a whole row at a time."""
 
 
 def has_long_splits(system: System, stage: Stage) -> bool:
@@ -71,7 +67,7 @@ class Windows:
         splits = [self._length, *run.order] if pushed else run.order
         if not self._can_wait(sweep, splits, run.context):
             if pushed:
-                raise Unblockable
+                raise NotApplicable
             return run.around(*window)
         journal = self._journal(sweep)
         run = run._replace(sweep=replace(sweep, journal=journal))
@@ -99,7 +95,7 @@ class Windows:
             return ()
         try:
             loops, trial = prepare(alone).confined(*window)
-        except Unsuitable:
+        except NotApplicable:
             return ()
         body = (run.confined(*window, *inside(first))[1],)
         at = first.minus(variable(self._length)).solved_for(split)

@@ -1,9 +1,9 @@
-# The declarations of lockstep.h.
+# The declarations of inter_sequence.h.
 from kernel cimport Job
 from lanes cimport lane, vec
 from libc.stdint cimport int64_t
 
-cdef extern from "lockstep.h" nogil:
+cdef extern from "inter_sequence.h" nogil:
     enum:
         PAGES
     vec settled(vec, vec *, vec *, int)

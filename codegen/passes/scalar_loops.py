@@ -1,50 +1,16 @@
-"""The schedule that is right for every grammar: one cell at a time, with every step checked.
-
-Its kernel also lists the candidates for an item, which is how any schedule's tables are traced
-back.
-"""
+"""Loops that fill the tables of a stage one cell at a time."""
 
 from collections.abc import Sequence
 
-from adp.codegen.cython import entries
-from adp.codegen.cython.candidates import write_candidates
-from adp.codegen.cython.module import Function, Module, kind
-from adp.codegen.cython.scalars import cell
-from adp.codegen.cython.statements import Exact
 from adp.codegen.ir.loops import Body, Compute, nest
 from adp.codegen.ir.nodes import CLAMPED
 from adp.codegen.ir.system import Stage, System, Table, Term, variable
-from adp.codegen.passes.lowering import lower
-from adp.codegen.passes.rows import arrange, hull, scalar_term
-from adp.codegen.passes.table_design import Frame
-from adp.codegen.question import Question
+from adp.codegen.passes.rows import hull, scalar_term
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, any_of, negate
 from adp.ir.expressions import Expr
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Group
-
-
-def generate(question: Question) -> str:
-    system = lower(question, Frame())
-    program = arrange(system, fill)
-    module = Module(question)
-    module.depths = program.depths
-    entries.write_body(module, "begin", Exact, program.begin)
-    entries.write_advance(module, program, Exact)
-    entries.write_body(module, "finish", Exact, program.finish)
-    entries.write_read(module, "read", system.tables, read_exact)
-    entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
-    if question.algebra.choice != "sum":
-        write_candidates(module, system)
-    entries.write_measure(module, program.rows)
-    return module.text("one cell at a time, in checked 64-bit arithmetic", {})
-
-
-def read_exact(f: Function, table: Table) -> None:
-    member = kind(f.module.question.algebra.type)
-    f.line(f"value.as_{member} = {cell(f, table.here)}")
-    f.line(f"return has_{member}(value.as_{member})")
 
 
 def fill(

@@ -12,7 +12,7 @@ from rapidfuzz.distance import Indel, Levenshtein
 
 import adp
 from adp.codegen.runtime import bits
-from adp.engines.compiled.unit_cost import unit_cost
+from adp.codegen.schedules.bits.proof import unit_cost
 from adp.io import read_sequences
 
 # Ways to write the pairs: their alternatives, in which {A} is the child, and their functions.
@@ -66,7 +66,7 @@ def scheme(layout, pairs, from_front, choice, kind):
 
 def proved(solver):
     program = solver._program
-    return unit_cost(program.recurrence, program.main)
+    return unit_cost(program.recurrence, program.main.algebra, program.main.values)
 
 
 def fast_score(solver, x, y):

@@ -19,7 +19,7 @@ cdef int poll_for_member(Job *member) noexcept nogil:
 
 
 @cython.final
-cdef class Lockstep(Work):
+cdef class InterSequence(Work):
     cdef Crew crew
     cdef Job members[LARGEST_GROUP]
     cdef int64_t longest[LONGEST_ITEM]

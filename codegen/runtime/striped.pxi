@@ -5,20 +5,19 @@ cdef enum:
 
 
 @cython.final
-cdef class Columns(Filled):
-    """Most pairs fit its narrow lanes, or most do not. So each miss in a row earns a longer rest."""
+cdef class Striped(Filled):
+    """Either most pairs fit its 8-bit lanes, or most do not.
 
-    def __init__(self, Bound bound, inputs, int64_t budget):
-        if not self.attempt(bound, inputs, budget):
-            raise Fault(TOO_NARROW, 0, 0, 0)
+    So after a miss it turns down the next calls at once, and twice as many after each further miss.
+    """
 
-    cdef bint attempt(self, Bound bound, inputs, int64_t budget) except -1:
+    def __init__(self, Bound bound, inputs, int64_t budget, str keep="score", int64_t threads=1):
         if bound.rest:
             bound.rest -= 1
-            return False
+            raise Fault(TOO_NARROW, 0, 0, 0)
         self.open(bound, inputs, budget)
         self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
-        cdef Memory peaks = allocate(self.kernel.facts["collectors"] * sizeof(Slot))
+        cdef Memory peaks = allocate(self.kernel.details["collectors"] * sizeof(Slot))
         self.job.peaks = <Slot *>peaks.start
         self.kernel.begin(&self.job)
         self.check()
@@ -26,9 +25,8 @@ cdef class Columns(Filled):
             self.kernel.conclude(&self.job)
         if self.job.fault == TOO_NARROW:
             bound.rest, bound.misses = bound.misses, min(2 * bound.misses + 1, LONGEST_REST)
-            return False
-        bound.misses = 0
+        else:
+            bound.misses = 0
         self.check()
         self.kernel.finish(&self.job)
         self.score = self.root_value()
-        return True

@@ -11,9 +11,11 @@ import adp
 from adp import cache, grammars
 from adp.codegen.build import kernels, toolchain
 from adp.codegen.runtime.tables import VALUED
-from adp.engines.compiled import batches, grouping, lockstep
+from adp.codegen.schedules import inter_sequence
+from adp.codegen.schedules.inter_sequence import grouping
+from adp.engines.compiled import batches
 from tests.codegen import random_grammars
-from tests.codegen.agreement import assert_batches_agree
+from tests.codegen.agreement import assert_batches_agree, runner_of
 from tests.codegen.test_generated_grammars import DRAWS, LENGTHS, bound, drawn_inputs, draws, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::adp.Warning")
@@ -35,7 +37,7 @@ algebra gain: max int
 @pytest.fixture
 def eager(monkeypatch):
     """Any batch is worth its lanes."""
-    monkeypatch.setattr(lockstep, "_WORTH_A_BUILD", 0)
+    monkeypatch.setattr(inter_sequence, "_WORTH_A_BUILD", 0)
     monkeypatch.setattr(grouping, "_CALL", 1e3)
 
 
@@ -44,9 +46,9 @@ def singly(monkeypatch):
     """The codes of the members that ran one at a time."""
     found, score_codes = [], batches.score_codes
 
-    def noting(program, objective, codes, *rest):
+    def noting(runner, codes, *rest):
         found.append(codes[0].tolist())
-        return score_codes(program, objective, codes, *rest)
+        return score_codes(runner, codes, *rest)
 
     monkeypatch.setattr(batches, "score_codes", noting)
     return found
@@ -130,12 +132,12 @@ def test_members_run_singly_where_lanes_are_not_to_be_had(
 ):
     solver = adp.load(Path(grammars.__file__).with_name("nussinov.adp"))
     members = rnas(640, 200, 200) if cause == "memory" else rnas(3000, 40, 50)
-    expected, kernel = calls(solver, members), kernels.kernel
+    expected, kernel = calls(solver, members), kernels.load
 
-    def missing(question, *rest):
-        if question.schedule == "lockstep":
+    def missing(plan, *rest):
+        if plan.schedule.name == "inter-sequence":
             raise toolchain.NoCompiler("no C compiler was found")
-        return kernel(question, *rest)
+        return kernel(plan, *rest)
 
     if cause == "few":
         members, expected = members[:100], expected[:100]
@@ -144,10 +146,10 @@ def test_members_run_singly_where_lanes_are_not_to_be_had(
         solver = solver.using(memory="550K", threads=1)
         request.getfixturevalue("eager")
     elif cause == "compiler":
-        monkeypatch.setattr(kernels, "kernel", missing)
+        monkeypatch.setattr(kernels, "load", missing)
     else:
-        (scalar,) = (each.scalar for each in solver._program.analysed.questions.values())
-        (tmp_path / kernels.source_name(scalar)).write_text(kernels.source(scalar))
+        for name, data in kernels.source_files(runner_of(solver).candidates_plan).items():
+            (tmp_path / name).write_bytes(data)
         monkeypatch.setattr(cache, "SHIPPED", [*cache.SHIPPED, tmp_path])
     assert solver.scores(adp.Batch(members)).tolist() == expected
     assert len(singly) == len(members)
@@ -155,14 +157,14 @@ def test_members_run_singly_where_lanes_are_not_to_be_had(
 
 @pytest.mark.usefixtures("eager")
 def test_ctrl_c_stops_a_group_that_is_running(monkeypatch):
-    run, seen = lockstep.Together._run, []
+    run, seen = inter_sequence.batches.run, []
 
-    def interrupted(self, *arguments):
-        seen.append(self.outcomes)
+    def interrupted(bound, job, *rest):
+        seen.append(job.outcomes)
         signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
-        run(self, *arguments)
+        run(bound, job, *rest)
 
-    monkeypatch.setattr(lockstep.Together, "_run", interrupted)
+    monkeypatch.setattr(inter_sequence.batches, "run", interrupted)
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -6,15 +6,15 @@ follows from the indel distance. If unequal pairs gain half as much, it follows 
 distance. Bit vectors compute both.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 from adp.analysis import additive
-from adp.analysis.encoding import Encoder, NotCompilable, TokenCodes
+from adp.analysis.encoding import Encoder, TokenCodes
 from adp.codegen.runtime import bits
-from adp.errors import EvaluationError
+from adp.errors import EvaluationError, NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import add, all_of, subtract
 from adp.ir.expressions import (
@@ -32,7 +32,6 @@ from adp.ir.expressions import (
 from adp.ir.recurrence import Algebra, Recurrence, Rule
 from adp.model.inputs import Codes
 from adp.model.interpreter import Interpreter
-from adp.model.objective import Objective
 
 # What a move consumes of the two tracks.
 _STOP, _DELETE, _INSERT, _PAIR = (0, 0), (1, 0), (0, 1), (1, 1)
@@ -54,11 +53,7 @@ class UnitCost(NamedTuple):
     @property
     def reason(self) -> str:
         measure = "unit edit distance" if self.substitutions else "longest common subsequence"
-        method = "Myers' bit vectors find" if self.substitutions else "bit vectors find"
-        return (
-            f"With these parameters the score follows from the two lengths and the {measure}, "
-            f"which {method} in a band that grows with the distance."
-        )
+        return f"with these parameters, the score follows from the two lengths and the {measure}"
 
     def score(self, first: Codes, second: Codes) -> int:
         """The root's value, in the units of the objective's `algebra`."""
@@ -69,30 +64,30 @@ class UnitCost(NamedTuple):
         )
 
 
-def unit_cost(recurrence: Recurrence, objective: Objective) -> UnitCost | None:
-    """The way to an objective's optimum through bit vectors, if there is one."""
-    cases = _cached_cases(recurrence, objective.algebra)
+def unit_cost(recurrence: Recurrence, algebra: Algebra, values: Mapping[str, Any]) -> UnitCost:
+    """The way to the optimum through bit vectors. Raises `NotApplicable` if there is none."""
+    cases = _cases(recurrence, algebra)
     if not cases:
-        return None
-    evaluate = Interpreter(objective.values, {}, ropes=False).function
-    sign = 1 if objective.algebra.choice == "max" else -1
+        raise NotApplicable("it is not a global alignment with constant gap weights")
+    evaluate = Interpreter(values, {}, ropes=False).function
+    sign = 1 if algebra.choice == "max" else -1
     best: dict[_Kind, int] = {}
     try:
         for kind, guard, weight in cases:
             if evaluate(guard)((), ()):
                 value = sign * evaluate(weight)((), ())
                 if abs(value) > _LARGEST_WEIGHT:
-                    return None
+                    raise NotApplicable("its weights are too large")
                 best[kind] = max(value, best.get(kind, value))
-    except EvaluationError:
-        return None
+    except (EvaluationError, KeyError):
+        raise NotApplicable("its weights cannot be worked out ahead") from None
     if any((shape, False) not in best for shape in (_STOP, _DELETE, _INSERT)):
-        return None
+        raise NotApplicable("it is not unit-cost with these parameters")
     stop, delete, insert = (best[shape, False] for shape in (_STOP, _DELETE, _INSERT))
     gaps = delete + insert
     equal, unequal = (max(0, best.get((_PAIR, same), gaps) - gaps) for same in (True, False))
     if unequal and equal != 2 * unequal:
-        return None
+        raise NotApplicable("it is not unit-cost with these parameters")
     # In both cases the gains add up to `equal * (m + n - distance) / 2`.
     factors = (stop, 2 * delete + equal, 2 * insert + equal, -equal)
     return UnitCost(unequal > 0, *(sign * factor for factor in factors))
@@ -110,21 +105,12 @@ class _Case(NamedTuple):
     weight: Expr
 
 
-class _Unfit(Exception):
-    pass
-
-
-_CASES: WeakKeyDictionary[Recurrence, dict[Algebra, list[_Case]]] = WeakKeyDictionary()
-
-
-def _cached_cases(recurrence: Recurrence, algebra: Algebra) -> list[_Case]:
-    known = _CASES.setdefault(recurrence, {})
-    if algebra not in known:
-        try:
-            known[algebra] = _Proof(recurrence, algebra).cases()
-        except (_Unfit, NotCompilable):
-            known[algebra] = []
-    return known[algebra]
+@lru_cache(maxsize=256)
+def _cases(recurrence: Recurrence, algebra: Algebra) -> list[_Case]:
+    try:
+        return _Proof(recurrence, algebra).cases()
+    except NotApplicable:
+        return []
 
 
 class _Proof:
@@ -139,7 +125,7 @@ class _Proof:
             or any(track.kind == "float" for track in recurrence.tracks)
             or any(r.indexes or r.repeats or len(r.children) > 1 for r in recurrence.rules)
         ):
-            raise _Unfit
+            raise NotApplicable
         self._recurrence, self._weights = recurrence, weights
         self._tracks = [track.name for track in recurrence.tracks]
         self._core, self._entry = self._behind_chains(0)
@@ -148,7 +134,7 @@ class _Proof:
     def cases(self) -> list[_Case]:
         cases = list(islice(self._moves(self._core, TRUE, ZERO), _MOST_MOVES + 1))
         if len(cases) > _MOST_MOVES or len(self._sides) != 1:
-            raise _Unfit
+            raise NotApplicable
         return cases
 
     def _moves(self, nonterminal: int, guard: Expr, weight: Expr) -> Iterator[_Case]:
@@ -170,10 +156,10 @@ class _Proof:
     def _way_back(self, rule: Rule) -> Expr:
         """The weight of the chain from a column's child to the core. Notes the column's side."""
         if not rule.children:
-            raise _Unfit
+            raise NotApplicable
         target, weight = self._behind_chains(rule.children[0].nonterminal)
         if target != self._core:
-            raise _Unfit
+            raise NotApplicable
         passed = False
         for argument in rule.arguments:
             if argument.kind == "child":
@@ -199,7 +185,7 @@ class _Proof:
             for track, size in argument.sizes.items() if argument.kind != "child" else ():
                 consumed[track] += size.high
                 if not size.fixed or consumed[track] > 1:
-                    raise _Unfit
+                    raise NotApplicable
         return tuple(consumed.values())
 
     def _terms(self, number: int, same: bool) -> tuple[Expr, Expr]:
@@ -219,7 +205,7 @@ class _Proof:
         def resolved(expr: Expr) -> Expr:
             expr = rewrite(encoder.number(expr), lambda node: known.get(node, node))
             if variables(expr) or not set(self._tracks).isdisjoint(inputs_of(expr)):
-                raise _Unfit
+                raise NotApplicable
             return expr
 
         return resolved(all_of((*rule.guards, *rule.late_guards))), resolved(self._weights[number])

@@ -1,13 +1,15 @@
-"""What a kernel is asked to compute. Nothing else goes into its source."""
+"""What is wanted of a kernel."""
 
 from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass
+from enum import Enum
 from typing import Any
 
-from adp.ir.expressions import Expr, walk
+from adp.codegen.cells import CellType, Semiring
+from adp.ir.expressions import FLOAT, Expr, walk
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.language.diagnostics import Location
 from adp.lazy import cached_property
@@ -15,25 +17,41 @@ from adp.lazy import cached_property
 Tallies = tuple[tuple[int, int, tuple[Expr, ...], Expr], ...]
 
 
-@dataclass(frozen=True, eq=False)
-class Question:
-    """`schedule` names a module of `adp.codegen.schedules`.
+class Question(Enum):
+    SCORE = "the value of the root"
+    TABLES = "tables from which any cell can be read"
+    CANDIDATES = "the steps that derive one cell from filled tables"
+    OUTSIDE = "the tables and an outside pass"
+    BATCH = "the scores of many inputs"
 
-    The vector schedules need the algebra as a semiring: `weights` holds the factors of each rule,
-    and `sign` is -1 where they were negated to turn `min` into `max`. `rows` is the track that
-    runs down a grid, if the caller cares. An `outside` kernel has a backward pass, which adds up
-    the `tallies`.
+
+@dataclass(frozen=True)
+class KernelSpec:
+    """`cell` is None if the algebra is no semiring, and can only be evaluated as it is written.
+
+    An outside pass adds up the `tallies`. In a batch of two tracks, `row_track` is the one that
+    runs down the table. `cpu` names a level of vector instructions, or is None for the best.
     """
 
-    schedule: str
     recurrence: Recurrence
     algebra: Algebra
-    semiring: str = ""
-    weights: tuple[tuple[Expr, ...], ...] = ()
-    sign: int = 1
-    rows: int | None = None
-    outside: bool = False
+    cell: CellType | None
+    question: Question = Question.SCORE
     tallies: Tallies = ()
+    row_track: int | None = None
+    cpu: str | None = None
+
+    @property
+    def semiring(self) -> Semiring | None:
+        return self.cell.semiring if self.cell else None
+
+    @property
+    def sign(self) -> int:
+        return self.cell.sign if self.cell else 1
+
+    @property
+    def holds_floats(self) -> bool:
+        return self.algebra.type == FLOAT or not (self.cell is None or self.cell.is_score)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -43,8 +61,15 @@ class Question:
         literals = [list(recurrence.expressions(*recurrence.algebras.values()))] * any(
             track.kind == "token" for track in recurrence.tracks
         )
-        own = [getattr(self, each.name) for each in fields(self) if each.name != "recurrence"]
-        parts = (recurrence.tracks, kinds, recurrence.nonterminals, recurrence.rules, literals, own)
+        asked = (self.cell, self.question, self.tallies, self.row_track)
+        parts = (
+            recurrence.tracks,
+            kinds,
+            recurrence.nonterminals,
+            recurrence.rules,
+            literals,
+            asked,
+        )
         places = {place: k for k, place in enumerate(self.sites)}
         text = " ".join(_words((parts, algebra), places))
         return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()

@@ -1,0 +1,30 @@
+"""Writes the kernel of the scalar schedule."""
+
+from adp.codegen.cython import entries
+from adp.codegen.cython.candidates import write_candidates
+from adp.codegen.cython.module import Module
+from adp.codegen.cython.statements import Exact
+from adp.codegen.passes.lowering import lower
+from adp.codegen.passes.rows import arrange
+from adp.codegen.passes.scalar_loops import fill
+from adp.codegen.passes.table_design import Frame
+from adp.codegen.plan import Layout
+from adp.codegen.spec import KernelSpec
+
+
+def generate(spec: KernelSpec) -> tuple[str, Layout]:
+    system = lower(spec, Frame())
+    program = arrange(system, fill)
+    module = Module(spec)
+    module.depths = program.depths
+    entries.write_body(module, "begin", Exact, program.begin)
+    entries.write_advance(module, program, Exact)
+    entries.write_body(module, "finish", Exact, program.finish)
+    entries.write_read(module, "read", system.tables, entries.read_exact)
+    entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
+    if spec.algebra.choice != "sum":
+        write_candidates(module, system)
+    entries.write_measure(module, program.rows)
+    return module.finished(
+        Layout("one cell at a time", "its values are numbers under a choice", program.describe())
+    )
