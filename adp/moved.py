@@ -7,6 +7,8 @@ from types import ModuleType
 
 # Each old module, and the one that now has its names.
 MOVED = {
+    "adp.io.alphabets": "adp.sequences.alphabets",
+    "adp.io.records": "adp.sequences.records",
     "adp.pairwise.alignment": "adp.sequences.alignment",
     "adp.solving.ensemble": "adp.solutions.ensembles.ensemble",
     "adp.solving.inputs": "adp.model.inputs",

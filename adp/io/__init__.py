@@ -4,14 +4,15 @@
 put sequence files in upper case, so that a soft-masked file gives the plain file's answer.
 """
 
-from adp.io.alphabets import Alphabet, guess_alphabet, reverse_complement
 from adp.io.arguments import read_argument, read_arguments
 from adp.io.decoding import Source, read_text, stream_text
-from adp.io.matrices import Matrix, load_matrix, matrix_names
-from adp.io.records import Record, as_text
+from adp.io.matrices import load_matrix, matrix_names
 from adp.io.sequences import read_sequences
 from adp.io.trees import read_tree, read_trees
 from adp.io.writing import atomic_write, format_fasta, tsv_field
+from adp.sequences.alphabets import Alphabet, guess_alphabet, reverse_complement
+from adp.sequences.matrix import Matrix
+from adp.sequences.records import Record, as_text
 
 __all__ = [
     "Alphabet",

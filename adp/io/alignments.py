@@ -13,7 +13,7 @@ from adp.io.lines import (
     has_content,
     numbered_lines,
 )
-from adp.io.records import Record
+from adp.sequences.records import Record
 
 _RESIDUES = r"[A-Za-z*?.~-]*"
 

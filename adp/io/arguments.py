@@ -7,8 +7,8 @@ from itertools import takewhile
 
 from adp.errors import InputError
 from adp.io.decoding import files_in, no_such_file
-from adp.io.records import Record
 from adp.io.sequences import open_sequences
+from adp.sequences.records import Record
 
 LITERAL_NAME = "sequence"
 

@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from adp.errors import Warning
-from adp.io.alphabets import guess_alphabet
 from adp.io.decoding import join_within_limit
 from adp.io.fasta import is_structure, record_of_lines
 from adp.io.lines import WITHOUT_DIGITS, content_lines, has_content
-from adp.io.records import Record
+from adp.sequences.alphabets import guess_alphabet
+from adp.sequences.records import Record
 
 # Below these lengths, small letters are as likely to be a word: "cat", "sitting".
 _SHORTEST_NUCLEOTIDES = 8

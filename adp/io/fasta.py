@@ -11,7 +11,7 @@ from adp.io.lines import (
     split_header,
     split_stream,
 )
-from adp.io.records import Record
+from adp.sequences.records import Record
 
 # RNAfold writes the energy after the structure. Letters stand for pseudoknots in some files.
 _STRUCTURE = r"([.()\[\]{}<>,:_~|A-Za-z-]+)(?:\s+[(\[{]?\s*[-+]?\d[\d.]*\s*[)\]}]?)?"

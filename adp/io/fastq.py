@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from adp.io.lines import COMMENT_MARKS, FormatError, Lines, excerpt, numbered_lines, split_header
-from adp.io.records import Record
+from adp.sequences.records import Record
 
 
 def parse_fastq(pieces: Iterable[str]) -> Iterator[Record]:

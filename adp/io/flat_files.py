@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from adp.io.lines import COMMENT_MARKS, WITHOUT_DIGITS, FormatError, Lines, excerpt, numbered_lines
-from adp.io.records import Record
+from adp.sequences.records import Record
 
 ENTRY_START = r"(?i)\s*(?:LOCUS|ID)\s+(\S+)\s(?:.*\s)?(\d+)\s+(?:bp|aa)\b"
 

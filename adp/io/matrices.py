@@ -1,81 +1,22 @@
 """Substitution matrices: by name, from a file in NCBI's layout, or from a mapping."""
 
-from __future__ import annotations
-
 import math
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from adp.errors import InputError
 from adp.io.decoding import name_of, read_text
 from adp.io.lines import COMMENT_MARKS, NUMBER, FormatError, excerpt, visible
-from adp.io.records import is_a
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from adp.sequences.matrix import Matrix
+from adp.sequences.records import is_a
+from adp.sequences.scoring import Number, Scoring
 
 _LARGEST_FILE = 1 << 25
-_LARGEST_EXACT, _HUGE = 2**53, 1e308
+_HUGE = 1e308
 _INFINITY = r"(?i)[-+]?(?:inf|infinity|\N{INFINITY})"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Matrix:
-    """A score for each ordered pair of letters: `matrix[a, b]` has `a` from the first sequence.
-
-    `values` is a read-only array, of int64 if all scores are whole and of float64 otherwise.
-    A forbidden pair has a score of `-inf`, or a cost of `inf`.
-    Matrices with the same alphabet and values are equal, whatever their names.
-    """
-
-    name: str
-    alphabet: str
-    values: NDArray[Any]
-
-    def __post_init__(self) -> None:
-        if not self.alphabet:
-            raise InputError(f"the matrix {self.name!r} is empty")
-        if len(set(self.alphabet)) < len(self.alphabet):
-            twice = next(each for each in self.alphabet if self.alphabet.count(each) > 1)
-            raise InputError(f"the matrix {self.name!r} has the letter {twice!r} twice")
-        object.__setattr__(self, "values", _checked_values(self))
-
-    def __getitem__(self, pair: tuple[str, str]) -> int | float:
-        a, b = pair
-        for letter in pair:
-            if len(letter) != 1 or letter not in self.alphabet:
-                raise InputError(f"the matrix {self.name!r} has no letter {letter!r}")
-        score: int | float = self.values.item(self.alphabet.index(a), self.alphabet.index(b))
-        return score
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Matrix) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def __reduce__(self) -> tuple[type[Matrix], tuple[object, ...]]:
-        return Matrix, (self.name, self.alphabet, self.values)
-
-    def __repr__(self) -> str:
-        return f"<Matrix {self.name} over {self.alphabet}>"
-
-    def __str__(self) -> str:
-        """The matrix in NCBI's layout, which `load_matrix` reads back."""
-        rows = [["", *self.alphabet]]
-        for letter, scores in zip(self.alphabet, self.values.tolist(), strict=True):
-            rows.append([letter, *map(str, scores)])
-        width = 1 + max(len(cell) for row in rows for cell in row)
-        return "\n".join(
-            row[0].ljust(1) + "".join(cell.rjust(width) for cell in row[1:]) for row in rows
-        )
-
-    def _key(self) -> tuple[str, str, bytes]:
-        return self.alphabet, self.values.dtype.kind, self.values.tobytes()
 
 
 def load_matrix(value: object) -> Matrix:
@@ -104,11 +45,51 @@ def load_matrix(value: object) -> Matrix:
     )
 
 
+def load_scores(value: object) -> Matrix:
+    """A matrix of scores, whose entries are finite or `-inf`."""
+    return _without_infinite_rewards(load_matrix(value), "score", math.inf)
+
+
+def load_costs(value: object, *, negative: bool = True) -> Matrix:
+    """A matrix of costs, whose entries are finite or `inf`, and below zero only if `negative`."""
+    matrix = _without_infinite_rewards(load_matrix(value), "cost", -math.inf)
+    if not negative and matrix.values.min() < 0:
+        raise InputError(
+            f"the matrix {matrix.name} has negative entries, so it holds scores, not costs; "
+            "use adp.align, or convert it with adp.pairwise.scores_to_costs"
+        )
+    return matrix
+
+
+def load_scoring(
+    match: Number | None,
+    mismatch: Number | None,
+    matrix: object,
+    gap_open: Number | None = None,
+    gap_extend: Number | None = None,
+) -> Scoring:
+    """A `Scoring` whose matrix may be given in any form that `load_matrix` takes."""
+    loaded = None if matrix is None else load_scores(matrix)
+    return Scoring(
+        match=match, mismatch=mismatch, matrix=loaded, gap_open=gap_open, gap_extend=gap_extend
+    )
+
+
 @cache
 def matrix_names() -> tuple[str, ...]:
     """The names that `load_matrix` knows."""
     # Schneider's matrix scores codons, not letters.
     return tuple(sorted(set(os.listdir(_named_folder())) - {"SCHNEIDER"}))
+
+
+def _without_infinite_rewards(matrix: Matrix, kind: str, reward: float) -> Matrix:
+    if matrix.values.dtype.kind == "f" and (wrong := matrix.values == reward).any():
+        a, b = (matrix.alphabet[k] for k in divmod(int(wrong.argmax()), len(wrong)))
+        raise InputError(
+            f"the matrix {matrix.name!r} gives {a!r} with {b!r} a {kind} of {reward}, which is an "
+            "infinite reward; a score of -inf or a cost of inf forbids a step"
+        )
+    return matrix
 
 
 def _named_folder() -> str:
@@ -219,26 +200,3 @@ def _from_pairs(name: str, pairs: Mapping[tuple[str, str], object]) -> Matrix:
 
     values: Any = [[score(a, b) for b in alphabet] for a in alphabet]
     return Matrix(name, alphabet, values)
-
-
-def _checked_values(matrix: Matrix) -> NDArray[Any]:
-    import numpy as np
-
-    size = len(matrix.alphabet)
-    try:
-        values = np.array(matrix.values, dtype=np.float64, order="C") + 0.0  # -0.0 becomes 0.0
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"the matrix {matrix.name!r} must be a table of numbers") from None
-    if values.shape != (size, size):
-        raise InputError(f"the matrix {matrix.name!r} has {size} letters but shape {values.shape}")
-    infinite = np.isinf(values)
-    for row, column in np.argwhere(~(infinite | (np.abs(values) < _LARGEST_EXACT)))[:1]:
-        raise InputError(
-            f"the matrix {matrix.name!r} scores {matrix.alphabet[row]!r} with "
-            f"{matrix.alphabet[column]!r} as {values[row, column]}; a score must be a number "
-            "smaller than 2**53, or an infinity to forbid the pair"
-        )
-    whole = not infinite.any() and (values == np.rint(values)).all()
-    checked = values.astype(np.int64) if whole else values
-    checked.flags.writeable = False
-    return checked

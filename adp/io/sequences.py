@@ -12,7 +12,7 @@ from adp.io.bare import is_bare_sequence, parse_bare
 from adp.io.decoding import Source, join_within_limit, name_of, stream_text
 from adp.io.fasta import parse_fasta
 from adp.io.lines import FormatError, content_lines, visible
-from adp.io.records import Record
+from adp.sequences.records import Record
 
 Parser = Callable[[Iterable[str]], Iterator[Record]]
 

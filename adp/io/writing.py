@@ -1,4 +1,4 @@
-"""Writing files that are never left half done, and names that stay text."""
+"""Writes files so that none is ever left half written."""
 
 import os
 import stat
@@ -8,9 +8,8 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from adp.errors import InputError
-
-_ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), 0x7F, 0x85, 0x2028, 0x2029)}
-_FORMULA_MARKS = ("=", "+", "-", "@", '"')
+from adp.sequences.fields import format_fasta as format_fasta  # Programs import both from here.
+from adp.sequences.fields import tsv_field as tsv_field
 
 
 @contextmanager
@@ -56,15 +55,3 @@ def _create(path: str, mode: str, shown: str) -> IO[Any]:
         raise InputError(f"cannot write {shown!r}: its folder does not exist") from None
     except OSError as error:
         raise InputError(f"cannot write {shown!r}: {error.strerror}") from None
-
-
-def tsv_field(name: str) -> str:
-    """A user's text as one cell: no tab or line end, and nothing that a spreadsheet would run."""
-    text = name if name.isprintable() else name.translate(_ESCAPES)
-    return "'" + text if text.lstrip().startswith(_FORMULA_MARKS) else text
-
-
-def format_fasta(header: str, sequence: str, width: int = 60) -> str:
-    """One FASTA record, wrapped, with its last line end."""
-    lines = (sequence[start : start + width] for start in range(0, len(sequence), width))
-    return "\n".join([">" + header.translate(_ESCAPES), *lines, ""])

@@ -7,6 +7,7 @@ import numpy as np
 from adp.errors import InputError
 from adp.msa.alignment import MultipleAlignment
 from adp.msa.family import Array, numbered
+from adp.sequences.alphabets import fold
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def _columns_in(alignment: MultipleAlignment, reference: MultipleAlignment) -> A
         if key not in numbers:
             raise InputError(f"the reference's sequence {key[0]!r} is not in the alignment")
         a, b = ours[numbers[key]], theirs[row]
-        if len(a) != len(b) or a.upper().replace("U", "T") != b.upper().replace("U", "T"):
+        if fold(a, "DNA") != fold(b, "DNA"):
             raise InputError(f"{key[0]!r} has other letters in the reference than in the alignment")
         placed[row, reference.layout[row]] = np.flatnonzero(alignment.layout[numbers[key]])
     return placed

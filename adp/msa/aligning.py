@@ -20,7 +20,7 @@ from adp.msa.profiles import Aligner
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.task import Budget, Progress, Task
 from adp.msa.trees import tree_for
-from adp.pairwise.weights import Number
+from adp.sequences.scoring import Number
 from adp.settings import memory_budget
 
 

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError, LimitError
 from adp.io import Alphabet, Record, as_text, guess_alphabet
-from adp.io.records import is_a
 from adp.lazy import cached_property
+from adp.sequences.alphabets import upper
+from adp.sequences.records import is_a, is_biopython_sequence
 from adp.suggestions import unknown
 
 Array = NDArray[Any]
@@ -78,7 +79,7 @@ class Family:
     @cached_property
     def _folding(self) -> dict[str, str]:
         found = set("".join(record.sequence for record in self.records))
-        folding = {each: each.upper() if len(each.upper()) == 1 else each for each in found}
+        folding = {each: upper(each) for each in found}
         if self.is_nucleotide:
             folding |= dict.fromkeys(found & set("TtUu"), "U" if self.alphabet == "RNA" else "T")
         return folding
@@ -86,9 +87,10 @@ class Family:
 
 def records_of(sequences: object) -> list[Record]:
     """The records of a mapping from names to sequences, or of a list. Bare ones are `seq1`, ..."""
+    is_no_list = isinstance(sequences, str | bytes | os.PathLike | Set)
     if isinstance(sequences, Mapping):
         records = [Record(str(name), as_text(each)) for name, each in sequences.items()]
-    elif isinstance(sequences, Iterable) and not _is_no_list(sequences):
+    elif isinstance(sequences, Iterable) and not (is_no_list or is_biopython_sequence(sequences)):
         records = [_record(number, each) for number, each in enumerate(sequences, 1)]
     else:
         raise InputError(
@@ -108,11 +110,6 @@ def numbered(names: Sequence[str]) -> list[tuple[str, int]]:
         keys.append((name, seen.get(name, 0)))
         seen[name] = keys[-1][1] + 1
     return keys
-
-
-def _is_no_list(value: object) -> bool:
-    lone = is_a(value, "Bio.Seq", "Seq") or is_a(value, "Bio.SeqRecord", "SeqRecord")
-    return lone or isinstance(value, str | bytes | os.PathLike | Set)
 
 
 def _record(number: int, value: Any) -> Record:

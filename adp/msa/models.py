@@ -15,18 +15,19 @@ from adp.io import load_matrix
 from adp.msa.family import Array, Family
 from adp.msa.scoring import Scheme
 from adp.msa.task import Task
+from adp.sequences.alphabets import AMBIGUOUS_AMINO_ACIDS, AMINO_ACIDS
 
 PRESENCE, FIRMNESS, FIRST_LETTER = 0, 1, 2
 """Features: 1 for any residue; how much it resists a gap beside it; then one for each letter."""
 
-_AMINO_ACIDS = "ACDEFGHIKLMNPQRSTVWY"
+_AMINO_ACIDS = AMINO_ACIDS[:20]
 _PER_MILLE = (78, 16, 57, 67, 40, 73, 23, 58, 62, 90, 22, 44, 46, 37, 50, 62, 56, 70, 14, 35)
 # Kyte and Doolittle (1982).
 _HYDROPATHY = (
     *(1.8, 2.5, -3.5, -3.5, 2.8, -0.4, -3.2, 4.5, -3.9, 3.8),
     *(1.9, -3.5, -1.6, -3.5, -4.5, -0.8, -0.7, 4.2, -0.9, -1.3),
 )
-_AMBIGUOUS_AMINO_ACIDS = {"B": "DN", "Z": "EQ", "J": "IL", "U": "C", "O": "K"}
+_AMBIGUOUS_AMINO_ACIDS = AMBIGUOUS_AMINO_ACIDS | {"U": "C", "O": "K"}
 _AMBIGUOUS_BASES = {"U": "T", "R": "AG", "Y": "CT", "K": "GT", "M": "AC", "S": "CG", "W": "AT"}
 
 # The matrices' shares, and the weights in `_protein_model`, were fitted to the likelihood of the

@@ -12,7 +12,7 @@ from adp.msa.alignment import MultipleAlignment, laid_out
 from adp.msa.family import Array
 from adp.msa.task import Task
 from adp.msa.trees import Tree
-from adp.pairwise.weights import Number
+from adp.sequences.scoring import Number
 
 _BYTES_A_NODE = 160
 

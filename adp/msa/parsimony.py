@@ -14,7 +14,7 @@ from adp.msa.family import GAP, Array
 from adp.msa.scores import coded
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.trees import Tree, tree_for
-from adp.pairwise.weights import Number
+from adp.sequences.scoring import Number
 
 _NEVER = -(1 << 56)
 

@@ -9,7 +9,7 @@ from adp.msa import _rows
 from adp.msa.alignment import MultipleAlignment, column_counts, family_of
 from adp.msa.family import Array
 from adp.msa.scoring import UNIT_COSTS, Scheme, Scoring, pair_weights
-from adp.pairwise.weights import Number
+from adp.sequences.scoring import Number
 
 
 def sum_of_pairs(

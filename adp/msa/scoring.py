@@ -7,17 +7,25 @@ from typing import Any
 import numpy as np
 
 from adp.errors import InputError, LimitError
+from adp.io.matrices import load_scores
 from adp.msa.alignment import checked_weights
 from adp.msa.family import Array, Family
-from adp.pairwise.scheme import encode_by
-from adp.pairwise.weights import Number, checked_score, load_scores, stand_in
+from adp.sequences.matrix import matrix_rows
+from adp.sequences.scaling import MOST_DECIMALS, round_to_integers
+from adp.sequences.scoring import (
+    Number,
+    affine_gaps,
+    identity_scores,
+    matrix_for,
+    stand_in,
+)
+from adp.sequences.scoring import Scoring as BaseScoring
 
-_MOST_DECIMALS = 6
 _LARGEST_SUM = 1 << 52
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scoring:
+class MsaScoring(BaseScoring):
     """Scores are added, and a gap of length k scores `gap_open + (k - 1) * gap_extend`.
 
     What is left out depends on the sequences: BLOSUM62 and -11/-1 for proteins, 2/-3 and -5/-2 for
@@ -26,28 +34,16 @@ class Scoring:
     A score of `-inf` forbids its step.
     """
 
-    match: Number | None = None
-    mismatch: Number | None = None
-    matrix: object = None
-    gap_open: Number | None = None
-    gap_extend: Number | None = None
     free_end_gaps: bool = False
     quasi_natural: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("match", "mismatch", "gap_open", "gap_extend"):
-            value = getattr(self, name)
-            if value is not None and checked_score(name, value) > 0 and name.startswith("gap"):
-                raise InputError(
-                    f"{name} is {value}, but scores are added, so gap scores are zero or negative; "
-                    f"did you mean {name}={-value}?"
-                )
         if self.matrix is not None:
-            if self.match is not None or self.mismatch is not None:
-                raise InputError("give either a matrix, or match and mismatch, but not both")
             object.__setattr__(self, "matrix", load_scores(self.matrix))
+        super().__post_init__()
 
 
+Scoring = MsaScoring  # The public name.
 UNIT_COSTS = Scoring(match=0, mismatch=-1, gap_open=-1, gap_extend=-1)
 
 
@@ -75,21 +71,12 @@ class Scheme:
         if not isinstance(scoring, Scoring):
             raise InputError(f"scoring must be an adp.msa.Scoring, not {type(scoring).__name__}")
         defaults = {"protein": (-11, -1), "text": (-1, -1)}.get(family.alphabet, (-5, -2))
-        gap_open, gap_extend = scoring.gap_open, scoring.gap_extend
-        if gap_open is None:
-            gap_open = min(defaults[0], gap_extend or 0)
-        if gap_extend is None:
-            gap_extend = max(defaults[1], gap_open)
-        if gap_open > gap_extend:
-            raise InputError(
-                f"gap_open ({gap_open}) scores a gap's first letter, so it cannot be higher than "
-                f"gap_extend ({gap_extend}); make them equal for linear gaps"
-            )
+        gap_open, gap_extend = affine_gaps(scoring, *defaults)
         pairs = _pair_scores(scoring, family)
         # If no gap can open, then none can be extended, and gaps count as linear.
         given = np.append(pairs, (gap_open, gap_extend if gap_open > -math.inf else gap_open))
         infinite = np.isinf(given)
-        values, scale = _whole(np.where(infinite, 0, given))
+        values, scale = _integers(np.where(infinite, 0, given))
         forbidden = lowest = None
         if infinite.any():
             forbidden, lowest = _stand_in(int(np.abs(values).max()), family, weights)
@@ -146,8 +133,7 @@ class Scheme:
 
     def check_sum(self, terms: float) -> None:
         """Refuse a sum of this many column scores if it could overflow."""
-        if self.largest_step * terms >= _LARGEST_SUM:
-            raise LimitError("these scores and weights could overflow; give them fewer digits")
+        _check_size(self.largest_step * terms)
 
 
 def pair_weights(weights: Any, count: int) -> tuple[Array, int]:
@@ -163,7 +149,7 @@ def pair_weights(weights: Any, count: int) -> tuple[Array, int]:
             f"weights must be {count} numbers or a {count} by {count} matrix, "
             f"not of shape {values.shape}"
         )
-    return _whole(np.triu(values, 1))
+    return _integers(np.triu(values, 1))
 
 
 def _stand_in(largest: int, family: Family, weights: Array | None) -> tuple[int, int]:
@@ -175,36 +161,33 @@ def _stand_in(largest: int, family: Family, weights: Array | None) -> tuple[int,
         least = int(weights[weights > 0].min())
     # Both factors are at least 1, so that no allowed step has the same score as a forbidden one.
     total = max(1, largest) * max(least, terms)
-    if stand_in(total, least) >= _LARGEST_SUM:
-        raise LimitError("these scores and weights could overflow; give them fewer digits")
+    _check_size(stand_in(total, least))
     return -stand_in(total, least), -total
 
 
 def _pair_scores(scoring: Scoring, family: Family) -> Array:
-    by_identity = scoring.match is not None or scoring.mismatch is not None
-    if scoring.matrix is None and (by_identity or family.alphabet != "protein"):
-        usual = (0, -1) if family.alphabet == "text" else (2, -3)
-        match = usual[0] if scoring.match is None else scoring.match
-        mismatch = usual[1] if scoring.mismatch is None else scoring.mismatch
+    given = matrix_for(scoring, "BLOSUM62" if family.alphabet == "protein" else None)
+    if given is None:
+        match, mismatch = identity_scores(scoring, *((0, -1) if family.alphabet == "text" else ()))
         return np.where(np.eye(len(family.letters), dtype=bool), float(match), float(mismatch))
-    matrix = load_scores(scoring.matrix or "BLOSUM62")
-    places = list(encode_by(matrix, family.letters, "", ignore_case=True)[0])
+    matrix = load_scores(given)
+    places = list(matrix_rows(matrix, family.letters, ignore_case=True).values())
     pairs: Array = matrix.values[np.ix_(places, places)]
     if (pairs != pairs.T).any():
         raise InputError(f"multiple alignment needs a symmetric matrix, and {matrix.name!r} is not")
     return pairs
 
 
-def _whole(values: Array) -> tuple[Array, int]:
+def _integers(values: Array) -> tuple[Array, int]:
     """The values times the least power of ten that makes them whole, up to six decimals."""
-    values = values.astype(float)
     largest = float(np.abs(values).max(initial=0))
     # Values that are all tiny keep as many digits as ordinary ones.
-    most = _MOST_DECIMALS + (min(100, int(-np.log10(largest))) if 0 < largest < 1 else 0)
-    for decimals in range(most + 1):
-        scaled = values * 10.0**decimals
-        if np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
-            break
-    if largest * 10**decimals >= _LARGEST_SUM:
+    most = MOST_DECIMALS + (min(100, int(-np.log10(largest))) if 0 < largest < 1 else 0)
+    scale, integers, _ = round_to_integers(values, (10**digits for digits in range(most + 1)))
+    _check_size(largest * scale)
+    return integers.astype(np.int64), scale
+
+
+def _check_size(total: float) -> None:
+    if total >= _LARGEST_SUM:
         raise LimitError("these scores and weights could overflow; give them fewer digits")
-    return np.rint(scaled).astype(np.int64), 10**decimals

@@ -11,7 +11,7 @@ from adp.lazy import cached_property
 from adp.msa.family import Array, Family
 from adp.msa.scoring import Scheme, Scoring, pair_weights
 from adp.msa.trees import Tree
-from adp.pairwise.weights import number
+from adp.sequences.scoring import number
 from adp.settings import format_size, memory_budget
 
 Progress = Callable[[str, int, int], None]

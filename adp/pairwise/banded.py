@@ -11,10 +11,12 @@ import math
 
 from adp.errors import InputError
 from adp.io import Matrix, as_text
+from adp.io.matrices import load_costs
 from adp.pairwise import _kernels
-from adp.pairwise.scheme import encode_by, exact, scheme_of
+from adp.pairwise.scheme import encode_by, scheme_of
 from adp.pairwise.symbols import Codes, as_symbols, encode_pair
-from adp.pairwise.weights import Number, checked_cost, load_costs
+from adp.sequences.scaling import exact
+from adp.sequences.scoring import Number, checked_cost
 
 _FIRST_SPARE = 8
 
@@ -64,12 +66,7 @@ def _encoded(
 ) -> tuple[tuple[Codes, Codes], Matrix | tuple[Number, Number]]:
     if hasattr(substitution, "__float__") and not getattr(substitution, "ndim", 0):
         return encode_pair(as_symbols(x), as_symbols(y)), (0, _cost("substitution", substitution))
-    matrix = load_costs(substitution)
-    if matrix.values.min() < 0:
-        raise InputError(
-            f"the matrix {matrix.name!r} has negative values, so it holds scores, not costs; "
-            "convert it with adp.pairwise.scores_to_costs"
-        )
+    matrix = load_costs(substitution, negative=False)
     return encode_by(matrix, as_text(x), as_text(y), ignore_case=True), matrix
 
 

@@ -16,15 +16,9 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.io import Matrix
-from adp.pairwise.scheme import exact
-from adp.pairwise.weights import (
-    Number,
-    checked_cost,
-    checked_score,
-    load_costs,
-    load_scores,
-    number,
-)
+from adp.io.matrices import load_costs, load_scores
+from adp.sequences.scaling import exact, plain_number
+from adp.sequences.scoring import Number, checked_cost, checked_score, number
 
 _TOLERANCE = 1e-9
 
@@ -142,7 +136,7 @@ def _convert(matrix: Matrix, indel: Number, shift: object) -> Conversion:
     constant = exact(number("shift", shift))
     values = [[_less(constant, value) for value in row] for row in matrix.values.tolist()]
     converted = Matrix(f"{matrix.name}, converted", matrix.alphabet, np.array(values))
-    return Conversion(converted, _less(constant / 2, indel), _plain(constant))
+    return Conversion(converted, _less(constant / 2, indel), plain_number(constant))
 
 
 def _insist(subject: str, faults: list[str]) -> None:
@@ -153,8 +147,4 @@ def _insist(subject: str, faults: list[str]) -> None:
 
 
 def _less(constant: Fraction, value: Number) -> Number:
-    return -value if abs(value) == math.inf else _plain(constant - exact(value))
-
-
-def _plain(value: Fraction) -> Number:
-    return int(value) if value.denominator == 1 else float(value)
+    return -value if abs(value) == math.inf else plain_number(constant - exact(value))

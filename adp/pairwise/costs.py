@@ -5,9 +5,9 @@ from functools import cache
 
 from adp.io import Matrix, load_matrix
 from adp.pairwise.graphs import codons_by_amino_acid
-from adp.pairwise.weights import Number, checked_cost
+from adp.sequences.alphabets import STANDARD_AMINO_ACIDS
+from adp.sequences.scoring import Number, checked_cost
 
-_AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 _TAYLOR = """
    A  R  N  D  C  Q  E  G  H  I  L  K  M  F  P  S  T  W  Y  V
 A  0
@@ -51,7 +51,7 @@ def transition_transversion_costs(transition: Number = 1, transversion: Number =
 @cache
 def taylor_costs() -> Matrix:
     """The amino acid replacement costs of Taylor and Jones 1993."""
-    return Matrix("Taylor", _AMINO_ACIDS, load_matrix(io.StringIO(_TAYLOR)).values)
+    return Matrix("Taylor", STANDARD_AMINO_ACIDS, load_matrix(io.StringIO(_TAYLOR)).values)
 
 
 def codon_costs(table: int | str = 1) -> Matrix:
@@ -59,7 +59,7 @@ def codon_costs(table: int | str = 1) -> Matrix:
     codons = codons_by_amino_acid(table)
     costs = {
         a + b: min(sum(map(str.__ne__, u, v)) for u in codons[a] for v in codons[b])
-        for a in _AMINO_ACIDS
-        for b in _AMINO_ACIDS
+        for a in STANDARD_AMINO_ACIDS
+        for b in STANDARD_AMINO_ACIDS
     }
-    return Matrix("codon changes", _AMINO_ACIDS, load_matrix(costs).values)
+    return Matrix("codon changes", STANDARD_AMINO_ACIDS, load_matrix(costs).values)

@@ -21,10 +21,10 @@ from numpy.typing import NDArray
 from adp.errors import InputError
 from adp.pairwise import _kernels
 from adp.pairwise.graphs import Dag
-from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
+from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, with_identities
 from adp.pairwise.symbols import Codes
-from adp.pairwise.weights import Number
 from adp.sequences.alignment import Alignment
+from adp.sequences.scoring import Number
 from adp.suggestions import unknown
 
 _MODES = ("global", "local", "semiglobal")
@@ -53,8 +53,8 @@ def dag_score(
     """The score of `dag_alignment`, keeping only the rows that later vertices need."""
     a, b = _Chain(x), _Chain(y)
     gaps = gap_open, gap_extend
-    scoring = scoring_for(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
-    return _fill(a.table(scoring.codes[0]), b.table(scoring.codes[1]), scoring, mode, 1)[0]
+    pair = encode_and_scale(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
+    return _fill(a.table(pair.codes[0]), b.table(pair.codes[1]), pair, mode, 1)[0]
 
 
 def dag_alignment(
@@ -76,14 +76,14 @@ def dag_alignment(
     """
     a, b = _Chain(x), _Chain(y)
     gaps = gap_open, gap_extend
-    scoring = scoring_for(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
-    tables = a.table(scoring.codes[0]), b.table(scoring.codes[1])
-    score, end, trace = _fill(*tables, scoring, mode, len(tables[0]))
+    pair = encode_and_scale(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
+    tables = a.table(pair.codes[0]), b.table(pair.codes[1])
+    score, end, trace = _fill(*tables, pair, mode, len(tables[0]))
     if score == -math.inf:
         return None
     path, x_visits, y_visits = _kernels.dag_path(*tables, trace, mode, end)
     operations = with_identities(
-        path, a.spell(x_visits, scoring.folded[0]), b.spell(y_visits, scoring.folded[1])
+        path, a.spell(x_visits, pair.folded[0]), b.spell(y_visits, pair.folded[1])
     )
     (x_path, x_text, x_start), (y_path, y_text, y_start) = a.route(x_visits), b.route(y_visits)
     alignment = PathAlignment.from_operations(score, x_text, y_text, operations, (x_start, y_start))
@@ -162,7 +162,7 @@ class _Chain:
 
 
 def _fill(
-    x: NDArray[Any], y: NDArray[Any], scoring: Scoring, mode: str, traced_rows: int
+    x: NDArray[Any], y: NDArray[Any], pair: EncodedPair, mode: str, traced_rows: int
 ) -> tuple[Number, tuple[int, int, int], NDArray[Any]]:
     if mode not in _MODES:
         raise InputError(unknown("mode", mode, _MODES))
@@ -171,6 +171,6 @@ def _fill(
     check_memory((8 * _STATES * stored_rows + traced_rows) * len(y), "this alignment", advice)
     rows = np.empty((stored_rows, _STATES * len(y)), np.int64)
     trace = np.empty((traced_rows, len(y)), np.uint8)
-    scheme = scoring.scheme
+    scheme = pair.scheme
     total, end = _kernels.dag_fill(x, y, scheme, *scheme.gaps, mode, rows, trace)
     return scheme.unscaled(total), end, trace

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from adp import grammars
 from adp.errors import InputError
+from adp.io.matrices import load_costs, load_scores
 from adp.pairwise.symbols import as_texts
-from adp.pairwise.weights import check_gaps, checked_score, load_costs, load_scores
+from adp.sequences.scoring import check_gaps, check_matrix_is_alone, checked_score
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -80,8 +81,7 @@ def _aligner(
 ) -> Solver:
     if mode not in MODES:
         raise InputError(unknown("mode", mode, MODES))
-    if matrix is not None and (match is not None or mismatch is not None):
-        raise InputError("give either a matrix, or match and mismatch, but not both")
+    check_matrix_is_alone(matrix, match, mismatch)
     check_gaps(gap_open, gap_extend)
     pairs = _given(match=match, mismatch=mismatch, matrix=matrix)
     for name in sorted(pairs.keys() - {"matrix"}):
@@ -152,13 +152,7 @@ def _checked_costs(metric: str, costs: dict[str, Any]) -> dict[str, Any]:
         return costs
     if "substitution" in costs:
         raise InputError("give either a matrix or a substitution cost, but not both")
-    matrix = load_costs(costs["matrix"])
-    if matrix.values.min() < 0:
-        raise InputError(
-            f"the matrix {matrix.name} has negative entries, so it holds scores, not costs; "
-            "use align, or adp.pairwise.scores_to_costs"
-        )
-    return {**costs, "matrix": matrix}
+    return {**costs, "matrix": load_costs(costs["matrix"], negative=False)}
 
 
 def _given(**values: Any) -> dict[str, Any]:

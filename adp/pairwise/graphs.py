@@ -7,11 +7,12 @@ from typing import Any
 
 from adp.errors import InputError
 from adp.io import as_text
+from adp.sequences.alphabets import AMBIGUOUS_AMINO_ACIDS, AMINO_ACIDS
 from adp.suggestions import unknown
 
 Interval = tuple[int, int]
 
-_AMBIGUOUS = {"B": "DN", "Z": "EQ", "J": "IL", "X": "ACDEFGHIKLMNPQRSTVWY"}
+_AMBIGUOUS = AMBIGUOUS_AMINO_ACIDS | {"X": AMINO_ACIDS[:20]}
 _RECODED = {"U": ["TGA"], "O": ["TAG"]}
 
 

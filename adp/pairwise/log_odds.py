@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.io import Matrix
+from adp.io.matrices import load_scores
 from adp.pairwise.families import aligned_rows
 from adp.pairwise.symbols import encode_text
-from adp.pairwise.weights import Number, load_scores, number
 from adp.sequences.alignment import Alignment
+from adp.sequences.scoring import Number, number
 
 Frequencies = Mapping[str, float]
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from adp.errors import InputError
 from adp.pairwise.rational import Exact, RationalAligner, exact_score, fraction, scored
-from adp.pairwise.weights import check_gaps
 from adp.sequences.alignment import Alignment
+from adp.sequences.scoring import check_gaps
 
 
 class NormalizedAlignment(NamedTuple):

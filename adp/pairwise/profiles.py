@@ -19,8 +19,8 @@ from adp import grammars
 from adp.errors import InputError
 from adp.io import as_text, guess_alphabet
 from adp.pairwise.families import aligned_rows
-from adp.pairwise.scheme import scoring_for
-from adp.pairwise.weights import Number, check_gaps
+from adp.pairwise.scheme import encode_and_scale
+from adp.sequences.scoring import Number, check_gaps
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ class Profile:
         against a letter that any of its rows is forbidden to pair with.
         """
         own = _present(self)
-        scoring = scoring_for(own, letters, match, mismatch, matrix, (0, 0), ignore_case=True)
-        scheme, (first, second) = scoring.scheme, map(np.asarray, scoring.codes)
+        pair = encode_and_scale(own, letters, match, mismatch, matrix, (0, 0), ignore_case=True)
+        scheme, (first, second) = pair.scheme, map(np.asarray, pair.codes)
         if scheme.width:
             pairs = np.reshape(scheme.table, (scheme.width, -1))[np.ix_(first, second)]
         else:

@@ -4,13 +4,15 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Rational
+from typing import Any
 
-from adp.errors import InputError, LimitError
+from adp.errors import LimitError
 from adp.io import Matrix, as_text
+from adp.io.matrices import load_scoring
 from adp.pairwise.everyday import aligner
-from adp.pairwise.scheme import exact
-from adp.pairwise.weights import Number, checked_score, load_scores, number, stand_in
 from adp.sequences.alignment import Alignment
+from adp.sequences.scaling import common_denominator, exact, plain_number
+from adp.sequences.scoring import Number, checked_score, identity_scores, number, stand_in
 
 Exact = Number | Fraction
 # The only float is `-inf`, which forbids a step.
@@ -38,22 +40,14 @@ class RationalAligner:
         x: object,
         y: object,
         mode: str,
-        pairs: tuple[Exact | None, Exact | None, object],
+        pairs: tuple[Any, Any, object],
         ignore_case: bool,
     ) -> None:
         self._x, self._y, self._mode, self._ignore_case = as_text(x), as_text(y), mode, ignore_case
-        match, mismatch, matrix = pairs
-        self._matrix = None if matrix is None else load_scores(matrix)
-        if self._matrix is None:
-            self._pairs = [
-                exact_score("match", 2 if match is None else match),
-                exact_score("mismatch", -3 if mismatch is None else mismatch),
-            ]
-        elif match is None and mismatch is None:
-            entries = self._matrix.values.ravel().tolist()
-            self._pairs = [exact_score("a matrix's entry", value) for value in entries]
-        else:
-            raise InputError("give either a matrix, or match and mismatch, but not both")
+        scoring = load_scoring(*pairs)
+        self._matrix = scoring.matrix
+        given = self._matrix.values.ravel().tolist() if self._matrix else identity_scores(scoring)
+        self._pairs = [exact_score("a score", each) for each in given]
 
     def best(
         self, gap_open: Score, gap_extend: Score, per_pair: Fraction = Fraction(0)
@@ -64,7 +58,7 @@ class RationalAligner:
         """
         values = [gap_open, gap_extend, *(each + per_pair for each in self._pairs)]
         finite = [each for each in values if isinstance(each, Fraction)]
-        scale = math.lcm(*(each.denominator for each in finite))
+        scale = common_denominator(finite)
         largest = int(max(map(abs, finite), default=0) * scale)
         forbidden = -stand_in(largest * (len(self._x) + len(self._y)))
         whole = [int(each * scale) if isinstance(each, Fraction) else forbidden for each in values]
@@ -88,7 +82,7 @@ class RationalAligner:
 
 def scored(alignment: Alignment, score: Fraction) -> Alignment:
     """An alignment with an exact score, as a plain number."""
-    return replace(alignment, score=int(score) if score.denominator == 1 else float(score))
+    return replace(alignment, score=plain_number(score))
 
 
 def _with_values(matrix: Matrix, values: list[int]) -> Matrix:

@@ -12,9 +12,9 @@ import math
 
 from adp.io import as_text
 from adp.pairwise import _kernels
-from adp.pairwise.scheme import check_memory, scoring_for, with_identities
-from adp.pairwise.weights import Number
+from adp.pairwise.scheme import check_memory, encode_and_scale, with_identities
 from adp.sequences.alignment import Alignment
+from adp.sequences.scoring import Number
 
 
 def running_maxima_score(
@@ -30,9 +30,9 @@ def running_maxima_score(
 ) -> Number:
     """The best score, in O(m + n) memory. Pairs score by `matrix`, or else 2 and -3 by default."""
     x, y = as_text(x), as_text(y)
-    scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
-    scheme = scoring.scheme
-    total = _kernels.running_maxima(*scoring.codes, scheme, *scheme.gaps, bytearray(len(y) + 1))
+    pair = encode_and_scale(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
+    scheme = pair.scheme
+    total = _kernels.running_maxima(*pair.codes, scheme, *scheme.gaps, bytearray(len(y) + 1))
     return scheme.unscaled(total)
 
 
@@ -52,14 +52,14 @@ def running_maxima_alignment(
     It takes one byte for each pair of letters.
     """
     x, y = as_text(x), as_text(y)
-    scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
-    scheme = scoring.scheme
+    pair = encode_and_scale(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
+    scheme = pair.scheme
     cells = (len(x) + 1) * (len(y) + 1)
     check_memory(cells, "this alignment", "ask for running_maxima_score alone")
     trace = bytearray(cells)
-    total = _kernels.running_maxima(*scoring.codes, scheme, *scheme.gaps, trace)
+    total = _kernels.running_maxima(*pair.codes, scheme, *scheme.gaps, trace)
     if (score := scheme.unscaled(total)) == -math.inf:
         return None
     path = _kernels.running_maxima_path(trace, len(x), len(y))
-    operations = with_identities(path, *scoring.folded)
+    operations = with_identities(path, *pair.folded)
     return Alignment.from_operations(score, x, y, operations)

@@ -1,16 +1,19 @@
 """Scores or costs as whole numbers, so that ties between decimals are exact in the kernels."""
 
 import math
-import warnings
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from adp.errors import InputError, LimitError, Warning
+from adp.errors import LimitError
 from adp.io import Matrix, guess_alphabet
+from adp.io.matrices import load_scoring
 from adp.pairwise.symbols import Codes, encode_text
-from adp.pairwise.weights import Number, check_gaps, checked_score, load_scores, stand_in
+from adp.sequences.alphabets import fold
+from adp.sequences.matrix import matrix_rows
+from adp.sequences.scaling import common_denominator, exact
+from adp.sequences.scoring import Number, checked_score, identity_scores, stand_in
 from adp.settings import format_size, memory_budget
 
 _LARGEST_SUM = 1 << 59
@@ -43,7 +46,7 @@ class Scheme:
 
 
 @dataclass(frozen=True)
-class Scoring:
+class EncodedPair:
     """Two texts under an alignment's scores. `folded` are the texts as compared for identity."""
 
     scheme: Scheme
@@ -51,7 +54,7 @@ class Scoring:
     folded: tuple[str, str]
 
 
-def scoring_for(
+def encode_and_scale(
     x: str,
     y: str,
     match: Number | None,
@@ -59,21 +62,20 @@ def scoring_for(
     matrix: object,
     gaps: tuple[Number, Number],
     ignore_case: bool,
-) -> Scoring:
+) -> EncodedPair:
     """Check an alignment's options, and encode its texts."""
-    check_gaps(*gaps)
+    scoring = load_scoring(match, mismatch, matrix, *gaps)
     gaps = checked_score("gap_open", gaps[0]), checked_score("gap_extend", gaps[1])
-    folded = _folded(x, y) if ignore_case else (x, y)
-    steps = len(x) + len(y)
-    if matrix is None:
-        same = checked_score("match", 2 if match is None else match)
-        different = checked_score("mismatch", -3 if mismatch is None else mismatch)
+    kind = "text"
+    if ignore_case:
+        kind = "DNA" if guess_alphabet([x, y]) in ("DNA", "RNA") else "sequence"
+    folded, steps = (fold(x, kind), fold(y, kind)), len(x) + len(y)
+    if scoring.matrix is None:
+        same, different = (checked_score("a score", each) for each in identity_scores(scoring))
         codes = encode_text(folded[0]), encode_text(folded[1])
-        return Scoring(scheme_of((same, different), gaps, steps), codes, folded)
-    if match is not None or mismatch is not None:
-        raise InputError("give either a matrix, or match and mismatch, but not both")
-    table = load_scores(matrix)
-    return Scoring(scheme_of(table, gaps, steps), encode_by(table, x, y, ignore_case), folded)
+        return EncodedPair(scheme_of((same, different), gaps, steps), codes, folded)
+    codes = encode_by(scoring.matrix, x, y, ignore_case)
+    return EncodedPair(scheme_of(scoring.matrix, gaps, steps), codes, folded)
 
 
 def scheme_of(
@@ -97,31 +99,9 @@ def scheme_of(
 
 
 def encode_by(matrix: Matrix, x: str, y: str, ignore_case: bool) -> tuple[Codes, Codes]:
-    """Each letter's place in the matrix. One that it lacks counts as X, or N, with a warning."""
-    alphabet = matrix.alphabet
-    nucleotides = set(alphabet.upper()) <= set("ACGTURYKMSWBDHVNX*-")
-    wildcard = next((each for each in ("XN" if nucleotides else "X") if each in alphabet), None)
-    places, strangers = {}, []
-    for letter in sorted({*x, *y}):
-        spellings = [letter, letter.upper(), letter.lower()] if ignore_case else [letter]
-        if nucleotides and ignore_case and letter in "TUtu":
-            spellings += "TUtu"
-        known = next((each for each in spellings if len(each) == 1 and each in alphabet), None)
-        if known is None:
-            if wildcard is None or not letter.isalpha() or letter.upper() in alphabet:
-                raise InputError(f"the matrix {matrix.name!r} has no letter {letter!r}")
-            known = wildcard
-            strangers.append(letter)
-        places[ord(letter)] = alphabet.index(known)
-    if strangers:
-        message = f"the matrix {matrix.name!r} lacks {', '.join(strangers)}; scored as {wildcard}"
-        warnings.warn(message, Warning, stacklevel=4)
-    return encode_text(x.translate(places)), encode_text(y.translate(places))
-
-
-def exact(value: Number) -> Fraction:
-    """The decimal that was typed: one tenth for 0.1."""
-    return Fraction(value if isinstance(value, int) else repr(value))
+    """Both texts with each letter replaced by its row in the matrix."""
+    rows = str.maketrans(matrix_rows(matrix, {*x, *y}, ignore_case))
+    return encode_text(x.translate(rows)), encode_text(y.translate(rows))
 
 
 def check_memory(size: int, job: str, advice: str) -> None:
@@ -143,13 +123,6 @@ def with_identities(path: str, x: str, y: str) -> str:
     return "".join(columns)
 
 
-def _folded(x: str, y: str) -> tuple[str, str]:
-    capitals = {ord(each): each.upper() for each in {*x, *y} if len(each.upper()) == 1}
-    if guess_alphabet([x, y]) in ("DNA", "RNA"):
-        capitals |= {ord("U"): "T", ord("u"): "T"}
-    return x.translate(capitals), y.translate(capitals)
-
-
 def _entries(matrix: Matrix) -> list[Number]:
     """The values of a matrix, as ints if only infinities make it one of floats."""
     values: list[Number] = matrix.values.ravel().tolist()
@@ -163,7 +136,7 @@ def _scaled(values: Sequence[Number], terms: int, whole: bool) -> tuple[int, dic
     fractions = {value: exact(value) for value in set(values)}
     largest = max([Fraction(1, 10**300), *map(abs, fractions.values())])
     room = _LARGEST_SUM // terms // largest
-    scale = math.lcm(*(each.denominator for each in fractions.values()))
+    scale = common_denominator(fractions.values())
     if scale > room:
         if whole or room * largest < _LEAST_PRECISION:
             raise LimitError("these scores are too large: their sum could overflow 64 bits")

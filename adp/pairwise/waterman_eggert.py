@@ -19,9 +19,9 @@ from numpy.typing import NDArray
 
 from adp.io import as_text
 from adp.pairwise import _kernels
-from adp.pairwise.scheme import Scoring, check_memory, scoring_for, with_identities
-from adp.pairwise.weights import Number, number
+from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, with_identities
 from adp.sequences.alignment import Alignment
+from adp.sequences.scoring import Number, number
 
 Cell = tuple[int, int]
 
@@ -46,17 +46,17 @@ def nonoverlapping_alignments(
     Each is the best that pairs no two positions which an earlier one has paired.
     """
     x, y = as_text(x), as_text(y)
-    scoring = scoring_for(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
+    pair = encode_and_scale(x, y, match, mismatch, matrix, (gap_open, gap_extend), ignore_case)
     least = min_score if min_score == -math.inf else number("min_score", min_score)
-    return _alignments(x, y, _Table(scoring), least)
+    return _alignments(x, y, _Table(pair), least)
 
 
 class _Table:
     """`_across[r]` is the row of cells above tile row r, `_down[c]` the column left of column c."""
 
-    def __init__(self, scoring: Scoring) -> None:
-        self.scoring = scoring
-        m, n = map(len, scoring.codes)
+    def __init__(self, pair: EncodedPair) -> None:
+        self.pair = pair
+        m, n = map(len, pair.codes)
         self.shape = rows, columns = -(-m // _TILE), -(-n // _TILE)
         edges = _BYTES_AN_EDGE_CELL * ((rows + 1) * n + (columns + 1) * m)
         check_memory(edges, "this table", "align shorter parts")
@@ -108,20 +108,20 @@ class _Table:
         self, tile: Cell, moves: NDArray[np.uint8] | None
     ) -> tuple[NDArray[np.int64], NDArray[np.int64], tuple[int, int, int]]:
         row, column = tile
-        (x, y), down, across = self.scoring.codes, _extent(row), _extent(column)
+        (x, y), down, across = self.pair.codes, _extent(row), _extent(column)
         below, beside = self._across[row, across].copy(), self._down[column, down].copy()
         corner = self._across.item(row, across.start - 1, 0) if column else 0
         taken = None
         if tile in self._taken:
             taken = np.zeros((_TILE, _TILE), np.uint8)
             taken[tuple(zip(*self._taken[tile], strict=True))] = 1
-        scheme = self.scoring.scheme
+        scheme = self.pair.scheme
         top = _kernels.local_tile(x[down], y[across], scheme, corner, below, beside, taken, moves)
         return below, beside, top
 
 
 def _alignments(x: str, y: str, table: _Table, min_score: Number) -> Iterator[Alignment]:
-    scheme, (first, second) = table.scoring.scheme, table.scoring.folded
+    scheme, (first, second) = table.pair.scheme, table.pair.folded
     table.update(product(range(table.shape[0]), range(table.shape[1])))
     while True:
         negated, i, j = min(table.tops.values(), default=(0, 0, 0))

@@ -8,6 +8,7 @@ from adp.errors import InputError
 from adp.io import Record, guess_alphabet
 from adp.lazy import cached_property
 from adp.search._kernels import STOP
+from adp.sequences.alphabets import STANDARD_AMINO_ACIDS
 from adp.suggestions import unknown
 
 FOREIGN = 0xFF
@@ -51,7 +52,7 @@ DNA: Alphabet = Alphabet("DNA", "ACGTRYKMSWBDHVNX", (0.25,) * 4, 31)
 # The frequencies are those of Robinson and Robinson (1991), which BLAST uses too.
 PROTEIN: Alphabet = Alphabet(
     "protein",
-    "ARNDCQEGHILKMFPSTWYVBJZUOX*",
+    STANDARD_AMINO_ACIDS + "BJZUOX*",
     (
         *(0.07805, 0.05129, 0.04487, 0.05364, 0.01925, 0.04264, 0.06295, 0.07377, 0.02199, 0.05142),
         *(0.09019, 0.05744, 0.02243, 0.03856, 0.05203, 0.07120, 0.05841, 0.01330, 0.03216, 0.06441),

@@ -3,13 +3,13 @@
 import math
 
 from adp.errors import InputError, LimitError
-from adp.pairwise.weights import number
 from adp.search import _kernels
 from adp.search.alphabets import PROTEIN
 from adp.search.masking import seed_codes
 from adp.search.method import SeededMethod, Task, own_words, word_length
 from adp.search.packing import Ints
 from adp.search.significance import Significance
+from adp.sequences.scoring import number
 from adp.settings import memory_budget
 
 # The default threshold in nats, which is 11 for words of three letters under BLOSUM62.

@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from adp.errors import InputError, Warning
-from adp.pairwise.scheme import exact
-from adp.pairwise.weights import number
 from adp.search import _kernels
 from adp.search.alphabets import DNA, Alphabet
 from adp.search.buckets import in_full_buckets
 from adp.search.method import SeededMethod, Task, word_length
 from adp.search.packing import Ints, Packed
 from adp.search.significance import Significance
+from adp.sequences.scaling import exact
+from adp.sequences.scoring import number
 from adp.text import SuffixArray
 from adp.text.corpus import check_memory, length_option
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError, LimitError
 from adp.io import Record, as_text, read_sequences, reverse_complement
-from adp.io.records import is_a
 from adp.search._kernels import PADDING, STOP
 from adp.search.alphabets import DNA, FOREIGN, Alphabet
+from adp.sequences.records import is_biopython_sequence
 
 Ints: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
@@ -102,8 +102,7 @@ def records_of(given: object, stem: str) -> Iterator[Record]:
     if hasattr(given, "items"):
         yield from (Record(str(name), as_text(each)) for name, each in given.items())
         return
-    kinds = ("Bio.SeqRecord", "SeqRecord"), ("Bio.Seq", "Seq"), ("Bio.Seq", "MutableSeq")
-    single = isinstance(given, str | bytes) or any(is_a(given, *kind) for kind in kinds)
+    single = isinstance(given, str | bytes) or is_biopython_sequence(given)
     many = given if isinstance(given, Iterable) and not single else [given]
     for number, each in enumerate(many, 1):
         name = each.name if isinstance(each, Record) else getattr(each, "id", None)

@@ -9,11 +9,14 @@ import numpy as np
 
 from adp.errors import InputError, Warning
 from adp.io import Matrix
+from adp.io.matrices import load_scores, load_scoring
 from adp.lazy import cached_property
-from adp.pairwise.weights import checked_score, load_scores, number
 from adp.search._kernels import FORBIDDEN, STOP, Extender
 from adp.search.alphabets import DNA, PROTEIN, Alphabet, alphabet_named
 from adp.search.packing import Floats, Ints
+from adp.sequences.scaling import round_to_integers
+from adp.sequences.scoring import Scoring as BaseScoring
+from adp.sequences.scoring import affine_gaps, checked_score, identity_scores, matrix_for, number
 
 # With these bounds, no sum in an X-drop extension leaves 32 bits.
 _LARGEST, _STOP_SCORE = 100_000, -(1 << 28)
@@ -21,7 +24,7 @@ _SCALES = (1, 2, 4, 5, 10, 20, 100, 1000)
 _GAPS = {DNA: (-7, -2), PROTEIN: (-12, -1)}
 
 
-class Scoring:
+class SearchScoring:
     """The scores of letter pairs and gaps, and the letter frequencies of random sequences.
 
     The defaults are BLAST's: BLOSUM62 with gaps of -12 and -1 for `"protein"`, and 2, -3, -7 and -2
@@ -42,14 +45,17 @@ class Scoring:
         frequencies: Mapping[str, float] | None = None,
     ) -> None:
         self.alphabet = alphabet_named(alphabet)
-        pairs, self._unscored = _pair_scores(self.alphabet, matrix, match, mismatch)
         if not gapped and (gap_open, gap_extend) != (None, None):
             raise InputError("an ungapped search takes no gap scores")
-        gaps = _gap_scores(self.alphabet, gap_open, gap_extend)
+        _check_gaps_are_negative(gap_open, gap_extend)
+        gap_open = _GAPS[self.alphabet][0] if gap_open is None else gap_open
+        scoring = load_scoring(match, mismatch, matrix, gap_open, gap_extend)
+        pairs, self._unscored = _pair_scores(self.alphabet, scoring)
+        gaps = affine_gaps(scoring, *_GAPS[self.alphabet])
         self.gapped = gapped and gaps[0] > -math.inf
         if not self.gapped:
             gaps = -math.inf, _GAPS[self.alphabet][1]
-        self.scale, units = _in_whole_units(np.append(pairs, gaps))
+        self.scale, units = _as_integers(np.append(pairs, gaps))
         self.gap_open, self.gap_extend = int(units[-2]), int(units[-1])
         self.table: Ints = np.full((STOP + 1, STOP + 1), _STOP_SCORE, np.int32)
         self.table[: len(pairs), : len(pairs)] = units[:-2].reshape(pairs.shape)
@@ -92,18 +98,16 @@ class Scoring:
             raise InputError("no pair of letters has a positive score, so nothing can be found")
 
 
-def _pair_scores(
-    alphabet: Alphabet, matrix: object, match: float | None, mismatch: float | None
-) -> tuple[Floats, list[int]]:
-    by_identity = (match, mismatch) != (None, None)
-    if matrix is not None and by_identity:
-        raise InputError("give either a matrix, or match and mismatch, but not both")
-    if matrix is not None or (alphabet == PROTEIN and not by_identity):
-        return _matrix_scores(alphabet, load_scores("BLOSUM62" if matrix is None else matrix))
-    different = checked_score("mismatch", -3 if mismatch is None else mismatch)
-    scores = np.full((len(alphabet.letters),) * 2, float(different))
+Scoring = SearchScoring  # The public name.
+
+
+def _pair_scores(alphabet: Alphabet, scoring: BaseScoring) -> tuple[Floats, list[int]]:
+    if matrix := matrix_for(scoring, "BLOSUM62" if alphabet == PROTEIN else None):
+        return _matrix_scores(alphabet, load_scores(matrix))
+    match, mismatch = identity_scores(scoring)
+    scores = np.full((len(alphabet.letters),) * 2, float(mismatch))
     standard = np.arange(alphabet.size)
-    scores[standard, standard] = checked_score("match", 2 if match is None else match)
+    scores[standard, standard] = float(match)
     return scores, []
 
 
@@ -127,9 +131,7 @@ def _matrix_scores(alphabet: Alphabet, matrix: Matrix) -> tuple[Floats, list[int
     return padded[np.ix_(rows, rows)], unscored.tolist()
 
 
-def _gap_scores(
-    alphabet: Alphabet, gap_open: float | None, gap_extend: float | None
-) -> tuple[float, float]:
+def _check_gaps_are_negative(gap_open: float | None, gap_extend: float | None) -> None:
     for name, gap in (("gap_open", gap_open), ("gap_extend", gap_extend)):
         if gap is not None and checked_score(name, gap) >= 0:
             raise InputError(
@@ -137,27 +139,17 @@ def _gap_scores(
                 "A gap of length k scores gap_open + (k - 1) * gap_extend, so BLAST's costs of "
                 "11 and 1 are -12 and -1"
             )
-    first = _GAPS[alphabet][0] if gap_open is None else gap_open
-    further = max(first, _GAPS[alphabet][1]) if gap_extend is None else gap_extend
-    if first > further:
-        raise InputError(
-            f"gap_open ({first:g}) scores a gap's first letter, and cannot be above gap_extend "
-            f"({further:g}) in a search"
-        )
-    return first, further
 
 
-def _in_whole_units(values: Floats) -> tuple[int, Ints]:
+def _as_integers(values: Floats) -> tuple[int, Ints]:
     forbidden = np.isinf(values)
     values = np.where(forbidden, 0, values)
     largest = float(np.abs(values).max())
     if largest > _LARGEST:
         raise InputError(f"a search takes scores of at most {_LARGEST:,}, not {largest:,.0f}")
-    for scale in (scale for scale in _SCALES if scale * largest <= _LARGEST):
-        units = np.rint(values * scale)
-        if np.allclose(units, values * scale, rtol=1e-12, atol=0):
-            break
-    else:
+    scales = (scale for scale in _SCALES if scale * largest <= _LARGEST)
+    scale, units, is_exact = round_to_integers(values, scales)
+    if not is_exact:
         if not (units[-2:].astype(bool) | forbidden[-2:]).all():
             raise InputError(f"a gap's score must be {-1 / scale:g} or lower")
         warnings.warn(f"scores are rounded to multiples of {1 / scale:g}", Warning, stacklevel=3)

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any, Self
 
 from adp.errors import InputError
-from adp.io import format_fasta, tsv_field
+from adp.sequences.fields import format_fasta, tsv_field
 
 Span = tuple[int, int]
 

@@ -1,19 +1,24 @@
-"""Turns short decimals into integers, whose sums and ties are exact."""
+"""Scales decimal scores to integers, whose sums and ties are exact.
 
-from collections.abc import Sequence
+NumPy is imported only where arrays are scaled, since the pairwise kernels start without it.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 MOST_DECIMALS = 6
 LARGEST_SCALED = 2**40
 
 
 def to_integers(amounts: Sequence[Any]) -> tuple[int, list[Any]] | None:
-    """The least power of ten that makes these numbers and arrays whole, and each times it.
+    """The least power of ten that makes these numbers and arrays integers, and the products.
 
-    None if one has too many decimal places, or would be too large.
+    The result is None if one has too many decimal places, or would be too large.
     """
+    import numpy as np
+
     firsts = (a.item(0) for a in amounts if isinstance(a, np.ndarray) and a.size)
     if any(round(each, MOST_DECIMALS) != each for each in firsts):
         return None
@@ -27,9 +32,39 @@ def to_integers(amounts: Sequence[Any]) -> tuple[int, list[Any]] | None:
     return None
 
 
+def round_to_integers(values: Any, scales: Iterable[int]) -> tuple[int, Any, bool]:
+    """Multiplies an array by the first of `scales` that gives integers, or else by the last.
+
+    Returns that scale, the rounded products as floats, and whether rounding changed nothing.
+    """
+    import numpy as np
+
+    for scale in scales:
+        scaled = values * float(scale)
+        if is_exact := np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
+            break
+    return scale, np.rint(scaled), is_exact
+
+
+def exact(value: float) -> Fraction:
+    """The decimal that the user typed, such as one tenth for 0.1."""
+    return Fraction(value if isinstance(value, int) else repr(value))
+
+
+def common_denominator(fractions: Iterable[Fraction]) -> int:
+    return math.lcm(*(each.denominator for each in fractions))
+
+
+def plain_number(value: Fraction) -> int | float:
+    """A fraction as an int if it is one, and otherwise as a float."""
+    return int(value) if value.denominator == 1 else float(value)
+
+
 def _scaled(amount: Any, scale: int) -> Any:
     if type(amount) is int and scale == 1:
         return amount
+    import numpy as np
+
     if not isinstance(amount, np.ndarray):
         fits = abs(amount) * scale < LARGEST_SCALED and round(amount * scale) / scale == amount
         return round(amount * scale) if fits else None

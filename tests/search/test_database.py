@@ -182,7 +182,7 @@ def test_a_letter_that_the_matrix_lacks_is_scored_as_x_with_one_warning():
         (DNA, DNA, {"match": 3, "mismatch": -1}, "expected score .* is 0, and must be negative"),
         (DNA, DNA, {"match": -1}, "no pair of letters has a positive score"),
         (DNA, DNA, {"gap_open": 11}, "scores are added"),
-        (DNA, DNA, {"gap_open": -1, "gap_extend": -5}, "cannot be above gap_extend"),
+        (DNA, DNA, {"gap_open": -1, "gap_extend": -5}, "cannot be higher than gap_extend"),
         (DNA, DNA, {"matrix": "BLOSUM62"}, "is for proteins"),
         (PROTEIN, PROTEIN, {"matrix": "NUC.4.4"}, "lacks the protein letter"),
         (PROTEIN, PROTEIN, {"strand": "both"}, "only a forward strand"),

@@ -26,10 +26,8 @@ def as_text(value: object) -> str:
         return value.sequence
     if isinstance(value, bytes | bytearray | memoryview):
         return _decode(bytes(value))
-    if is_a(value, "Bio.SeqRecord", "SeqRecord"):
-        return _text_of_seq(getattr(value, "seq", None))
-    if is_a(value, "Bio.Seq", "Seq") or is_a(value, "Bio.Seq", "MutableSeq"):
-        return _text_of_seq(value)
+    if is_biopython_sequence(value):
+        return _text_of_seq(getattr(value, "seq", value))
     if is_a(value, "numpy", "ndarray"):
         return _text_of_array(value)
     hint = "; read a file with adp.io.read_sequences" if isinstance(value, os.PathLike) else ""
@@ -37,6 +35,11 @@ def as_text(value: object) -> str:
         "a sequence must be a str, bytes, a NumPy array of letters, or a Biopython Seq or "
         f"SeqRecord, not {type(value).__name__}{hint}"
     )
+
+
+def is_biopython_sequence(value: object) -> bool:
+    kinds = ("Bio.SeqRecord", "SeqRecord"), ("Bio.Seq", "Seq"), ("Bio.Seq", "MutableSeq")
+    return any(is_a(value, *kind) for kind in kinds)
 
 
 def is_a(value: object, module: str, name: str) -> bool:
