@@ -7,9 +7,9 @@
 from adp.msa.accuracy import Accuracy, compare
 from adp.msa.aligning import align, improving, merge, optimum
 from adp.msa.alignment import MultipleAlignment
-from adp.msa.clustering import neighbour_joining, upgma
-from adp.msa.distances import kimura_distances, kmer_distances
-from adp.msa.optima import Optimum
+from adp.msa.exact.optima import Optimum
+from adp.msa.guide_trees.clustering import neighbour_joining, upgma
+from adp.msa.guide_trees.distances import kimura_distances, kmer_distances
 from adp.msa.parsimony import Parsimony, fitch, sankoff, tree_score
 from adp.msa.scores import consensus_score, star_score, sum_of_pairs
 from adp.msa.scoring import UNIT_COSTS, Scoring

@@ -1,6 +1,5 @@
 """The entry points: they check the options, and hand a task to a method."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,14 +8,14 @@ import numpy as np
 from adp.errors import InputError
 from adp.io import Alphabet
 from adp.msa.alignment import MultipleAlignment, laid_out
-from adp.msa.anytime import improvements
 from adp.msa.blocks import Block
+from adp.msa.exact.anytime import improvements
+from adp.msa.exact.optima import Optimum
 from adp.msa.family import Family
 from adp.msa.forbidden import has_no_alignment, repaired, repaired_merger
-from adp.msa.guides import CLUSTERINGS
+from adp.msa.guide_trees.guides import CLUSTERINGS
 from adp.msa.methods import METHODS, advice_for, chosen_for, method_named
-from adp.msa.optima import Optimum
-from adp.msa.profiles import Aligner
+from adp.msa.progressive.profiles import Aligner
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.task import Budget, Progress, Task
 from adp.msa.trees import tree_for
@@ -127,9 +126,8 @@ def merge(
 def _optimum(task: Task, method: str) -> Optimum:
     # A search would otherwise go to great lengths for the alignment with the fewest such steps.
     if not METHODS[method].on_a_tree and has_no_alignment(task):
-        return Optimum(task, method, -math.inf, [], None)
-    found: Optimum = METHODS[method].load()(task)
-    return found
+        return Optimum(task, method, None)
+    return Optimum(task, method, METHODS[method].load())
 
 
 def _task(

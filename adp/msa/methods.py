@@ -22,7 +22,7 @@ class Method:
     on_a_tree: bool = False
 
     def load(self) -> Callable[[Task], Any]:
-        module, name = self.home.split(".")
+        module, name = self.home.rsplit(".", 1)
         function: Callable[[Task], Any] = getattr(import_module(f"adp.msa.{module}"), name)
         return function
 
@@ -30,23 +30,31 @@ class Method:
 _GUIDED, _SUM_OF_PAIRS = ("scoring", "tree"), ("scoring", "weights")
 
 METHODS = {
-    "posterior": Method("posterior.posterior", ("tree",), "fast"),
-    "library": Method("coffee.library", _GUIDED, "fast"),
-    "progressive": Method("progressive.progressive", _GUIDED, "fast"),
-    "iterative": Method("progressive.iterative", _GUIDED, "fast"),
-    "fast": Method("progressive.fast", _GUIDED, "draft"),
-    "draft": Method("progressive.draft", _GUIDED, None),
-    "segments": Method("segments.segments", (), "fast"),
-    "dag": Method("dags.dag", _GUIDED, "fast"),
-    "centre-star": Method("star.centre_star", ("scoring",), "fast"),
-    "dca": Method("divide.divide_and_conquer", _SUM_OF_PAIRS, "iterative"),
-    "iterated-dca": Method("anytime.iterated", _SUM_OF_PAIRS, "iterative"),
-    "astar": Method("exact.astar", _SUM_OF_PAIRS, "iterated-dca", is_exact=True),
-    "carrillo-lipman": Method("exact.carrillo_lipman", _SUM_OF_PAIRS, "astar", is_exact=True),
-    "table": Method("exact.full_table", _SUM_OF_PAIRS, "astar", is_exact=True),
-    "sankoff": Method("exact.sankoff", _GUIDED, "progressive", is_exact=True, on_a_tree=True),
-    "three-way": Method("three_way.three_way", ("scoring",), "deferred-path", on_a_tree=True),
-    "deferred-path": Method("deferred.deferred_path", ("scoring",), "fast", on_a_tree=True),
+    "posterior": Method("consistency.posterior.posterior", ("tree",), "fast"),
+    "library": Method("consistency.coffee.library", _GUIDED, "fast"),
+    "progressive": Method("progressive.profile_methods.progressive", _GUIDED, "fast"),
+    "iterative": Method("progressive.profile_methods.iterative", _GUIDED, "fast"),
+    "fast": Method("progressive.profile_methods.fast", _GUIDED, "draft"),
+    "draft": Method("progressive.profile_methods.draft", _GUIDED, None),
+    "segments": Method("consistency.segments.segments", (), "fast"),
+    "dag": Method("progressive.dags.dag", _GUIDED, "fast"),
+    "centre-star": Method("progressive.star.centre_star", ("scoring",), "fast"),
+    "dca": Method("exact.divide.divide_and_conquer", _SUM_OF_PAIRS, "iterative"),
+    "iterated-dca": Method("exact.anytime.iterated", _SUM_OF_PAIRS, "iterative"),
+    "astar": Method("exact.methods.astar", _SUM_OF_PAIRS, "iterated-dca", is_exact=True),
+    "carrillo-lipman": Method(
+        "exact.methods.carrillo_lipman", _SUM_OF_PAIRS, "astar", is_exact=True
+    ),
+    "table": Method("exact.methods.full_table", _SUM_OF_PAIRS, "astar", is_exact=True),
+    "sankoff": Method(
+        "exact.methods.sankoff", _GUIDED, "progressive", is_exact=True, on_a_tree=True
+    ),
+    "three-way": Method(
+        "tree_alignment.three_way.three_way", ("scoring",), "deferred-path", on_a_tree=True
+    ),
+    "deferred-path": Method(
+        "tree_alignment.deferred.deferred_path", ("scoring",), "fast", on_a_tree=True
+    ),
 }
 
 _MOST_FOR_ASTAR, _MOST_FOR_TWO_PASSES = 7, 500

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from adp.msa.family import Array
-from adp.msa.kernels import solve
+from adp.msa.grammars import solve
 from adp.msa.scoring import Scheme
 from adp.msa.task import Task
 from adp.solving.result import Result

@@ -107,7 +107,7 @@ def distance(x: Any, y: Any, metric: str = "levenshtein", **costs: Any) -> int |
     if costs:
         costs = _checked_costs(metric, _given(**costs))
     if metric == "damerau":
-        from adp.pairwise.damerau import damerau_distance
+        from adp.pairwise.distances.damerau import damerau_distance
 
         return damerau_distance(x, y)
     if type(x) is not str or type(y) is not str:

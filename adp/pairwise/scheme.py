@@ -1,10 +1,12 @@
 """Scores or costs as whole numbers, so that ties between decimals are exact in the kernels."""
 
 import math
+import re
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import eq
 
 from adp.errors import LimitError
 from adp.io import Matrix, guess_alphabet
@@ -115,11 +117,13 @@ def check_memory(size: int, job: str, advice: str) -> None:
 
 def with_identities(path: str, x: str, y: str) -> str:
     """A path of M, D and I through `x` and `y`, with each M told as `=` or `X`."""
-    top, bottom = iter(x), iter(y)
-    columns = []
-    for step in path:
-        a, b = step != "I" and next(top), step != "D" and next(bottom)
-        columns.append("X="[a == b] if step == "M" else step)
+    columns: list[str] = []
+    i = j = 0
+    for run in re.findall("M+|D+|I+", path):
+        x_end, y_end = i + len(run) * (run[0] != "I"), j + len(run) * (run[0] != "D")
+        are_equal = map(eq, x[i:x_end], y[j:y_end])
+        columns += map("X=".__getitem__, are_equal) if run[0] == "M" else run
+        i, j = x_end, y_end
     return "".join(columns)
 
 

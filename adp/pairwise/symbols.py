@@ -37,12 +37,16 @@ def as_texts(x: object, y: object, keep_letters: bool) -> tuple[str, str]:
 
 def encode_pair(x: Symbols, y: Symbols) -> tuple[Codes, Codes]:
     """Codes that are equal just where the symbols are."""
-    if max(len(x), len(y)) > LONGEST:
-        raise LimitError(f"a sequence may have at most {LONGEST:,} symbols")
+    check_lengths(x, y)
     if isinstance(x, str) and isinstance(y, str):
         return encode_text(x), encode_text(y)
     numbers: dict[Hashable, int] = {}
     return _numbered(x, numbers), _numbered(y, numbers)
+
+
+def check_lengths(x: Symbols, y: Symbols) -> None:
+    if max(len(x), len(y)) > LONGEST:
+        raise LimitError(f"a sequence may have at most {LONGEST:,} symbols")
 
 
 def encode_text(text: str) -> Codes:

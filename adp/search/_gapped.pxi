@@ -67,7 +67,7 @@ cdef class Extender:
                     segment = (<Segment*>&segments[k, 0])[0]
                     i = segment.query + self.centre(segment)
                     j = i + segment.target - segment.query
-                    pace(&self.work, segment.length + found.count - first)
+                    check_signals(&self.work, segment.length + found.count - first)
                     if is_covered(found, first, i, j, segment.score):
                         continue
                     if first_drop < drop and segment.score < promising:
@@ -166,7 +166,7 @@ cdef class Extender:
                 while row[j].best != top:
                     j += 1
                 best, rows[0], columns[0] = top, i, j
-            pace(&self.work, high - low)
+            check_signals(&self.work, high - low)
 
     cdef inline Cell* row_up_to(self, Py_ssize_t column) except NULL nogil:
         if column == self.cells.count:

@@ -8,7 +8,6 @@ ends each loop here, so that none needs a length. A score table has 32 columns.
 import numpy as np
 
 cimport cython
-from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
@@ -57,16 +56,7 @@ cdef class Output:
         return result
 
 
-cdef inline int pace(int64_t* work, int64_t done) except -1 nogil:
-    """Let Ctrl-C through every few tens of milliseconds."""
-    work[0] += done
-    if work[0] > 1 << 24:
-        work[0] = 0
-        with gil:
-            PyErr_CheckSignals()
-    return 0
-
-
+include "signals.pxi"
 include "_words.pxi"
 include "_segments.pxi"
 include "_gapped.pxi"

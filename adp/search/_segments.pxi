@@ -76,7 +76,7 @@ def extend_hits(
             if j - i != last.target - last.query or i + length > last.query + last.length:
                 last = grown(sides, i, j, length, drop, 0)
                 (<Segment*>found.add())[0] = last
-                pace(&work, last.length)
+                check_signals(&work, last.length)
     return found.array()
 
 
@@ -119,7 +119,7 @@ def blast_segments(
                 last[(j - chosen[k]) & mask] = segment.target + segment.length - word
                 report(found, segment, least)
                 work += segment.length
-            pace(&work, slot.count + 1)
+            check_signals(&work, slot.count + 1)
     return found.array()
 
 
@@ -184,7 +184,7 @@ def diagonal_runs(
                 if run.end - run.target > word:
                     rescore(found, sides, run[0], least)
                 run[0] = Run(i, j, j + word, min(REACH, reward * word))
-            pace(&work, slot.count + 1)
+            check_signals(&work, slot.count + 1)
         for k in range(mask + 1):
             if runs[k].end - runs[k].target > word:
                 rescore(found, sides, runs[k], least)

@@ -108,7 +108,7 @@ def neighbourhood(
             search.branch(0, 0, slack)
             if search.found.count > most:
                 break
-            pace(&work, search.found.count - before)
+            check_signals(&work, search.found.count - before)
     return None if search.found.count > most else search.found.array()
 
 

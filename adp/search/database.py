@@ -8,18 +8,18 @@ from typing import Any
 
 from adp.errors import InputError
 from adp.search.alphabets import DNA, alphabet_named, shared_alphabet
-from adp.search.blast import Blast
-from adp.search.blat import Blat
-from adp.search.exact import Exact
-from adp.search.fasta import Fasta
 from adp.search.hits import Hit
-from adp.search.lossless import Quasar, Swift
-from adp.search.method import Method
+from adp.search.methods.blast import Blast
+from adp.search.methods.blat import Blat
+from adp.search.methods.exact import Exact
+from adp.search.methods.fasta import Fasta
+from adp.search.methods.lossless import Quasar, Swift
+from adp.search.methods.method import Method
 from adp.search.packing import in_batches, records_of
 from adp.search.pipeline import Pipeline, Settings
 from adp.search.ranking import Limits
 from adp.search.scoring import Scoring
-from adp.search.significance import Significance
+from adp.search.statistics.significance import Significance
 from adp.settings import thread_count
 from adp.suggestions import unknown
 from adp.text.corpus import length_option

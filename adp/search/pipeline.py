@@ -12,13 +12,13 @@ import numpy as np
 
 from adp.errors import Warning
 from adp.io import Record
-from adp.search.exact import Exact
 from adp.search.hits import Hit
-from adp.search.method import Found, Method, Task
+from adp.search.methods.exact import Exact
+from adp.search.methods.method import Found, Method, Task
 from adp.search.packing import Floats, Packed, encode, in_batches, other_strand
 from adp.search.paths import GapCloser, corners_of
 from adp.search.ranking import Candidate, Limits, Ranking
-from adp.search.significance import HIGHEST_FACTOR, Evalues
+from adp.search.statistics.significance import HIGHEST_FACTOR, Evalues
 from adp.search.threads import ordered_map
 
 

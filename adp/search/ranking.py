@@ -9,7 +9,7 @@ import numpy as np
 from adp.search.hits import Hit
 from adp.search.packing import Ints
 from adp.search.paths import INSERTION, GapCloser, cigar_of, corners_of, rows_of
-from adp.search.significance import Evalues
+from adp.search.statistics.significance import Evalues
 from adp.sequences.alignment import Alignment
 
 _OTHER_SIDE = str.maketrans("ID", "DI")

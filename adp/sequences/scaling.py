@@ -41,9 +41,10 @@ def round_to_integers(values: Any, scales: Iterable[int]) -> tuple[int, Any, boo
 
     for scale in scales:
         scaled = values * float(scale)
-        if is_exact := np.allclose(scaled, np.rint(scaled), rtol=1e-14, atol=0):
+        rounded = np.rint(scaled)
+        if is_exact := bool((abs(scaled - rounded) <= 1e-14 * abs(rounded)).all()):
             break
-    return scale, np.rint(scaled), is_exact
+    return scale, rounded, is_exact
 
 
 def exact(value: float) -> Fraction:

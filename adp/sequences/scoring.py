@@ -106,7 +106,7 @@ def stand_in(largest_total: int, least_factor: int = 1) -> int:
 
 
 def _weight(name: str, value: object, forbidden: float) -> Number:
-    if isinstance(value, Integral):
+    if type(value) is int or isinstance(value, Integral):  # The first test is much quicker.
         return int(value)
     if not isinstance(value, Real) or not (math.isfinite(value) or value == forbidden):
         raise InputError(

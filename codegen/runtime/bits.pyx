@@ -6,8 +6,9 @@ vectors, in a band that grows until it holds an optimal path (both after Ukkonen
 """
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.ref cimport PyObject
 from libc.math cimport sqrt
-from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MIN, int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, llabs
 from libc.string cimport memcpy, memset
 
@@ -39,6 +40,8 @@ cdef enum:
     POLLED_EVERY = 1 << 22
     # With fewer letters than this in all, giving up the GIL would cost more than it gives.
     BRIEF = 256
+    # A front holds its rows in 32 bits.
+    LONGEST_FOR_FRONTS = 1 << 30
 
 ctypedef struct Job:
     Py_ssize_t m
@@ -63,6 +66,27 @@ def distance(first, second, bint substitutions, bint vectors=True):
     store = bytearray(4 * (job.m + job.n))
     cdef uint32_t* ranks = <uint32_t*><char*>store
     return run(&job, ranks, ranks + job.m, rank_both(first, second, ranks))
+
+
+def furthest_reaching(
+    bytes first, bytes second, bint wide, bint substitutions, Py_ssize_t limit, list fronts
+):
+    """The distance by furthest-reaching paths alone, or `limit + 1` if it is more than `limit`.
+
+    A letter takes four bytes if `wide`, and otherwise one. The lengths may differ by at most
+    `limit`. Unless `fronts` is None, each front is appended to it with its lowest diagonal.
+    """
+    cdef Py_ssize_t size = 4 if wide else 1, found
+    cdef Job job = Job(len(first) // size, len(second) // size, substitutions, False, 0, NULL, NULL)
+    cdef const uint8_t* x = first
+    cdef const uint8_t* y = second
+    cdef PyObject* kept = NULL if fronts is None else <PyObject*>fronts
+    with nogil:
+        if wide:
+            found = advance_fronts(&job, <const uint32_t*>x, <const uint32_t*>y, limit, kept)
+        else:
+            found = advance_fronts(&job, x, y, limit, kept)
+    return found
 
 
 cdef Py_ssize_t run(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1:
@@ -91,8 +115,8 @@ cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t siz
     if job.m > STRIP_ROWS // 4:
         # At about this distance, the two methods take the same time.
         limit = <Py_ssize_t>sqrt(job.m) + job.m // 256
-        if surplus <= limit:
-            found = furthest_reaching(job, x, y, limit)
+        if surplus <= limit and job.n <= LONGEST_FOR_FRONTS:
+            found = advance_fronts(job, x, y, limit, NULL)
             if found <= limit:
                 return found
         # A band saves little in a table of two strips.
@@ -185,34 +209,42 @@ cdef inline Py_ssize_t total(const int8_t* steps, Py_ssize_t count) noexcept nog
     return gain
 
 
-cdef Py_ssize_t furthest_reaching(
-    Job* job, const letter* x, const letter* y, Py_ssize_t limit
+cdef Py_ssize_t advance_fronts(
+    Job* job, const letter* x, const letter* y, Py_ssize_t limit, PyObject* kept
 ) except -1 nogil:
-    """The distance if it is at most `limit`, and else more. A front holds a row for each j - i."""
-    cdef Py_ssize_t m = job.m, n = job.n, goal = n - m, width = 2 * limit + 3
-    cdef Py_ssize_t d, k, row, last, low, high, slide, slid
+    """Front d holds the furthest row that d edits reach on each diagonal j - i."""
+    cdef Py_ssize_t m = job.m, n = job.n, goal = n - m, d, k, row, last, low, high, matched, work
+    cdef Py_ssize_t below = min(m, limit) + 2, width = below + min(n, limit) + 3
     cdef Py_ssize_t stride = 1 if job.substitutions else 2
-    cdef Py_ssize_t* fronts = <Py_ssize_t*>allocate(2 * width * sizeof(Py_ssize_t))
-    cdef Py_ssize_t* old = fronts + limit + 1
-    cdef Py_ssize_t* new = old + width
+    # Without substitutions, the sign bit keeps a diagonal's own row out of the maximum.
+    cdef int32_t sign = 0 if job.substitutions else INT32_MIN
+    cdef int32_t* fronts = <int32_t*>allocate(2 * width * sizeof(int32_t))
+    cdef int32_t* old = fronts + below
+    cdef int32_t* new = old + width
+    # Four bytes of 0xC0 make a row far below zero, which stands for "not reached".
+    memset(fronts, 0xC0, 2 * width * sizeof(int32_t))
+    old[1] = -1
     try:
-        for k in range(2 * width):
-            fronts[k] = -1
         for d in range(limit + 1):
             # A diagonal further from the goal than the edits that are left cannot matter.
-            low, high = max(-d, goal - (limit - d)), min(d, goal + (limit - d))
-            k, slid = low + (low + d) % stride, 0
+            low, high = max(-d, -m, goal - (limit - d)), min(d, n, goal + (limit - d))
+            low += (low + d) & (stride - 1)
+            for k in range(low, high + 1):
+                new[k] = max(old[k - 1], <int32_t>(max(old[k + 1], old[k] | sign) + 1))
+            k, work = low, 0
             while k <= high:
                 last = min(m, n - k)
-                row = max(old[k - 1], old[k + 1] + 1, old[k] + 1 if stride == 1 else 0)
-                row = min(row, last)
-                slide = common_prefix(x + row, y + row + k, last - row)
-                new[k] = row + slide
-                slid += slide
+                row = min(new[k], last)
+                matched = common_prefix(x + row, y + row + k, last - row)
+                new[k] = row + matched
+                work += matched
                 k += stride
-            if new[goal] == m:
+            if kept:
+                with gil:
+                    (<list>kept).append((low, (<char*>(new + low))[:4 * max(0, high - low + 1)]))
+            if low <= goal <= high and (goal - low) & (stride - 1) == 0 and new[goal] == m:
                 return d
-            spend(job, high - low + slid // 32)
+            spend(job, high - low + work // 32)
             old, new = new, old
         return limit + 1
     finally:

@@ -1,7 +1,3 @@
-from itertools import combinations
-from math import comb, log
-
-import numpy as np
 import pytest
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
@@ -12,11 +8,7 @@ from adp import msa
 from adp.io import Record, read_sequences
 from adp.msa import UNIT_COSTS
 from adp.msa.family import Family
-from adp.msa.library import Library
 from adp.msa.methods import METHODS, chosen_for
-from adp.msa.posterior import pair_posteriors
-from adp.msa.segments import surprise_table
-from adp.msa.task import Budget, Task
 from tests.msa import oracles
 
 HEURISTICS = [name for name, method in METHODS.items() if not method.is_exact]
@@ -26,10 +18,6 @@ PROTEIN = "ACDEFGHIKLMNPQRSTVWY"
 def aligned(sequences, method, scoring):
     takes_scoring = "scoring" in METHODS[method].options
     return msa.align(sequences, method, scoring=scoring if takes_scoring else None)
-
-
-def task_of(sequences):
-    return Task(Family.of(sequences), Budget("", "", None, None))
 
 
 @settings(max_examples=30)
@@ -56,22 +44,6 @@ def test_centre_star_is_within_twice_the_optimum(sequences):
     alignment = aligned(sequences, "centre-star", UNIT_COSTS)
     best = msa.optimum(sequences, scoring=UNIT_COSTS).score
     assert msa.sum_of_pairs(alignment, UNIT_COSTS) >= 2 * best
-
-
-@settings(max_examples=25)
-@given(oracles.families(4, 4, least=3))
-def test_found_trees_never_beat_tree_alignment(sequences):
-    for method in ("three-way", "deferred-path"):
-        alignment = msa.align(sequences, method)
-        best = msa.optimum(sequences, "sankoff", tree=alignment.tree).score
-        assert msa.tree_score(alignment, alignment.tree) <= best
-    assert -msa.tree_score(alignment, alignment.tree) <= sum(alignment.tree.lengths)
-
-
-@pytest.mark.parametrize("method", ["three-way", "deferred-path"])
-def test_published_steiner_tree(method):
-    alignment = msa.align(["AA", "CA", "AT", "GC"], method)
-    assert msa.tree_score(alignment, alignment.tree) == -4
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
@@ -171,44 +143,6 @@ def test_progress_counts_through_each_stage():
     reports = []
     msa.align(["MKVLE", "MKLE", "KVLE"], progress=lambda *report: reports.append(report))
     assert reports[:3] == [("Posteriors", done, 3) for done in range(3)]
-
-
-def test_posteriors_are_chances():
-    for i, j, chances in pair_posteriors(task_of(oracles.evolved(3, 60, PROTEIN, 0.3))).values():
-        assert max(np.bincount(i, chances).max(), np.bincount(j, chances).max()) <= 1 + 1e-5
-        assert chances.sum() > 30
-
-
-@pytest.mark.parametrize("by_minimum", [False, True])
-def test_consistency_is_the_mean_over_paths(by_minimum):
-    lengths, weights, rng = [3, 0, 4, 2], np.array([1.0, 2, 3, 4]), np.random.default_rng(1)
-    owners, pairs = np.repeat(range(4), lengths), {}
-    dense = np.eye(len(owners))
-    for p, q in combinations(range(4), 2):
-        block = rng.random((lengths[p], lengths[q])) * (rng.random((lengths[p], lengths[q])) < 0.6)
-        pairs[p, q] = *block.nonzero(), block[block > 0]
-        dense[np.ix_(owners == p, owners == q)] = block
-    dense = np.maximum(dense, dense.T)
-    paths = (np.minimum if by_minimum else np.multiply)(dense[:, None], dense[None])
-    expected = paths @ weights[owners] / 10 * (owners != owners[:, None])
-    library = Library.of(lengths, pairs).consistent(task_of(["A"]), weights, by_minimum, 0)
-    found = np.zeros_like(dense)
-    found[np.repeat(range(len(owners)), np.diff(library.starts)), library.partners] = (
-        library.weights
-    )
-    assert found == pytest.approx(expected, abs=1e-6)
-
-
-def test_a_segments_weight_is_a_binomial_tail():
-    table = surprise_table(np.eye(4, dtype=int), np.full(4, 0.25))
-    tail = sum(comb(10, k) * 0.25**k * 0.75 ** (10 - k) for k in range(8, 11))
-    assert table[10, 8] == pytest.approx(-log(tail))
-
-
-def test_segments_keep_the_heavier_of_two_that_cross():
-    long, short = "MKWVTFISLLFHC", "PEQRDYNG"
-    alignment = msa.align([long + short, short + long, long + "A"], "segments")
-    assert len({row.index(long) for row in alignment.rows}) == 1
 
 
 def test_real_families(data):

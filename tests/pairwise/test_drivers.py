@@ -14,8 +14,8 @@ from adp.pairwise import (
     normalized_alignment,
     parametric_polygons,
     ray_search,
-    waterman_eggert,
 )
+from adp.pairwise.alignments import waterman_eggert
 from tests.grammars.oracles import columns, pair_score, paths, runs
 
 gap_score = st.integers(-4, 0)

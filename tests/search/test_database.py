@@ -8,7 +8,7 @@ from Bio.SeqRecord import SeqRecord
 import adp
 from adp.io import Record, format_fasta, reverse_complement
 from adp.search import search
-from adp.search.blat import Blat
+from adp.search.methods.blat import Blat
 from benchmarks.simulation import diverged, random_dna
 from tests.search.oracles import METHODS, biopython, check_hit, edited, random_protein
 

@@ -133,7 +133,7 @@ def _alignments(
     if min_score is not None and hit.result.score < min_score:
         return
     if wanted is Wanted.NONOVERLAPPING:
-        from adp.pairwise.waterman_eggert import nonoverlapping_alignments
+        from adp.pairwise.alignments.waterman_eggert import nonoverlapping_alignments
 
         least = min_score or 0
         yield from nonoverlapping_alignments(hit.first, hit.query, min_score=least, **scores)

@@ -10,7 +10,6 @@ from adp.errors import InputError
 from adp.io import guess_alphabet
 from adp.search._kernels import STOP
 from adp.search.alphabets import DNA
-from adp.search.extreme_values import law_in_units, ungapped_law
 from adp.search.genomes.anchors import find_anchors
 from adp.search.genomes.blocks import Block, Genome, GenomeAlignment
 from adp.search.genomes.merging import Member, Merger
@@ -18,6 +17,7 @@ from adp.search.genomes.pair import PairAligner, Settings
 from adp.search.packing import Packed, records_of
 from adp.search.paths import GapCloser
 from adp.search.scoring import Scoring
+from adp.search.statistics.extreme_values import law_in_units, ungapped_law
 from adp.search.threads import ordered_map
 from adp.settings import thread_count
 from adp.suggestions import unknown

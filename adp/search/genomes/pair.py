@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from adp.search import _kernels
-from adp.search.extreme_values import Gumbel
 from adp.search.genomes.anchors import clusters_of, find_anchors
 from adp.search.genomes.collinear import Link, collinear_runs
 from adp.search.packing import Ints, Packed, other_strand
 from adp.search.paths import GapCloser, corners_of, good_parts, through
+from adp.search.statistics.extreme_values import Gumbel
 
 # How many alignments as good as one that is kept may be expected by chance.
 _EVALUE = 1e-6

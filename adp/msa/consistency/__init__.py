@@ -1,0 +1,1 @@
+"""Methods that collect evidence from all pairs of sequences before they align any."""

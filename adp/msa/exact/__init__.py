@@ -1,0 +1,1 @@
+"""Methods that prove their alignments optimal, and those that divide a family to use them."""

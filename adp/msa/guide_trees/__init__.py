@@ -1,0 +1,1 @@
+"""Distances between sequences, and the guide trees that are clustered from them."""

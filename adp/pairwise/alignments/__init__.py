@@ -1,0 +1,1 @@
+"""Alignments that the built-in grammars do not give: of graphs, of repeats and of mixed gaps."""

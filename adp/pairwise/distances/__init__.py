@@ -1,0 +1,1 @@
+"""Edit distances and longest common subsequences, each by a special algorithm."""

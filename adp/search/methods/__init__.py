@@ -1,0 +1,1 @@
+"""The search methods, which differ in how they find the pairs that are worth aligning."""

@@ -1,0 +1,1 @@
+"""The statistics of local alignment scores and of exact matches."""
