@@ -1,4 +1,4 @@
-"""A command-line input: a file, standard input, or the sequence itself."""
+"""Reads a command-line input, which is a file, standard input, or the sequence itself."""
 
 import os
 import re
@@ -77,15 +77,15 @@ def _looks_like_a_file(argument: str) -> bool:
 
 
 def _resembles_a_file(argument: str) -> bool:
-    """Whether a file here has this name but for its ending, its case or one slip of the hand."""
+    """Whether a file here has this name, apart from its ending, its case or one typo."""
     typed = argument.lower()
     return any(
-        typed in (name, name.partition(".")[0]) or (len(name) > 3 and _one_slip_apart(typed, name))
+        typed in (name, name.partition(".")[0]) or (len(name) > 3 and _one_typo_apart(typed, name))
         for name in map(str.lower, files_in(""))
     )
 
 
-def _one_slip_apart(typed: str, name: str) -> bool:
+def _one_typo_apart(typed: str, name: str) -> bool:
     same = len(list(takewhile(bool, map(str.__eq__, typed, name))))
     a, b = typed[same:], name[same:]
     return a[1:] == b[1:] or a[1:] == b or a == b[1:] or a[1::-1] + a[2:] == b

@@ -1,4 +1,4 @@
-"""Compressed input, told by its first bytes, and the limit on how far it may expand."""
+"""Recognises compressed input by its first bytes, and limits how far it may expand."""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ _MODULES = {rb"\x1f\x8b": "gzip", rb"BZh[1-9](1AY&SY|\x17rE8P)": "bz2", rb"\xfd7
 _ARCHIVES = {b"PK\3\4": "a zip archive or an office document", b"\x28\xb5\x2f\xfd": "a zstd file"}
 
 
-class _Replay:
+class _RewoundFile:
     """A file that cannot seek, with its first block put back. It counts the bytes it gives."""
 
     def __init__(self, head: bytes, file: IO[bytes]) -> None:
@@ -34,21 +34,21 @@ class _Replay:
 def decompressed(file: IO[bytes], name: str) -> Iterator[bytes]:
     """The blocks of `file`, unpacked if it is gzip, bzip2 or xz."""
     head = file.read(BLOCK)
-    # An unbuffered pipe may hand over too little to tell anything by.
+    # An unbuffered pipe may return too few bytes to identify the format.
     while 0 < len(head) < BLOCK and (more := file.read(BLOCK)):
         head += more
     if archive := _ARCHIVES.get(head[:4]):
         raise InputError(f"{name} is {archive}; unpack it or save it as plain text")
     for magic, module in _MODULES.items():
         if head[:1] in b"\x1fB\xfd" and re.match(magic, head):
-            yield from _expanded(_Replay(head, file), module, name)
+            yield from _expanded(_RewoundFile(head, file), module, name)
             return
     yield head
     if len(head) >= BLOCK:
         yield from iter(lambda: file.read(BLOCK), b"")
 
 
-def _expanded(packed: _Replay, module: str, name: str) -> Iterator[bytes]:
+def _expanded(packed: _RewoundFile, module: str, name: str) -> Iterator[bytes]:
     import lzma
     import zlib
 

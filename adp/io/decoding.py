@@ -1,4 +1,4 @@
-"""From a path, standard input or an open file to text: compression, encoding and line ends."""
+"""Turns a path, standard input or an open file into text, in any compression and encoding."""
 
 import codecs
 import io

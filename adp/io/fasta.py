@@ -25,7 +25,7 @@ def parse_fasta(pieces: Iterable[str]) -> Iterator[Record]:
     for batch in split_stream(_after_a_line_end(pieces), ">"):
         for entry in batch:
             if line == 0:
-                yield from _untidy_records(None, entry, -1)
+                yield from _records_line_by_line(None, entry, -1)
                 line = entry.count("\n") + 1
                 continue
             header, line_end, body = entry.partition("\n")
@@ -35,12 +35,12 @@ def parse_fasta(pieces: Iterable[str]) -> Iterator[Record]:
                 name, description = split_header(header)
                 yield Record(name, letters, description)
             else:
-                yield from _untidy_records(header, body, line)
+                yield from _records_line_by_line(header, body, line)
             line += 1 + len(line_end) + len(body) - len(letters)
 
 
 def record_of_lines(header: str, lines: list[tuple[int, str]]) -> Record:
-    """A record from its stripped lines, less spaces and position numbers."""
+    """A record from its stripped lines, without spaces and position numbers."""
     name, description = split_header(header)
     start = _start_of_structure(lines)
     sequence = _sequence(lines[:start])
@@ -74,19 +74,19 @@ def _after_a_line_end(pieces: Iterable[str]) -> Iterator[str]:
     yield from pieces
 
 
-def _untidy_records(header: str | None, body: str, header_line: int) -> Iterator[Record]:
-    """Line by line, for what is more than letters. What comes before any header is a title."""
+def _records_line_by_line(header: str | None, body: str, header_line: int) -> Iterator[Record]:
+    """Parses an entry that holds more than letters. Text before the first header is a title."""
     lines: list[tuple[int, str]] = []
     for number, line in enumerate(map(str.strip, body.split("\n")), header_line + 1):
         if line.startswith(">"):
-            yield from _close(header, lines)
+            yield from _finish_record(header, lines)
             header, lines = line[1:], []
         elif has_content(line):
             lines.append((number, line))
-    yield from _close(header, lines)
+    yield from _finish_record(header, lines)
 
 
-def _close(header: str | None, lines: list[tuple[int, str]]) -> Iterator[Record]:
+def _finish_record(header: str | None, lines: list[tuple[int, str]]) -> Iterator[Record]:
     if header is not None:
         yield record_of_lines(header, lines)
         return

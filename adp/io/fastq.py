@@ -34,7 +34,7 @@ def _sequence(lines: Lines, start: int, name: str) -> str:
 
 
 def _skip_qualities(lines: Lines, start: int, name: str, length: int) -> None:
-    # Only their number tells qualities from the next header, since they too may start with '@'.
+    # Qualities may start with '@' too, so only their count separates them from the next header.
     seen = 0
     while seen < length and (entry := next(lines, None)):
         seen += len(entry[1].strip())

@@ -1,4 +1,4 @@
-"""Tells a file's format by its first lines, and hands it to that format's parser."""
+"""Recognises a file's format by its first lines, and hands it to that format's parser."""
 
 import os
 import re
@@ -31,7 +31,7 @@ _FORMATS = (
     ),
     (r"[1-9]\d{0,8}[^\S\n]+[1-9]\d{0,9}\n.*[A-Za-z]{2}", "alignments", "parse_phylip"),
 )
-_UNREAD = {
+_UNSUPPORTED = {
     r"(?i)#NEXUS": "NEXUS",
     r"@(HD|SQ)\t": "SAM",
     r"##fileformat=VCF": "VCF",
@@ -83,7 +83,7 @@ def _records(parse: Parser, pieces: Iterator[str], name: str, keep_gaps: bool) -
         for record in parse(map(visible, pieces)):
             letters = record.sequence
             gapped = "-" in letters or "." in letters or "~" in letters
-            yield _with_gaps_settled(record, keep_gaps) if gapped else record
+            yield _normalize_gaps(record, keep_gaps) if gapped else record
     except FormatError as error:
         raise InputError(f"{name}:{error}") from None
     except LimitError as error:
@@ -92,7 +92,7 @@ def _records(parse: Parser, pieces: Iterator[str], name: str, keep_gaps: bool) -
         raise InputError(f"{name} holds no sequence")
 
 
-def _with_gaps_settled(record: Record, keep_gaps: bool) -> Record:
+def _normalize_gaps(record: Record, keep_gaps: bool) -> Record:
     letters, structure = record.sequence, record.structure
     if re.search(r"\d", letters):
         return record  # Among numbers, these are signs and decimal points.
@@ -104,7 +104,7 @@ def _with_gaps_settled(record: Record, keep_gaps: bool) -> Record:
 
 
 def _structure_without_gaps(structure: str, row: str) -> str:
-    """A base whose partner is a gap is left unpaired."""
+    """Drops the row's gap columns. A base whose partner is a gap becomes unpaired."""
     symbols = list(structure)
     opened: dict[str, list[int]] = {}
     for column, symbol in enumerate(structure):
@@ -126,7 +126,7 @@ def _parser_for(head: str, name: str) -> Parser | None:
         raise InputError(f"{name} is a binary file, not text")
     if start[0] == ">" and start[3:4] != ";":
         return parse_fasta
-    for pattern, kind in _UNREAD.items():
+    for pattern, kind in _UNSUPPORTED.items():
         if re.match(pattern, start):
             raise InputError(f"{name} is {kind}, which adp does not read; convert it to FASTA")
     if re.search(r"(?im)^[ \t]*#\s*STOCKHOLM\s+1", start[:2000]):
@@ -145,7 +145,7 @@ def _parser(module: str, function: str) -> Parser:
 
 
 def _has_fasta_header(lines: list[str]) -> bool:
-    """A header comes first, or has letters under it: a quotation in prose has not."""
+    """Whether a `>` line comes first or has residues under it, unlike a quotation in prose."""
     for index, line in enumerate(lines):
         if line.startswith(">"):
             below = re.split(r"\s[;#]", "".join(lines[index + 1 : index + 2]))[0]

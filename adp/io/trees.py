@@ -35,7 +35,7 @@ def read_trees(source: Source) -> Iterator[Any]:
 
     name = name_of(source)
     try:
-        texts = list(_tidy_trees(visible(read_text(source))))
+        texts = list(_checked_trees(visible(read_text(source))))
     except FormatError as error:
         raise InputError(f"{name}:{error}") from None
     if not texts:
@@ -47,7 +47,7 @@ def read_trees(source: Source) -> Iterator[Any]:
             raise InputError(f"{name} is not a Newick tree: {error}") from None
 
 
-def _tidy_trees(text: str) -> Iterator[str]:
+def _checked_trees(text: str) -> Iterator[str]:
     """Each tree on one line, without comments, once its syntax is known to be right."""
     tokens: list[str] = []
     depth, last = 0, ";"

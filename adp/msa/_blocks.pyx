@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The bookkeeping of a join, which a large family needs thousands of times."""
+"""The inner loops of joining two alignments, which a large family does thousands of times."""
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -41,22 +41,26 @@ def add_rows(float[:, ::1] sums, const int64_t[::1] places, const float[:, ::1] 
 
 
 def gap_arrays(
-    const float[:] presence,
-    const float[:] firmness,
+    const float[:] occupancy,
+    const float[:] resistance,
     double gap,
     double edge,
-    int firm,
+    int full_resistance,
     bint free_ends,
 ):
-    """The rows gap, edge, firm and charged of `profiles.adp`, from their values in full columns."""
-    cdef Py_ssize_t k, width = presence.shape[0]
+    """The arrays gap, edge, resistance and charged of `profiles.adp`, for one profile.
+
+    `gap` and `edge` are the scores in a column with no gaps, and shrink with a column's occupancy.
+    """
+    cdef Py_ssize_t k, width = occupancy.shape[0]
     arrays = np.zeros((4, width + 1), np.int32)
     cdef int32_t[:, ::1] rows = arrays
     for k in range(width):
-        rows[0, k], rows[1, k] = <int32_t>(gap * presence[k]), <int32_t>(edge * presence[k])
+        rows[0, k], rows[1, k] = <int32_t>(gap * occupancy[k]), <int32_t>(edge * occupancy[k])
     for k in range(1, width):
-        rows[2, k], rows[3, k] = <int32_t>(firm * min(firmness[k - 1], firmness[k]) + 0.5), 1
+        rows[2, k] = <int32_t>(full_resistance * min(resistance[k - 1], resistance[k]) + 0.5)
+        rows[3, k] = 1
     if not free_ends:
-        rows[2, 0] = rows[2, width] = firm
+        rows[2, 0] = rows[2, width] = full_resistance
         rows[3, 0] = rows[3, width] = 1
     return arrays

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Compares one row of a family with many others."""
+"""Compares one row of a family with many others, in time linear in their lengths."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
@@ -71,7 +71,7 @@ def differences(
     for k in range(others.shape[0]):
         y = &rows[others[k], 0]
         equal = paired = 0
-        # Stretches short enough to be counted in bytes fill whole vectors.
+        # Counting in bytes, 240 columns at a time, lets the C compiler use the widest vectors.
         for start in range(0, width, 240):
             some_equal = some_paired = 0
             for column in range(start, min(start + 240, width)):
@@ -91,7 +91,7 @@ def shared_words(
     const int64_t[::1] others,
     uint8_t[::1] marks,
 ):
-    """How many words each other sequence shares with the first. `marks` is, and is left, zero."""
+    """Counts the words that each other sequence shares with the first. `marks` stays all zero."""
     cdef Py_ssize_t k, at
     cdef int64_t count
     cdef int64_t[::1] counts = np.empty(others.shape[0], np.int64)

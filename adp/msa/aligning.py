@@ -1,4 +1,4 @@
-"""The entry points: they check the options, and hand a task to a method."""
+"""The public functions that align a family. Each checks its options and calls a method."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,12 +7,12 @@ import numpy as np
 
 from adp.errors import InputError
 from adp.io import Alphabet
-from adp.msa.alignment import MultipleAlignment, laid_out
-from adp.msa.blocks import Block
+from adp.msa.alignment import MultipleAlignment, alignment_from_layout
+from adp.msa.blocks import Subalignment
 from adp.msa.exact.anytime import improvements
 from adp.msa.exact.optima import Optimum
 from adp.msa.family import Family
-from adp.msa.forbidden import has_no_alignment, repaired, repaired_merger
+from adp.msa.forbidden import has_no_alignment, repair_layout, repair_merger
 from adp.msa.guide_trees.guides import CLUSTERINGS
 from adp.msa.methods import METHODS, advice_for, chosen_for, method_named
 from adp.msa.progressive.profiles import Aligner
@@ -46,16 +46,18 @@ def align(
     task = _task(family, method, scoring, tree, weights, memory, time_limit, progress)
     if METHODS[method].is_exact:
         return _optimum(task, method).best
-    on_a_tree = METHODS[method].on_a_tree
+    uses_tree_score = METHODS[method].uses_tree_score
     if has_no_alignment(task):
-        if on_a_tree:
+        if uses_tree_score:
             raise InputError(
                 f"the method {method!r} builds its tree from distances, and with these forbidden "
                 "steps the distance of two of the sequences is infinite"
             )
         return None
     layout, used_tree = METHODS[method].load()(task)
-    return laid_out(family, layout if on_a_tree else repaired(task, layout), used_tree, method)
+    return alignment_from_layout(
+        family, layout if uses_tree_score else repair_layout(task, layout), used_tree, method
+    )
 
 
 def optimum(
@@ -99,7 +101,10 @@ def improving(
     family, method = Family.of(sequences, alphabet), "iterated-dca"
     task = _task(family, method, scoring, None, weights, memory, time_limit, None)
     return (
-        (laid_out(family, layout, None, method), task.scheme.unscaled(score, task.pair_weights[1]))
+        (
+            alignment_from_layout(family, layout, None, method),
+            task.scheme.unscaled(score, task.pair_weights[1]),
+        )
         for layout, score in (() if has_no_alignment(task) else improvements(task))
     )
 
@@ -116,16 +121,16 @@ def merge(
     task = Task(family, Budget("merging", "merge shorter stretches", None, None), scoring)
     aligner = Aligner(task, np.ones(len(family)))
     blocks = (
-        Block.of(dict(enumerate(map(np.flatnonzero, each.layout), start)))
+        Subalignment.of(dict(enumerate(map(np.flatnonzero, each.layout), start)))
         for each, start in ((a, 0), (b, len(a)))
     )
-    layout = repaired_merger(task, aligner.merged(*blocks).layout(), len(a))
-    return None if layout is None else laid_out(family, layout)
+    layout = repair_merger(task, aligner.merged(*blocks).layout(), len(a))
+    return None if layout is None else alignment_from_layout(family, layout)
 
 
 def _optimum(task: Task, method: str) -> Optimum:
     # A search would otherwise go to great lengths for the alignment with the fewest such steps.
-    if not METHODS[method].on_a_tree and has_no_alignment(task):
+    if not METHODS[method].uses_tree_score and has_no_alignment(task):
         return Optimum(task, method, None)
     return Optimum(task, method, METHODS[method].load())
 
@@ -145,7 +150,7 @@ def _task(
         if value is not None and option not in method.options:
             takers = ", ".join(other for other, each in METHODS.items() if option in each.options)
             raise InputError(f"the method {name!r} takes no {option}; these do: {takers}")
-    if scoring is None and method.on_a_tree:
+    if scoring is None and method.uses_tree_score:
         scoring = UNIT_COSTS
     budget = Budget(f"the method {name!r}", advice_for(name, family), memory, time_limit)
     if tree is None or (isinstance(tree, str) and tree in CLUSTERINGS):

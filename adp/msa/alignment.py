@@ -102,7 +102,7 @@ class MultipleAlignment:
             raise InputError("a projection needs at least one row")
         records, layout = family_of(self).records, self.layout[numbers]
         chosen = Family(tuple(records[number] for number in numbers), self.alphabet)
-        return laid_out(chosen, layout[:, layout.any(axis=0)])
+        return alignment_from_layout(chosen, layout[:, layout.any(axis=0)])
 
     def index(self, row: int | str) -> int:
         """The number of a row that is given by number or by name."""
@@ -149,7 +149,7 @@ def family_of(alignment: MultipleAlignment) -> Family:
     return Family(tuple(records), alignment.alphabet)
 
 
-def laid_out(
+def alignment_from_layout(
     family: Family, layout: Array, tree: Tree | None = None, method: str | None = None
 ) -> MultipleAlignment:
     """The alignment whose rows have their letters where `layout` is true."""

@@ -1,5 +1,7 @@
 """Alignments of some of a family's sequences, which progressive methods join two at a time."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -16,19 +18,20 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Block:
-    """One `member`, or else `parts`: smaller blocks, each with the column here of its columns.
+class Subalignment:
+    """One sequence, `member`, or an alignment of smaller subalignments, `parts`.
 
-    A join thus costs the same whatever the number of rows.
+    Each part comes with the positions of its columns in this alignment. Joining two subalignments
+    therefore takes the same time whatever their numbers of rows.
     """
 
     width: int
     member: int | None = None
-    parts: tuple[tuple["Block", Array], ...] = ()
+    parts: tuple[tuple[Subalignment, Array], ...] = ()
 
     @classmethod
-    def of(cls, places: Mapping[int, Array]) -> "Block":
-        """The block of the members with these columns, less the columns that none of them uses."""
+    def of(cls, places: Mapping[int, Array]) -> Subalignment:
+        """Aligns the members with their letters in these columns, and drops the unused columns."""
         used = np.bincount(np.concatenate(list(places.values()))) > 0
         numbers = np.cumsum(used) - 1
         parts = (
@@ -36,10 +39,12 @@ class Block:
         )
         return cls(int(used.sum()), None, tuple(parts))
 
-    def joined(self, other: "Block", pairs: Array) -> "Block":
-        """Both blocks, with each (column here, column there) of `pairs` made one column."""
+    def joined(self, other: Subalignment, pairs: Array) -> Subalignment:
+        """Joins two subalignments, in which the two columns of each row of `pairs` become one."""
         ours, theirs = interleaved(pairs, self.width, other.width)
-        return Block(self.width + other.width - len(pairs), None, ((self, ours), (other, theirs)))
+        return Subalignment(
+            self.width + other.width - len(pairs), None, ((self, ours), (other, theirs))
+        )
 
     def places(self) -> dict[int, Array]:
         """For each member, the column of each of its letters."""
@@ -59,14 +64,16 @@ class Block:
             row[places[member]] = True
         return layout
 
-    def split(self, members: Sequence[int]) -> tuple["Block", "Block"]:
-        """The block of these members, and the block of the others."""
+    def split(self, members: Sequence[int]) -> tuple[Subalignment, Subalignment]:
+        """The subalignment of these members, and that of the others."""
         places = self.places()
-        return Block.of({member: places.pop(member) for member in members}), Block.of(places)
+        return Subalignment.of({member: places.pop(member) for member in members}), Subalignment.of(
+            places
+        )
 
 
 def along_tree(task: Task, tree: Tree, leaf: Callable[[int], T], join: Callable[[T, T], T]) -> T:
-    """What the root becomes when each inner node is the `join` of its children."""
+    """Evaluates a tree from its leaves up, where each inner node is the `join` of its children."""
     done: dict[int, T] = {}
 
     def taken(node: int) -> T:

@@ -23,7 +23,7 @@ _MOST_LETTERS = 255
 
 @dataclass(frozen=True)
 class Family:
-    """Records without gaps. A letter's code is its place in `letters`, and a gap's comes last."""
+    """Sequences without gaps. A letter's code is its index in `letters`; a gap's comes last."""
 
     records: tuple[Record, ...]
     alphabet: Alphabet
@@ -86,7 +86,7 @@ class Family:
 
 
 def records_of(sequences: object) -> list[Record]:
-    """The records of a mapping from names to sequences, or of a list. Bare ones are `seq1`, ..."""
+    """The records of a mapping or a list of sequences. Unnamed ones become `seq1`, `seq2`, ..."""
     is_no_list = isinstance(sequences, str | bytes | os.PathLike | Set)
     if isinstance(sequences, Mapping):
         records = [Record(str(name), as_text(each)) for name, each in sequences.items()]

@@ -1,7 +1,7 @@
-"""Keeps forbidden steps out of the alignments that heuristics find.
+"""Removes forbidden steps from the alignments that heuristics find.
 
 A heuristic may take such a step between two rows that it never compares, or inside a stretch that
-it has anchored. Its alignment is then changed as little as a greedy rule can manage.
+it has anchored. A greedy repair then splits columns or slides rows, and changes little else.
 """
 
 from collections import Counter
@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from adp.msa import _rows
-from adp.msa.blocks import Block
+from adp.msa.blocks import Subalignment
 from adp.msa.family import Array
 from adp.msa.scores import weighted_pairs
 from adp.msa.task import Task
@@ -32,8 +32,8 @@ def has_no_alignment(task: Task) -> bool:
     return not _is_allowed(task, _flush_left(task), _weights(task))
 
 
-def repaired(task: Task, layout: Array) -> Array:
-    """A layout like this one with no forbidden step. There must be one."""
+def repair_layout(task: Task, layout: Array) -> Array:
+    """A similar layout with no forbidden step. The caller has checked that one exists."""
     if task.scoring is None or task.scheme.forbidden is None:
         return layout
     # A pair of rows whose weight is zero may keep its forbidden steps.
@@ -44,8 +44,8 @@ def repaired(task: Task, layout: Array) -> Array:
     return _rearranged(task, layout, [[row] for row in range(len(layout))])
 
 
-def repaired_merger(task: Task, layout: Array, first: int) -> Array | None:
-    """The same between the `first` rows and the others, or None if that cannot be done."""
+def repair_merger(task: Task, layout: Array, first: int) -> Array | None:
+    """Repairs the steps between the `first` rows and the others, or returns None if it cannot."""
     if task.scoring is None or task.scheme.forbidden is None:
         return layout
     groups = range(first), range(first, len(layout))
@@ -73,7 +73,7 @@ def _flush_left(task: Task) -> Array:
 
 
 def _rearranged(task: Task, layout: Array, groups: Groups) -> Array:
-    move = _slid if task.scheme.forbids_gaps else _split
+    move = _slide_groups if task.scheme.forbids_gaps else _split_columns
     return _joined(layout, groups, move(task, layout, groups))
 
 
@@ -88,11 +88,11 @@ def _joined(layout: Array, groups: Groups, targets: Sequence[Array]) -> Array:
     for group, target in zip(groups, targets, strict=True):
         columns = _columns(layout, group)
         places |= {row: target[layout[row, columns]] for row in group}
-    return Block.of(places).layout()
+    return Subalignment.of(places).layout()
 
 
-def _split(task: Task, layout: Array, groups: Groups) -> list[Array]:
-    """Splits columns: each group goes to the first part that holds nothing it may not pair with."""
+def _split_columns(task: Task, layout: Array, groups: Groups) -> list[Array]:
+    """Splits each column. A group takes the first part that has no letter it may not pair with."""
     rows, letters = task.family.coded_rows(layout), len(task.scheme.pairs)
     clashes = np.pad(task.scheme.pairs == task.scheme.forbidden, (0, 1))
     # barred[k][column, letter] says that part k of the column cannot take that letter.
@@ -112,8 +112,8 @@ def _split(task: Task, layout: Array, groups: Groups) -> list[Array]:
     return [columns * len(barred) + parts for columns, parts in targets]
 
 
-def _slid(task: Task, layout: Array, groups: Groups) -> list[Array]:
-    """Closes each group's gaps, and slides it to where it keeps the most columns that it can."""
+def _slide_groups(task: Task, layout: Array, groups: Groups) -> list[Array]:
+    """Removes each group's gaps, and slides it to the allowed offset that keeps most columns."""
     rows, gap = task.family.coded_rows(layout), len(task.scheme.pairs)
     columns = [_columns(layout, group) for group in groups]
     targets = [np.empty(0, np.int64)] * len(groups)

@@ -1,4 +1,4 @@
-"""The methods by name: where each lives, which options it takes, and what to try if it fails."""
+"""The table of methods, with the options of each and what to try if it passes a limit."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,13 +13,13 @@ from adp.suggestions import unknown
 
 @dataclass(frozen=True)
 class Method:
-    """`home` is `module.function`. `smaller` names a method that needs less time and memory."""
+    """`home` is the function's path in this package. `smaller` names a method that needs less."""
 
     home: str
     options: tuple[str, ...]
     smaller: str | None
     is_exact: bool = False
-    on_a_tree: bool = False
+    uses_tree_score: bool = False
 
     def load(self) -> Callable[[Task], Any]:
         module, name = self.home.rsplit(".", 1)
@@ -31,7 +31,7 @@ _GUIDED, _SUM_OF_PAIRS = ("scoring", "tree"), ("scoring", "weights")
 
 METHODS = {
     "posterior": Method("consistency.posterior.posterior", ("tree",), "fast"),
-    "library": Method("consistency.coffee.library", _GUIDED, "fast"),
+    "library": Method("consistency.t_coffee.library", _GUIDED, "fast"),
     "progressive": Method("progressive.profile_methods.progressive", _GUIDED, "fast"),
     "iterative": Method("progressive.profile_methods.iterative", _GUIDED, "fast"),
     "fast": Method("progressive.profile_methods.fast", _GUIDED, "draft"),
@@ -47,18 +47,18 @@ METHODS = {
     ),
     "table": Method("exact.methods.full_table", _SUM_OF_PAIRS, "astar", is_exact=True),
     "sankoff": Method(
-        "exact.methods.sankoff", _GUIDED, "progressive", is_exact=True, on_a_tree=True
+        "exact.methods.sankoff", _GUIDED, "progressive", is_exact=True, uses_tree_score=True
     ),
     "three-way": Method(
-        "tree_alignment.three_way.three_way", ("scoring",), "deferred-path", on_a_tree=True
+        "tree_alignment.three_way.three_way", ("scoring",), "deferred-path", uses_tree_score=True
     ),
     "deferred-path": Method(
-        "tree_alignment.deferred.deferred_path", ("scoring",), "fast", on_a_tree=True
+        "tree_alignment.deferred.deferred_path", ("scoring",), "fast", uses_tree_score=True
     ),
 }
 
 _MOST_FOR_ASTAR, _MOST_FOR_TWO_PASSES = 7, 500
-# About half a minute of posteriors, and as much again of consistency.
+# These limits allow about half a minute for posteriors, and the same again for consistency.
 _MOST_POSTERIOR_CELLS, _MOST_TRIPLES = 1.2e9, 5e8
 _BYTES_A_CELL, _BYTES_A_PARTNER = 160, 240
 

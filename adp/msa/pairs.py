@@ -1,4 +1,7 @@
-"""The pairwise problems inside a sum-of-pairs problem, and the bounds that they give."""
+"""The pairwise alignments inside a sum-of-pairs problem, which bound its score from above.
+
+Each takes O(nm) time and memory.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +15,7 @@ from adp.msa.scoring import Scheme
 from adp.msa.task import Task
 from adp.solving.result import Result
 
-NEVER = -(1 << 54)
+UNREACHABLE = -(1 << 54)
 BYTES_A_CELL = 32
 """What a search keeps for each cell of each pair: its score and three bounds."""
 
@@ -20,7 +23,7 @@ Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Terms:
+class PairwiseScores:
     """The parameters of `projection.adp`. `gaps` and `charged` hold those of x, then of y."""
 
     scores: Array
@@ -33,7 +36,7 @@ class Terms:
         arrays = dict(zip(names, (*self.gaps, *self.charged), strict=True))
         return solve("projection", self.scores, opening=self.opening, **arrays)
 
-    def rest(self) -> Array:
+    def suffix_scores(self) -> Array:
         """The best score from each cell to the end: after a pair, a deletion or an insertion."""
         backwards = replace(
             self,
@@ -48,21 +51,21 @@ class Terms:
         return np.ascontiguousarray(np.stack((best, deleted, inserted), axis=-1))
 
     def additional_costs(self) -> tuple[int, Array]:
-        """The optimum, and how far short of it the best alignment through each cell falls."""
-        rest = self.rest()
-        through = (np.stack(self._prefixes(), axis=-1) + rest).max(axis=-1)
-        return int(rest[0, 0, 0]), rest[0, 0, 0] - through
+        """The optimum, and how much less the best alignment through each cell scores."""
+        suffix_scores = self.suffix_scores()
+        through = (np.stack(self._prefixes(), axis=-1) + suffix_scores).max(axis=-1)
+        return int(suffix_scores[0, 0, 0]), suffix_scores[0, 0, 0] - through
 
     def _prefixes(self) -> list[Array]:
         result = self.solved()
         tables = map(result.table, ("Alignment", "Deleted", "Inserted"))
-        return [np.ma.filled(table.astype(np.int64), NEVER) for table in tables]
+        return [np.ma.filled(table.astype(np.int64), UNREACHABLE) for table in tables]
 
 
-def terms_of(
+def pairwise_scores(
     scheme: Scheme, x: Array, y: Array, spans: Sequence[Span] | None = None, weight: int = 1
-) -> Terms:
-    """The terms for two coded sequences, or for a span of each."""
+) -> PairwiseScores:
+    """The scores for aligning two encoded sequences, or a span of each."""
     parts, charged = [], []
     for codes, (start, stop) in zip((x, y), spans or ((0, len(x)), (0, len(y))), strict=True):
         points = np.arange(start, stop + 1)
@@ -71,16 +74,18 @@ def terms_of(
         charged.append((~is_free).astype(np.int64))
     scores = np.take((weight * scheme.pairs)[parts[0]], parts[1], axis=1)
     gaps = tuple(np.full(len(part), weight * scheme.extend) for part in parts)
-    return Terms(scores, gaps, tuple(charged), weight * scheme.opening)
+    return PairwiseScores(scores, gaps, tuple(charged), weight * scheme.opening)
 
 
-def all_terms(task: Task, spans: Sequence[Span]) -> dict[tuple[int, int], Terms]:
-    """The weighted terms of every pair, over a span of each sequence."""
+def all_pairwise_scores(task: Task, spans: Sequence[Span]) -> dict[tuple[int, int], PairwiseScores]:
+    """The weighted scores for every pair of sequences, over a span of each."""
     sizes = [stop - start + 1 for start, stop in spans]
     task.budget.check(table_bytes(sizes))
     codes, weights = task.family.codes, task.pair_weights[0]
     return {
-        (p, q): terms_of(task.scheme, codes[p], codes[q], (spans[p], spans[q]), int(weights[p, q]))
+        (p, q): pairwise_scores(
+            task.scheme, codes[p], codes[q], (spans[p], spans[q]), int(weights[p, q])
+        )
         for p, q in combinations(range(len(spans)), 2)
     }
 

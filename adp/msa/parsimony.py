@@ -1,6 +1,8 @@
 """The tree score: the best sum of scores along a tree's edges, over all rows for its inner nodes.
 
 The tree counts as unrooted: a root with two children is a point on the edge between them.
+
+For k rows, n columns and s symbols, Fitch's algorithm takes O(kns) time and Sankoff's O(kns²).
 """
 
 import math
@@ -11,12 +13,12 @@ import numpy as np
 
 from adp.msa.alignment import MultipleAlignment, family_of
 from adp.msa.family import GAP, Array
-from adp.msa.scores import coded
+from adp.msa.scores import encode_rows
 from adp.msa.scoring import UNIT_COSTS, Scoring
 from adp.msa.trees import Tree, tree_for
 from adp.sequences.scoring import Number
 
-_NEVER = -(1 << 56)
+_UNREACHABLE = -(1 << 56)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def fitch(alignment: object, tree: object) -> Parsimony:
     """The fewest changes, as a score of -1 each (Fitch 1971; Hartigan 1973 for any degree)."""
     alignment = MultipleAlignment.from_rows(alignment)
     tree = tree_for(tree, alignment.names)
-    rows, scheme = coded(alignment, UNIT_COSTS)
+    rows, scheme = encode_rows(alignment, UNIT_COSTS)
     candidates = [row[:, None] == np.arange(len(scheme.pairs) + 1) for row in rows]
     changes = 0
     for node in tree.inner_nodes:
@@ -49,7 +51,7 @@ def fitch(alignment: object, tree: object) -> Parsimony:
         for child in tree.children[node]:
             inherits = candidates[child][columns, labels[node]]
             labels[child] = np.where(inherits, labels[node], labels[child])
-    return Parsimony(-changes, tree, _spelt(alignment, labels))
+    return Parsimony(-changes, tree, _rows_with_ancestors(alignment, labels))
 
 
 def sankoff(alignment: object, tree: object, scoring: Scoring | None = None) -> Parsimony:
@@ -59,19 +61,19 @@ def sankoff(alignment: object, tree: object, scoring: Scoring | None = None) -> 
     """
     alignment = MultipleAlignment.from_rows(alignment)
     tree = tree_for(tree, alignment.names)
-    rows, scheme = coded(alignment, scoring or UNIT_COSTS)
+    rows, scheme = encode_rows(alignment, scoring or UNIT_COSTS)
     scheme.check_sum(2 * rows.size)
     scores = scheme.symbol_scores("a tree score")
     below = subtree_scores(tree, list(rows), scores)
     labels = [each.argmax(axis=1) for each in below]
     for node in reversed(tree.inner_nodes):
         for child in tree.children[node]:
-            if child == _root_twin(tree):
+            if child == _child_at_root(tree):
                 labels[child] = labels[node]
             else:
                 labels[child] = (below[child] + scores[labels[node]]).argmax(axis=1)
     score = scheme.unscaled(below[-1].max(axis=1).sum())
-    rows_found = _spelt(alignment, labels) if score > -math.inf else alignment.rows
+    rows_found = _rows_with_ancestors(alignment, labels) if score > -math.inf else alignment.rows
     return Parsimony(score, tree, rows_found)
 
 
@@ -86,10 +88,10 @@ def subtree_scores(tree: Tree, leaves: Sequence[Array], scores: Array) -> list[A
     The leaves' arrays of codes are broadcast against each other.
     """
     symbols = np.arange(len(scores))
-    below = [np.where(leaf[..., None] == symbols, 0, _NEVER) for leaf in leaves]
+    below = [np.where(leaf[..., None] == symbols, 0, _UNREACHABLE) for leaf in leaves]
 
     def through_edge(child: int) -> Array:
-        if child == _root_twin(tree):
+        if child == _child_at_root(tree):
             return below[child]
         if child < len(leaves):
             return np.take(scores, leaves[child], axis=0)
@@ -101,13 +103,13 @@ def subtree_scores(tree: Tree, leaves: Sequence[Array], scores: Array) -> list[A
     return below
 
 
-def _root_twin(tree: Tree) -> int | None:
-    """The child that a root of two children stands on, so that they share a single edge."""
+def _child_at_root(tree: Tree) -> int | None:
+    """The child that a root with two children is merged with, so that one edge joins the two."""
     top = tree.children[tree.root]
     return max(top) if len(top) == 2 else None
 
 
-def _spelt(alignment: MultipleAlignment, labels: Sequence[Array]) -> tuple[str, ...]:
+def _rows_with_ancestors(alignment: MultipleAlignment, labels: Sequence[Array]) -> tuple[str, ...]:
     symbols = family_of(alignment).letters + GAP
     ancestors = ("".join(symbols[code] for code in row) for row in labels[len(alignment) :])
     return (*alignment.rows, *ancestors)

@@ -1,4 +1,7 @@
-"""Scores of a multiple alignment that add up pairs of rows, or rows against a consensus."""
+"""Scores of a multiple alignment that add up pairs of rows, or rows against a consensus.
+
+For k rows and n columns, a sum of pairs takes O(k²n) time, and the others O(kn).
+"""
 
 from operator import mul
 from typing import Any
@@ -21,7 +24,7 @@ def sum_of_pairs(
     """
     alignment = MultipleAlignment.from_rows(alignment)
     factors, scale = (None, 1) if weights is None else pair_weights(weights, len(alignment))
-    rows, scheme = coded(alignment, scoring, factors)
+    rows, scheme = encode_rows(alignment, scoring, factors)
     return scheme.unscaled(weighted_pairs(rows, scheme, factors), scale)
 
 
@@ -30,7 +33,7 @@ def star_score(
 ) -> Number:
     """The sum of the scores of one row, given by number or name, against each of the others."""
     alignment = MultipleAlignment.from_rows(alignment)
-    rows, scheme = coded(alignment, scoring)
+    rows, scheme = encode_rows(alignment, scoring)
     first = alignment.index(centre)
     others = np.delete(np.arange(len(rows)), first)
     return scheme.unscaled(sum(_rows.projection_scores(rows, first, others, scheme).tolist()))
@@ -41,14 +44,14 @@ def consensus_score(alignment: object, scoring: Scoring | None = None) -> Number
 
     Gaps must be linear. The default is `UNIT_COSTS`.
     """
-    rows, scheme = coded(alignment, scoring or UNIT_COSTS)
+    rows, scheme = encode_rows(alignment, scoring or UNIT_COSTS)
     scheme.check_sum(rows.size)
     counts = column_counts(rows, np.ones(len(rows)), len(scheme.pairs)).astype(np.int64)
     return scheme.unscaled((counts @ scheme.symbol_scores("a consensus score")).max(axis=1).sum())
 
 
 def weighted_pairs(rows: Array, scheme: Scheme, weights: Array | None) -> int:
-    """The sum of pairs of coded rows, in the scheme's and the weights' whole numbers."""
+    """The sum of pairs of encoded rows, under the integer scheme and weights."""
     total = 0
     for first in range(len(rows) - 1):
         others = np.arange(first + 1, len(rows))
@@ -59,7 +62,7 @@ def weighted_pairs(rows: Array, scheme: Scheme, weights: Array | None) -> int:
     return total
 
 
-def coded(
+def encode_rows(
     alignment: object, scoring: Scoring | None, weights: Array | None = None
 ) -> tuple[Array, Scheme]:
     """The coded rows of an alignment or of a list of rows, and the scheme on those codes."""

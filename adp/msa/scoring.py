@@ -1,4 +1,4 @@
-"""How two rows are scored, as the user gives it and as whole numbers for the kernels."""
+"""The scoring of a multiple alignment, as the user gives it and as integers for the kernels."""
 
 import math
 from dataclasses import dataclass
@@ -15,9 +15,9 @@ from adp.sequences.scaling import MOST_DECIMALS, round_to_integers
 from adp.sequences.scoring import (
     Number,
     affine_gaps,
+    forbidding_weight,
     identity_scores,
     matrix_for,
-    stand_in,
 )
 from adp.sequences.scoring import Scoring as BaseScoring
 
@@ -49,10 +49,10 @@ UNIT_COSTS = Scoring(match=0, mismatch=-1, gap_open=-1, gap_extend=-1)
 
 @dataclass(frozen=True)
 class Scheme:
-    """A scoring on a family's codes, times `scale`. A gap scores `opening + length * extend`.
+    """Integer scores by letter code, times `scale`. A gap scores `opening + length * extend`.
 
-    Where a step is forbidden, a finite score of `forbidden` stands in for `-inf`. It is so low that
-    an alignment scores less than `lowest` just if it has such a step. Otherwise both are None.
+    If a step is forbidden, the finite score `forbidden` replaces `-inf`. An alignment then scores
+    less than `lowest` if and only if it has such a step. Otherwise both fields are None.
     """
 
     pairs: Array
@@ -66,7 +66,7 @@ class Scheme:
 
     @classmethod
     def of(cls, scoring: Scoring | None, family: Family, weights: Array | None = None) -> "Scheme":
-        """`weights` are the whole weights of the pairs of rows, if a sum of pairs has any."""
+        """Scales a scoring. `weights` are the integer weights of the pairs of rows, or None."""
         scoring = Scoring() if scoring is None else scoring
         if not isinstance(scoring, Scoring):
             raise InputError(f"scoring must be an adp.msa.Scoring, not {type(scoring).__name__}")
@@ -92,7 +92,7 @@ class Scheme:
 
     @property
     def largest_allowed_step(self) -> int:
-        """The same among the steps that are not forbidden."""
+        """The largest absolute score of a column that is not forbidden."""
         steps = np.append(self.pairs, self.opening + self.extend)
         return int(np.abs(steps[steps != self.forbidden]).max(initial=0))
 
@@ -105,7 +105,7 @@ class Scheme:
         return self.lowest is None or total >= self.lowest
 
     def symbol_scores(self, job: str) -> Array:
-        """The scores of all pairs of letters and gaps, for a `job` that sees single columns."""
+        """The score of each pair of letters or gaps, for a `job` that scores columns singly."""
         if self.opening or self.free_ends:
             raise InputError(
                 f"{job} needs linear gaps: equal gap_open and gap_extend, and no free end gaps"
@@ -115,7 +115,7 @@ class Scheme:
         return scores
 
     def doubled_costs(self, job: str) -> Array:
-        """Twice the distance between each two symbols: what they lose by not being the same."""
+        """Twice the distance between symbols a and b, which is s(a, a) + s(b, b) - 2 s(a, b)."""
         scores = self.symbol_scores(job)
         if (scores.diagonal() == self.forbidden).any():
             raise InputError(
@@ -137,7 +137,7 @@ class Scheme:
 
 
 def pair_weights(weights: Any, count: int) -> tuple[Array, int]:
-    """A whole weight for each pair of rows, and the scale that made them whole.
+    """An integer weight for each pair of rows, and the scale that they were multiplied by.
 
     `weights` is a matrix, of which the upper triangle counts, or one factor for each row.
     """
@@ -161,8 +161,8 @@ def _stand_in(largest: int, family: Family, weights: Array | None) -> tuple[int,
         least = int(weights[weights > 0].min())
     # Both factors are at least 1, so that no allowed step has the same score as a forbidden one.
     total = max(1, largest) * max(least, terms)
-    _check_size(stand_in(total, least))
-    return -stand_in(total, least), -total
+    _check_size(forbidding_weight(total, least))
+    return -forbidding_weight(total, least), -total
 
 
 def _pair_scores(scoring: Scoring, family: Family) -> Array:
@@ -179,7 +179,7 @@ def _pair_scores(scoring: Scoring, family: Family) -> Array:
 
 
 def _integers(values: Array) -> tuple[Array, int]:
-    """The values times the least power of ten that makes them whole, up to six decimals."""
+    """Scales values to integers by a power of ten, and rounds those that have over six decimals."""
     largest = float(np.abs(values).max(initial=0))
     # Values that are all tiny keep as many digits as ordinary ones.
     most = MOST_DECIMALS + (min(100, int(-np.log10(largest))) if 0 < largest < 1 else 0)

@@ -15,7 +15,7 @@ from adp.sequences.scoring import number
 from adp.settings import format_size, memory_budget
 
 Progress = Callable[[str, int, int], None]
-Outcome = tuple[Array, Tree | None]
+MethodResult = tuple[Array, Tree | None]
 """What a method finds: where each row has letters, and the tree that it used, if any."""
 
 T = TypeVar("T")
@@ -51,7 +51,7 @@ class Budget:
 
 @dataclass(frozen=True)
 class Task:
-    """`tree` is the user's tree, or the name of a way to make one."""
+    """The input of a method. `tree` is the user's tree, or the name of a way to make one."""
 
     family: Family
     budget: Budget
@@ -67,13 +67,13 @@ class Task:
 
     @cached_property
     def pair_weights(self) -> tuple[Array, int]:
-        """Whole weights in the upper triangle, and their scale."""
+        """Integer weights in the upper triangle, and their scale."""
         weights, scale = pair_weights(self.weights, len(self.family))
         self.scheme.check_sum(weights.sum(dtype=float) * (2 * self.family.lengths.max() + 2))
         return weights, scale
 
     def track(self, stage: str, items: Collection[T]) -> Iterator[T]:
-        """The items, with a progress report and a look at the clock before each."""
+        """Yields the items, and checks the time limit and reports progress before each."""
         for done, item in enumerate(items):
             self.budget.check()
             if self.progress:

@@ -121,7 +121,7 @@ class Tree:
 
 
 def walk(edges: Edges, start: int, away_from: int | None = None) -> list[tuple[int, int | None]]:
-    """Each node that is reached from `start`, after the node that it is reached from, with it."""
+    """The (node, parent) pairs that are reached from `start`, in breadth-first order."""
     order = [(start, away_from)]
     for node, parent in order:
         order += ((each, node) for each in edges[node] if each != parent)

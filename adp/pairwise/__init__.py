@@ -1,4 +1,4 @@
-"""Drivers over the alignment grammars, algorithms that are no grammar, and scoring."""
+"""Special algorithms for two sequences, and tools for choosing their scores."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

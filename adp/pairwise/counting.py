@@ -1,4 +1,4 @@
-"""How many global alignments two sequences have, in closed form."""
+"""Counts the global alignments of two sequences in closed form, with O(min(m, n)) products."""
 
 import math
 

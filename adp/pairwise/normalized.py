@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adp.errors import InputError
-from adp.pairwise.rational import Exact, RationalAligner, exact_score, fraction, scored
+from adp.pairwise.rational import Exact, RationalAligner, exact_score, fraction, with_score
 from adp.sequences.alignment import Alignment
 from adp.sequences.scoring import check_gaps
 
@@ -54,4 +54,4 @@ def normalized_alignment(
             return best
         letters = sum(end - start for start, end in alignment.spans)
         score = charged + ratio * letters
-        best = NormalizedAlignment(score / (letters + padding), scored(alignment, score))
+        best = NormalizedAlignment(score / (letters + padding), with_score(alignment, score))

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adp.drawing import draw
 from adp.errors import InputError
-from adp.pairwise.rational import Exact, RationalAligner, Score, exact_score, fraction, scored
+from adp.pairwise.rational import Exact, RationalAligner, Score, exact_score, fraction, with_score
 from adp.sequences.alignment import Alignment
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Polygon:
         )
         return self.pairs + sum(count * score for count, score in steps if count)
 
-    def _height(self, gap_open: Fraction, gap_extend: Fraction) -> Fraction:
+    def _score_at(self, gap_open: Fraction, gap_extend: Fraction) -> Fraction:
         return self.pairs + self.gaps * gap_open + self.extensions * gap_extend
 
 
@@ -89,12 +89,12 @@ def parametric_polygons(
     pair = RationalAligner(x, y, mode, (match, mismatch, matrix), ignore_case)
     polygons = [replace(_optimal_at(pair, box[0]), vertices=box)]
     proved = {box[0]}
-    while doubts := [(v, each) for each in polygons for v in each.vertices if v not in proved]:
-        vertex, holder = doubts[0]
+    while unchecked := [(v, each) for each in polygons for v in each.vertices if v not in proved]:
+        vertex, incumbent = unchecked[0]
         proved.add(vertex)
-        rival = _optimal_at(pair, vertex)
-        if rival._height(*vertex) > holder._height(*vertex):
-            polygons = _with_rival(polygons, replace(rival, vertices=box))
+        challenger = _optimal_at(pair, vertex)
+        if challenger._score_at(*vertex) > incumbent._score_at(*vertex):
+            polygons = _with_challenger(polygons, replace(challenger, vertices=box))
     polygons.sort(key=lambda each: (each.gaps, each.extensions))
     return Polygons(replace(p, alignment=_alignment_at(p, _centre(p))) for p in polygons)
 
@@ -129,15 +129,15 @@ def ray_search(
     reach = min((ranges[k][step[k] > 0] - origin[k]) / step[k] for k in (0, 1) if step[k])
     border = origin[0] + reach * step[0], origin[1] + reach * step[1]
     pair = RationalAligner(x, y, mode, (match, mismatch, matrix), ignore_case)
-    holder, end, successor = _optimal_at(pair, origin), border, None
+    incumbent, end, successor = _optimal_at(pair, origin), border, None
     # Newton's method: come back from the border to where each better plane crosses this one.
-    while (rival := _optimal_at(pair, end))._height(*end) > holder._height(*end):
-        if rival._height(*origin) == holder._height(*origin):
-            holder, end, successor = rival, border, None
+    while (challenger := _optimal_at(pair, end))._score_at(*end) > incumbent._score_at(*end):
+        if challenger._score_at(*origin) == incumbent._score_at(*origin):
+            incumbent, end, successor = challenger, border, None
         else:
-            end, successor = _crossing(holder, rival, origin, end), rival
+            end, successor = _crossing(incumbent, challenger, origin, end), challenger
     beyond = None if successor is None else _alignment_at(successor, end)
-    return RayEnd(end, _alignment_at(holder, end), beyond)
+    return RayEnd(end, _alignment_at(incumbent, end), beyond)
 
 
 def _optimal_at(pair: RationalAligner, point: Point) -> Polygon:
@@ -148,18 +148,18 @@ def _optimal_at(pair: RationalAligner, point: Point) -> Polygon:
     return Polygon((point,), alignment, pairs, gaps, extensions)
 
 
-def _with_rival(polygons: list[Polygon], rival: Polygon) -> list[Polygon]:
-    """The envelope with one more plane. Those that are left with no area drop out."""
-    kept = [_clipped(each, rival) for each in polygons]
+def _with_challenger(polygons: list[Polygon], challenger: Polygon) -> list[Polygon]:
+    """The upper envelope with one more plane. Polygons that are left with no area are dropped."""
+    kept = [_clipped(each, challenger) for each in polygons]
     for before, after in zip(polygons, kept, strict=True):
         if after is not before:
-            rival = _clipped(rival, before)
-    return [each for each in (*kept, rival) if len(each.vertices) >= 3]
+            challenger = _clipped(challenger, before)
+    return [each for each in (*kept, challenger) if len(each.vertices) >= 3]
 
 
-def _clipped(polygon: Polygon, rival: Polygon) -> Polygon:
-    """The part of a polygon where the rival is no better. It is the same object if all is worse."""
-    corners = [(v, polygon._height(*v) - rival._height(*v)) for v in polygon.vertices]
+def _clipped(polygon: Polygon, challenger: Polygon) -> Polygon:
+    """The part of a polygon where the challenger is no better. If it always loses, `polygon`."""
+    corners = [(v, polygon._score_at(*v) - challenger._score_at(*v)) for v in polygon.vertices]
     if all(lead > 0 for _, lead in corners):
         return polygon
     kept = []
@@ -167,13 +167,13 @@ def _clipped(polygon: Polygon, rival: Polygon) -> Polygon:
         if lead >= 0:
             kept.append(here)
         if lead * next_lead < 0:
-            kept.append(_crossing(polygon, rival, here, there))
+            kept.append(_crossing(polygon, challenger, here, there))
     return replace(polygon, vertices=tuple(kept))
 
 
 def _crossing(first: Polygon, second: Polygon, here: Point, there: Point) -> Point:
     """The point between two others at which two alignments tie."""
-    lead, far_lead = (first._height(*each) - second._height(*each) for each in (here, there))
+    lead, far_lead = (first._score_at(*each) - second._score_at(*each) for each in (here, there))
     share = lead / (lead - far_lead)
     return here[0] + share * (there[0] - here[0]), here[1] + share * (there[1] - here[1])
 
@@ -184,7 +184,7 @@ def _centre(polygon: Polygon) -> Point:
 
 
 def _alignment_at(polygon: Polygon, point: Point) -> Alignment:
-    return scored(polygon.alignment, polygon._height(*point))
+    return with_score(polygon.alignment, polygon._score_at(*point))
 
 
 def _point(name: str, given: tuple[Exact, Exact]) -> Point:

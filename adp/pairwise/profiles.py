@@ -1,5 +1,7 @@
 """Alignment against the columns of a family, through the profile and jumping grammars.
 
+Time is O(mn) for m columns and n letters.
+
 >>> family = Profile.from_rows(["GATTACA", "GACTACA", "GAC-ACA"])
 >>> profile_alignment(family, "GACTAA").best.rows
 ('GACTACA', 'GACTA-A')
@@ -127,6 +129,6 @@ def _present(profile: Profile) -> str:
 
 
 def _places(letters: Collection[str]) -> list[int]:
-    if strangers := set(letters) - set(ascii_uppercase):
-        raise InputError(f"a profile has the letters A to Z, and not {min(strangers)!r}")
+    if unknown_letters := set(letters) - set(ascii_uppercase):
+        raise InputError(f"a profile has the letters A to Z, and not {min(unknown_letters)!r}")
     return [ord(letter) - ord("A") for letter in letters]

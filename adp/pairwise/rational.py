@@ -1,4 +1,4 @@
-"""Alignment under scores that are fractions, for the drivers that search over scores."""
+"""Aligns under scores that are fractions, for the algorithms that search over scores."""
 
 import math
 from dataclasses import replace
@@ -12,7 +12,7 @@ from adp.io.matrices import load_scoring
 from adp.pairwise.everyday import aligner
 from adp.sequences.alignment import Alignment
 from adp.sequences.scaling import common_denominator, exact, plain_number
-from adp.sequences.scoring import Number, checked_score, identity_scores, number, stand_in
+from adp.sequences.scoring import Number, checked_score, forbidding_weight, identity_scores, number
 
 Exact = Number | Fraction
 # The only float is `-inf`, which forbids a step.
@@ -28,12 +28,12 @@ def fraction(name: str, value: Exact) -> Fraction:
 
 
 def exact_score(name: str, value: Exact) -> Score:
-    """The same for a score, which may be `-inf`."""
+    """A user's score exactly as it was typed, or `-inf`."""
     return -math.inf if checked_score(name, value) == -math.inf else fraction(name, value)
 
 
 class RationalAligner:
-    """Two sequences and the scores of their pairs. Each alignment is made in whole units."""
+    """Aligns two sequences again and again, each time with its scores scaled to integers."""
 
     def __init__(
         self,
@@ -60,10 +60,12 @@ class RationalAligner:
         finite = [each for each in values if isinstance(each, Fraction)]
         scale = common_denominator(finite)
         largest = int(max(map(abs, finite), default=0) * scale)
-        forbidden = -stand_in(largest * (len(self._x) + len(self._y)))
-        whole = [int(each * scale) if isinstance(each, Fraction) else forbidden for each in values]
-        opening, extension, *pairs = whole
-        if max(map(abs, whole)) > _LARGEST_SCORE:
+        forbidden = -forbidding_weight(largest * (len(self._x) + len(self._y)))
+        integers = [
+            int(each * scale) if isinstance(each, Fraction) else forbidden for each in values
+        ]
+        opening, extension, *pairs = integers
+        if max(map(abs, integers)) > _LARGEST_SCORE:
             raise LimitError("these scores need more than 40 bits to be exact; round them")
         solver = aligner(
             self._mode,
@@ -77,10 +79,10 @@ class RationalAligner:
         found = solver(self._x, self._y).best
         assert found is not None
         score = Fraction(found.score, scale)
-        return score, scored(found.alignment, score)
+        return score, with_score(found.alignment, score)
 
 
-def scored(alignment: Alignment, score: Fraction) -> Alignment:
+def with_score(alignment: Alignment, score: Fraction) -> Alignment:
     """An alignment with an exact score, as a plain number."""
     return replace(alignment, score=plain_number(score))
 

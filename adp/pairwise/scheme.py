@@ -1,4 +1,4 @@
-"""Scores or costs as whole numbers, so that ties between decimals are exact in the kernels."""
+"""Scales scores or costs to integers for the kernels, so that ties between decimals are exact."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from adp.pairwise.symbols import Codes, encode_text
 from adp.sequences.alphabets import fold
 from adp.sequences.matrix import matrix_rows
 from adp.sequences.scaling import common_denominator, exact
-from adp.sequences.scoring import Number, checked_score, identity_scores, stand_in
+from adp.sequences.scoring import Number, checked_score, forbidding_weight, identity_scores
 from adp.settings import format_size, memory_budget
 
 _LARGEST_SUM = 1 << 59
@@ -25,10 +25,10 @@ _LEAST_PRECISION = 10**6
 
 @dataclass(frozen=True)
 class Scheme:
-    """A pair of codes is worth `table[a * width + b]`, or with no width `same` or `different`.
+    """Two codes score `table[a * width + b]`, or `same` or `different` if `width` is 0.
 
-    All values, `gaps` too, are the user's times `scale`. A finite weight stands in for an infinite
-    one, and is so large that a sum is beyond `bound` just if it has a forbidden step.
+    All values, including `gaps`, are the user's times `scale`. An infinite weight is replaced by a
+    finite one that is so large that a sum passes `bound` if and only if it has a forbidden step.
     """
 
     table: "array[int]"
@@ -37,19 +37,19 @@ class Scheme:
     different: int
     gaps: tuple[int, int]
     scale: int
-    whole: bool
+    is_integer: bool
     bound: int
 
     def unscaled(self, total: int) -> Number:
         """A sum of the scheme's values, in the user's units."""
         if abs(total) > self.bound:
             return math.copysign(math.inf, total)
-        return total if self.whole else total / self.scale
+        return total if self.is_integer else total / self.scale
 
 
 @dataclass(frozen=True)
 class EncodedPair:
-    """Two texts under an alignment's scores. `folded` are the texts as compared for identity."""
+    """Two texts as codes, with their scores. Letters match where the `folded` texts are equal."""
 
     scheme: Scheme
     codes: tuple[Codes, Codes]
@@ -83,21 +83,23 @@ def encode_and_scale(
 def scheme_of(
     pairs: Matrix | tuple[Number, Number], gaps: tuple[Number, Number], steps: int
 ) -> Scheme:
-    """The scheme of a matrix or of (same, different), for sums of at most `steps` values.
+    """Scales a matrix, or a match and a mismatch score, for sums of at most `steps` values.
 
-    Those that are infinite must have one sign.
+    All infinite values must have the same sign.
     """
     width = len(pairs.alphabet) if isinstance(pairs, Matrix) else 0
     values = [*gaps, *(_entries(pairs) if isinstance(pairs, Matrix) else pairs)]
     finite = [value for value in values if abs(value) != math.inf]
-    whole, forbids = all(isinstance(value, int) for value in finite), len(finite) < len(values)
+    is_integer, forbids = all(isinstance(value, int) for value in finite), len(finite) < len(values)
     steps += 2
-    scale, units = _scaled(finite, steps * stand_in(steps) if forbids else steps, whole)
+    scale, units = _scaled(
+        finite, steps * forbidding_weight(steps) if forbids else steps, is_integer
+    )
     bound = steps * max(map(abs, units.values()), default=0)
-    units |= {math.inf: stand_in(bound), -math.inf: -stand_in(bound)}
+    units |= {math.inf: forbidding_weight(bound), -math.inf: -forbidding_weight(bound)}
     first, second, *rest = (units[value] for value in values)
     table = array("q", rest)
-    return Scheme(table, width, table[0], table[-1], (first, second), scale, whole, bound)
+    return Scheme(table, width, table[0], table[-1], (first, second), scale, is_integer, bound)
 
 
 def encode_by(matrix: Matrix, x: str, y: str, ignore_case: bool) -> tuple[Codes, Codes]:
@@ -115,8 +117,8 @@ def check_memory(size: int, job: str, advice: str) -> None:
         )
 
 
-def with_identities(path: str, x: str, y: str) -> str:
-    """A path of M, D and I through `x` and `y`, with each M told as `=` or `X`."""
+def mark_matches(path: str, x: str, y: str) -> str:
+    """Replaces each M in a path of M, D and I through `x` and `y` by `=` or `X`."""
     columns: list[str] = []
     i = j = 0
     for run in re.findall("M+|D+|I+", path):
@@ -135,14 +137,16 @@ def _entries(matrix: Matrix) -> list[Number]:
     return values
 
 
-def _scaled(values: Sequence[Number], terms: int, whole: bool) -> tuple[int, dict[Number, int]]:
-    """A scale that leaves room for a sum of `terms` values, and each value times it."""
+def _scaled(
+    values: Sequence[Number], terms: int, is_integer: bool
+) -> tuple[int, dict[Number, int]]:
+    """A scale at which a sum of `terms` values cannot overflow, and each value times that scale."""
     fractions = {value: exact(value) for value in set(values)}
     largest = max([Fraction(1, 10**300), *map(abs, fractions.values())])
     room = _LARGEST_SUM // terms // largest
     scale = common_denominator(fractions.values())
     if scale > room:
-        if whole or room * largest < _LEAST_PRECISION:
+        if is_integer or room * largest < _LEAST_PRECISION:
             raise LimitError("these scores are too large: their sum could overflow 64 bits")
         scale = room  # Long decimals, such as logarithms, keep as many digits as there is room for.
     return scale, {value: round(each * scale) for value, each in fractions.items()}

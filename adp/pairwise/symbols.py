@@ -16,7 +16,7 @@ _UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
 
 
 def as_symbols(value: object) -> Symbols:
-    """A list or tuple, or an array or tensor of anything but letters, is tokens; the rest, text."""
+    """The tokens of a list, a tuple or an array of anything but letters, or otherwise the text."""
     if not isinstance(value, list | tuple | range) and not _is_array_of_tokens(value):
         return as_text(value)
     from adp.model.inputs import token_list
@@ -25,7 +25,7 @@ def as_symbols(value: object) -> Symbols:
 
 
 def as_texts(x: object, y: object, keep_letters: bool) -> tuple[str, str]:
-    """Two texts that agree just where the symbols do. A matrix needs them to `keep_letters`."""
+    """Two texts that are equal where the symbols are, or the originals if `keep_letters`."""
     a, b = as_symbols(x), as_symbols(y)
     if keep_letters or (isinstance(a, str) and isinstance(b, str)):
         return as_text(x), as_text(y)
@@ -36,7 +36,7 @@ def as_texts(x: object, y: object, keep_letters: bool) -> tuple[str, str]:
 
 
 def encode_pair(x: Symbols, y: Symbols) -> tuple[Codes, Codes]:
-    """Codes that are equal just where the symbols are."""
+    """Codes for two sequences, which are equal if and only if the symbols are."""
     check_lengths(x, y)
     if isinstance(x, str) and isinstance(y, str):
         return encode_text(x), encode_text(y)

@@ -1,11 +1,12 @@
-# X-drop extension with affine gaps (Altschul and others, 1997). It finds where an alignment ends,
-# and corners that it passes on the way; the generated kernels then align from corner to corner.
+# X-drop extension with affine gaps (Altschul and others, 1997), in time linear in the cells that
+# stay within the drop of the best score. It finds the ends of an alignment and waypoints between
+# them. The generated kernels then align from each waypoint to the next.
 
 cdef enum:
     # An extension starts afresh from the first new best cell after this many rows. That keeps the
     # scores small, and the tracebacks linear in the length of the alignment.
-    LEG = 1000
-    DEAD = -(1 << 29)
+    STAGE_ROWS = 1000
+    PRUNED = -(1 << 29)
     # A gapped extension starts in the middle of a segment's best window of this length.
     WINDOW = 11
 
@@ -21,45 +22,46 @@ cdef struct Extent:
     int64_t target_start
     int64_t query_end
     int64_t target_end
-    int64_t first_corner
-    int64_t end_corner
+    int64_t first_waypoint
+    int64_t end_waypoint
 
 
 cdef class Extender:
     cdef const uint8_t[::1] query, target
     cdef const int32_t[:, ::1] table
-    cdef Sides sides
+    cdef SequencePair sequences
     cdef int32_t gap_open, gap_extend
-    cdef Output cells, corners
+    cdef GrowingTable cells, waypoints
     cdef int64_t work
 
     def __init__(self, query, target, table, gap_open, gap_extend):
         self.query, self.target, self.table = query, target, table
-        self.sides = Sides(&self.query[0], &self.target[0], &self.table[0, 0])
+        self.sequences = SequencePair(&self.query[0], &self.target[0], &self.table[0, 0])
         self.gap_open, self.gap_extend = gap_open, gap_extend
-        self.cells, self.corners = Output(1), Output(2)
+        self.cells, self.waypoints = GrowingTable(1), GrowingTable(2)
 
     def extend_from(self, int64_t i, int64_t j, int step, int32_t drop):
-        """The best extension from (i, j), forwards or backwards: its score and ordered corners."""
-        self.corners.count = 0
+        """The score and the waypoints of the best extension from (i, j) in direction `step`."""
+        self.waypoints.count = 0
         score = self.extend(i, j, step, drop)
-        return score, self.corners.array()[::step]
+        return score, self.waypoints.array()[::step]
 
     def extend_segments(
         self, const int64_t[:, ::1] segments, const int64_t[::1] bounds, const int64_t[::1] cutoffs,
         int32_t first_drop, int64_t promising, int32_t drop, Py_ssize_t most,
     ):
-        """Extend the segments of each pair of sequences, which `bounds` delimits, best first.
+        """Extends the segments of each pair of sequences, which `bounds` delimits, best first.
 
-        A quick extension must score `promising` to earn a full one, and that the pair's cutoff.
-        Returns rows in the layout of `Extent`, and the corners that they point to.
+        A quick extension must score `promising` to be repeated in full, and the full one must reach
+        the pair's cutoff. Returns rows in the layout of `Extent`, and the waypoints that they
+        index.
         """
-        cdef Output found = Output(7)
+        cdef GrowingTable found = GrowingTable(7)
         cdef Py_ssize_t pair, k, first, tried
         cdef Segment segment
         cdef Extent extent
         cdef int64_t i, j
-        self.corners.count = 0
+        self.waypoints.count = 0
         with nogil:
             for pair in range(len(cutoffs)):
                 first, tried = found.count, 0
@@ -72,59 +74,61 @@ cdef class Extender:
                         continue
                     if first_drop < drop and segment.score < promising:
                         self.both_ways(i, j, first_drop, &extent)
-                        self.corners.count = extent.first_corner
+                        self.waypoints.count = extent.first_waypoint
                         if extent.score < min(promising, cutoffs[pair]):
                             continue
                     self.both_ways(i, j, drop, &extent)
                     if extent.score < cutoffs[pair]:
-                        self.corners.count = extent.first_corner
+                        self.waypoints.count = extent.first_waypoint
                         continue
                     keep_distinct(found, first, extent)
                     tried += 1
                     if found.count - first == most or tried == 4 * most:
                         break
-        return found.array(), self.corners.array()
+        return found.array(), self.waypoints.array()
 
     cdef Py_ssize_t centre(self, Segment segment) noexcept nogil:
-        cdef Py_ssize_t width = min(WINDOW, segment.length), k, end = width
-        cdef int64_t score = 0, best = DEAD
+        cdef Py_ssize_t width = min(WINDOW, segment.length), k, i, j, end = width
+        cdef int64_t score = 0, best = PRUNED
         for k in range(segment.length):
-            score += score_at(self.sides, segment.query + k, segment.target + k)
+            i, j = segment.query + k, segment.target + k
+            score += score_at(self.sequences, i, j)
             if k >= width:
-                score -= score_at(self.sides, segment.query + k - width, segment.target + k - width)
+                score -= score_at(self.sequences, i - width, j - width)
             if k + 1 >= width and score > best:
                 best, end = score, k + 1
         return end - (width + 1) // 2
 
     cdef int both_ways(self, int64_t i, int64_t j, int32_t drop, Extent* extent) except -1 nogil:
-        cdef Py_ssize_t first = self.corners.count, k
+        cdef Py_ssize_t first = self.waypoints.count, k
         cdef int64_t score = self.extend(i, j, -1, drop)
         cdef int64_t* low
         cdef int64_t* high
-        for k in range((self.corners.count - first) // 2):
-            low, high = self.corners.row(first + k), self.corners.row(self.corners.count - 1 - k)
+        for k in range((self.waypoints.count - first) // 2):
+            low = self.waypoints.row(first + k)
+            high = self.waypoints.row(self.waypoints.count - 1 - k)
             low[0], low[1], high[0], high[1] = high[0], high[1], low[0], low[1]
         score += self.extend(i, j, 1, drop)
-        low, high = self.corners.row(first), self.corners.row(self.corners.count - 1)
-        extent[0] = Extent(score, low[0], low[1], high[0], high[1], first, self.corners.count)
+        low, high = self.waypoints.row(first), self.waypoints.row(self.waypoints.count - 1)
+        extent[0] = Extent(score, low[0], low[1], high[0], high[1], first, self.waypoints.count)
         return 0
 
     cdef int64_t extend(self, int64_t i, int64_t j, int step, int32_t drop) except -1 nogil:
-        """Add the corner at the end of each leg, and return the score."""
+        """Appends a waypoint at the end of each stage, and returns the score."""
         cdef int64_t score = 0
-        cdef int64_t* corner
-        cdef Py_ssize_t rows = LEG, columns = 0, back = step < 0
-        while rows >= LEG:
-            score += self.leg(
-                self.sides.query + i - back, self.sides.target + j - back,
+        cdef int64_t* waypoint
+        cdef Py_ssize_t rows = STAGE_ROWS, columns = 0, back = step < 0
+        while rows >= STAGE_ROWS:
+            score += self.extend_stage(
+                self.sequences.query + i - back, self.sequences.target + j - back,
                 step, drop, &rows, &columns,
             )
             i, j = i + step * rows, j + step * columns
-            corner = self.corners.add()
-            corner[0], corner[1] = i, j
+            waypoint = self.waypoints.add()
+            waypoint[0], waypoint[1] = i, j
         return score
 
-    cdef int32_t leg(
+    cdef int32_t extend_stage(
         self, const uint8_t* x, const uint8_t* y, Py_ssize_t step, int32_t drop,
         Py_ssize_t* rows, Py_ssize_t* columns,
     ) except -1 nogil:
@@ -133,27 +137,27 @@ cdef class Extender:
         cdef Py_ssize_t i = 0, j, low = 0, high = 1
         cdef const int32_t* scores
         cdef Cell* row = self.row_up_to(0)
-        row[0] = Cell(0, DEAD)
+        row[0] = Cell(0, PRUNED)
         rows[0] = columns[0] = 0
         while True:
             # The live cells of this row, `low` to `high`, may reach farther by a gap.
             while across >= best - drop and y[(high - 1) * step] != STOP_CODE:
                 row = self.row_up_to(high)
-                row[high] = Cell(across, DEAD)
+                row[high] = Cell(across, PRUNED)
                 across, high = across + gap_extend, high + 1
             while low < high and row[low].best < best - drop:
                 low += 1
-            if low == high or rows[0] >= LEG or x[i * step] == STOP_CODE:
+            if low == high or rows[0] >= STAGE_ROWS or x[i * step] == STOP_CODE:
                 return best
             while row[high - 1].best < best - drop:
                 high -= 1
             if y[(high - 1) * step] != STOP_CODE:
                 row = self.row_up_to(high)
-                row[high] = Cell(DEAD, DEAD)
+                row[high] = Cell(PRUNED, PRUNED)
                 high += 1
-            scores = self.sides.table + 32 * x[i * step]
+            scores = self.sequences.table + 32 * x[i * step]
             i += 1
-            diagonal = across = top = DEAD
+            diagonal = across = top = PRUNED
             for j in range(low, high):
                 down = max(row[j].gapped + gap_extend, row[j].best + gap_open)
                 here = max(diagonal + scores[y[(j - 1) * step]], down)
@@ -175,7 +179,7 @@ cdef class Extender:
 
 
 cdef bint is_covered(
-    Output found, Py_ssize_t first, int64_t i, int64_t j, int64_t score
+    GrowingTable found, Py_ssize_t first, int64_t i, int64_t j, int64_t score
 ) noexcept nogil:
     cdef Extent* other
     cdef Py_ssize_t k
@@ -199,7 +203,7 @@ cdef inline bint is_variant(Extent a, Extent b) noexcept nogil:
     )
 
 
-cdef int keep_distinct(Output found, Py_ssize_t first, Extent extent) except -1 nogil:
+cdef int keep_distinct(GrowingTable found, Py_ssize_t first, Extent extent) except -1 nogil:
     """Add an extent unless it is a variant of a better one, and drop its own lesser variants."""
     cdef Extent* others = <Extent*>found.cells
     cdef Py_ssize_t k, kept = first

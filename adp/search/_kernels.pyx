@@ -1,8 +1,8 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The hot loops of seeding, X-drop extension and chaining.
+"""The inner loops of seeding, X-drop extension and chaining.
 
-Sequences come as the codes of `packing.Packed`. Every one has `STOP` on both sides, which is what
-ends each loop here, so that none needs a length. A score table has 32 columns.
+Sequences come as the codes of `packing.Packed`. Each has the sentinel `STOP` on both sides, which
+ends every loop here, so that none needs a length. A table of scores has 32 columns.
 """
 
 import numpy as np
@@ -16,17 +16,17 @@ cdef enum:
     STOP_CODE = 31
     # How far apart two hits on a diagonal may be. Sequences are packed farther apart than this.
     REACH = 40
-    # What stands in for a score of -inf.
+    # This replaces a score of -inf.
     FORBIDDEN_SCORE = -(1 << 24)
 
 STOP, PADDING, FORBIDDEN = STOP_CODE, REACH + 1, FORBIDDEN_SCORE
 
 
-cdef class Output:
+cdef class GrowingTable:
     """A table of integers that grows without the GIL."""
 
     cdef int64_t* cells
-    cdef Py_ssize_t width, count, room
+    cdef Py_ssize_t width, count, capacity
 
     def __cinit__(self, Py_ssize_t width):
         self.width = width
@@ -36,12 +36,12 @@ cdef class Output:
 
     cdef int64_t* add(self) except NULL nogil:
         cdef void* larger
-        if self.count == self.room:
-            larger = realloc(self.cells, (2 * self.room + 256) * self.width * sizeof(int64_t))
+        if self.count == self.capacity:
+            larger = realloc(self.cells, (2 * self.capacity + 256) * self.width * sizeof(int64_t))
             if larger == NULL:
                 with gil:
                     raise MemoryError
-            self.cells, self.room = <int64_t*>larger, 2 * self.room + 256
+            self.cells, self.capacity = <int64_t*>larger, 2 * self.capacity + 256
         self.count += 1
         return self.row(self.count - 1)
 

@@ -57,7 +57,7 @@ def free_parts(const uint8_t[::1] x, const uint8_t[::1] y, const int64_t[:, ::1]
 
     Rows of x, y, a length, and whether a STOP lies between this anchor and the one before.
     """
-    cdef Output found = Output(4)
+    cdef GrowingTable found = GrowingTable(4)
     cdef int64_t i, j, end, length, last_i = 0, last_j = 0, overlap
     cdef int64_t* row
     cdef Py_ssize_t k
@@ -97,7 +97,7 @@ def diagonal_scores(
     return result
 
 
-cdef int add_columns(Output runs, int kind, int64_t length, int64_t score) except -1:
+cdef int add_columns(GrowingTable runs, int kind, int64_t length, int64_t score) except -1:
     cdef int64_t* run
     if runs.count and runs.row(runs.count - 1)[0] == kind:
         run = runs.row(runs.count - 1)
@@ -114,7 +114,7 @@ def column_runs(
     int64_t gap_open, int64_t gap_extend, const int64_t[:, ::1] pieces,
 ):
     """Rows of a kind of column (=, X, I or D), a length and a score, for pieces joined by gaps."""
-    cdef Output runs = Output(3)
+    cdef GrowingTable runs = GrowingTable(3)
     cdef int64_t i = pieces[0, 0], j = pieces[0, 1], gap
     cdef Py_ssize_t k
     for k in range(len(pieces)):
@@ -129,9 +129,9 @@ def column_runs(
     return runs.array()
 
 
-def good_stretches(const int64_t[::1] scores, int64_t drop, int64_t least):
+def high_scoring_stretches(const int64_t[::1] scores, int64_t drop, int64_t least):
     """The first and end index of the stretches that gain at both ends and never fall by `drop`."""
-    cdef Output found = Output(2)
+    cdef GrowingTable found = GrowingTable(2)
     cdef Py_ssize_t k = 0, start, end
     cdef int64_t score, best
     cdef int64_t* row

@@ -7,25 +7,25 @@ cdef struct Segment:
     int64_t score
 
 
-cdef struct Sides:
+cdef struct SequencePair:
     const uint8_t* query
     const uint8_t* target
     const int32_t* table
 
 
-cdef inline int64_t score_at(Sides sides, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
-    return sides.table[32 * sides.query[i] + sides.target[j]]
+cdef inline int64_t score_at(SequencePair sequences, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    return sequences.table[32 * sequences.query[i] + sequences.target[j]]
 
 
-cdef inline Py_ssize_t walk(
-    Sides sides, Py_ssize_t i, Py_ssize_t j, int step, int64_t drop, int64_t* total
+cdef inline Py_ssize_t extend_one_way(
+    SequencePair sequences, Py_ssize_t i, Py_ssize_t j, int step, int64_t drop, int64_t* total
 ) noexcept nogil:
-    """How many pairs from (i, j) on give the best score, which is added to `total`."""
+    """Extends from (i, j) without gaps. Adds the best score to `total`, and returns its length."""
     # The score of STOP is below any drop.
     cdef int64_t score = 0, best = 0
     cdef Py_ssize_t taken = 0, kept = 0
     while score >= best - drop:
-        score += score_at(sides, i + step * taken, j + step * taken)
+        score += score_at(sequences, i + step * taken, j + step * taken)
         taken += 1
         kept = taken if score > best else kept
         best = max(best, score)
@@ -33,23 +33,25 @@ cdef inline Py_ssize_t walk(
     return kept
 
 
-cdef inline Segment grown(
-    Sides sides, Py_ssize_t i, Py_ssize_t j, Py_ssize_t length, int64_t drop, Py_ssize_t gap
+cdef inline Segment extend_ungapped(
+    SequencePair sequences, Py_ssize_t i, Py_ssize_t j, Py_ssize_t length, int64_t drop,
+    Py_ssize_t gap,
 ) noexcept nogil:
-    """A word hit, extended without gaps until the score drops too far.
+    """Extends a word hit without gaps, until the score falls by more than `drop`.
 
-    It goes to the right only if on the left it has crossed the `gap` to an earlier hit.
+    The hit is extended to the right only if the left extension crosses the `gap` to an earlier hit.
     """
     cdef int64_t score = 0
     cdef Py_ssize_t k
     for k in range(length):
-        score += score_at(sides, i + k, j + k)
-    cdef Py_ssize_t left = walk(sides, i - 1, j - 1, -1, drop, &score)
-    cdef Py_ssize_t right = walk(sides, i + length, j + length, 1, drop, &score) if left >= gap else 0
+        score += score_at(sequences, i + k, j + k)
+    cdef Py_ssize_t left = extend_one_way(sequences, i - 1, j - 1, -1, drop, &score), right = 0
+    if left >= gap:
+        right = extend_one_way(sequences, i + length, j + length, 1, drop, &score)
     return Segment(i - left, j - left, left + length + right, score)
 
 
-cdef inline int report(Output found, Segment segment, int64_t least) except -1 nogil:
+cdef inline int report(GrowingTable found, Segment segment, int64_t least) except -1 nogil:
     if segment.score >= least:
         (<Segment*>found.add())[0] = segment
     return 0
@@ -65,8 +67,8 @@ def extend_hits(
     const int64_t[:, ::1] hits, Py_ssize_t length, int64_t drop,
 ):
     """The segments around hits, which come a diagonal at a time and in order along it."""
-    cdef Sides sides = Sides(&query[0], &target[0], &table[0, 0])
-    cdef Output found = Output(4)
+    cdef SequencePair sequences = SequencePair(&query[0], &target[0], &table[0, 0])
+    cdef GrowingTable found = GrowingTable(4)
     cdef Segment last = Segment(0, 0, 0, 0)
     cdef int64_t i, j, work = 0
     cdef Py_ssize_t k
@@ -74,7 +76,7 @@ def extend_hits(
         for k in range(len(hits)):
             i, j = hits[k, 0], hits[k, 1]
             if j - i != last.target - last.query or i + length > last.query + last.length:
-                last = grown(sides, i, j, length, drop, 0)
+                last = extend_ungapped(sequences, i, j, length, drop, 0)
                 (<Segment*>found.add())[0] = last
                 check_signals(&work, last.length)
     return found.array()
@@ -85,18 +87,18 @@ def blast_segments(
     WordTable lookup, bint two_hit, int64_t drop, int64_t least,
 ):
     """Extend each hit, or each that has another shortly before it on its diagonal."""
-    cdef Sides sides = Sides(&query[0], &target[0], &table[0, 0])
+    cdef SequencePair sequences = SequencePair(&query[0], &target[0], &table[0, 0])
     cdef Py_ssize_t mask = diagonal_mask(len(query)), end, k, waiting
     # For each diagonal, the target position of the last word that was hit or extended over.
     cdef int32_t[::1] last = np.full(mask + 1, -REACH, np.int32)
     cdef int32_t[::1] chosen = np.empty(lookup.most_positions + 1, np.int32)
     cdef int32_t[::1] gaps = np.empty(lookup.most_positions + 1, np.int32)
-    cdef Reader reader = lookup.shape
+    cdef WordReader reader = lookup.shape
     cdef int32_t word = reader.length, i, j, distance
     cdef int32_t nearest = word if two_hit else 1
     cdef uint32_t spread = REACH - word if two_hit else 0x7FFFFFFF
     cdef const int32_t* positions
-    cdef Output found = Output(4)
+    cdef GrowingTable found = GrowingTable(4)
     cdef Segment segment
     cdef Slot slot
     cdef Slot slots[AHEAD]
@@ -107,7 +109,7 @@ def blast_segments(
                 lookup.read_ahead(&reader, &target[end], min(AHEAD, len(target) - end), slots)
             j, slot, waiting = end + 1 - word, slots[end % AHEAD], 0
             positions = &lookup.positions[slot.first]
-            # No branch here could be predicted, so the few hits to extend are set aside.
+            # A branch here would be unpredictable, so the few hits to extend are collected first.
             for k in range(slot.count):
                 i = positions[k]
                 distance = j - last[(j - i) & mask] - nearest
@@ -115,7 +117,7 @@ def blast_segments(
                 chosen[waiting], gaps[waiting] = i, distance
                 waiting += <uint32_t>distance <= spread
             for k in range(waiting):
-                segment = grown(sides, chosen[k], j, word, drop, gaps[k] * two_hit)
+                segment = extend_ungapped(sequences, chosen[k], j, word, drop, gaps[k] * two_hit)
                 last[(j - chosen[k]) & mask] = segment.target + segment.length - word
                 report(found, segment, least)
                 work += segment.length
@@ -130,7 +132,9 @@ cdef struct Run:
     int32_t score
 
 
-cdef int rescore(Output found, Sides sides, Run run, int64_t least) except -1 nogil:
+cdef int rescore(
+    GrowingTable found, SequencePair sequences, Run run, int64_t least
+) except -1 nogil:
     """Report the best part of a diagonal run under the substitution scores.
 
     No extension crosses a forbidden pair, so each side of one has its own best part.
@@ -138,7 +142,7 @@ cdef int rescore(Output found, Sides sides, Run run, int64_t least) except -1 no
     cdef int64_t score = 0, best = 0, pair
     cdef Py_ssize_t k, start = 0, first = 0, end = 0
     for k in range(run.end - run.target):
-        pair = score_at(sides, run.query + k, run.target + k)
+        pair = score_at(sequences, run.query + k, run.target + k)
         if pair == FORBIDDEN_SCORE:
             report(found, Segment(run.query + first, run.target + first, end - first, best), least)
             best = 0
@@ -154,17 +158,17 @@ def diagonal_runs(
     const uint8_t[::1] query, const uint8_t[::1] target, const int32_t[:, ::1] table,
     WordTable lookup, int32_t reward, int64_t least,
 ):
-    """Join the hot spots of each diagonal into runs, and rescore those that have two or more.
+    """Joins the hot spots of each diagonal into runs, and rescores those that have two or more.
 
-    A letter in a hot spot earns `reward` and a letter between them costs 1. A run ends when its
-    score is spent, and never has more than REACH in hand.
+    A letter in a hot spot adds `reward`, and a letter between two subtracts 1. A run's score is
+    capped at REACH, and the run ends when its score falls to zero.
     """
-    cdef Sides sides = Sides(&query[0], &target[0], &table[0, 0])
+    cdef SequencePair sequences = SequencePair(&query[0], &target[0], &table[0, 0])
     cdef Py_ssize_t mask = diagonal_mask(len(query)), end, k
     cdef Run[::1] runs = np.zeros(mask + 1, "i4,i4,i4,i4")
-    cdef Reader reader = lookup.shape
+    cdef WordReader reader = lookup.shape
     cdef int32_t word = reader.length, i, j, gap
-    cdef Output found = Output(4)
+    cdef GrowingTable found = GrowingTable(4)
     cdef Run* run
     cdef Slot slot
     cdef int64_t work = 0
@@ -182,10 +186,10 @@ def diagonal_runs(
                     run.end = j + word
                     continue
                 if run.end - run.target > word:
-                    rescore(found, sides, run[0], least)
+                    rescore(found, sequences, run[0], least)
                 run[0] = Run(i, j, j + word, min(REACH, reward * word))
             check_signals(&work, slot.count + 1)
         for k in range(mask + 1):
             if runs[k].end - runs[k].target > word:
-                rescore(found, sides, runs[k], least)
+                rescore(found, sequences, runs[k], least)
     return found.array()

@@ -13,7 +13,7 @@ cdef struct Slot:
     uint32_t count
 
 
-cdef struct Reader:
+cdef struct WordReader:
     # The last `length` codes of a sequence. `known` counts the standard letters that end there.
     uint64_t word
     uint64_t mask
@@ -23,12 +23,12 @@ cdef struct Reader:
     Py_ssize_t known
 
 
-cdef Reader reader_of(int length, int letters) noexcept:
+cdef WordReader word_reader(int length, int letters) noexcept:
     cdef int bits = 2 if letters == 4 else 5
-    return Reader(0, ((<uint64_t>1) << (bits * length)) - 1, bits, letters, length, 0)
+    return WordReader(0, ((<uint64_t>1) << (bits * length)) - 1, bits, letters, length, 0)
 
 
-cdef inline bint ends_word(Reader* reader, uint8_t code) noexcept nogil:
+cdef inline bint ends_word(WordReader* reader, uint8_t code) noexcept nogil:
     reader.word = (reader.word << reader.bits | code) & reader.mask
     reader.known = reader.known + 1 if code < reader.letters else 0
     return reader.known >= reader.length
@@ -38,7 +38,7 @@ def words(const uint8_t[::1] codes, int length, int letters):
     """The word that starts at each position, or -1 where it has a letter that is not standard."""
     result = np.full(len(codes), -1, np.int64)
     cdef int64_t[::1] found = result
-    cdef Reader reader = reader_of(length, letters)
+    cdef WordReader reader = word_reader(length, letters)
     cdef Py_ssize_t end
     with nogil:
         for end in range(len(codes)):
@@ -52,8 +52,8 @@ cdef class Neighbours:
 
     cdef const int32_t[:, ::1] table
     cdef const int64_t[:, ::1] ranked
-    cdef Output found
-    cdef Reader shape
+    cdef GrowingTable found
+    cdef WordReader shape
     cdef const uint8_t* query
     cdef Py_ssize_t position
     cdef uint64_t own
@@ -90,9 +90,9 @@ def neighbourhood(
     None if there are over `most`. The word must be so short that its neighbours can be listed.
     """
     cdef Neighbours search = Neighbours()
-    search.table, search.query, search.found = table, &query[0], Output(2)
+    search.table, search.query, search.found = table, &query[0], GrowingTable(2)
     search.ranked = np.argsort(-table[:, :letters], axis=1, kind="stable")
-    cdef Reader reader = reader_of(length, letters)
+    cdef WordReader reader = word_reader(length, letters)
     search.shape = reader
     cdef Py_ssize_t end, k, before
     cdef int64_t slack, work = 0
@@ -118,7 +118,7 @@ cdef class WordTable:
 
     cdef Slot[::1] slots
     cdef int32_t[::1] positions
-    cdef Reader shape
+    cdef WordReader shape
     cdef int shift
     cdef uint64_t last_slot
     cdef Py_ssize_t most_positions
@@ -129,7 +129,7 @@ cdef class WordTable:
         bits = max(2 * distinct + 1, min(32 * distinct, 16383)).bit_length()
         self.slots = np.zeros(1 << bits, [("word", "u8"), ("first", "u4"), ("count", "u4")])
         self.positions = np.empty(len(entries) + 1, np.int32)
-        self.shape = reader_of(length, letters)
+        self.shape = word_reader(length, letters)
         self.shift, self.last_slot = 64 - bits, (1 << bits) - 1
         cdef Py_ssize_t k
         cdef uint32_t filled = 0
@@ -155,7 +155,7 @@ cdef class WordTable:
         return &self.slots[place]
 
     cdef void read_ahead(
-        self, Reader* reader, const uint8_t* codes, Py_ssize_t count, Slot* found
+        self, WordReader* reader, const uint8_t* codes, Py_ssize_t count, Slot* found
     ) noexcept nogil:
         """The slot of the word that each code ends. Done together, the cache misses overlap."""
         cdef Py_ssize_t k

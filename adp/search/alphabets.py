@@ -19,8 +19,11 @@ _SURELY_DNA = 50
 
 @dataclass(frozen=True)
 class Alphabet:
-    """A letter's code is its place in `letters`. The standard letters come first, and each has a
-    frequency in random sequences. Words never hold the others."""
+    """The letters of a search, in which a letter's code is its index in `letters`.
+
+    The standard letters come first, and `frequencies` gives their shares in random sequences. A
+    seed word holds standard letters only.
+    """
 
     name: str
     letters: str
@@ -82,7 +85,7 @@ def shared_alphabet(queries: Sequence[Record], targets: Sequence[Record]) -> Alp
 
 
 def _guess(records: Sequence[Record]) -> Alphabet | None:
-    """None for what could be either: a run of one or two letters that are also nucleotides."""
+    """The alphabet of some records, or None if they have too few different letters to tell."""
     sequences = [record.sequence for record in records]
     if (kind := guess_alphabet(sequences)) == "text":
         for record in records:

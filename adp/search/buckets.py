@@ -1,4 +1,4 @@
-"""Counts word hits in buckets, as every filter on an index of the database does."""
+"""Finds the word hits that lie close together, in O(h log h) time for h hits."""
 
 import numpy as np
 
@@ -6,19 +6,19 @@ from adp.search.packing import Ints
 
 
 def in_full_buckets(places: Ints, spread: int, positions: Ints, reach: int, count: int) -> Ints:
-    """Which hits are among `count` that share a bucket, with positions within `reach`.
+    """Which hits are among `count` hits in one bucket whose positions lie within `reach`.
 
-    Buckets overlap by half, so any places that are within `spread` of each other share one.
+    Buckets overlap by half, so any `places` that are within `spread` of each other share one.
     """
     kept = np.zeros(len(places), bool)
     for offset in (0, spread + 1):
         buckets = (places + offset) // (2 * spread + 2)
         order = np.argsort((buckets << 31) + positions)
-        kept[order[crowded(buckets[order], positions[order], count, reach)]] = True
+        kept[order[in_dense_windows(buckets[order], positions[order], count, reach)]] = True
     return kept
 
 
-def crowded(groups: Ints, positions: Ints, count: int, reach: int) -> Ints:
+def in_dense_windows(groups: Ints, positions: Ints, count: int, reach: int) -> Ints:
     """Which items are among `count` of one group that lie within `reach` of each other.
 
     The items are sorted by group, and then by position.

@@ -1,4 +1,4 @@
-"""Chains of fragments in O(z log z), by a sweep over a Fenwick tree of prefix maxima."""
+"""Chains z fragments in O(z log z) time, by a sweep over a Fenwick tree of prefix maxima."""
 
 from collections.abc import Sequence
 
@@ -34,10 +34,10 @@ def chain(fragments: Sequence[Sequence[int]], weights: Sequence[int] | None = No
 
 
 def local_chains(fragments: Ints, weights: Ints, join: int, letter: int) -> tuple[Ints, Ints]:
-    """Share out all fragments among chains, best chain first.
+    """Partitions the fragments into chains, best chain first.
 
-    A link costs `join`, and `letter` for each letter that it skips in x or y. For each fragment,
-    returns the place of the last fragment of its chain, and that chain's score.
+    Joining two fragments costs `join`, plus `letter` for each letter skipped in x or y. For each
+    fragment, returns the index of the last fragment of its chain, and that chain's score.
     """
     scores, before = _best_chains(fragments, weights, join, letter)
     ends = _kernels.chain_ends(np.argsort(-scores, kind="stable"), before)

@@ -60,7 +60,7 @@ def search(
     are the keywords of `Scoring` and those of the method. Hits come query by query, best first,
     with those of one target together. `progress` is called with each number of letters searched.
     """
-    scores, tuning = _shared_out(method, options)
+    scores, tuning = _split_options(method, options)
     if isinstance(evalue, bool) or not isinstance(evalue, int | float) or not evalue > 0:
         raise InputError(f"evalue must be a number above 0, not {evalue!r}")
     limits = Limits(
@@ -85,7 +85,7 @@ def search(
     )
 
 
-def _shared_out(method: str, options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _split_options(method: str, options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The options of the scoring scheme, and those of the method."""
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(unknown("method", method, METHODS))

@@ -1,4 +1,7 @@
-"""Keeps low-complexity stretches and high-copy repeats from seeding."""
+"""Keeps low-complexity stretches and high-copy repeats from seeding.
+
+The words of n letters are sorted, in O(n log n) time.
+"""
 
 import warnings
 
@@ -7,7 +10,7 @@ import numpy as np
 from adp.errors import Warning
 from adp.search import _kernels
 from adp.search.alphabets import DNA, PROTEIN
-from adp.search.buckets import crowded
+from adp.search.buckets import in_dense_windows
 from adp.search.packing import Ints, Packed
 
 # A short word, and the span within which four copies of it are too many.
@@ -44,10 +47,10 @@ def masked(packed: Packed, copies: int = _REPEAT_COPIES) -> Ints:
         keys.sort()
         keys = keys[np.searchsorted(keys, 0) :]
         words, positions = keys >> 31, keys & (2**31 - 1)
-        suspects = crowded(words, positions, count, reach)
+        suspects = in_dense_windows(words, positions, count, reach)
         words, positions = words[suspects], positions[suspects]
         chosen = positions[
-            crowded(words << 31 | packed.number_at(positions), positions, count, reach)
+            in_dense_windows(words << 31 | packed.number_at(positions), positions, count, reach)
         ]
         for offset in range(length):
             codes[chosen + offset] = _kernels.STOP

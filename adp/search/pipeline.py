@@ -16,7 +16,7 @@ from adp.search.hits import Hit
 from adp.search.methods.exact import Exact
 from adp.search.methods.method import Found, Method, Task
 from adp.search.packing import Floats, Packed, encode, in_batches, other_strand
-from adp.search.paths import GapCloser, corners_of
+from adp.search.paths import GapCloser, endpoints_of
 from adp.search.ranking import Candidate, Limits, Ranking
 from adp.search.statistics.significance import HIGHEST_FACTOR, Evalues
 from adp.search.threads import ordered_map
@@ -54,7 +54,7 @@ class Pipeline:
     def __init__(self, method: Method, settings: Settings, queries: list[Record]) -> None:
         self._method, self._settings, self._significance = method, settings, method.significance
         self._unscored: set[str] = set()
-        self._target_room: Floats = np.zeros(1)
+        self._target_lengths: Floats = np.zeros(1)
         exact = method if isinstance(method, Exact) else Exact(method.significance)
         served: dict[Method, list[Record]] = {method: [], exact: []}
         choices = [exact if len(q.sequence) < method.shortest_query else method for q in queries]
@@ -71,7 +71,7 @@ class Pipeline:
         self._rankings = [next(turns[choice]) for choice in choices]
 
     def run(self, targets: Iterable[Record], progress: Callable[[int], None]) -> list[Hit]:
-        """`progress` is told of the database's letters as they are done with."""
+        """Searches the targets, and calls `progress` with each number of letters finished."""
         threads, strands = self._settings.threads, len(self._settings.strands)
         for job, candidates in ordered_map(self._candidates, self._jobs(targets), threads):
             for query, own in candidates.items():
@@ -108,7 +108,9 @@ class Pipeline:
             packed = Packed.of(records, self._method.alphabet)
             names = [record.name for record in records]
             self._unscored |= self._method.scoring.unscored_letters(packed.codes)
-            self._target_room = self._target_room + self._significance.room(packed.known_lengths)
+            self._target_lengths = self._target_lengths + self._significance.effective_length(
+                packed.known_lengths
+            )
             # E-values only grow with the database, so what fails now would fail at the end.
             cutoff = cache(partial(self._cutoff, self._evalues_so_far()))
             prepared = {method: method.prepare(packed) for method in methods}
@@ -123,8 +125,8 @@ class Pipeline:
 
     def _evalues_so_far(self) -> Callable[[int], Evalues]:
         """From the length of a query to its E-values."""
-        room = self._target_room * len(self._settings.strands)
-        return cache(partial(self._significance.evalues, target_room=room))
+        effective_length = self._target_lengths * len(self._settings.strands)
+        return cache(partial(self._significance.evalues, target_lengths=effective_length))
 
     def _cutoff(self, evalues: Callable[[int], Evalues], length: int) -> int:
         """The least score that could be reported."""
@@ -145,7 +147,7 @@ class Pipeline:
 
     def _candidate(self, job: _Job, found: Found, factor: float) -> Candidate:
         strands, target = self._settings.strands, job.task.targets[found.target]
-        start, end = corners_of(found.anchors)[1::2]
+        start, end = endpoints_of(found.anchors)[1::2]
         return Candidate(
             strand=strands[found.query % len(strands)],
             target=job.first_target + found.target,

@@ -1,4 +1,4 @@
-"""A scoring scheme for local alignment, in the whole units that the kernels add."""
+"""The scoring of a search, as tables of integers for the kernels."""
 
 import math
 import warnings
@@ -78,7 +78,7 @@ class SearchScoring:
         return Extender(x, y, self.table, self.gap_open, self.gap_extend)
 
     def present(self, units: int) -> int | float:
-        """A score in the scheme's own terms."""
+        """Converts one of the kernels' integer scores back to the user's units."""
         return int(units) if self.scale == 1 else units / self.scale
 
     def unscored_letters(self, codes: Ints) -> set[str]:

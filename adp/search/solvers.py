@@ -13,7 +13,7 @@ from adp.search.scoring import Scoring
 if TYPE_CHECKING:
     from adp.solving.solver import Solver
 
-# It needs wider lanes than FORBIDDEN, so only the alignments that need it get it.
+# This score needs wider vector lanes than FORBIDDEN, so only very long alignments use it.
 _FORBIDDEN_WHEN_LONG = -(1 << 39)
 
 
@@ -26,7 +26,7 @@ class Aligners:
         self._solvers: dict[int, Solver] = {}
 
     def for_length(self, pairs: int) -> "Solver":
-        """A Solver for alignments of so many pairs, whose gain cannot pay for a forbidden step."""
+        """A Solver in which no alignment of this many pairs can make up for a forbidden step."""
         forbidden = FORBIDDEN if pairs * self._best_pair < -FORBIDDEN else _FORBIDDEN_WHEN_LONG
         if forbidden not in self._solvers:
             self._solvers[forbidden] = self._solver(forbidden)

@@ -50,7 +50,7 @@ class Alignment:
     def from_operations(
         cls, score: int | float, x: str, y: str, operations: str, starts: tuple[int, int] = (0, 0)
     ) -> Self:
-        """The same from one of `=XID` for each column."""
+        """Like `from_cigar`, from a string with one of `=XID` for each column."""
         cigar = "".join(f"{len(list(run))}{operation}" for operation, run in groupby(operations))
         return cls.from_cigar(score, x, y, cigar, starts)
 

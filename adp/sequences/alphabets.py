@@ -45,8 +45,8 @@ def reverse_complement(sequence: object) -> str:
     """The other strand, in the same letter case. It is RNA if `sequence` has U and no T."""
     text = as_text(sequence)
     letters = text.encode("ascii", "replace")
-    if strangers := letters.translate(None, _NUCLEOTIDES + b"-."):
-        position = letters.index(strangers[0])
+    if unknown_letters := letters.translate(None, _NUCLEOTIDES + b"-."):
+        position = letters.index(unknown_letters[0])
         raise InputError(
             f"{text[position]!r} at position {position} is no nucleotide, so it has no complement"
         )

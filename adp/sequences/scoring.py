@@ -96,11 +96,11 @@ def check_gaps(gap_open: object, gap_extend: object) -> None:
             )
 
 
-def stand_in(largest_total: int, least_factor: int = 1) -> int:
-    """The size of a finite weight that takes an infinite one's place in an integer kernel.
+def forbidding_weight(largest_total: int, least_factor: int = 1) -> int:
+    """A finite weight that replaces an infinite one in an integer kernel (a "big M").
 
-    Allowed solutions lie within `largest_total` of zero. One that takes this weight, times
-    `least_factor` or more, lies outside that range whatever its other steps add.
+    Allowed solutions score within `largest_total` of zero. A solution that takes this weight, times
+    `least_factor` or more, scores outside that range whatever its other steps add.
     """
     return 2 * largest_total // least_factor + 1
 

@@ -1,8 +1,9 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True
-"""Unit and indel distances, in time that shrinks with the distance.
+"""Computes unit and indel distances, in time that shrinks with the distance d.
 
-Sequences that are nearly alike are settled by furthest-reaching paths. The others go to bit
-vectors, in a band that grows until it holds an optimal path (both after Ukkonen, 1985).
+Similar sequences take furthest-reaching paths, in O(m + n + d^2) expected time. The others take bit
+vectors, in a band that grows until it holds an optimal path, in O(n d / 64) time. Both methods
+follow Ukkonen (1985).
 """
 
 from cpython.exc cimport PyErr_CheckSignals
@@ -36,10 +37,10 @@ ctypedef fused letter:
 
 cdef enum:
     STRIP_ROWS = 64 * STRIP_WORDS
-    # Steps between two looks for Ctrl-C: some tens of milliseconds.
+    # Ctrl-C is checked after this many steps, which take some tens of milliseconds.
     POLLED_EVERY = 1 << 22
-    # With fewer letters than this in all, giving up the GIL would cost more than it gives.
-    BRIEF = 256
+    # With fewer letters than this in all, releasing the GIL takes longer than the work.
+    SHORT_INPUT = 256
     # A front holds its rows in 32 bits.
     LONGEST_FOR_FRONTS = 1 << 30
 
@@ -92,7 +93,7 @@ def furthest_reaching(
 cdef Py_ssize_t run(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1:
     cdef Py_ssize_t found
     try:
-        if job.m + job.n < BRIEF:
+        if job.m + job.n < SHORT_INPUT:
             return solve(job, x, y, size)
         with nogil:
             found = solve(job, x, y, size)
@@ -134,10 +135,11 @@ cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t siz
 cdef Py_ssize_t banded(
     Job* job, const letter* x, const letter* y, Py_ssize_t limit
 ) except -1 nogil:
-    """The distance if it is at most `limit`, and else a greater limit that is worth a try.
+    """The distance if it is at most `limit`, and otherwise a greater limit to try next.
 
-    A cell is live if its value and its way to the last cell's diagonal add up to `limit` or less.
-    Columns `low` to `high` hold the live cells of row `top`; their values are `left` and `right`.
+    A cell is live if its value plus its distance from the last cell's diagonal is at most `limit`.
+    Columns `low` to `high` hold the live cells of row `top`, and their values are `left` and
+    `right`.
     """
     cdef Py_ssize_t m = job.m, n = job.n, top = 0, low = 0, high = 0, left = 0, right = 0
     cdef Py_ssize_t rows, end, w, goal = n - m
@@ -163,15 +165,15 @@ cdef Py_ssize_t banded(
             high -= 1
             right -= job.steps[high]
         if left + llabs(low - goal) > limit:
-            return raised(limit, n - m, <double>top / m)
+            return next_limit(limit, n - m, <double>top / m)
     for w in range(strip.words):
         used = ~<uint64_t>0 >> max(0, 64 * (w + 1) - rows)
         right += count_bits(strip.rises[w] & used) - count_bits(strip.falls[w] & used)
     return min(right, 2 * limit)
 
 
-cdef inline Py_ssize_t raised(Py_ssize_t limit, Py_ssize_t surplus, double share) noexcept nogil:
-    """Guesses from the `share` of the rows that a limit lasted, but keeps the growth geometric."""
+cdef Py_ssize_t next_limit(Py_ssize_t limit, Py_ssize_t surplus, double share) noexcept nogil:
+    """Extrapolates from the `share` of rows that the last limit reached, by a bounded factor."""
     return surplus + <Py_ssize_t>((limit - surplus) * min(max(1.125 / share, 1.25), 3.0))
 
 
@@ -184,7 +186,7 @@ cdef int sweep_strip(
     Py_ssize_t low,
     Py_ssize_t high,
 ) except -1 nogil:
-    """The masks are made strip by strip, so that any alphabet fits in memory."""
+    """Advances over some rows of the table, with masks for these rows alone to save memory."""
     cdef Py_ssize_t i, count, words = (rows + 63) // 64
     cdef bint wide = sizeof(letter) > 1
     strip.words = words
@@ -195,7 +197,7 @@ cdef int sweep_strip(
     while low < high:
         count = min(high - low, POLLED_EVERY)
         sweep(strip, Columns(y + low, job.steps + low, count, wide, job.substitutions))
-        spend(job, count)
+        count_work(job, count)
         low += count
     for i in range(rows):
         job.masks[x[i] * words + (i >> 6)] = 0
@@ -244,7 +246,7 @@ cdef Py_ssize_t advance_fronts(
                     (<list>kept).append((low, (<char*>(new + low))[:4 * max(0, high - low + 1)]))
             if low <= goal <= high and (goal - low) & (stride - 1) == 0 and new[goal] == m:
                 return d
-            spend(job, high - low + work // 32)
+            count_work(job, high - low + work // 32)
             old, new = new, old
         return limit + 1
     finally:
@@ -254,7 +256,7 @@ cdef Py_ssize_t advance_fronts(
 cdef inline Py_ssize_t common_prefix(
     const letter* x, const letter* y, Py_ssize_t most
 ) noexcept nogil:
-    """Eight bytes a step, so that the usual short slide takes no unpredictable branch."""
+    """Compares eight bytes at once, so that a short match takes no unpredictable branch."""
     cdef Py_ssize_t length = 0, step = 8 // sizeof(letter)
     cdef uint64_t a, b
     while length + step <= most:
@@ -276,7 +278,7 @@ cdef void* allocate(size_t size) except NULL nogil:
     return memory
 
 
-cdef inline int spend(Job* job, Py_ssize_t work) except -1 nogil:
+cdef inline int count_work(Job* job, Py_ssize_t work) except -1 nogil:
     job.work += work
     if job.work < POLLED_EVERY:
         return 0

@@ -31,7 +31,7 @@ ctypedef struct Slot:
 cdef Py_ssize_t rank_in_table(
     Py_buffer* x, Py_buffer* y, Py_ssize_t m, Py_ssize_t n, uint32_t* ranks, int bits
 ) except -1 nogil:
-    """The same through a hash table of `2 ** bits` slots. Returns 0 if those are too few."""
+    """Ranks the letters with a hash table of `2 ** bits` slots, or returns 0 if it is too small."""
     cdef size_t slots = <size_t>1 << bits, at, size = 1
     cdef Slot* table = <Slot*>allocate(slots * sizeof(Slot))
     cdef Py_ssize_t i

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The partial order on a family's residues that a growing set of aligned pairs implies."""
+"""The transitive closure of a growing set of aligned pairs, as a partial order on residues."""
 
 from libc.stdint cimport int32_t, int64_t
 
@@ -42,7 +42,8 @@ cdef class Closure:
         cdef int32_t[::1] first = np.minimum(self.after[a], self.after[b])
         cdef Py_ssize_t q, s, r
         cdef bint changed
-        # The bounds move one way along a sequence, so the first that stays ends the update.
+        # The bounds are monotone along a sequence, so the update stops at the first unchanged
+        # residue.
         for q in range(last.shape[0]):
             for r in range(last[q], self.offsets[q] - 1, -1):
                 changed = False

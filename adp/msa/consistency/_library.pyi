@@ -4,7 +4,7 @@ from adp.msa.family import Array
 def symmetric(
     firsts: Array, seconds: Array, values: Array, size: int
 ) -> tuple[Array, Array, Array]: ...
-def through_thirds(
+def consistency_transform(
     library: Library, first: int, stop: int, shares: Array, by_minimum: bool, cutoff: float
 ) -> tuple[Array, Array, Array]: ...
 def add_support(

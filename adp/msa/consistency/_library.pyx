@@ -35,7 +35,7 @@ def symmetric(
     return np.asarray(starts), np.asarray(partners), np.asarray(weights)
 
 
-def through_thirds(
+def consistency_transform(
     library,
     Py_ssize_t first,
     Py_ssize_t stop,
@@ -43,10 +43,10 @@ def through_thirds(
     bint by_minimum,
     float cutoff,
 ):
-    """New entries from the rows `first..stop`, which are one sequence, to all later residues.
+    """The new weights from the residues `first..stop` of one sequence to all later residues.
 
-    A path through a third residue is worth the product or the minimum of its two weights, times
-    that residue's share. The direct weight counts with the shares of both its ends.
+    A path through a third residue adds the product or the minimum of its two weights, times that
+    residue's share. The direct weight is multiplied by the sum of the shares of its two ends.
     """
     cdef const int64_t[::1] starts = library.starts
     cdef const int32_t[::1] partners = library.partners

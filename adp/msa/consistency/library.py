@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from adp.msa.blocks import Block, along_tree, bipartitions
+from adp.msa.blocks import Subalignment, along_tree, bipartitions
 from adp.msa.consistency import _library
 from adp.msa.family import Array
 from adp.msa.grammars import matches, solve
@@ -52,25 +52,27 @@ class Library:
         shares = self._by_residue(weights / weights.sum())
         entries, size = [], len(self.weights) // 2
         for first, stop in task.track("Consistency", list(pairwise(self.offsets))):
-            entries.append(_library.through_thirds(self, first, stop, shares, by_minimum, cutoff))
+            entries.append(
+                _library.consistency_transform(self, first, stop, shares, by_minimum, cutoff)
+            )
             size += len(entries[-1][0])
             task.budget.check(BYTES_AN_ENTRY * size)
         return self._of(self.offsets, entries)
 
-    def aligned(self, task: Task, tree: Tree, weights: Array, rounds: int = 0) -> Block:
+    def aligned(self, task: Task, tree: Tree, weights: Array, rounds: int = 0) -> Subalignment:
         """Align along the tree, then realign across each of its edges for some rounds."""
         lengths = np.diff(self.offsets).tolist()
 
-        def join(a: Block, b: Block) -> Block:
+        def join(a: Subalignment, b: Subalignment) -> Subalignment:
             task.budget.check(32 * a.width * b.width)
             return a.joined(b, self._heaviest_pairs(a, b, weights))
 
-        block = along_tree(task, tree, lambda leaf: Block(lengths[leaf], leaf), join)
+        block = along_tree(task, tree, lambda leaf: Subalignment(lengths[leaf], leaf), join)
         for members in task.track("Refining", list(bipartitions(tree)) * rounds):
             block = join(*block.split(members))
         return block
 
-    def _heaviest_pairs(self, a: Block, b: Block, weights: Array) -> Array:
+    def _heaviest_pairs(self, a: Subalignment, b: Subalignment, weights: Array) -> Array:
         ours, theirs = a.places(), b.places()
         if len(ours) > len(theirs):
             return self._heaviest_pairs(b, a, weights)[:, ::-1]
@@ -84,7 +86,7 @@ class Library:
         support = np.zeros((a.width, b.width), np.float32)
         rows = factors[0].nonzero()[0]
         _library.add_support(self, rows, columns, _RESOLUTION * factors[0], factors[1], support)
-        # A token weight pairs up the letters about which the library has nothing to say.
+        # A tiny weight on every pair aligns the letters for which the library has no evidence.
         support += 1
         return matches(solve("heaviest", support.astype(np.int32)))
 

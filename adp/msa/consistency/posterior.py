@@ -1,4 +1,7 @@
-"""Alignment by consistent pair-HMM posteriors, after ProbCons (Do and colleagues 2005)."""
+"""Alignment by consistent pair-HMM posteriors, after ProbCons (Do and colleagues 2005).
+
+For k sequences of length n, the posteriors take O(k²n²) time and consistency about O(k³n).
+"""
 
 from itertools import combinations, pairwise
 
@@ -8,13 +11,13 @@ from adp.errors import InputError
 from adp.msa.consistency.library import BYTES_AN_ENTRY, Entries, Library
 from adp.msa.family import Array
 from adp.msa.grammars import solve
-from adp.msa.guide_trees.guides import fixed, guide_tree
+from adp.msa.guide_trees.guides import guide_tree, matrix_distance_function
 from adp.msa.progressive.anchors import score_anchors
-from adp.msa.progressive.models import FIRMNESS, PRESENCE, log_odds_model
-from adp.msa.task import Outcome, Task
+from adp.msa.progressive.models import GAP_RESISTANCE, OCCUPANCY, log_odds_model
+from adp.msa.task import MethodResult, Task
 
 _GAPS = {"open_short": -4.0, "extend_short": -0.5, "open_long": -7.5, "extend_long": -0.016}
-_SOFTENING = 0.9
+_INVERSE_TEMPERATURE = 0.9
 _LEAST_POSTERIOR = 0.01
 _CERTAIN = 80.0
 """The log odds of an anchor, which outweigh any gap on the way to it."""
@@ -22,17 +25,17 @@ _CONSISTENCY_ROUNDS = 2
 _BYTES_A_CELL = 128
 
 
-def posterior(task: Task) -> Outcome:
-    """Maximise the expected number of true pairs, as judged through every third sequence."""
+def posterior(task: Task) -> MethodResult:
+    """Maximises the expected number of correct pairs, after the consistency transformation."""
     if task.family.alphabet == "text":
         raise InputError("the method 'posterior' needs proteins or nucleotides; use 'iterative'")
     lengths = task.family.lengths
     pairs = pair_posteriors(task)
     distances = np.zeros((len(lengths), len(lengths)))
     for (p, q), (_, _, chances) in pairs.items():
-        sureness = chances @ chances / max(1, np.sqrt(lengths[p] * lengths[q]))
-        distances[p, q] = distances[q, p] = max(0, 1 - sureness)
-    tree = guide_tree(task, fixed(distances))
+        expected_accuracy = chances @ chances / max(1, np.sqrt(lengths[p] * lengths[q]))
+        distances[p, q] = distances[q, p] = max(0, 1 - expected_accuracy)
+    tree = guide_tree(task, matrix_distance_function(distances))
     library, weights = Library.of(lengths, pairs), tree.weights()
     for _ in range(_CONSISTENCY_ROUNDS if len(lengths) > 2 else 0):
         library = library.consistent(task, weights, by_minimum=False, cutoff=_LEAST_POSTERIOR)
@@ -42,28 +45,36 @@ def posterior(task: Task) -> Outcome:
 def pair_posteriors(task: Task) -> dict[tuple[int, int], Entries]:
     """For each two sequences, the pairs of residues with some chance of being aligned."""
     model = log_odds_model(task.family)
-    form = _SOFTENING * model.form
-    form[PRESENCE, PRESENCE] = 0  # Only a best path needs a bonus to grow; a sum of paths does not.
+    form = _INVERSE_TEMPERATURE * model.form
+    form[OCCUPANCY, OCCUPANCY] = (
+        0  # Only a best path needs a bonus to grow; a sum of paths does not.
+    )
     features = list(map(model.features, task.family.codes))
-    loose = [np.convolve(np.append(1 - each[:, FIRMNESS], 0), [1.15, 1.15]) for each in features]
+    gap_bonuses = [
+        np.convolve(np.append(1 - each[:, GAP_RESISTANCE], 0), [1.15, 1.15]) for each in features
+    ]
     present = task.family.lengths.nonzero()[0].tolist()
     pairs, size = {}, 0
     for p, q in task.track("Posteriors", list(combinations(present, 2))):
         task.budget.check(size + _BYTES_A_CELL * len(features[p]) * len(features[q]))
         scores = features[p] @ form @ features[q].T
-        pairs[p, q] = _likely(scores, loose[p], loose[q])
+        pairs[p, q] = _likely_pairs(scores, gap_bonuses[p], gap_bonuses[q])
         size += BYTES_AN_ENTRY * len(pairs[p, q][0])
     return pairs
 
 
-def _likely(scores: Array, loose_x: Array, loose_y: Array) -> Entries:
-    """Given the anchors, the parts between them are independent. Each holds both its anchors."""
+def _likely_pairs(scores: Array, gap_bonus_x: Array, gap_bonus_y: Array) -> Entries:
+    """The pairs with a notable posterior. The parts between anchors are computed independently."""
     anchors, parts = score_anchors(scores), []
     scores[anchors[:, 0], anchors[:, 1]] = _CERTAIN
     corners = [(0, 0), *anchors.tolist(), (len(scores) - 1, scores.shape[1] - 1)]
     for number, ((top, left), (bottom, right)) in enumerate(pairwise(corners)):
         own = scores[top : bottom + 1, left : right + 1]
-        gaps = {"loose_x": loose_x[top : bottom + 2], "loose_y": loose_y[left : right + 2], **_GAPS}
+        gaps = {
+            "gap_bonus_x": gap_bonus_x[top : bottom + 2],
+            "gap_bonus_y": gap_bonus_y[left : right + 2],
+            **_GAPS,
+        }
         chances = solve("pair_hmm", own, **gaps).ensemble(1.0).marginals("replace")
         if number:
             chances[0, 0] = 0

@@ -1,6 +1,7 @@
 """Alignment by gap-free segments, after DIALIGN (Morgenstern, Dress and Werner 1996).
 
-There are no gap scores. Letters outside all segments are set flush left, and say nothing.
+There are no gap scores. Letters outside all segments are placed as far left as possible, and do not
+count as aligned. Time is O(k²n²) for k sequences of length n.
 """
 
 from itertools import combinations, groupby
@@ -11,7 +12,7 @@ import numpy as np
 from adp.msa.consistency._closure import Closure
 from adp.msa.family import Array
 from adp.msa.grammars import solve
-from adp.msa.task import Outcome, Task
+from adp.msa.task import MethodResult, Task
 
 _LONGEST = 40
 _UNIT = 256
@@ -26,7 +27,7 @@ class Segment(NamedTuple):
     length: int
 
 
-def segments(task: Task) -> Outcome:
+def segments(task: Task) -> MethodResult:
     """Take the segments of each pair's best chain, heaviest first, wherever they still fit."""
     family = task.family
     offsets = np.cumsum([0, *family.lengths])
@@ -37,13 +38,15 @@ def segments(task: Task) -> Outcome:
     if family.alphabet == "protein":
         scores = task.scheme.pairs - task.scheme.pairs.min()
     frequencies = np.bincount(np.concatenate(family.codes)) / offsets[-1]
-    surprises = surprise_table(scores, frequencies)
+    segment_weights = segment_weight_table(scores, frequencies)
     found = [
         Segment(p, q, i, j, stop - i)
         for p, q in task.track("Segments", list(combinations(range(len(family)), 2)))
-        for i, stop, j, _ in _chain(task, scores[family.codes[p]][:, family.codes[q]], surprises)
+        for i, stop, j, _ in _chain(
+            task, scores[family.codes[p]][:, family.codes[q]], segment_weights
+        )
     ]
-    weights = _overlap_weights(task, found, scores, surprises)
+    weights = _overlap_weights(task, found, scores, segment_weights)
     closure = Closure(offsets)
     for number in task.track("Assembling", np.argsort(weights, kind="stable")[::-1]):
         p, q, i, j, length = found[number]
@@ -51,32 +54,34 @@ def segments(task: Task) -> Outcome:
     return _layout(closure, offsets), None
 
 
-def surprise_table(scores: Array, frequencies: Array) -> Array:
+def segment_weight_table(scores: Array, frequencies: Array) -> Array:
     """Minus the log of the chance that a random segment of each length reaches each score."""
     one_pair = np.bincount(scores.ravel(), np.outer(frequencies, frequencies).ravel())
     chances = np.zeros((_LONGEST + 1, _LONGEST * scores.max() + 1))
     chances[0, 0] = 1
     for length in range(_LONGEST):
         chances[length + 1] = np.convolve(chances[length], one_pair)[: chances.shape[1]]
-    surprises: Array = -np.log(chances[:, ::-1].cumsum(axis=1)[:, ::-1].clip(1e-300))
-    return surprises
+    segment_weights: Array = -np.log(chances[:, ::-1].cumsum(axis=1)[:, ::-1].clip(1e-300))
+    return segment_weights
 
 
-def _chain(task: Task, scores: Array, surprises: Array) -> list[list[int]]:
+def _chain(task: Task, scores: Array, segment_weights: Array) -> list[list[int]]:
     task.budget.check(_BYTES_A_CELL * scores.size)
     sums = np.zeros(np.add(scores.shape, 1), np.int64)
     for i, row in enumerate(scores):
         sums[i + 1, 1:] = sums[i, :-1] + row
     # A segment must be rarer than one in the number of places where it could have been.
-    weights = (_UNIT * (surprises - np.log(max(2, scores.size)))).astype(np.int64)
+    weights = (_UNIT * (segment_weights - np.log(max(2, scores.size)))).astype(np.int64)
     best = solve("segments", sums, scores.shape, weights=weights).best
     assert best is not None
     chain: list[list[int]] = best.positions("segment").tolist()
     return chain
 
 
-def _overlap_weights(task: Task, found: list[Segment], scores: Array, surprises: Array) -> Array:
-    """Each segment's weight, plus that of its part which each third sequence bears out."""
+def _overlap_weights(
+    task: Task, found: list[Segment], scores: Array, segment_weights: Array
+) -> Array:
+    """Each segment's weight, plus the weight of the part that each third sequence confirms."""
     codes = task.family.codes
     partners = [np.full((len(codes), len(each)), -1, np.int32) for each in codes]
     for p, q, i, j, length in found:
@@ -88,7 +93,7 @@ def _overlap_weights(task: Task, found: list[Segment], scores: Array, surprises:
         agreed = (ours == theirs) & (ours >= 0)
         agreed[p] = True
         along = scores[codes[p][i : i + length], codes[q][j : j + length]]
-        weights[number] = surprises[agreed.sum(axis=1), agreed @ along].sum()
+        weights[number] = segment_weights[agreed.sum(axis=1), agreed @ along].sum()
     return weights
 
 

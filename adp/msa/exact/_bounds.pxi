@@ -4,7 +4,7 @@
 cdef struct Pair:
     Py_ssize_t lengths[2]
     const int64_t* scores
-    const int64_t* rest
+    const int64_t* suffix_scores
     const int64_t* gaps[2]
     const int64_t* charged[2]
     int64_t opening
@@ -19,9 +19,10 @@ cdef struct Triple:
     const int32_t* penalties
 
 
-cdef Pair pair_of(terms, rest) except *:
+cdef Pair pair_of(terms, suffix_scores) except *:
     cdef Pair pair
-    pair.scores, pair.rest = <const int64_t*>address(terms.scores), <const int64_t*>address(rest)
+    pair.scores = <const int64_t*>address(terms.scores)
+    pair.suffix_scores = <const int64_t*>address(suffix_scores)
     pair.opening = terms.opening
     for side in range(2):
         pair.lengths[side] = terms.scores.shape[side]
@@ -40,12 +41,12 @@ cdef const void* address(array) except? NULL:
     return <const void*><size_t>array.ctypes.data
 
 
-cdef inline void price(
+cdef inline void score_changes(
     const Pair* pair, Py_ssize_t i, Py_ssize_t j, int state, bint natural, int64_t* change
 ) noexcept:
     """What a column changes in a pair's score plus bound, for each mask of its two sequences."""
     cdef Py_ssize_t n = pair.lengths[0], m = pair.lengths[1]
-    cdef const int64_t* here = pair.rest + 3 * (i * (m + 1) + j)
+    cdef const int64_t* here = pair.suffix_scores + 3 * (i * (m + 1) + j)
     cdef const int64_t* below = here + 3 * (m + 1)
     cdef int64_t now = here[state], step
     change[0] = 0 if natural else here[0] - now
@@ -94,7 +95,8 @@ def runs_within(
 
 
 def fill_penalties(
-    bounds, runs, table, const int64_t[:, ::1] states, const int64_t[:, ::1] follows, bint natural
+    bounds, runs, table, const int64_t[:, ::1] states, const int64_t[:, ::1] transitions,
+    bint natural,
 ):
     """The least that a triple's three pairs must lose, from each cell to the edge of the runs."""
     cdef Pair pairs[3]
@@ -108,7 +110,7 @@ def fill_penalties(
         for j in range(pairs[0].lengths[1], -1, -1):
             run = triple.runs + i * triple.width + j
             for k in range(run.high - 1, run.low - 1, -1):
-                fill_cell(&triple, pairs, i, j, k, &states[0, 0], &follows[0, 0], natural)
+                fill_cell(&triple, pairs, i, j, k, &states[0, 0], &transitions[0, 0], natural)
 
 
 cdef inline void fill_cell(
@@ -118,7 +120,7 @@ cdef inline void fill_cell(
     Py_ssize_t j,
     Py_ssize_t k,
     const int64_t* states,
-    const int64_t* follows,
+    const int64_t* transitions,
     bint natural,
 ) noexcept:
     cdef int64_t ab[3][4]
@@ -131,9 +133,9 @@ cdef inline void fill_cell(
     cdef int state, mask, finished = (i == pairs[0].lengths[0]) + 2 * (j == pairs[0].lengths[1])
     finished += 4 * (k == pairs[1].lengths[1])
     for state in range(3):
-        price(&pairs[0], i, j, state, natural, ab[state])
-        price(&pairs[1], i, k, state, natural, ac[state])
-        price(&pairs[2], j, k, state, natural, bc[state])
+        score_changes(&pairs[0], i, j, state, natural, ab[state])
+        score_changes(&pairs[1], i, k, state, natural, ac[state])
+        score_changes(&pairs[2], j, k, state, natural, bc[state])
     for state in range(triple.states):
         here[state] = 0 if finished == 7 else INT32_MAX
     for mask in range(1, 8):
@@ -142,4 +144,4 @@ cdef inline void fill_cell(
             for state in range(triple.states):
                 own = states + 3 * state
                 loss = -joint_change(ab[own[0]], ac[own[1]], bc[own[2]], mask)
-                here[state] = min(here[state], loss + after[follows[8 * state + mask]])
+                here[state] = min(here[state], loss + after[transitions[8 * state + mask]])

@@ -2,7 +2,7 @@ from collections.abc import Callable, Sequence
 
 from adp.msa.exact.triples import Bounds, Triples
 from adp.msa.family import Array
-from adp.msa.pairs import Terms
+from adp.msa.pairs import PairwiseScores
 
 class Search:
     size: int
@@ -21,10 +21,10 @@ class Search:
 
 def runs_within(ab: Array, ac: Array, bc: Array, limit: int) -> Array: ...
 def fill_penalties(
-    bounds: Sequence[tuple[Terms, Array]],
+    bounds: Sequence[tuple[PairwiseScores, Array]],
     runs: Array,
     table: Array,
     states: Array,
-    follows: Array,
+    transitions: Array,
     natural: bool,
 ) -> None: ...

@@ -29,13 +29,13 @@ cdef enum:
 cdef enum Purpose:
     EXTEND, MARK, LIST
 
-# Below any real value, and above one that has passed a barrier of `pairs.NEVER`.
-cdef int64_t BARRED = -(2**53)
+# This is below the value of any alignment, and above that of a path through a pruned cell.
+cdef int64_t LOWEST_VALUE = -(2**53)
 
 
 @cython.final
-cdef class Search(Store):
-    """A* with partial expansion; or, with no `window`, a sweep in topological order.
+cdef class Search(NodeStore):
+    """A* with partial expansion or, if `window` is None, a sweep in topological order.
 
     A* creates only the successors within `window` of a node's priority, and queues the node again
     for the others.
@@ -46,7 +46,7 @@ cdef class Search(Store):
     cdef Pair pairs[MOST][MOST]
     cdef Triple triples[MOST_WITH_TRIPLES][MOST_WITH_TRIPLES][MOST_WITH_TRIPLES]
     cdef const int64_t[:, :, ::1] numbers
-    cdef const int64_t[:, ::1] follows
+    cdef const int64_t[:, ::1] transitions
     cdef bint affine, natural, sweeps, has_triples
     cdef int64_t floor, window
     cdef object arrays
@@ -69,17 +69,18 @@ cdef class Search(Store):
         self.letters, self.scale = sum(lengths), self.count - 2 if triples else 1
         for p in range(self.count):
             self.lengths[p], source[p] = lengths[p], 0
-        for (p, q), (terms, rest) in bounds.items():
-            self.pairs[q][p] = pair_of(terms, rest)
+        for (p, q), (terms, suffix_scores) in bounds.items():
+            self.pairs[q][p] = pair_of(terms, suffix_scores)
             self.affine |= terms.opening != 0
-            value += self.scale * rest[0, 0, 0].item()
+            value += self.scale * suffix_scores[0, 0, 0].item()
         if triples:
             assert self.count <= MOST_WITH_TRIPLES
-            self.has_triples, self.numbers, self.follows = True, triples.numbers, triples.follows
+            self.has_triples = True
+            self.numbers, self.transitions = triples.numbers, triples.transitions
             for (a, b, c), (runs, penalties) in triples.tables.items():
                 self.triples[c][b][a] = triple_of(runs, penalties)
                 value -= penalties_at(&self.triples[c][b][a], 0, 0, 0)[0]
-        self.arrays, self.natural, self.floor = (bounds, triples), natural, BARRED
+        self.arrays, self.natural, self.floor = (bounds, triples), natural, LOWEST_VALUE
         self.sweeps, self.window = window is None, self.scale * (window or 0)
         self.sink = self.current = -1
         self.relax(source, 0, value)
@@ -145,23 +146,24 @@ cdef class Search(Store):
 
     cdef int expand(self, int32_t node, Purpose purpose, int64_t highest, int64_t lowest) except -1:
         """Visit the successors whose values lie from `lowest` to `highest`."""
-        cdef int a, b, c, i, j
+        cdef int a, b, c, i, j, state
         self.current, self.purpose = node, purpose
         self.highest, self.lowest, self.deferred = highest, lowest, INT64_MIN
         memcpy(self.key, self.node(node).key, 4 * self.count)
         for c in range(self.count):
             for b in range(c):
                 i, j = self.key[b] >> RANK_BITS, self.key[c] >> RANK_BITS
-                price(&self.pairs[c][b], i, j, self.state(b, c), self.natural, self.changes[c][b])
+                state = self.state(b, c)
+                score_changes(&self.pairs[c][b], i, j, state, self.natural, self.changes[c][b])
                 for a in range(b if self.has_triples else 0):
-                    self.price_triple(a, b, c)
+                    self.triple_changes(a, b, c)
         return self.choose(0, 0, self.node(node).value)
 
     cdef inline int state(self, int p, int q) noexcept:
         cdef int lead = <int>(self.key[p] & RANK_MASK) - <int>(self.key[q] & RANK_MASK)
         return (lead > 0) + 2 * (lead < 0)
 
-    cdef inline void price_triple(self, int a, int b, int c) noexcept:
+    cdef inline void triple_changes(self, int a, int b, int c) noexcept:
         cdef const Triple* triple = &self.triples[c][b][a]
         cdef Py_ssize_t state = self.numbers[self.state(a, b), self.state(a, c), self.state(b, c)]
         cdef int i = self.key[a] >> RANK_BITS, j = self.key[b] >> RANK_BITS
@@ -175,10 +177,11 @@ cdef class Search(Store):
                 change = joint_change(
                     self.changes[b][a], self.changes[c][a], self.changes[c][b], mask
                 )
-                self.joint_changes[c][b][a][mask] = change + now - after[self.follows[state, mask]]
+                change += now - after[self.transitions[state, mask]]
+                self.joint_changes[c][b][a][mask] = change
 
     cdef int choose(self, int q, uint32_t mask, int64_t value) except -1:
-        """Decide whether sequence `q` moves. No choice raises the value, so whole branches go."""
+        """Branches on whether sequence `q` has a letter, and prunes, since values only fall."""
         cdef int a, p, moves, later
         cdef int64_t changed
         self.steps += 1

@@ -16,7 +16,7 @@ cdef inline bint precedes(Entry a, Entry b) noexcept:
     return a.priority > b.priority or (a.priority == b.priority and a.order > b.order)
 
 
-cdef class Store:
+cdef class NodeStore:
     """`check(bytes)` is called before the store grows, and may refuse."""
 
     cdef readonly Py_ssize_t size

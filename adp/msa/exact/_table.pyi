@@ -9,7 +9,7 @@ class Table:
         lengths: Array,
         columns: Array,
         offsets: Array,
-        follows: Array,
+        transitions: Array,
         openings: Array,
         free_ends: bool,
     ) -> None: ...

@@ -14,7 +14,7 @@ cdef class Table:
 
     A column is a mask of the sequences that have a letter in it. It scores `columns[index]`, where
     sequence `q` at position `i` adds `offsets[q, i, 1]` to the index for a letter, and
-    `offsets[q, i, 0]` for a gap. It leads from `state` to `follows[state, mask]`, and adds
+    `offsets[q, i, 0]` for a gap. It leads from `state` to `transitions[state, mask]`, and adds
     `openings[state, mask, q]` for each `q` whose gaps are charged.
     """
 
@@ -23,21 +23,21 @@ cdef class Table:
     cdef bint free_ends
     cdef int64_t finished, uncharged
     cdef const int64_t[::1] lengths, columns
-    cdef const int64_t[:, ::1] follows
+    cdef const int64_t[:, ::1] transitions
     cdef const int64_t[:, :, ::1] offsets, openings
     cdef int64_t[::1] values, position, moves, indexes
     cdef int64_t[:, ::1] opening
 
-    def __init__(self, lengths, columns, offsets, follows, openings, bint free_ends):
+    def __init__(self, lengths, columns, offsets, transitions, openings, bint free_ends):
         self.lengths, self.columns, self.offsets = lengths, columns, offsets
-        self.follows, self.openings, self.free_ends = follows, openings, free_ends
+        self.transitions, self.openings, self.free_ends = transitions, openings, free_ends
         self.states, self.masks, self.count = openings.shape
         self.size = self.states * np.prod(lengths + 1)
         self.values = np.zeros(self.size, np.int64)
         self.position, self.indexes = np.empty(self.count, np.int64), np.empty(self.masks, np.int64)
         strides = self.states * np.cumprod([1, *lengths[:self.count - 1] + 1])
         self.moves = (np.arange(self.masks)[:, None] >> np.arange(self.count) & 1) @ strides
-        self.opening, self.uncharged = np.empty(follows.shape, np.int64), -1
+        self.opening, self.uncharged = np.empty(transitions.shape, np.int64), -1
 
     def fill(self, check):
         """The optimal score."""
@@ -71,13 +71,13 @@ cdef class Table:
             cell, self.position[q] = divmod(cell, self.lengths[q] + 1)
         self.enter_cell()
         return [
-            (mask, first + self.moves[mask] + self.follows[state, mask])
+            (mask, first + self.moves[mask] + self.transitions[state, mask])
             for mask in range(self.masks - 1, 0, -1)
             if not mask & self.finished and self.through(first, state, mask) == self.values[node]
         ]
 
     cdef inline int64_t through(self, Py_ssize_t first, Py_ssize_t state, Py_ssize_t mask) noexcept:
-        cdef int64_t rest = self.values[first + self.moves[mask] + self.follows[state, mask]]
+        cdef int64_t rest = self.values[first + self.moves[mask] + self.transitions[state, mask]]
         return self.columns[self.indexes[mask]] + self.opening[state, mask] + rest
 
     cdef void enter_cell(self) noexcept:

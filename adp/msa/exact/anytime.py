@@ -1,4 +1,7 @@
-"""Iterated divide-and-conquer alignment, which can be stopped at any time."""
+"""Iterated divide-and-conquer alignment, which can be stopped at any time.
+
+Its blocks double in length until one holds the whole family, so at worst it costs what A* does.
+"""
 
 import math
 import warnings
@@ -8,20 +11,20 @@ from dataclasses import replace
 from adp.errors import LimitError, Warning
 from adp.msa.exact.divide import improving_layouts
 from adp.msa.family import Array
-from adp.msa.forbidden import repaired
+from adp.msa.forbidden import repair_layout
 from adp.msa.progressive.profile_methods import fast
 from adp.msa.scoring import Scoring
-from adp.msa.task import Budget, Outcome, Task
+from adp.msa.task import Budget, MethodResult, Task
 
 
 def improvements(task: Task) -> Iterator[tuple[Array, int]]:
     """Ever better layouts and their scores. A quick one comes first, whatever the time limit."""
     untimed = Budget(task.budget.job, task.budget.advice, task.budget.memory, math.inf)
     start, _ = fast(replace(task, budget=untimed, scoring=task.scoring or Scoring()))
-    return improving_layouts(task, repaired(task, start))
+    return improving_layouts(task, repair_layout(task, start))
 
 
-def iterated(task: Task) -> Outcome:
+def iterated(task: Task) -> MethodResult:
     """The optimum; or, with a warning, the best so far when a limit or Ctrl-C stops the search."""
     steps = improvements(task)
     best, _ = next(steps)

@@ -1,4 +1,8 @@
-"""Divide-and-conquer alignment (Stoye 1998), and its iteration (Reinert, Stoye and Will 2000)."""
+"""Divide-and-conquer alignment (Stoye 1998), and its iteration (Reinert, Stoye and Will 2000).
+
+A cut takes O(k²n²) time for k sequences of length n, plus a branch-and-bound search. That search
+and the alignment of each block are exponential in k at worst.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,9 +11,9 @@ import numpy as np
 
 from adp.msa.exact.search import check_size, optimal_layout
 from adp.msa.family import Array
-from adp.msa.pairs import Span, all_terms, whole_spans
+from adp.msa.pairs import Span, all_pairwise_scores, whole_spans
 from adp.msa.scores import weighted_pairs
-from adp.msa.task import Budget, Outcome, Task
+from adp.msa.task import Budget, MethodResult, Task
 
 _LONGEST_BLOCK = 40
 _FIRST_BLOCK = 8
@@ -33,7 +37,7 @@ class Part:
         return [block for half in self.halves for block in half.blocks(longest)]
 
 
-def divide_and_conquer(task: Task, longest: int = _LONGEST_BLOCK) -> Outcome:
+def divide_and_conquer(task: Task, longest: int = _LONGEST_BLOCK) -> MethodResult:
     """Cut at C-optimal positions until the blocks are short, and align each block optimally."""
     blocks = _divided(task, whole_spans(task), longest).blocks(longest)
     layouts = [optimal_layout(task, block.spans) for block in task.track("Blocks", blocks)]
@@ -67,7 +71,7 @@ def layout_score(task: Task, layout: Array) -> int:
 def optimal_cut(task: Task, spans: Sequence[Span], first: int) -> list[int]:
     """The cut through the middle of sequence `first` whose pairs' additional costs sum to least."""
     costs = {}
-    for (p, q), terms in all_terms(task, spans).items():
+    for (p, q), terms in all_pairwise_scores(task, spans).items():
         task.budget.check()
         costs[p, q] = terms.additional_costs()[1]
         costs[q, p] = costs[p, q].T
@@ -88,7 +92,11 @@ def _divided(task: Task, spans: list[Span], longest: int) -> Part:
 
 
 class _CutSearch:
-    """Branch and bound. Each open sequence has its candidates' costs against those already cut."""
+    """Finds the best cut by branch and bound, one sequence at a time.
+
+    For each sequence that is not cut yet, `open_` holds its candidate positions and their costs
+    against the sequences that are.
+    """
 
     def __init__(self, costs: Mapping[tuple[int, int], Array], budget: Budget) -> None:
         self.costs, self.budget = costs, budget

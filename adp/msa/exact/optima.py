@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, overload
 import numpy as np
 
 from adp.lazy import Pool, cached_property
-from adp.msa.alignment import MultipleAlignment, laid_out
+from adp.msa.alignment import MultipleAlignment, alignment_from_layout
 from adp.msa.family import Array
 from adp.msa.task import Task
 from adp.msa.trees import Tree
@@ -105,7 +105,9 @@ class Optimum:
     def _alignment(self, masks: list[int]) -> MultipleAlignment:
         family, tree = self._task.family, self._task.tree
         layout = layout_of(masks, len(family))
-        return laid_out(family, layout, tree if isinstance(tree, Tree) else None, self._method)
+        return alignment_from_layout(
+            family, layout, tree if isinstance(tree, Tree) else None, self._method
+        )
 
 
 class Optimal:

@@ -17,7 +17,7 @@ from adp.msa.parsimony import subtree_scores
 from adp.msa.task import Task
 from adp.msa.trees import Tree
 
-_HOPELESS = 64
+_TOO_MANY_SEQUENCES = 64
 
 
 def sum_of_pairs_table(task: Task) -> Table:
@@ -56,12 +56,12 @@ def first_path(table: Table) -> list[int]:
 
 
 def _table(task: Task, columns: Callable[[list[Array]], Array], copies: int) -> Table:
-    """`columns` scores all columns that can be made of a code from each of some arrays."""
+    """`columns` takes an array of codes for each sequence, and scores every combination of them."""
     family, gap = task.family, len(task.family.letters)
     gaps = [gap, gap + 1] if task.scheme.free_ends else [gap]
     symbols = [np.append(np.unique(codes), gaps) for codes in family.codes]
     sizes = [len(each) for each in symbols]
-    cells, count = math.prod((family.lengths + 1).tolist()), min(len(family), _HOPELESS)
+    cells, count = math.prod((family.lengths + 1).tolist()), min(len(family), _TOO_MANY_SEQUENCES)
     per_state = cells + 3 * (count * count << count)
     task.budget.check(8 * (_state_count(task, count) * per_state + copies * math.prod(sizes)))
     offsets = np.zeros((count, family.lengths.max() + 1, 2), np.int64)
@@ -93,7 +93,7 @@ def _gap_states(task: Task) -> tuple[Array, Array]:
     weights = task.pair_weights[0] + task.pair_weights[0].T
     states = [(0,) * count]
     numbers = {states[0]: 0}
-    follows, openings = [], []
+    transitions, openings = [], []
     for state in states:
         task.budget.check()
         ranks = np.array(state)
@@ -102,6 +102,6 @@ def _gap_states(task: Task) -> tuple[Array, Array]:
         for each in after:
             if numbers.setdefault(each, len(states)) == len(states):
                 states.append(each)
-        follows.append([numbers[each] for each in after])
+        transitions.append([numbers[each] for each in after])
         openings.append(scheme.opening * (moves @ (weights * (ranks[:, None] <= ranks))) * ~moves)
-    return np.array(follows), np.array(openings)
+    return np.array(transitions), np.array(openings)

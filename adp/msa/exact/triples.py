@@ -1,8 +1,9 @@
-"""A tighter bound for A*: what each three sequences lose because their pairs' optima conflict.
+"""A tighter heuristic for A*, from the optimal alignments of every three sequences.
 
-Every pair lies in k - 2 triples, so the triples' optima sum to at least k - 2 times the sum of
-pairs. They are worked out near the pairs' optimal paths only; elsewhere the penalty is zero, which
-is still a consistent bound.
+A triple's penalty is how much less it scores than the optima of its three pairs. Every pair lies in
+k - 2 triples, so the triples' optima sum to at least k - 2 times the sum of pairs. Penalties are
+computed only near the pairs' optimal paths, in time linear in a given number of cells. Elsewhere
+they are zero, which is still a consistent heuristic.
 """
 
 from collections.abc import Mapping
@@ -14,10 +15,10 @@ import numpy as np
 
 from adp.msa.exact import _search
 from adp.msa.family import Array
-from adp.msa.pairs import Terms
+from adp.msa.pairs import PairwiseScores
 from adp.msa.task import Budget
 
-Bounds = Mapping[tuple[int, int], tuple[Terms, Array]]
+Bounds = Mapping[tuple[int, int], tuple[PairwiseScores, Array]]
 """Each pair's terms, and its best scores from each cell to the end."""
 
 _SAMPLED_PLANES = 12
@@ -29,7 +30,7 @@ class Triples:
 
     tables: dict[tuple[int, int, int], tuple[Array, Array]]
     numbers: Array
-    follows: Array
+    transitions: Array
 
     @property
     def size(self) -> int:
@@ -38,12 +39,12 @@ class Triples:
 
 def triples_for(bounds: Bounds, count: int, natural: bool, budget: Budget, cells: int) -> Triples:
     """Penalties for about this many cells in all, or as many as fit a quarter of the budget."""
-    states, follows = _states(any(terms.opening for terms, _ in bounds.values()), natural)
+    states, transitions = _states(any(terms.opening for terms, _ in bounds.values()), natural)
     costs = {pair: terms.additional_costs()[1] for pair, (terms, _) in bounds.items()}
     cells = min(cells, budget.memory // (16 * len(states))) // comb(count, 3)
     numbers = np.zeros((3, 3, 3), np.int64)
     numbers[tuple(states.T)] = range(len(states))
-    triples = Triples({}, numbers, follows)
+    triples = Triples({}, numbers, transitions)
     for a, b, c in combinations(range(count), 3):
         pairs = (a, b), (a, c), (b, c)
         ab, ac, bc = (np.ascontiguousarray(costs[pair]) for pair in pairs)
@@ -57,7 +58,7 @@ def triples_for(bounds: Bounds, count: int, natural: bool, budget: Budget, cells
         triples.tables[a, b, c] = runs, penalties
         budget.check(triples.size)
         own = [bounds[pair] for pair in pairs]
-        _search.fill_penalties(own, runs, penalties, states, follows, natural)
+        _search.fill_penalties(own, runs, penalties, states, transitions, natural)
     return triples
 
 
@@ -71,7 +72,7 @@ def _limit(ab: Array, ac: Array, bc: Array, cells: int) -> int:
 
 def _states(affine: bool, natural: bool) -> tuple[Array, Array]:
     """The states of a triple's three pairs that can arise, and which follows each under a mask."""
-    states, follows = [(0, 0, 0)], []
+    states, transitions = [(0, 0, 0)], []
     for ab, ac, bc in states:
         for mask in range(8):
             moves = mask & 3, mask & 1 | mask >> 1 & 2, mask >> 1
@@ -81,5 +82,5 @@ def _states(affine: bool, natural: bool) -> tuple[Array, Array]:
             )
             if (x, y, z) not in states:
                 states.append((x, y, z))
-            follows.append(states.index((x, y, z)))
-    return np.array(states), np.array(follows).reshape(-1, 8)
+            transitions.append(states.index((x, y, z)))
+    return np.array(states), np.array(transitions).reshape(-1, 8)

@@ -1,4 +1,4 @@
-"""Runs this package's grammars, whose two tracks only number the rows and columns of `scores`."""
+"""Runs the grammars in this folder. Their two tracks number the rows and columns of `scores`."""
 
 from functools import cache
 from pathlib import Path

@@ -2,8 +2,8 @@
 # At temperature 1 the marginals of `replace` are the posteriors of all pairs. Time is O(nm).
 input x, y: int
 param scores: float[,]
-param loose_x: float[]  # what it adds to open a gap at this point of x
-param loose_y: float[]
+param gap_bonus_x: float[]  # what it adds to open a gap at this point of x
+param gap_bonus_y: float[]
 param open_short: float
 param extend_short: float
 param open_long: float
@@ -23,9 +23,9 @@ algebra log_odds: max float
     begin(a, b) = 0.0
     finish(s, a, b) = s
     replace(s, a, b) = s + scores[start(a), start(b)]
-    open_short_deletion(s, a) = s + open_short + loose_y[end(s, y)]
-    open_long_deletion(s, a) = s + open_long + loose_y[end(s, y)]
-    open_short_insertion(s, b) = s + open_short + loose_x[end(s, x)]
-    open_long_insertion(s, b) = s + open_long + loose_x[end(s, x)]
+    open_short_deletion(s, a) = s + open_short + gap_bonus_y[end(s, y)]
+    open_long_deletion(s, a) = s + open_long + gap_bonus_y[end(s, y)]
+    open_short_insertion(s, b) = s + open_short + gap_bonus_x[end(s, x)]
+    open_long_insertion(s, b) = s + open_long + gap_bonus_x[end(s, x)]
     lengthen_short(s, a) = s + extend_short
     lengthen_long(s, a) = s + extend_long

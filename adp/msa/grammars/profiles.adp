@@ -1,14 +1,14 @@
-# Two alignments aligned column by column, with affine gaps that depend on the place. Time is O(nm).
-# A gap pays an edge at each of its ends, which is lighter where its own columns are sparse, and
-# where the other alignment is loose at the point that the gap goes in.
+# Two alignments aligned column by column, with position-specific affine gaps. Time is O(nm). A gap
+# pays an edge score at each of its two ends. It pays less where its own columns hold few letters,
+# and where the other alignment has a low resistance to gaps, as in a protein's loops.
 input x, y: int
 param scores: int[,]
 param gap_x: int[]      # each column of x against a gap
 param gap_y: int[]
 param edge_x: int[]     # a gap that starts or stops at this column of x
 param edge_y: int[]
-param firm_x: int[]     # the factor on the edges of a gap at this point of x
-param firm_y: int[]
+param resistance_x: int[]  # the factor on the edges of a gap at this point of x
+param resistance_y: int[]
 param charged_x: int[]  # the factor on the columns of a gap at this point of x
 param charged_y: int[]
 
@@ -24,9 +24,11 @@ def inserted(i, j) = gap_y[j] * charged_x[i]
 algebra score: max int
     empty() = 0
     replace(s, a, b) = s + scores[start(a), start(b)]
-    open_deletion(s, a) = s + deleted(start(a), end(s, y)) + edge_x[start(a)] * firm_y[end(s, y)]
+    open_deletion(s, a) = s + deleted(start(a), end(s, y))
+        + edge_x[start(a)] * resistance_y[end(s, y)]
     extend_deletion(s, a) = s + deleted(start(a), end(s, y))
-    close_deletion(s) = s + edge_x[end(s, x) - 1] * firm_y[end(s, y)]
-    open_insertion(s, b) = s + inserted(end(s, x), start(b)) + edge_y[start(b)] * firm_x[end(s, x)]
+    close_deletion(s) = s + edge_x[end(s, x) - 1] * resistance_y[end(s, y)]
+    open_insertion(s, b) = s + inserted(end(s, x), start(b))
+        + edge_y[start(b)] * resistance_x[end(s, x)]
     extend_insertion(s, b) = s + inserted(end(s, x), start(b))
-    close_insertion(s) = s + edge_y[end(s, y) - 1] * firm_x[end(s, x)]
+    close_insertion(s) = s + edge_y[end(s, y) - 1] * resistance_x[end(s, x)]

@@ -12,7 +12,8 @@ grammar:
     Alignment -> Paired | Deleted | Inserted
     Paired    -> empty() | replace(Alignment, x, y)
     Deleted   -> open_deletion(Paired, x) | open_deletion(Inserted, x) | extend_deletion(Deleted, x)
-    Inserted  -> open_insertion(Paired, y) | open_insertion(Deleted, y) | extend_insertion(Inserted, y)
+    Inserted  -> open_insertion(Paired, y) | open_insertion(Deleted, y)
+               | extend_insertion(Inserted, y)
 
 algebra score: max int
     empty() = 0

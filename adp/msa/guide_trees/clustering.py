@@ -104,9 +104,10 @@ def depths_from(edges: Graph, start: int, away_from: int | None = None) -> dict[
 
 
 def scalable_upgma(measure: Callable[[Array, Array], Array], names: Sequence[str]) -> Tree:
-    """UPGMA on `measure(rows, columns)`, without ever holding the distances of many thousands.
+    """UPGMA on `measure(rows, columns)`, with an approximation for thousands of sequences.
 
-    Those are first parted by the nearest of some seeds. The parts' trees hang from the seeds' tree.
+    A large set is partitioned by the nearest of some seed sequences, so that its full distance
+    matrix is never held. The trees of the parts then replace the leaves of the seeds' tree.
     """
     count = len(names)
     if count <= _MOST_AT_ONCE:
@@ -118,7 +119,7 @@ def scalable_upgma(measure: Callable[[Array, Array], Array], names: Sequence[str
         if len(members) <= _MOST_AT_ONCE:
             seeds, tops = members, [(int(each), 0.0) for each in members]
         else:
-            seeds, parts = _parted(measure, members)
+            seeds, parts = _partition(measure, members)
             tops = list(map(cluster, parts))
         tree = upgma(measure(seeds, seeds))
         for below in tree.children[len(seeds) :]:
@@ -130,10 +131,12 @@ def scalable_upgma(measure: Callable[[Array, Array], Array], names: Sequence[str
     return Tree.from_edges(names, edges, cluster(np.arange(count))[0])
 
 
-def _parted(measure: Callable[[Array, Array], Array], members: Array) -> tuple[Array, list[Array]]:
+def _partition(
+    measure: Callable[[Array, Array], Array], members: Array
+) -> tuple[Array, list[Array]]:
     chosen = np.linspace(0, len(members) - 1, _SEEDS).astype(int)
     distances = measure(members[chosen], members)
-    # Ties are dealt out in turn: identical sequences would otherwise all fall into one part.
+    # Tied sequences go to the seeds in turn, or identical sequences would all fall into one part.
     tied = distances == distances.min(axis=0)
     turn = np.arange(len(members)) % tied.sum(axis=0)
     nearest = (tied.cumsum(axis=0, dtype=np.int16) > turn).argmax(axis=0)

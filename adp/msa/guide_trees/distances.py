@@ -1,4 +1,7 @@
-"""Distances between sequences: from shared words, or from the identities in an alignment."""
+"""Distances between sequences: from shared words, or from the identities in an alignment.
+
+For k sequences of length n, a matrix of either kind takes O(k²n) time.
+"""
 
 from collections.abc import Callable
 
@@ -9,7 +12,7 @@ from adp.msa import _rows
 from adp.msa.alignment import MultipleAlignment, family_of
 from adp.msa.family import Array, Family
 
-Measure = Callable[[Array, Array], Array]
+DistanceFunction = Callable[[Array, Array], Array]
 """The matrix of distances between two lists of sequences, given by their numbers."""
 
 # Amino acids that replace each other often count as one letter, so that distant relatives still
@@ -27,17 +30,17 @@ def kmer_distances(sequences: object, k: int | None = None) -> Array:
     if k is not None and not (hasattr(k, "__index__") and 1 <= k <= _LONGEST_WORD):
         raise InputError(f"k must be a whole number from 1 to {_LONGEST_WORD}, not {k!r}")
     family = Family.of(sequences)
-    return word_measure(family, k)(np.arange(len(family)), np.arange(len(family)))
+    return kmer_distance_function(family, k)(np.arange(len(family)), np.arange(len(family)))
 
 
 def kimura_distances(alignment: object) -> Array:
     """Substitutions for each site, estimated from the share of equal letters in each two rows."""
     alignment = MultipleAlignment.from_rows(alignment)
     everyone = np.arange(len(alignment))
-    return identity_measure(family_of(alignment), alignment.layout)(everyone, everyone)
+    return kimura_distance_function(family_of(alignment), alignment.layout)(everyone, everyone)
 
 
-def word_measure(family: Family, k: int | None = None) -> Measure:
+def kmer_distance_function(family: Family, k: int | None = None) -> DistanceFunction:
     words, starts = _words(family, k)
     counts, marks = np.diff(starts), np.zeros(words.max(initial=0) + 1, np.uint8)
 
@@ -49,7 +52,7 @@ def word_measure(family: Family, k: int | None = None) -> Measure:
     return lambda rows, columns: _matrix(row, rows, columns)
 
 
-def identity_measure(family: Family, layout: Array) -> Measure:
+def kimura_distance_function(family: Family, layout: Array) -> DistanceFunction:
     coded = family.coded_rows(layout)
 
     def row(first: int, others: Array) -> Array:
@@ -60,10 +63,10 @@ def identity_measure(family: Family, layout: Array) -> Measure:
 
 
 def corrected(family: Family, differences: Array) -> Array:
-    """Shares of unequal letters, corrected for repeated changes at one site.
+    """Corrects the shares of unequal letters for repeated changes at one site.
 
-    The formula is Kimura's (1983), or Jukes and Cantor's (1969) for nucleotides. Near its pole it
-    goes on as a straight line.
+    The formula is Kimura's (1983), or Jukes and Cantor's (1969) for nucleotides. Near saturation,
+    where it would diverge, it continues as a straight line.
     """
     seen = differences / 0.75 if family.is_nucleotide else differences + differences**2 / 5
     bounded = np.minimum(seen, _SATURATED)
@@ -81,9 +84,10 @@ def _matrix(row: Callable[[int, Array], Array], rows: Array, columns: Array) -> 
 
 
 def _words(family: Family, k: int | None) -> tuple[Array, Array]:
-    """A number for each word of each sequence, and where each sequence's numbers start.
+    """A number for each k-mer of each sequence, and where each sequence's numbers start.
 
-    A word's second occurrence has another number than its first, so that sets stand for counts.
+    Each repeat of a k-mer in a sequence gets a new number, so that intersecting two sets of numbers
+    counts the shared k-mers with their multiplicities.
     """
     classes = np.arange(len(family.letters))
     if family.alphabet == "protein":

@@ -4,7 +4,7 @@ import numpy as np
 
 from adp.msa.family import Array
 from adp.msa.guide_trees.clustering import neighbour_joining, scalable_upgma
-from adp.msa.guide_trees.distances import Measure
+from adp.msa.guide_trees.distances import DistanceFunction
 from adp.msa.task import Task
 from adp.msa.trees import Tree
 
@@ -13,7 +13,7 @@ CLUSTERINGS = ("upgma", "nj")
 _BYTES_A_DISTANCE = 40
 
 
-def guide_tree(task: Task, measure: Measure, default: str = "upgma") -> Tree:
+def guide_tree(task: Task, measure: DistanceFunction, default: str = "upgma") -> Tree:
     if isinstance(task.tree, Tree):
         return task.tree
     if (task.tree or default) == "upgma":
@@ -23,6 +23,6 @@ def guide_tree(task: Task, measure: Measure, default: str = "upgma") -> Tree:
     return neighbour_joining(measure(everyone, everyone), task.family.names)
 
 
-def fixed(distances: Array) -> Measure:
-    """The measure that reads a matrix."""
+def matrix_distance_function(distances: Array) -> DistanceFunction:
+    """A distance function that looks its answers up in a matrix."""
     return lambda rows, columns: distances[np.ix_(rows, columns)]

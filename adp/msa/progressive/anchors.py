@@ -1,4 +1,7 @@
-"""Pairs of columns that are safe to fix, which cut a long alignment into short ones."""
+"""Finds anchors: pairs of columns that are safe to align, and cut a long alignment into parts.
+
+Anchors from a matrix of scores take O(nm) time, and those from shared words O(n log n).
+"""
 
 from bisect import bisect_left
 from functools import reduce
@@ -12,14 +15,15 @@ _SPACING = 300
 _RARITY = 64
 """There are this many times more possible words than places, so that few are shared by chance."""
 
-# A window is two halves of three steps each, along a diagonal. The weaker half gives its strength.
+# A window on a diagonal has two halves, of three steps each. Its strength is the score of the
+# weaker half.
 _STEP, _HALF = 4, 12
 _LEAST_NATS, _RIVAL_NATS = 7, 5
 _LEAST_APART = 80
 
 
 def score_anchors(scores: Array) -> Array:
-    """Cells amid gapless stretches of high log odds, with no rival in their rows or columns."""
+    """Cells in high-scoring gapless stretches with no competitor in their rows or columns."""
     if min(scores.shape) < 2 * _LEAST_APART:
         return np.empty((0, 2), np.int64)
     rows, columns = len(scores) // _STEP * _STEP, scores.shape[1] - _STEP
@@ -40,7 +44,7 @@ def score_anchors(scores: Array) -> Array:
 
 
 def word_anchors(x: Array, y: Array) -> Array:
-    """Pairs inside long, unique matches of two rows of codes, in which -1 is passed over."""
+    """Pairs of positions in long, unique matches of two rows of codes, ignoring the code -1."""
     columns = (x >= 0).nonzero()[0], (y >= 0).nonzero()[0]
     letters = np.concatenate((x[columns[0]], y[columns[1]]))
     counts = np.bincount(letters)
@@ -67,7 +71,7 @@ def _unique(words: Array) -> tuple[Array, Array]:
 
 
 def _longest_chain(pairs: Array) -> Array:
-    """The most pairs that ascend in their second places, as they all do in their first."""
+    """The longest subsequence of these sorted pairs in which the second entries increase."""
     tails: list[int] = []
     lengths = []
     for place in pairs[:, 1].tolist():

@@ -3,6 +3,8 @@
 An alignment is a graph with a vertex for each letter of each column, and an edge wherever a row
 passes from one to the next. The equal letters on the best pair of paths anchor the two alignments,
 and the columns between anchors are aligned as profiles.
+
+Each join takes time and memory in the product of the two graphs' sizes.
 """
 
 from itertools import pairwise
@@ -10,17 +12,17 @@ from itertools import pairwise
 import numpy as np
 
 from adp.io import Matrix
-from adp.msa.blocks import Block, along_tree
+from adp.msa.blocks import Subalignment, along_tree
 from adp.msa.family import GAP, Array, Family
-from adp.msa.guide_trees.distances import word_measure
+from adp.msa.guide_trees.distances import kmer_distance_function
 from adp.msa.guide_trees.guides import guide_tree
 from adp.msa.progressive.profiles import Aligner, Profile
-from adp.msa.task import Outcome, Task
+from adp.msa.task import MethodResult, Task
 from adp.pairwise import Dag, dag_alignment
 
 
-def dag(task: Task) -> Outcome:
-    tree = guide_tree(task, word_measure(task.family))
+def dag(task: Task) -> MethodResult:
+    tree = guide_tree(task, kmer_distance_function(task.family))
     aligner = Aligner(task, tree.weights())
 
     def join(a: Profile, b: Profile) -> Profile:
@@ -30,7 +32,7 @@ def dag(task: Task) -> Outcome:
     return along_tree(task, tree, aligner.leaf, join).block.layout(), tree
 
 
-def graph_of(family: Family, block: Block) -> Dag:
+def graph_of(family: Family, block: Subalignment) -> Dag:
     """A vertex is (column, code)."""
     rows = [
         list(zip(columns.tolist(), family.codes[member].tolist(), strict=True))
@@ -42,7 +44,7 @@ def graph_of(family: Family, block: Block) -> Dag:
     return Dag(labels, edges, starts={row[0] for row in rows}, ends={row[-1] for row in rows})
 
 
-def _anchors(task: Task, a: Block, b: Block) -> Array:
+def _anchors(task: Task, a: Subalignment, b: Subalignment) -> Array:
     family, scheme = task.family, task.scheme
     best = dag_alignment(
         graph_of(family, a),

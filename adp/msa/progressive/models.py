@@ -1,8 +1,8 @@
-"""How alike two residues are: a bilinear form on their features.
+"""Scores two residues by a bilinear form on their feature vectors.
 
-A column's features are the mean of its residues', so the same form scores two columns by the mean
-over their pairs. In proteins, a residue's neighbours are features too: whether a stretch looks
-buried, helical or like a loop lasts longer in evolution than its letters do.
+A column's features are the mean of its residues' features, so the same form gives two columns the
+mean score of their pairs. In proteins, the neighbours of a residue add features too, because
+evolution conserves whether a stretch is buried, a helix or a loop for longer than its letters.
 """
 
 import math
@@ -17,8 +17,8 @@ from adp.msa.scoring import Scheme
 from adp.msa.task import Task
 from adp.sequences.alphabets import AMBIGUOUS_AMINO_ACIDS, AMINO_ACIDS
 
-PRESENCE, FIRMNESS, FIRST_LETTER = 0, 1, 2
-"""Features: 1 for any residue; how much it resists a gap beside it; then one for each letter."""
+OCCUPANCY, GAP_RESISTANCE, FIRST_LETTER = 0, 1, 2
+"""The indexes of features: a constant 1, the resistance to a gap nearby, and the first letter."""
 
 _AMINO_ACIDS = AMINO_ACIDS[:20]
 _PER_MILLE = (78, 16, 57, 67, 40, 73, 23, 58, 62, 90, 22, 44, 46, 37, 50, 62, 56, 70, 14, 35)
@@ -38,11 +38,12 @@ _REACH = 7
 
 @dataclass(frozen=True)
 class Model:
-    """Two rows of features score `x @ form @ y`. A gap scores `opening + length * extend`.
+    """Two feature vectors score `x @ form @ y`, and a gap scores `opening + length * extend`.
 
-    `letters` has a row of features for each code. `context` maps the `traits` of the codes in a
-    window to what they add to the features of its middle. With `prepaid`, `form` supposes that
-    every residue has paid `extend`, so a gap that counts pays no more, and a free one is refunded.
+    `letters` has a feature vector for each code. `context` maps the `traits` of the residues in a
+    window to the features that they add to its middle residue. With `form_includes_extend`, every
+    residue is taken to have paid `extend` already, and `form` returns it for each pair. A gap then
+    pays nothing more for its length, and a free end gap is refunded.
     """
 
     letters: Array
@@ -52,7 +53,7 @@ class Model:
     free_ends: bool
     traits: Array | None = None
     context: Array | None = None
-    prepaid: bool = False
+    form_includes_extend: bool = False
 
     def features(self, codes: Array) -> Array:
         features = self.letters.take(codes, axis=0)
@@ -78,15 +79,18 @@ def log_odds_model(family: Family) -> Model:
 
 
 def _scheme_model(scheme: Scheme) -> Model:
-    # A forbidden gap is charged as it opens, since a prepaid score so large would swamp the others.
+    # A forbidden gap is charged as it opens, since so large a score in `form` would swamp the
+    # others.
     opening, extend = (scheme.extend, 0) if scheme.forbids_gaps else (scheme.opening, scheme.extend)
     form = np.pad(scheme.pairs, (FIRST_LETTER, 0)).astype(float)
     # A residue also pays for the gaps that it faces: p (1 - q) + (1 - p) q for presences p and q.
-    form[PRESENCE, PRESENCE] = -2 * extend
+    form[OCCUPANCY, OCCUPANCY] = -2 * extend
     letters = np.pad(np.eye(len(scheme.pairs)), ((0, 0), (FIRST_LETTER, 0)), constant_values=1)
     unit = 2.0 ** -math.ceil(math.log2(max(1, scheme.largest_allowed_step) / 8))
     gaps = unit * opening, unit * extend
-    return Model(_single(letters), _single(unit * form), *gaps, scheme.free_ends, prepaid=True)
+    return Model(
+        _single(letters), _single(unit * form), *gaps, scheme.free_ends, form_includes_extend=True
+    )
 
 
 def _nucleotide_model(letters: str) -> Model:
@@ -96,7 +100,7 @@ def _nucleotide_model(letters: str) -> Model:
     scores[range(4), range(4)], scores[range(4), (2, 3, 0, 1)] = same, transition
     mixtures = _mixtures(letters, "ACGT", _AMBIGUOUS_BASES, np.full(4, 0.25))
     form = np.pad(scores, (FIRST_LETTER, 0))
-    form[PRESENCE, PRESENCE] = 0.2
+    form[OCCUPANCY, OCCUPANCY] = 0.2
     features = np.pad(mixtures, ((0, 0), (FIRST_LETTER, 0)), constant_values=1)
     return Model(_single(features), _single(form), -4.5, -0.1, True)
 
@@ -116,18 +120,18 @@ def _protein_model(letters: str) -> Model:
     buried, loop, helix, face = range(amino_acids.stop, amino_acids.stop + 4)
 
     context = np.zeros((2 * _REACH + 1, 3, face + 1))
-    context[:, looping, FIRMNESS] = -0.6 * _window(1, 1)
+    context[:, looping, GAP_RESISTANCE] = -0.6 * _window(1, 1)
     context[:, hydropathy, buried] = context[:, looping, loop] = _window(4, 3, 1)
     context[:, helicity, helix] = _window(6, 5, 4, 3, 2, 1)
     context[:, hydropathy, face] = _window(0, 0, 0, 2, 2, 0, 0, 1)  # The same side of a helix.
 
     form = np.zeros((face + 1, face + 1))
-    form[PRESENCE, [buried, loop]] = 0.35, -0.32
+    form[OCCUPANCY, [buried, loop]] = 0.35, -0.32
     form[amino_acids, face] = 0.13 * traits[:, hydropathy]
     form += form.T
     form[amino_acids, amino_acids] = _amino_acid_scores(tuple(background))
     form[[loop, helix, face], [loop, helix, face]] = 0.4, 0.7, 0.28
-    form[PRESENCE, PRESENCE] = 0.25
+    form[OCCUPANCY, OCCUPANCY] = 0.25
 
     features = np.zeros((len(letters), face + 1))
     features[:, :FIRST_LETTER], features[:, amino_acids] = 1, mixtures

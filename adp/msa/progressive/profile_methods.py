@@ -2,6 +2,9 @@
 
 `progressive` follows Clustal W (Thompson, Higgins and Gibson 1994). `draft`, `fast` and `iterative`
 follow the first one, two and three stages of MUSCLE (Edgar 2004).
+
+For k sequences of length n, a pass takes O(kn²) time and a tree from k-mers O(k²n). Aligning all
+pairs, as `progressive` does, takes O(k²n²).
 """
 
 from dataclasses import replace
@@ -10,44 +13,50 @@ from itertools import combinations
 import numpy as np
 
 from adp.msa import _rows
-from adp.msa.blocks import Block, along_tree, bipartitions
+from adp.msa.blocks import Subalignment, along_tree, bipartitions
 from adp.msa.family import Array
-from adp.msa.guide_trees.distances import corrected, identity_measure, word_measure
-from adp.msa.guide_trees.guides import fixed, guide_tree
+from adp.msa.guide_trees.distances import (
+    corrected,
+    kimura_distance_function,
+    kmer_distance_function,
+)
+from adp.msa.guide_trees.guides import guide_tree, matrix_distance_function
 from adp.msa.progressive.profiles import Aligner
-from adp.msa.task import Outcome, Task
+from adp.msa.task import MethodResult, Task
 from adp.msa.trees import Tree
 
 _MOST_ROUNDS = 4
 
 
-def progressive(task: Task) -> Outcome:
+def progressive(task: Task) -> MethodResult:
     """Distances from all pairwise alignments, a neighbour-joining tree, and sequence weights."""
     tree = (
-        task.tree if isinstance(task.tree, Tree) else guide_tree(task, fixed(_pairwise(task)), "nj")
+        task.tree
+        if isinstance(task.tree, Tree)
+        else guide_tree(task, matrix_distance_function(_pairwise(task)), "nj")
     )
     return _aligned(task, tree).layout(), tree
 
 
-def draft(task: Task) -> Outcome:
-    """One pass along a tree from shared words."""
-    block, tree = _drafted(task)
+def draft(task: Task) -> MethodResult:
+    """Aligns once, along a guide tree from k-mer distances."""
+    block, tree = _first_pass(task)
     return block.layout(), tree
 
 
-def fast(task: Task) -> Outcome:
-    """A draft along a tree from shared words, then an alignment along the draft's own tree."""
-    block, tree = _redrafted(task)
+def fast(task: Task) -> MethodResult:
+    """Aligns a draft, builds a new guide tree from that draft, and aligns again along it."""
+    block, tree = _second_pass(task)
     return block.layout(), tree
 
 
-def iterative(task: Task) -> Outcome:
-    """`fast`, then each edge's two sides are realigned for as long as the sum of pairs rises."""
-    block, tree = _redrafted(task)
+def iterative(task: Task) -> MethodResult:
+    """Runs `fast`, then realigns the two sides of each edge while the sum of pairs rises."""
+    block, tree = _second_pass(task)
     aligner, weights = Aligner(task, tree.weights()), tree.weights()
     scheme = task.scheme if task.scoring else replace(task.scheme, free_ends=True)
 
-    def across(block: Block, members: list[int]) -> float:
+    def across(block: Subalignment, members: list[int]) -> float:
         rows = task.family.coded_rows(block.layout())
         others = np.delete(np.arange(len(rows)), members)
         scores = [_rows.projection_scores(rows, member, others, scheme) for member in members]
@@ -58,26 +67,26 @@ def iterative(task: Task) -> Outcome:
         for members in task.track(f"Refining, round {number}", list(bipartitions(tree))):
             candidate = aligner.merged(*block.split(members))
             if across(candidate, members) > across(block, members):
-                block = Block.of(candidate.places())
+                block = Subalignment.of(candidate.places())
         if block is before:
             break
     return block.layout(), tree
 
 
-def _drafted(task: Task) -> tuple[Block, Tree]:
-    tree = guide_tree(task, word_measure(task.family))
+def _first_pass(task: Task) -> tuple[Subalignment, Tree]:
+    tree = guide_tree(task, kmer_distance_function(task.family))
     return _aligned(task, tree), tree
 
 
-def _redrafted(task: Task) -> tuple[Block, Tree]:
-    block, tree = _drafted(task)
+def _second_pass(task: Task) -> tuple[Subalignment, Tree]:
+    block, tree = _first_pass(task)
     if isinstance(task.tree, Tree) or len(task.family) < 3:
         return block, tree
-    tree = guide_tree(task, identity_measure(task.family, block.layout()))
+    tree = guide_tree(task, kimura_distance_function(task.family, block.layout()))
     return _aligned(task, tree), tree
 
 
-def _aligned(task: Task, tree: Tree) -> Block:
+def _aligned(task: Task, tree: Tree) -> Subalignment:
     aligner = Aligner(task, tree.weights())
     return along_tree(task, tree, aligner.leaf, aligner.join).block
 

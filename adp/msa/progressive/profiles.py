@@ -1,4 +1,7 @@
-"""Aligns two alignments through their profiles: the weighted mean features of their columns."""
+"""Aligns two alignments through their profiles: the weighted mean features of their columns.
+
+A join takes O(nm) time for n and m columns. Anchors cut a very large join into smaller ones.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,25 +9,27 @@ from itertools import pairwise
 import numpy as np
 
 from adp.msa._blocks import add_rows, gap_arrays
-from adp.msa.blocks import Block
+from adp.msa.blocks import Subalignment
 from adp.msa.family import Array
 from adp.msa.grammars import matches, solve
 from adp.msa.progressive.anchors import word_anchors
-from adp.msa.progressive.models import FIRMNESS, FIRST_LETTER, PRESENCE, model_for
+from adp.msa.progressive.models import FIRST_LETTER, GAP_RESISTANCE, OCCUPANCY, model_for
 from adp.msa.task import Task
 
-# The kernel works in whole numbers: a score of 1 is `_UNIT`, and a firmness of 1 is `_FIRM`.
-_UNIT, _FIRM = 2048, 16
+# The kernel adds integers. A score of 1 is `_UNIT`, and a resistance of 1 is `_FULL_RESISTANCE`.
+_UNIT, _FULL_RESISTANCE = 2048, 16
 _MOST_CELLS_WITHOUT_ANCHORS = 1 << 23
 _BYTES_A_CELL = 32
 # The score of a forbidden step is raised to this, so that it fits 32 bits.
 _LOWEST = -(1 << 30)
-_GAP_ARRAYS = [f"{name}_{track}" for track in "xy" for name in ("gap", "edge", "firm", "charged")]
+_GAP_ARRAYS = [
+    f"{name}_{track}" for track in "xy" for name in ("gap", "edge", "resistance", "charged")
+]
 
 
 @dataclass(frozen=True)
 class Profile:
-    block: Block
+    block: Subalignment
     features: Array
     weight: float
 
@@ -39,9 +44,9 @@ class Aligner:
 
     def leaf(self, member: int) -> Profile:
         features = self._model.features(self._task.family.codes[member])
-        return Profile(Block(len(features), member), features, self._weights[member])
+        return Profile(Subalignment(len(features), member), features, self._weights[member])
 
-    def merged(self, a: Block, b: Block) -> Block:
+    def merged(self, a: Subalignment, b: Subalignment) -> Subalignment:
         return self.join(self._profile(a), self._profile(b)).block
 
     def join(self, a: Profile, b: Profile, anchors: Array | None = None) -> Profile:
@@ -49,7 +54,7 @@ class Aligner:
         block = a.block.joined(b.block, self._pairs(a.features, b.features, anchors))
         return _pooled(block, [(a, block.parts[0][1]), (b, block.parts[1][1])])
 
-    def _profile(self, block: Block) -> Profile:
+    def _profile(self, block: Subalignment) -> Profile:
         parts = [(self.leaf(member), columns) for member, columns in block.places().items()]
         return _pooled(block, parts)
 
@@ -76,20 +81,24 @@ class Aligner:
         return matches(solve("profiles", scores.astype(np.int32), **gaps))
 
     def _gaps(self, features: Array) -> Array:
-        model, presence, firmness = self._model, features[:, PRESENCE], features[:, FIRMNESS]
-        gap, edge = _UNIT * model.extend, max(_UNIT * model.opening, _LOWEST) / _FIRM / 2
-        arrays = gap_arrays(presence, firmness, gap, edge, _FIRM, model.free_ends)
-        arrays[-1] -= model.prepaid
+        model, occupancy, gap_resistance = (
+            self._model,
+            features[:, OCCUPANCY],
+            features[:, GAP_RESISTANCE],
+        )
+        gap, edge = _UNIT * model.extend, max(_UNIT * model.opening, _LOWEST) / _FULL_RESISTANCE / 2
+        arrays = gap_arrays(occupancy, gap_resistance, gap, edge, _FULL_RESISTANCE, model.free_ends)
+        arrays[-1] -= model.form_includes_extend
         return arrays
 
     def _consensus(self, features: Array) -> Array:
         """The likeliest code of each column, or -1 where most rows have a gap."""
         letters = self._model.letters[:, FIRST_LETTER:]
         codes = (features[:, FIRST_LETTER:] @ letters.T).argmax(axis=1)
-        return np.where(2 * features[:, PRESENCE] >= features[:, PRESENCE].max(), codes, -1)
+        return np.where(2 * features[:, OCCUPANCY] >= features[:, OCCUPANCY].max(), codes, -1)
 
 
-def _pooled(block: Block, parts: list[tuple[Profile, Array]]) -> Profile:
+def _pooled(block: Subalignment, parts: list[tuple[Profile, Array]]) -> Profile:
     total = sum(part.weight for part, _ in parts)
     features = np.zeros((block.width, parts[0][0].features.shape[1]), np.float32)
     for part, columns in parts:

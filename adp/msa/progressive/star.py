@@ -1,4 +1,7 @@
-"""Centre-star alignment (Gusfield 1993): at most twice the optimal cost, if costs are a metric."""
+"""Centre-star alignment (Gusfield 1993): at most twice the optimal cost, if costs are a metric.
+
+Time is O(k²n²) for k sequences of length n.
+"""
 
 from itertools import combinations
 
@@ -7,12 +10,12 @@ import numpy as np
 from adp.msa._blocks import interleaved
 from adp.msa.family import Array
 from adp.msa.grammars import matches
-from adp.msa.pairs import BYTES_A_CELL, terms_of
-from adp.msa.task import Outcome, Task
+from adp.msa.pairs import BYTES_A_CELL, pairwise_scores
+from adp.msa.task import MethodResult, Task
 from adp.solving.result import Result
 
 
-def centre_star(task: Task) -> Outcome:
+def centre_star(task: Task) -> MethodResult:
     """Align every sequence to the one that scores best against all the others."""
     count, lengths = len(task.family), task.family.lengths
     totals = np.zeros(count, object)
@@ -32,11 +35,11 @@ def pairwise(task: Task, p: int, q: int) -> Result:
     x, y = task.family.codes[p], task.family.codes[q]
     task.scheme.check_sum(len(x) + len(y))
     task.budget.check(BYTES_A_CELL * len(x) * len(y))
-    return terms_of(task.scheme, x, y).solved()
+    return pairwise_scores(task.scheme, x, y).solved()
 
 
 def _joined(paired: list[Array], lengths: Array, centre_length: int) -> Array:
-    """Lay the rows along the centre. Slot `2i + 1` is its letter `i`, and `2i` what precedes it."""
+    """Merges along the centre. Slot `2i + 1` is its letter `i`, and `2i` the gap before that."""
     slots = []
     for pairs, length in zip(paired, lengths, strict=True):
         centre_columns, columns = interleaved(pairs, centre_length, length)

@@ -2,6 +2,8 @@
 
 The two nearest sets of candidate sequences are replaced by the set of all sequences on shortest
 paths between them. Which candidate becomes the ancestor is decided last, from the root down.
+
+For k sequences it aligns O(k²) pairs of graphs, each in the product of their numbers of edges.
 """
 
 from collections.abc import Iterator
@@ -11,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from adp.msa.family import Array
-from adp.msa.task import Outcome, Task
+from adp.msa.task import MethodResult, Task
 from adp.msa.tree_alignment._paths import distance_table
 from adp.msa.trees import Tree
 
@@ -20,7 +22,7 @@ Move = tuple[Cell, int, int, int, int]
 """The cell that it comes from, an edge of each graph, and their labels."""
 
 _MOST_NODES_A_LETTER = 8
-_STAYS = -1
+_NO_EDGE = -1
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class SequenceGraph:
         return [(edge, int(self.tails[edge]), int(self.labels[edge])) for edge in edges]
 
 
-def deferred_path(task: Task) -> Outcome:
+def deferred_path(task: Task) -> MethodResult:
     family, costs = task.family, task.scheme.doubled_costs("the method 'deferred-path'")
     task.scheme.check_sum(4 * int(family.lengths.sum()))
     graphs = list(map(SequenceGraph.of, family.codes))
@@ -65,7 +67,7 @@ def deferred_path(task: Task) -> Outcome:
     for node in task.track("Joining", range(len(family), 2 * len(family) - 1)):
         a, b = nearest = min(distances, key=distances.__getitem__)
         most = _MOST_NODES_A_LETTER * (family.lengths.max() + 1)
-        graphs.append(_between(graphs[a], graphs[b], costs, table(nearest), most))
+        graphs.append(_shortest_path_graph(graphs[a], graphs[b], costs, table(nearest), most))
         children.append(nearest)
         unjoined = [other for other in unjoined if other not in nearest]
         distances = {pair: each for pair, each in distances.items() if not {a, b} & {*pair}}
@@ -80,21 +82,21 @@ def deferred_path(task: Task) -> Outcome:
     return layout[:, layout.any(axis=0)], Tree(family.names, tuple(children), tuple(lengths))
 
 
-def _between(
+def _shortest_path_graph(
     x: SequenceGraph, y: SequenceGraph, costs: Array, table: Array, most: int
 ) -> SequenceGraph:
     """The graph of the optimal alignments, in which a column may be read as either of its symbols.
 
-    Once it has `most` nodes, each further one keeps a single way in.
+    Once the graph has `most` nodes, each further node keeps only one incoming move.
     """
     gap = len(costs) - 1
 
     def moves(u: int, v: int) -> Iterator[Move]:
-        for e, tail, a in (*x.entries(u), (_STAYS, u, gap)):
-            for f, other, b in (*y.entries(v), (_STAYS, v, gap)):
+        for e, tail, a in (*x.entries(u), (_NO_EDGE, u, gap)):
+            for f, other, b in (*y.entries(v), (_NO_EDGE, v, gap)):
                 # An empty edge is taken on its own, or each alignment would come many times.
                 is_pair = a != gap and b != gap
-                is_move = is_pair or (e == _STAYS) != (f == _STAYS)
+                is_move = is_pair or (e == _NO_EDGE) != (f == _NO_EDGE)
                 if is_move and table[tail, other] + costs[a, b] == table[u, v]:
                     yield (tail, other), e, f, a, b
 
@@ -117,16 +119,16 @@ def _between(
 
 
 def _chosen_rows(graphs: list[SequenceGraph], children: list[tuple[int, ...]], gap: int) -> Array:
-    """The aligned codes of every node. A path at the root settles a path in each graph below."""
+    """The aligned codes of every node. A path at the root determines a path in each graph below."""
     path, node = [], len(graphs[-1].starts) - 2
     while node:
         edge, node, _ = graphs[-1].entries(node)[0]
         path.append(edge)
-    edges = np.full((len(graphs), len(path)), _STAYS)
+    edges = np.full((len(graphs), len(path)), _NO_EDGE)
     edges[-1] = path[::-1]
     rows = np.full(edges.shape, gap)
     for node in reversed(range(len(graphs))):
-        moved = edges[node] != _STAYS
+        moved = edges[node] != _NO_EDGE
         rows[node, moved] = graphs[node].labels[edges[node, moved]]
         for side, child in enumerate(children[node]):
             edges[child, moved] = graphs[node].origins[edges[node, moved], side]

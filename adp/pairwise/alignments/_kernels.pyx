@@ -20,8 +20,8 @@ def running_maxima(
     """The best global score. `trace` has a row for each prefix of x, or one that is reused."""
     cdef Py_ssize_t m = x.shape[0], n = y.shape[0], i, j
     cdef Pairs pairs = pairs_of(scheme)
-    # Scores are held less gap_extend * (i + j). That makes a gap's score the same for any length,
-    # so the best pair before a gap is just the maximum of a rectangle.
+    # Each cell holds its score minus gap_extend * (i + j). A gap then scores the same at any
+    # length, so the best pair before a gap is the maximum of a rectangle.
     cdef int64_t[::1] best = memoryview(bytearray(8 * (n + 1))).cast("q")
     cdef int64_t[::1] rectangle = memoryview(bytearray(8 * (n + 1))).cast("q")
     cdef int64_t opening = gap_open - gap_extend, diagonal, left, paired, earlier, work = 0

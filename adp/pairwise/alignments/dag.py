@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from adp.errors import InputError
 from adp.pairwise.alignments import _kernels
 from adp.pairwise.alignments.graphs import Dag
-from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, with_identities
+from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, mark_matches
 from adp.pairwise.symbols import Codes
 from adp.sequences.alignment import Alignment
 from adp.sequences.scoring import Number
@@ -51,7 +51,7 @@ def dag_score(
     ignore_case: bool = True,
 ) -> Number:
     """The score of `dag_alignment`, keeping only the rows that later vertices need."""
-    a, b = _Chain(x), _Chain(y)
+    a, b = _NodeGraph(x), _NodeGraph(y)
     gaps = gap_open, gap_extend
     pair = encode_and_scale(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
     return _fill(a.table(pair.codes[0]), b.table(pair.codes[1]), pair, mode, 1)[0]
@@ -74,7 +74,7 @@ def dag_alignment(
     `mode` is `"global"`, `"local"`, or `"semiglobal"`: a whole path of `x` inside a path of `y`.
     The result is None if every alignment has a step that a score of `-inf` forbids.
     """
-    a, b = _Chain(x), _Chain(y)
+    a, b = _NodeGraph(x), _NodeGraph(y)
     gaps = gap_open, gap_extend
     pair = encode_and_scale(a.text, b.text, match, mismatch, matrix, gaps, ignore_case)
     tables = a.table(pair.codes[0]), b.table(pair.codes[1])
@@ -82,7 +82,7 @@ def dag_alignment(
     if score == -math.inf:
         return None
     path, x_visits, y_visits = _kernels.dag_path(*tables, trace, mode, end)
-    operations = with_identities(
+    operations = mark_matches(
         path, a.spell(x_visits, pair.folded[0]), b.spell(y_visits, pair.folded[1])
     )
     (x_path, x_text, x_start), (y_path, y_text, y_start) = a.route(x_visits), b.route(y_visits)
@@ -90,10 +90,11 @@ def dag_alignment(
     return replace(alignment, paths=(x_path, y_path))
 
 
-class _Chain:
-    """A graph as numbered nodes: a source, letters with one predecessor, and joins of two.
+class _NodeGraph:
+    """A graph in the form that the kernel reads, in which no node has over two predecessors.
 
-    The last node is the sink. A vertex with an empty label is a join of one node with itself.
+    Node 0 is the source and the last node is the sink. Any other node is a letter with one
+    predecessor, or a join of two. A vertex with an empty label joins one node with itself.
     """
 
     def __init__(self, graph: object) -> None:

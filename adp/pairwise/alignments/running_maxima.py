@@ -12,7 +12,7 @@ import math
 
 from adp.io import as_text
 from adp.pairwise.alignments import _kernels
-from adp.pairwise.scheme import check_memory, encode_and_scale, with_identities
+from adp.pairwise.scheme import check_memory, encode_and_scale, mark_matches
 from adp.sequences.alignment import Alignment
 from adp.sequences.scoring import Number
 
@@ -61,5 +61,5 @@ def running_maxima_alignment(
     if (score := scheme.unscaled(total)) == -math.inf:
         return None
     path = _kernels.running_maxima_path(trace, len(x), len(y))
-    operations = with_identities(path, *pair.folded)
+    operations = mark_matches(path, *pair.folded)
     return Alignment.from_operations(score, x, y, operations)

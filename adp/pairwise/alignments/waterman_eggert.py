@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from adp.io import as_text
 from adp.pairwise.alignments import _kernels
-from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, with_identities
+from adp.pairwise.scheme import EncodedPair, check_memory, encode_and_scale, mark_matches
 from adp.sequences.alignment import Alignment
 from adp.sequences.scoring import Number, number
 
@@ -54,43 +54,42 @@ def nonoverlapping_alignments(
 
 
 class _Table:
-    """`_across[r]` is the row of cells above tile row r, `_down[c]` the column left of column c."""
+    """The tiles' edges: `_across[r]` lies above tile row r, and `_down[c]` left of column c."""
 
     def __init__(self, pair: EncodedPair) -> None:
         self.pair = pair
         m, n = map(len, pair.codes)
         self.shape = rows, columns = -(-m // _TILE), -(-n // _TILE)
         kind = np.dtype(np.int32 if pair.scheme.bound < 2**31 else np.int64)
-        edges = len(_STATES) * kind.itemsize * ((rows + 1) * n + (columns + 1) * m)
+        edges = len(_STATES) * kind.itemsize * (rows * n + columns * m)
         check_memory(edges, "this table", "align shorter parts")
-        self._across = np.zeros((rows + 1, 1 + n, len(_STATES)), kind)
-        self._down = np.zeros((columns + 1, m, len(_STATES)), kind)
+        self._across = np.zeros((rows, 1 + n, len(_STATES)), kind)
+        self._down = np.zeros((columns, m, len(_STATES)), kind)
         self._taken: defaultdict[Cell, list[Cell]] = defaultdict(list)
         # Each tile's best pair as (-score, i, j), so that the least is the best and the earliest.
-        self.tops: dict[Cell, tuple[int, int, int]] = {}
+        self.best_pairs: dict[Cell, tuple[int, int, int]] = {}
 
     def update(self, tiles: Iterable[Cell]) -> None:
-        """Fill these tiles, and each that a change reaches."""
+        """Fills these tiles, and then every tile whose upper or left edge has changed."""
         queued = set(tiles)
         pending = sorted(queued)
         while pending:
             row, column = tile = heapq.heappop(pending)
             down, across = _extent(row), _extent(column)
             below, beside, (score, i, j) = self._fill(tile, None)
-            self.tops[tile] = -score, down.start + i, across.start + j
+            self.best_pairs[tile] = -score, down.start + i, across.start + j
             reached = []
-            if (below != self._across[row + 1, 1:][across]).any():
+            if row + 1 < self.shape[0] and _replace(self._across[row + 1, 1:][across], below):
                 reached += [(row + 1, column), (row + 1, column + 1)]
-            if (beside != self._down[column + 1, down]).any():
+            if column + 1 < self.shape[1] and _replace(self._down[column + 1, down], beside):
                 reached += [(row, column + 1)]
-            self._across[row + 1, 1:][across], self._down[column + 1, down] = below, beside
             for each in reached:
-                if each not in queued and each[0] < self.shape[0] and each[1] < self.shape[1]:
+                if each not in queued and each[1] < self.shape[1]:
                     queued.add(each)
                     heapq.heappush(pending, each)
 
     def take(self, i: int, j: int) -> tuple[str, Cell, set[Cell]]:
-        """Forbid the alignment that ends in a pair. Gives its path, its start and its tiles."""
+        """Forbids the alignment that ends at (i, j), and returns its path, start and tiles."""
         trace, traced, touched = np.empty((_TILE, 1 + _TILE), np.uint8), None, set()
         path, state = [], 0
         while True:
@@ -109,7 +108,7 @@ class _Table:
     def _fill(
         self, tile: Cell, trace: NDArray[np.uint8] | None
     ) -> tuple[NDArray[np.int64], NDArray[np.int64], tuple[int, int, int]]:
-        """The last row and column of a tile, raised to zero, and its best pair."""
+        """The last row and column of a tile, and its best pair."""
         row, column = tile
         down, across = _extent(row), _extent(column)
         x, y = self.pair.codes[0][down], self.pair.codes[1][across]
@@ -120,21 +119,29 @@ class _Table:
             taken = np.zeros((_TILE, 1 + _TILE), np.uint8)
             taken[tuple(zip(*self._taken[tile], strict=True))] = 1
         top = _kernels.local_tile(x, y, self.pair.scheme, rows, beside, taken, trace)
-        return np.maximum(rows[len(x) % 2, 1:], 0), np.maximum(beside, 0), top
+        return rows[len(x) % 2, 1:], beside, top
 
 
 def _alignments(x: str, y: str, table: _Table, min_score: Number) -> Iterator[Alignment]:
     scheme, (first, second) = table.pair.scheme, table.pair.folded
     table.update(product(range(table.shape[0]), range(table.shape[1])))
     while True:
-        negated, i, j = min(table.tops.values(), default=(0, 0, 0))
+        negated, i, j = min(table.best_pairs.values(), default=(0, 0, 0))
         score = scheme.unscaled(-negated)
         if score <= 0 or score < min_score:
             return
         path, starts, tiles = table.take(i, j)
-        operations = with_identities(path, first[starts[0] : i + 1], second[starts[1] : j + 1])
+        operations = mark_matches(path, first[starts[0] : i + 1], second[starts[1] : j + 1])
         yield Alignment.from_operations(score, x, y, operations, starts)
         table.update(tiles)
+
+
+def _replace(edge: NDArray[np.int64], cells: NDArray[np.int64]) -> bool:
+    """Stores the cells in the edge of a tile, and says whether a positive score has changed."""
+    cells = np.maximum(cells, 0)
+    changed = bool((edge != cells).any())
+    edge[:] = cells
+    return changed
 
 
 def _extent(tile: int) -> slice:

@@ -6,7 +6,7 @@ from adp.pairwise.scheme import Scheme
 from adp.pairwise.symbols import Codes
 
 def weighted_band(
-    x: Codes, y: Codes, scheme: Scheme, insertion: int, deletion: int, spare: int, most: int
+    x: Codes, y: Codes, scheme: Scheme, insertion: int, deletion: int, margin: int, most: int
 ) -> int: ...
 def lcs_thresholds(
     starts: NDArray[Any], stops: NDArray[Any], positions: NDArray[Any], thresholds: NDArray[Any]

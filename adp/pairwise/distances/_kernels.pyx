@@ -22,14 +22,14 @@ def weighted_band(
     scheme,
     int64_t insertion,
     int64_t deletion,
-    Py_ssize_t spare,
+    Py_ssize_t margin,
     int64_t most,
 ):
-    """The least cost within `spare` diagonals of the direct ones, or -1 once it passes `most`."""
+    """The least cost within `margin` diagonals of both corners, or -1 once it passes `most`."""
     cdef Py_ssize_t m = x.shape[0], n = y.shape[0], i, j, first, last
-    cdef Py_ssize_t low = min(0, n - m) - spare, high = max(0, n - m) + spare
+    cdef Py_ssize_t low = min(0, n - m) - margin, high = max(0, n - m) + margin
     cdef Pairs pairs = pairs_of(scheme)
-    # A cell holds its cost less that of i deletions and j insertions, so gaps add nothing.
+    # A cell holds its cost minus that of i deletions and j insertions, so a gap adds nothing.
     cdef int64_t[::1] row = memoryview(bytearray(8 * (n + 1))).cast("q")
     cdef int64_t both = insertion + deletion, diagonal, left, least, work = 0
     cdef uint32_t letter
@@ -103,10 +103,10 @@ cdef inline void damerau_step(
     lane* down,
     lane* across,
 ) noexcept nogil:
-    """One anti-diagonal from the three before it, in a form that the C compiler vectorises.
+    """Computes an anti-diagonal from the three before it, in loops that the C compiler vectorises.
 
-    A swap worth making has its two letters adjacent in x or in y. `down` and `across` carry, along
-    each column and row, the cost of a swap that is still open.
+    A transposition can only be optimal if its two letters are adjacent in x or in y. `down` and
+    `across` carry the cost of an unfinished transposition along each column and row.
     """
     cdef Py_ssize_t i
     cdef lane best, swap_down, swap_across, open_down, open_across, same
@@ -128,8 +128,8 @@ cdef Py_ssize_t damerau_sweep(
     const uint32_t[::1] x, const uint32_t[::1] y, Py_ssize_t most, lane* store
 ) except -2 nogil:
     cdef Py_ssize_t m = x.shape[0], n = y.shape[0], size = max(m, n) + 6, i, s, first, last
-    cdef Py_ssize_t spare = (most - max(m - n, n - m)) // 2 + 1
-    cdef Py_ssize_t low = min(0, n - m) - spare, high = max(0, n - m) + spare
+    cdef Py_ssize_t margin = (most - max(m - n, n - m)) // 2 + 1
+    cdef Py_ssize_t low = min(0, n - m) - margin, high = max(0, n - m) + margin
     cdef lane cap = most + 1, least = 0
     cdef int64_t work = 0
     # Anti-diagonal s holds cell (i, s - i) at index i. What belongs to y is stored backwards.

@@ -18,7 +18,7 @@ from adp.pairwise.symbols import Codes, as_symbols, encode_pair
 from adp.sequences.scaling import exact
 from adp.sequences.scoring import Number, checked_cost
 
-_FIRST_SPARE = 8
+_FIRST_MARGIN = 8
 
 
 def banded_distance(
@@ -49,16 +49,16 @@ def banded_distance(
     if direct > most:
         return not_found
     widest = (most - direct) // detour if detour else shorter
-    spare = min(_FIRST_SPARE, widest)
+    margin = min(_FIRST_MARGIN, widest)
     while True:
-        # Any path outside this band costs more than `sure`.
-        sure = most if spare == widest else direct + (spare + 1) * detour - 1
-        cost = _kernels.weighted_band(a, b, scheme, insert, delete, spare, sure)
+        # Any path outside this band costs more than `proved`.
+        proved = most if margin == widest else direct + (margin + 1) * detour - 1
+        cost = _kernels.weighted_band(a, b, scheme, insert, delete, margin, proved)
         if cost >= 0:
             return scheme.unscaled(cost)
-        if spare == widest:
+        if margin == widest:
             return not_found
-        spare = min(2 * spare, widest)
+        margin = min(2 * margin, widest)
 
 
 def _encoded(

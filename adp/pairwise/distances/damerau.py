@@ -28,9 +28,9 @@ def damerau_distance(x: object, y: object, *, max_distance: int | None = None) -
         return None
     if not (a and b):
         return least
-    spare = _FIRST_BAND
-    while (distance := _kernels.damerau_band(a, b, min(least + spare, most))) < 0:
-        if least + spare >= most:
+    margin = _FIRST_BAND
+    while (distance := _kernels.damerau_band(a, b, min(least + margin, most))) < 0:
+        if least + margin >= most:
             return None
-        spare *= 2
+        margin *= 2
     return distance

@@ -81,7 +81,7 @@ def _worst(m: int, n: int, substitutions: bool) -> int:
 
 
 def _trace(x: str, y: str, fronts: list[tuple[int, bytes]], substitutions: bool) -> str:
-    """Walk back, stepping to a neighbour that the front before has reached."""
+    """Traces back from the end. Each edit leads to a cell that the previous front has reached."""
     i, j = len(x), len(y)
     steps = []
     for low, front in reversed(fronts[:-1]):

@@ -34,7 +34,7 @@ class Conversion:
     def total(self, value: Number, m: int, n: int) -> Number:
         """Turn a global cost into its score, or a score into its cost, for lengths `m` and `n`."""
         checked = value if value in (math.inf, -math.inf) else number("value", value)
-        return _less(exact(self.shift) * (m + n) / 2, checked)
+        return _subtract(exact(self.shift) * (m + n) / 2, checked)
 
 
 def costs_to_scores(
@@ -48,8 +48,8 @@ def costs_to_scores(
     usual = _greatest_finite(matrix.values.diagonal())
     converted = _convert(matrix, indel, usual if shift is None else shift)
     if check:
-        _insist("the costs", cost_faults(matrix, indel))
-        _insist("the converted scores", score_faults(converted.matrix, converted.indel))
+        _require_no_faults("the costs", cost_faults(matrix, indel))
+        _require_no_faults("the converted scores", score_faults(converted.matrix, converted.indel))
     return converted
 
 
@@ -63,8 +63,8 @@ def scores_to_costs(
     matrix, indel = load_scores(scores), checked_score("indel", indel)
     converted = _convert(matrix, indel, _greatest_finite(matrix.values) if shift is None else shift)
     if check:
-        _insist("the scores", score_faults(matrix, indel))
-        _insist("the converted costs", cost_faults(converted.matrix, converted.indel))
+        _require_no_faults("the scores", score_faults(matrix, indel))
+        _require_no_faults("the converted costs", cost_faults(converted.matrix, converted.indel))
     return converted
 
 
@@ -134,17 +134,17 @@ def _cheapest_detours(costs: NDArray[Any]) -> NDArray[Any]:
 
 def _convert(matrix: Matrix, indel: Number, shift: object) -> Conversion:
     constant = exact(number("shift", shift))
-    values = [[_less(constant, value) for value in row] for row in matrix.values.tolist()]
+    values = [[_subtract(constant, value) for value in row] for row in matrix.values.tolist()]
     converted = Matrix(f"{matrix.name}, converted", matrix.alphabet, np.array(values))
-    return Conversion(converted, _less(constant / 2, indel), plain_number(constant))
+    return Conversion(converted, _subtract(constant / 2, indel), plain_number(constant))
 
 
-def _insist(subject: str, faults: list[str]) -> None:
+def _require_no_faults(subject: str, faults: list[str]) -> None:
     if faults:
         raise InputError(
             f"{subject} are not sensible: {'; '.join(faults)}. Pass check=False to convert anyway"
         )
 
 
-def _less(constant: Fraction, value: Number) -> Number:
+def _subtract(constant: Fraction, value: Number) -> Number:
     return -value if abs(value) == math.inf else plain_number(constant - exact(value))

@@ -17,7 +17,7 @@ from adp.search.genomes.pair import PairAligner, Settings
 from adp.search.packing import Packed, records_of
 from adp.search.paths import GapCloser
 from adp.search.scoring import Scoring
-from adp.search.statistics.extreme_values import law_in_units, ungapped_law
+from adp.search.statistics.extreme_values import scaled_gumbel, ungapped_gumbel
 from adp.search.threads import ordered_map
 from adp.settings import thread_count
 from adp.suggestions import unknown
@@ -56,7 +56,7 @@ def align_genomes(
         raise InputError("genomes need a scoring scheme for DNA")
     # The default gaps cost so much that they hardly change the law, which saves its simulation.
     scheme = scoring or Scoring("DNA")
-    law = law_in_units(scheme) if scoring else ungapped_law(scheme)
+    law = scaled_gumbel(scheme) if scoring else ungapped_gumbel(scheme)
     settings = Settings(
         closer=GapCloser(scheme),
         law=law,

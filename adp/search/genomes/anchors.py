@@ -1,4 +1,7 @@
-"""Anchors: exact matches between genomes, and the clusters that chaining makes of them."""
+"""Anchors: exact matches between genomes, and the clusters that chaining makes of them.
+
+Matches come from a suffix array of the genomes, and z of them are chained in O(z log z) time.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

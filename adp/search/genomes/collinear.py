@@ -1,4 +1,7 @@
-"""Locally collinear blocks, by greedy breakpoint elimination (Darling and others, 2004)."""
+"""Locally collinear blocks, by greedy breakpoint elimination (Darling and others, 2004).
+
+Each round of elimination takes O(z log z) time for z local alignments.
+"""
 
 from dataclasses import dataclass
 

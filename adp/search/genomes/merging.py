@@ -8,9 +8,9 @@ import numpy as np
 
 from adp.search.genomes.blocks import Block, Genome, Segment
 from adp.search.genomes.collinear import Link
-from adp.search.genomes.stacking import clipped, stacked
+from adp.search.genomes.stacking import clipped, star_alignment
 from adp.search.packing import Ints, Packed, other_strand
-from adp.search.paths import GapCloser, corners_of
+from adp.search.paths import GapCloser, endpoints_of
 
 
 class Member(NamedTuple):
@@ -52,7 +52,7 @@ class Merger:
         x = self._packed[reference].codes[start:end]
         places, others = [(reference, start, end, "+")], []
         for (genome, _, link), path in parts:
-            codes, (_, low, _, high) = self._packed[genome].codes, corners_of(path)
+            codes, (_, low, _, high) = self._packed[genome].codes, endpoints_of(path)
             path = path - np.array([start, low, 0])
             if link.reverse:
                 low, high = len(codes) - high, len(codes) - low
@@ -61,7 +61,7 @@ class Merger:
                 (np.frombuffer(other_strand(y.tobytes()), np.uint8) if link.reverse else y, path)
             )
             places.append((genome, low, high, "+-"[link.reverse]))
-        rows = stacked(x, others, self._closer)
+        rows = star_alignment(x, others, self._closer)
         score = sum(self._score(x, y, path) for y, path in others)
         segments = (self._segment(*place, row) for place, row in zip(places, rows, strict=True))
         return Block(tuple(segments), self._collinear, self._closer.scoring.present(score))

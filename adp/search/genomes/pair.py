@@ -11,7 +11,7 @@ from adp.search import _kernels
 from adp.search.genomes.anchors import clusters_of, find_anchors
 from adp.search.genomes.collinear import Link, collinear_runs
 from adp.search.packing import Ints, Packed, other_strand
-from adp.search.paths import GapCloser, corners_of, good_parts, through
+from adp.search.paths import GapCloser, endpoints_of, high_scoring_parts, point_anchors
 from adp.search.statistics.extreme_values import Gumbel
 
 # How many alignments as good as one that is kept may be expected by chance.
@@ -33,9 +33,10 @@ class Settings:
 
 
 class PairAligner:
-    """Heavier clusters go first, and the letters that they align become `STOP` to all later ones.
+    """Aligns the clusters of anchors, heaviest first.
 
-    The ends of contigs are `STOP` too, so no alignment can cross either.
+    The letters of each alignment are overwritten by `STOP`, which also marks the ends of contigs,
+    so that no later alignment can cross them.
     """
 
     def __init__(self, x: Packed, y: Packed, settings: Settings) -> None:
@@ -78,7 +79,8 @@ class PairAligner:
 
     def _add(self, anchors: Ints, area: int) -> None:
         least = self._settings.law.score_of(math.log2(2 * area / _EVALUE))
-        # Where a gap joins unrelated letters, its alignment has many specks of positive score.
+        # An alignment of unrelated letters has many short stretches of positive score, to be
+        # dropped.
         weakest = _SHORTEST_ANCHOR * int(self._settings.closer.scoring.standard.diagonal().min())
         for _, reverse, cluster in clusters_of(anchors, len(self._y[False])):
             for part in self._free_parts(cluster, reverse):
@@ -90,16 +92,16 @@ class PairAligner:
         drop = self._settings.drop
         extender = self._settings.closer.scoring.extender(self._x, self._y[reverse])
         for part in self._free_parts(core, reverse):
-            i, j, x_end, y_end = corners_of(part)
+            i, j, x_end, y_end = endpoints_of(part)
             left_score, left = extender.extend_from(i, j, -1, drop)
             right_score, right = extender.extend_from(x_end, y_end, 1, drop)
             if left_score + score + right_score >= least:
-                anchors = np.concatenate([through(left), part, through(right)])
+                anchors = np.concatenate([point_anchors(left), part, point_anchors(right)])
                 for _, path in self._closed(anchors, reverse, least):
                     self._keep(path, reverse)
 
     def _free_parts(self, anchors: Ints, reverse: bool) -> Iterator[Ints]:
-        """The runs of anchors with no `STOP` in or between them, as things stand at each turn."""
+        """Yields the runs of anchors that no `STOP` interrupts, checking anew before each."""
         waiting = [anchors]
         while waiting:
             free = _kernels.free_parts(self._x, self._y[reverse], waiting.pop())
@@ -113,10 +115,10 @@ class PairAligner:
     def _closed(self, anchors: Ints, reverse: bool, least: int) -> Iterator[tuple[int, Ints]]:
         closer, x, y = self._settings.closer, self._x, self._y[reverse]
         path = closer.close(x, y, anchors)
-        return good_parts(path, closer.runs(x, y, path), self._settings.drop, least)
+        return high_scoring_parts(path, closer.runs(x, y, path), self._settings.drop, least)
 
     def _keep(self, path: Ints, reverse: bool) -> None:
-        x_start, start, x_end, end = corners_of(path)
+        x_start, start, x_end, end = endpoints_of(path)
         size = len(self._y[reverse])
         spans = {reverse: (start, end), not reverse: (size - end, size - start)}
         self._x[x_start:x_end] = _kernels.STOP

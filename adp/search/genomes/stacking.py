@@ -1,4 +1,4 @@
-"""From alignments with one reference to the rows of one multiple alignment."""
+"""Merges the pairwise alignments with one reference into a star alignment."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ import numpy as np
 
 from adp.search.alphabets import DNA
 from adp.search.packing import Ints, decode
-from adp.search.paths import GapCloser, through
+from adp.search.paths import GapCloser, point_anchors
 
 
 def clipped(path: Ints, start: int, end: int) -> Ints:
@@ -19,7 +19,9 @@ def clipped(path: Ints, start: int, end: int) -> Ints:
     return pieces
 
 
-def stacked(reference: Ints, others: Sequence[tuple[Ints, Ints]], closer: GapCloser) -> list[str]:
+def star_alignment(
+    reference: Ints, others: Sequence[tuple[Ints, Ints]], closer: GapCloser
+) -> list[str]:
     """The rows of the reference and of each other sequence, which comes with its path.
 
     Letters that several insert at one place are aligned with each other in the same way.
@@ -52,6 +54,6 @@ def _insertion(letters: dict[int, Ints], closer: GapCloser) -> dict[int, str]:
         return {longest: decode(centre, DNA)}
     others = []
     for codes in (letters[row] for row in rest):
-        corners = through(np.array([(0, 0), (len(centre), len(codes))]))
-        others.append((codes, closer.close(centre, codes, corners)))
-    return dict(zip([longest, *rest], stacked(centre, others, closer), strict=True))
+        waypoints = point_anchors(np.array([(0, 0), (len(centre), len(codes))]))
+        others.append((codes, closer.close(centre, codes, waypoints)))
+    return dict(zip([longest, *rest], star_alignment(centre, others, closer), strict=True))

@@ -1,4 +1,7 @@
-"""BLAST (Altschul and others, 1990 and 1997): hits of similar words, extended by X-drop."""
+"""BLAST (Altschul and others, 1990 and 1997): hits of similar words, extended by X-drop.
+
+Time is linear in the database, the word hits and the cells that the extensions visit.
+"""
 
 import math
 
@@ -6,7 +9,7 @@ from adp.errors import InputError, LimitError
 from adp.search import _kernels
 from adp.search.alphabets import PROTEIN
 from adp.search.masking import seed_codes
-from adp.search.methods.method import SeededMethod, Task, own_words, word_length
+from adp.search.methods.method import SeededMethod, Task, exact_words, word_length
 from adp.search.packing import Ints
 from adp.search.statistics.significance import Significance
 from adp.sequences.scoring import number
@@ -14,7 +17,7 @@ from adp.settings import memory_budget
 
 # The default threshold in nats, which is 11 for words of three letters under BLOSUM62.
 _NATS, _NATS_A_LETTER = 0.65, 0.95
-# One word's neighbours are listed in one go, so there must be a bound on them.
+# The neighbours of one word are listed without a memory check, so their number is bounded here.
 _MOST_WORDS = 1 << 24
 _BYTES_A_NEIGHBOUR = 100
 
@@ -69,7 +72,7 @@ class Blast(SeededMethod):
     def neighbourhood(self, codes: Ints) -> Ints:
         """Rows of a word and a position that it seeds."""
         if self.threshold is None:
-            return own_words(codes, self.word, self.alphabet)
+            return exact_words(codes, self.word, self.alphabet)
         most = min(memory_budget() // _BYTES_A_NEIGHBOUR, 2**30)
         entries = _kernels.neighbourhood(
             codes, self.scoring.table, self.word, self.alphabet.size, self.threshold, most

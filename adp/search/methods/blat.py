@@ -1,4 +1,7 @@
-"""BLAT (Kent, 2002): clumps of hits in an index of the database's non-overlapping words."""
+"""BLAT (Kent, 2002): clumps of hits in an index of the database's non-overlapping words.
+
+The index takes time linear in the database, and a query O(h log h) for its h hits.
+"""
 
 from collections.abc import Iterator
 

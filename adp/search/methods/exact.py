@@ -1,4 +1,4 @@
-"""Smith-Waterman on the batch kernels: no seed and no filter."""
+"""Smith-Waterman search on the batch kernels, with no seed or filter, in O(mn) time."""
 
 import heapq
 from bisect import bisect_right, insort
@@ -11,7 +11,7 @@ import adp
 from adp.lazy import cached_property
 from adp.search.methods.method import Found, Method, Task
 from adp.search.packing import Ints, Packed, decode
-from adp.search.paths import corners_of
+from adp.search.paths import endpoints_of
 from adp.search.solvers import Aligners, best_path
 
 # A long target is cut into windows, to fill the lanes and to keep each traceback small.
@@ -19,7 +19,7 @@ _LEAST_OVERLAP, _OVERLAPS_A_WINDOW = 1024, 4
 
 
 class Windows:
-    """Stretches of the targets, of which one holds any alignment up to a given length."""
+    """Overlapping windows of the targets. Any alignment up to a given length lies in one."""
 
     def __init__(self, targets: Packed) -> None:
         self._targets = targets
@@ -74,7 +74,11 @@ class Exact(Method):
     def _disjoint(
         self, query: str, target: Ints, heap: list[tuple[int, int, int]], cutoff: int, most: int
     ) -> Iterator[tuple[int, Ints]]:
-        """The heap holds stretches by their negated scores, which hold until a part is taken."""
+        """Yields alignments that share no letter of the target, best first.
+
+        The heap holds (-score, start, end) for windows. A window that overlaps an alignment already
+        taken is replaced by its free parts, which are scored again.
+        """
         solver = self._aligners.for_length(len(query))
         taken: list[tuple[int, int]] = []
         while heap and len(taken) < most:
@@ -83,7 +87,7 @@ class Exact(Method):
             if parts == [(start, end)]:
                 path = best_path(solver(query, decode(target[start:end], self.alphabet)))
                 path[:, 1] += start
-                insort(taken, corners_of(path)[1::2])
+                insort(taken, endpoints_of(path)[1::2])
                 yield -negated, path
                 continue
             heapq.heappop(heap)

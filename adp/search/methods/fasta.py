@@ -1,4 +1,7 @@
-"""FASTA (Pearson and Lipman, 1988): hot spots, joined into diagonal runs, joined into chains."""
+"""FASTA (Pearson and Lipman, 1988): hot spots, joined into diagonal runs, joined into chains.
+
+A hot spot is a shared word. Time is linear in the hot spots, plus O(z log z) for z runs.
+"""
 
 from collections import Counter
 
@@ -8,7 +11,7 @@ from adp.search import _kernels
 from adp.search.alphabets import DNA, PROTEIN
 from adp.search.chaining import local_chains
 from adp.search.masking import seed_codes
-from adp.search.methods.method import SeededMethod, Task, own_words, word_length
+from adp.search.methods.method import SeededMethod, Task, exact_words, word_length
 from adp.search.packing import Ints
 from adp.search.statistics.significance import Significance
 from adp.text import QGramIndex
@@ -50,7 +53,7 @@ class Fasta(SeededMethod):
 
     def segments(self, task: Task) -> Ints:
         seeds = seed_codes(task.queries, self.word, self.mask)
-        entries = own_words(seeds, self.word, self.alphabet)
+        entries = exact_words(seeds, self.word, self.alphabet)
         lookup = _kernels.WordTable(entries, self.word, self.alphabet.size)
         triggers = self.triggers(task)
         leeway = self.significance.law.drop_of(_WEAKEST_BITS)

@@ -2,6 +2,8 @@
 
 Both rest on the q-gram lemma: n letters that match with e errors share `n + 1 - q * (e + 1)`
 q-grams. They keep the hits wherever that many come together, and every hit kept is extended.
+
+After a suffix array of the database is built, a query takes O(h log h) time for its h hits.
 """
 
 import math
@@ -122,8 +124,7 @@ class Quasar(LosslessFilter):
 
 
 class Swift(LosslessFilter):
-    """Loses no n letters of a query, for n of `min_length` or more, that match with at most
-    `error_rate * n` errors."""
+    """Loses no match of n >= `min_length` query letters with up to `error_rate * n` errors."""
 
     def __init__(
         self,

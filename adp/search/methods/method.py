@@ -9,7 +9,7 @@ from adp.errors import InputError
 from adp.search import _kernels
 from adp.search.alphabets import DNA, PROTEIN, Alphabet
 from adp.search.packing import Ints, Packed
-from adp.search.paths import through
+from adp.search.paths import point_anchors
 from adp.search.statistics.significance import Significance
 from adp.text.corpus import whole_number
 
@@ -28,7 +28,7 @@ class Task(NamedTuple):
 
 
 class Found(NamedTuple):
-    """An alignment with at least this score, through `anchors` within a query and a target."""
+    """An alignment of a query and a target through `anchors`, which scores `score` or more."""
 
     query: int
     target: int
@@ -92,7 +92,7 @@ class SeededMethod(Method):
         bounds = np.flatnonzero(np.diff(pairs[order], prepend=-1, append=-1))
         cutoffs = task.cutoffs[queries[order][bounds[:-1]]]
         extender = self.scoring.extender(task.queries.codes, task.targets.codes)
-        extents, corners = extender.extend_segments(
+        extents, waypoints = extender.extend_segments(
             segments[order], bounds, cutoffs, self.first_drop, self.promising, self.drop, task.most
         )
         queries = task.queries.number_at(extents[:, 1])
@@ -100,7 +100,7 @@ class SeededMethod(Method):
         origins = np.column_stack([task.queries.starts[queries], task.targets.starts[targets]])
         rows = np.column_stack([queries, targets, extents[:, [0, 5, 6]]]).tolist()
         return [
-            Found(query, target, score, through(corners[first:end] - origin))
+            Found(query, target, score, point_anchors(waypoints[first:end] - origin))
             for (query, target, score, first, end), origin in zip(rows, origins, strict=True)
         ]
 
@@ -111,8 +111,8 @@ class SeededMethod(Method):
         return _kernels.extend_hits(*codes, self.scoring.table, ordered, word, self.ungapped_drop)
 
     def triggers(self, task: Task) -> Ints:
-        """For each query, the ungapped score that earns an extension with gaps."""
-        # Where little is asked of an alignment, its gaps may bring it the rest of the way.
+        """For each query, the ungapped score from which a segment is extended with gaps."""
+        # If the cutoff is low, a segment somewhat below it may still reach it with gaps.
         needed = task.cutoffs - self.significance.law.drop_of(_BITS_FROM_GAPS)
         triggers: Ints = np.clip(needed, 1, self.trigger)
         return triggers
@@ -128,7 +128,7 @@ def word_length(given: int | None, alphabet: Alphabet, *, dna: int, protein: int
     return int(given)
 
 
-def own_words(codes: Ints, word: int, alphabet: Alphabet) -> Ints:
+def exact_words(codes: Ints, word: int, alphabet: Alphabet) -> Ints:
     """Rows of each word of these codes and its position."""
     words = _kernels.words(codes, word, alphabet.size)
     positions = np.flatnonzero(words >= 0)

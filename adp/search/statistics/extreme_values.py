@@ -1,4 +1,8 @@
-"""The Gumbel law of local alignment scores: solved without gaps, and simulated with them."""
+"""The Gumbel distribution of the scores of local alignments between random sequences.
+
+Without gaps, its parameters are computed. With gaps, they are fitted to 4,096 alignments of 1,000
+by 1,000 letters, and cached on disk.
+"""
 
 import hashlib
 import json
@@ -26,11 +30,12 @@ _LARGEST_GRID = 1 << 22
 
 @dataclass(frozen=True)
 class Gumbel:
-    """Random sequences of lengths m and n are expected to have `k * m * n * exp(-lambda_ * s)`
-    local alignments that score s or more.
+    """The distribution of the best local alignment score of two random sequences.
 
-    One that scores `lambda_ * s` nats spans `nats / entropy` letters on average. The variance of
-    that length is `dispersion / nats` times the square of its mean.
+    Sequences of lengths m and n are expected to have `k * m * n * exp(-lambda_ * s)` local
+    alignments that score s or more. An alignment that scores `lambda_ * s` nats spans `nats /
+    entropy` letters on average. The variance of that length is `dispersion / nats` times the square
+    of its mean.
     """
 
     lambda_: float
@@ -43,31 +48,31 @@ class Gumbel:
         return (self.lambda_ * score - math.log(self.k)) / math.log(2)
 
     def evalue(self, score: float, m: float, n: float) -> float:
-        """How many alignments this good chance gives, with no allowance for the sequences' ends."""
+        """The expected number of random alignments with this score, with no edge correction."""
         return m * n * 2 ** -self.bit_score(score)
 
     def pvalue(self, score: float, m: float, n: float) -> float:
-        """The probability of one or more."""
+        """The probability that at least one random alignment has this score."""
         return -math.expm1(-self.evalue(score, m, n))
 
     def score_of(self, bits: float) -> int:
-        """The least whole score that has this bit score."""
+        """The least integer score that has this bit score."""
         return max(1, math.ceil((bits * math.log(2) + math.log(self.k)) / self.lambda_))
 
     def drop_of(self, bits: float) -> int:
-        """The fall in score that loses this many bits, within what an X-drop extension can bear."""
+        """The fall in score that loses this many bits, up to the largest X-drop that is safe."""
         return min(math.ceil(bits * math.log(2) / self.lambda_), -FORBIDDEN // 2)
 
 
 def gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
     """The law of a scoring scheme. With gaps it is fitted once for each seed, and kept on disk."""
-    law = law_in_units(scoring, seed)
+    law = scaled_gumbel(scoring, seed)
     return replace(law, lambda_=law.lambda_ * scoring.scale)
 
 
-def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
+def scaled_gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
     if not scoring.gapped:
-        return ungapped_law(scoring)
+        return ungapped_gumbel(scoring)
     inputs = (scoring.standard.tolist(), scoring.frequencies.tolist(), scoring.gap_open)
     setup = (scoring.gap_extend, seed, _LENGTH, _QUERIES, _TARGETS, _TRACED, adp.__version__)
     name = hashlib.sha256(repr((inputs, setup)).encode()).hexdigest()[:32]
@@ -76,7 +81,7 @@ def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
         law = Gumbel(*json.loads(path.read_text()))
         if all(0 <= value < math.inf for value in astuple(law)):
             return law
-    law = _fitted_law(scoring, seed)
+    law = _fitted_gumbel(scoring, seed)
     # A cache that cannot be written costs time, and nothing else.
     with suppress(OSError, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -85,7 +90,7 @@ def law_in_units(scoring: Scoring, seed: int = 0) -> Gumbel:
     return law
 
 
-def ungapped_law(scoring: Scoring) -> Gumbel:
+def ungapped_gumbel(scoring: Scoring) -> Gumbel:
     """The parameters of Karlin and Altschul (1990)."""
     every_score, every_chance = score_distributions(scoring, *[scoring.frequencies[None]] * 2)
     occurs = every_chance[0] > 0
@@ -137,23 +142,23 @@ def solve_lambdas(scores: Ints, chances: Floats, ceiling: float, steps: int) -> 
     return roots
 
 
-def _fitted_law(scoring: Scoring, seed: int) -> Gumbel:
-    ungapped = ungapped_law(scoring)
-    scores, paces = _simulate(scoring, seed)
-    middle, letters_a_unit = float(scores.mean()), float(paces.mean())
+def _fitted_gumbel(scoring: Scoring, seed: int) -> Gumbel:
+    ungapped = ungapped_gumbel(scoring)
+    scores, letters_per_unit = _simulate(scoring, seed)
+    middle, mean_letters = float(scores.mean()), float(letters_per_unit.mean())
     pairs = scoring.standard[scoring.standard != FORBIDDEN]
     step = math.gcd(*pairs.tolist(), scoring.gap_open, scoring.gap_extend)
-    slope, mode = _most_likely(scores, step)
-    # An alignment cannot start near the ends, and the higher its score, the less room it has.
-    room = _LENGTH - letters_a_unit * middle
-    lambda_ = min(slope - 2 * letters_a_unit / room, ungapped.lambda_)
-    k = math.exp(slope * (mode - middle) + lambda_ * middle) / room**2
-    dispersion = lambda_ * middle * float(paces.var()) / letters_a_unit**2
-    return Gumbel(lambda_, k, lambda_ / letters_a_unit, dispersion)
+    slope, mode = _maximum_likelihood(scores, step)
+    # This is the edge correction: an alignment cannot start within its own length of an end.
+    effective_length = _LENGTH - mean_letters * middle
+    lambda_ = min(slope - 2 * mean_letters / effective_length, ungapped.lambda_)
+    k = math.exp(slope * (mode - middle) + lambda_ * middle) / effective_length**2
+    dispersion = lambda_ * middle * float(letters_per_unit.var()) / mean_letters**2
+    return Gumbel(lambda_, k, lambda_ / mean_letters, dispersion)
 
 
 def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, Floats]:
-    """The scores of random pairs, and for some, the letters that each unit of score spans."""
+    """The scores of random pairs and, for some of them, the letters aligned per unit of score."""
     random = np.random.default_rng(seed)
     solver = Aligners("local", scoring).for_length(_LENGTH)
     alphabet = scoring.alphabet
@@ -175,8 +180,8 @@ def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, Floats]:
     return np.concatenate(scores).astype(np.int64), np.divide(spans, traced)
 
 
-def _most_likely(scores: Ints, step: int) -> tuple[float, float]:
-    """The slope and mode of `P(S < s) = exp(-exp(slope * (mode - s)))`, on ever finer grids."""
+def _maximum_likelihood(scores: Ints, step: int) -> tuple[float, float]:
+    """Fits `P(S < s) = exp(-exp(slope * (mode - s)))` on ever finer grids of slope and mode."""
     values, counts = np.unique(scores, return_counts=True)
     spread = max(float(scores.std()), step / 2)
     slope, mode = 1.28 / spread, float(scores.mean())

@@ -1,7 +1,8 @@
-"""E-values in a database, which allow for the ends and the composition of the sequences.
+"""E-values in a database, corrected for the edges and the composition of the sequences.
 
-An alignment cannot start near the end of a sequence, and the higher its score, the longer it is and
-the less room it has. So room is tabulated along a scale of scores, as are the E-values.
+An alignment cannot start near the end of a sequence, and a higher score needs a longer alignment.
+The effective length of a sequence therefore depends on the score. It is tabulated over a grid of
+scores, as are the E-values.
 """
 
 import math
@@ -13,18 +14,18 @@ from adp.search.packing import Floats, Ints
 from adp.search.scoring import Scoring
 from adp.search.statistics.extreme_values import (
     Gumbel,
-    law_in_units,
+    scaled_gumbel,
     score_distributions,
     solve_lambdas,
-    ungapped_law,
+    ungapped_gumbel,
 )
 
-# The scale: scores times lambda.
+# The grid of scores, in nats: each is a score times lambda.
 _NATS = np.arange(0.0, 64)
 # The lengths of chance alignments are taken to be log-normal, and summed over at these deviations.
 _DEVIATIONS = np.linspace(-6, 4, 81)
-_LEAST_ROOM = 1e-3
-# Below this E-value the room is held fixed, since lengths are not known that far into the tail.
+_LEAST_LENGTH = 1e-3
+# Below this E-value the effective length is held fixed, since the fit does not reach so far.
 _LOG_TAIL = math.log(1e-3)
 
 # Letters at the usual frequencies that are added to each sequence's own.
@@ -34,7 +35,7 @@ _LOWEST_FACTOR, HIGHEST_FACTOR = 0.5, 1.05
 
 @dataclass(frozen=True)
 class Evalues:
-    """The E-values of one query in one database. `logs` holds their logarithms along the scale."""
+    """The E-values of one query in one database. `logs` holds their logarithms over the grid."""
 
     law: Gumbel
     logs: Floats
@@ -56,29 +57,29 @@ class Evalues:
 
 
 class Significance:
-    """The statistics of one scoring scheme, for scores in its whole units."""
+    """The statistics of one scoring scheme, for the integer scores of the kernels."""
 
     def __init__(self, scoring: Scoring) -> None:
         self.scoring = scoring
-        self.ungapped, self.law = ungapped_law(scoring), law_in_units(scoring)
+        self.ungapped, self.law = ungapped_gumbel(scoring), scaled_gumbel(scoring)
         # A short sequence has no room for gaps, and there the ungapped law predicts more hits.
         laws = self.law, self.ungapped
         scores = _NATS / self.law.lambda_
-        self._lengths = np.array([_chance_lengths(law, scores) for law in laws])
+        self._lengths = np.array([_random_lengths(law, scores) for law in laws])
         self._log_rates = np.array([math.log(law.k) - law.lambda_ * scores for law in laws])
         self._weights = np.exp(-(_DEVIATIONS**2) / 2) / np.exp(-(_DEVIATIONS**2) / 2).sum()
 
-    def room(self, lengths: Ints) -> Floats:
-        """For each law and score, at how many places in these sequences an alignment can start."""
+    def effective_length(self, lengths: Ints) -> Floats:
+        """For each distribution and score, the number of places where an alignment can start."""
         ordered = np.sort(lengths) + 1
         tails = np.append(ordered[::-1].cumsum()[::-1], 0)
         short = np.searchsorted(ordered, self._lengths)
         starts = tails[short] - (len(ordered) - short) * self._lengths
-        room: Floats = np.maximum(starts @ self._weights, _LEAST_ROOM)
-        return room
+        effective_length: Floats = np.maximum(starts @ self._weights, _LEAST_LENGTH)
+        return effective_length
 
-    def evalues(self, query_length: int, target_room: Floats) -> Evalues:
-        space = self.room(np.array([query_length])) * target_room
+    def evalues(self, query_length: int, target_lengths: Floats) -> Evalues:
+        space = self.effective_length(np.array([query_length])) * target_lengths
         return Evalues(self.law, (np.log(space) + self._log_rates).max(axis=0))
 
     def factors(self, query_counts: Ints, target_counts: Ints) -> Floats:
@@ -96,7 +97,7 @@ class Significance:
         return np.maximum(lambdas / self.ungapped.lambda_, _LOWEST_FACTOR)
 
 
-def _chance_lengths(law: Gumbel, scores: Floats) -> Floats:
+def _random_lengths(law: Gumbel, scores: Floats) -> Floats:
     """For each score, the length of an alignment at each of the deviations."""
     nats = law.lambda_ * scores[:, None]
     variances = np.log1p(law.dispersion / np.maximum(nats, 1))

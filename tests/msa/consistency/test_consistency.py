@@ -7,7 +7,7 @@ import pytest
 from adp import msa
 from adp.msa.consistency.library import Library
 from adp.msa.consistency.posterior import pair_posteriors
-from adp.msa.consistency.segments import surprise_table
+from adp.msa.consistency.segments import segment_weight_table
 from adp.msa.family import Family
 from adp.msa.task import Budget, Task
 from tests.msa import oracles
@@ -46,7 +46,7 @@ def test_consistency_is_the_mean_over_paths(by_minimum):
 
 
 def test_a_segments_weight_is_a_binomial_tail():
-    table = surprise_table(np.eye(4, dtype=int), np.full(4, 0.25))
+    table = segment_weight_table(np.eye(4, dtype=int), np.full(4, 0.25))
     tail = sum(comb(10, k) * 0.25**k * 0.75 ** (10 - k) for k in range(8, 11))
     assert table[10, 8] == pytest.approx(-log(tail))
 

@@ -13,7 +13,7 @@ from adp.msa import UNIT_COSTS, Scoring
 from adp.msa.exact import search
 from adp.msa.exact.divide import divide_and_conquer, layout_score, optimal_cut
 from adp.msa.family import Family
-from adp.msa.pairs import all_terms, whole_spans
+from adp.msa.pairs import all_pairwise_scores, whole_spans
 from adp.msa.task import Budget, Task
 from tests.msa import oracles
 
@@ -138,7 +138,7 @@ def test_published_tree_alignment():
 
 def test_published_additional_costs_and_cuts():
     task = task_of(["CT", "AGT", "G"])
-    terms = all_terms(task, whole_spans(task))
+    terms = all_pairwise_scores(task, whole_spans(task))
     assert [each.additional_costs()[1].tolist() for each in terms.values()] == [
         [[0, 0, 1, 3], [1, 0, 0, 2], [3, 2, 1, 0]],
         [[0, 1], [0, 0], [1, 0]],
@@ -152,7 +152,9 @@ def test_published_additional_costs_and_cuts():
 def test_cuts_are_c_optimal(sequences, scoring):
     task = task_of(sequences, scoring)
     spans = whole_spans(task)
-    costs = {pair: each.additional_costs()[1] for pair, each in all_terms(task, spans).items()}
+    costs = {
+        pair: each.additional_costs()[1] for pair, each in all_pairwise_scores(task, spans).items()
+    }
 
     def cost(cut):
         return sum(each[cut[p], cut[q]] for (p, q), each in costs.items())

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import adp
 from adp import msa
 from adp.msa.guide_trees import clustering
-from adp.msa.guide_trees.guides import fixed
+from adp.msa.guide_trees.guides import matrix_distance_function
 from adp.msa.trees import tree_for
 from tests.msa import oracles
 
@@ -61,7 +61,9 @@ def test_thousands_are_clustered_in_parts(monkeypatch, apart):
     monkeypatch.setattr(clustering, "_MOST_AT_ONCE", 12)
     monkeypatch.setattr(clustering, "_SEEDS", 4)
     kinds = np.arange(100) // 50
-    tree = clustering.scalable_upgma(fixed(apart * (kinds != kinds[:, None])), list("x" * 100))
+    tree = clustering.scalable_upgma(
+        matrix_distance_function(apart * (kinds != kinds[:, None])), list("x" * 100)
+    )
     assert leaf_distances(tree) == pytest.approx(apart * (kinds != kinds[:, None]))
     assert sorted(tree.leaves()) == list(range(100))
 

@@ -14,7 +14,7 @@ from adp.search.masking import masked
 from adp.search.methods.blast import Blast
 from adp.search.methods.method import Task
 from adp.search.packing import Packed, decode
-from adp.search.paths import GapCloser, cigar_of, through
+from adp.search.paths import GapCloser, cigar_of, point_anchors
 from adp.search.statistics.significance import Significance
 from benchmarks.simulation import diverged, random_dna
 from tests.search.oracles import BLOSUM62, biopython, edited, random_protein, replay
@@ -104,8 +104,8 @@ def test_an_extension_stops_where_the_score_drops(drop, reach):
     left, right = random_dna(20, 1), random_dna(40, 2)
     x, y = packed(DNA, left + "N" * 10 + right), packed(DNA, left + "N" * 10 + right)
     start = _kernels.PADDING
-    _, corners = Scoring("DNA").extender(x.codes, y.codes).extend_from(start, start, 1, drop)
-    assert (corners - start).tolist() == [[reach, reach]]
+    _, waypoints = Scoring("DNA").extender(x.codes, y.codes).extend_from(start, start, 1, drop)
+    assert (waypoints - start).tolist() == [[reach, reach]]
 
 
 @pytest.mark.parametrize("protein", [False, True])
@@ -126,10 +126,10 @@ def test_a_long_extension_goes_in_legs_and_is_still_optimal():
     x, scoring = random_dna(4000, 1), Scoring("DNA")
     y = diverged(x[:-30], 0.08, seed=1) + x[-30:]
     codes, start = (packed(DNA, x).codes, packed(DNA, y).codes), [_kernels.PADDING] * 2
-    _, corners = scoring.extender(*codes).extend_from(*start, 1, 100)
-    assert len(corners) >= 4
+    _, waypoints = scoring.extender(*codes).extend_from(*start, 1, 100)
+    assert len(waypoints) >= 4
     closer = GapCloser(scoring)
-    runs = closer.runs(*codes, closer.close(*codes, through(np.vstack([start, corners]))))
+    runs = closer.runs(*codes, closer.close(*codes, point_anchors(np.vstack([start, waypoints]))))
     assert runs[:, 2].sum() == biopython("global", False).score(x, y)
 
 

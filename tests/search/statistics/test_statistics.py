@@ -78,7 +78,7 @@ def test_cheap_gaps_have_no_law(monkeypatch):
 @pytest.mark.parametrize("target", [5, 10**9])
 def test_cutoffs_invert_evalues(length, target):
     significance = Significance(Scoring())
-    evalues = significance.evalues(length, significance.room(np.array([target])))
+    evalues = significance.evalues(length, significance.effective_length(np.array([target])))
     for score in (3, 20, 45, 70, 500):
         assert evalues.cutoff(evalues.of(score)) == pytest.approx(score)
 
