@@ -92,7 +92,7 @@ def test_bounds_save_nodes():
 def test_triples_keep_every_optimum(sequences, scoring, cells):
     weights = [1, 2, 0.5, 1, 3][: len(sequences)]
     plain = msa.optimum(sequences, scoring=scoring, weights=weights)
-    with patch.object(search, "_EFFORTS", [(0, cells)]):
+    with patch.object(search, "_RESTARTS", [(0, cells)]):
         found = msa.optimum(sequences, scoring=scoring, weights=weights)
     assert (found.score, found.count, found.optimal[0]) == (
         plain.score,
@@ -106,7 +106,7 @@ def test_triples_save_nodes(scoring):
     sequences = unaligned(oracles.evolved(5, 30, PROTEIN, 0.5))
     found = []
     for efforts in ([], [(0, 5000)], [(0, 200_000)]):
-        with patch.object(search, "_EFFORTS", efforts):
+        with patch.object(search, "_RESTARTS", efforts):
             found.append(msa.optimum(sequences, scoring=scoring))
     assert found[0].visited > found[1].visited > found[2].visited
     assert len({(each.score, each.count) for each in found}) == 1

@@ -64,7 +64,7 @@ def test_a_fit_is_seeded_and_kept_and_survives_a_damaged_cache(tmp_path, monkeyp
     (kept,) = tmp_path.glob("*/*.json")
     kept.write_text("[0.3, ")
     assert gumbel(scoring) == first != gumbel(scoring, seed=1)
-    monkeypatch.delattr(extreme_values, "_fitted_law")
+    monkeypatch.delattr(extreme_values, "_fitted_gumbel")
     assert gumbel(scoring) == first
 
 
