@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Any
 
+from adp.analysis.encoding import token_literals
 from adp.codegen.cells import CellType, Semiring
 from adp.ir.expressions import FLOAT, Expr, walk
 from adp.ir.recurrence import Algebra, Recurrence
@@ -56,37 +58,44 @@ class KernelSpec:
     @cached_property
     def fingerprint(self) -> str:
         """The same for grammars that differ only in layout, comments or default values."""
-        recurrence, algebra = self.recurrence, self.algebra
-        kinds = [(each.name, each.kind, each.rank) for each in recurrence.parameters.values()]
-        literals = [list(recurrence.expressions(*recurrence.algebras.values()))] * any(
-            track.kind == "token" for track in recurrence.tracks
-        )
-        asked = (self.cell, self.question, self.tallies, self.row_track)
-        parts = (
-            recurrence.tracks,
-            kinds,
-            recurrence.nonterminals,
-            recurrence.rules,
-            literals,
-            asked,
-        )
-        places = {place: k for k, place in enumerate(self.sites)}
-        text = " ".join(_words((parts, algebra), places))
-        return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
+        asked = _words((self.cell, self.question, self.tallies, self.row_track), self.site_numbers)
+        return _digest([_digest_of(self.recurrence, self.algebra), *asked])
 
-    @cached_property
+    @property
     def sites(self) -> list[Location]:
+        return list(filter(None, self.site_numbers))
+
+    @property
+    def site_numbers(self) -> dict[Location | None, int]:
         """The places that a fault can point at. A kernel knows them by number."""
-        nodes = (node for expr in self.recurrence.expressions(self.algebra) for node in walk(expr))
-        rules = (rule.location for rule in self.recurrence.rules)
-        return list(dict.fromkeys([*rules, *(node.location for node in nodes if node.location)]))
+        return _site_numbers(self.recurrence, self.algebra)
 
 
-def _words(value: Any, places: dict[Location, int]) -> Iterator[str]:
+@lru_cache(maxsize=256)
+def _site_numbers(recurrence: Recurrence, algebra: Algebra) -> dict[Location | None, int]:
+    nodes = (node for expr in recurrence.expressions(algebra) for node in walk(expr))
+    rules = (rule.location for rule in recurrence.rules)
+    places = dict.fromkeys([*rules, *(node.location for node in nodes if node.location)])
+    return {place: k for k, place in enumerate(places)}
+
+
+@lru_cache(maxsize=256)
+def _digest_of(recurrence: Recurrence, algebra: Algebra) -> str:
+    kinds = [(each.name, each.kind, each.rank) for each in recurrence.parameters.values()]
+    grammar = (recurrence.tracks, recurrence.nonterminals, recurrence.rules)
+    parts = (grammar, kinds, token_literals(recurrence), algebra)
+    return _digest(_words(parts, _site_numbers(recurrence, algebra)))
+
+
+def _digest(words: Iterable[str]) -> str:
+    return hashlib.sha256(" ".join(words).encode(errors="backslashreplace")).hexdigest()
+
+
+def _words(value: Any, places: dict[Location | None, int]) -> Iterator[str]:
     if isinstance(value, Expr):
         for node in walk(value):
-            site = places.get(node.location) if node.location else None
-            yield f"{node.label}:{node.type}:{node.fields!r}:{len(node.args)}:{site}"
+            site = places.get(node.location)
+            yield f"{node.label}:{node.type}:{node.fields!r}:{len(node.args)}:{site}:{node.helper}"
     elif isinstance(value, Location):
         yield str(places.get(value))
     elif is_dataclass(value):

@@ -99,6 +99,8 @@ class Encoder:
         """A number or a truth value, with no text left inside it."""
         if expr.type not in NUMERIC or (isinstance(expr, Member) or expr.op is ops.GETITEM):
             raise NotApplicable(f"it computes with {expr.op!r} on text or tuples")
+        if not expr.args:
+            return expr
         if all(arg.type in NUMERIC for arg in expr.args):
             return expr.with_args(map(self.number, expr.args))
         if isinstance(expr, Lookup):
@@ -130,7 +132,8 @@ class Encoder:
         if expr.op is ops.IF:
             return choose(self.number(expr.args[0]), *map(self._symbol, expr.args[1:]))
         if isinstance(expr, Const) and (expr.type != TEXT or len(expr.value) != 1):
-            return Const(self._tokens.code(expr.value))
+            code = self._tokens.code(expr.value)
+            return Const(code, is_letter=code < _FIRST_TOKEN)
         if isinstance(expr, Element) and expr.type in (TEXT, TOKEN):
             return self._letter(expr.name, self.number(expr.args[0]), "T")
         word = self._word(expr)

@@ -105,9 +105,9 @@ def in_logarithms(algebra: Algebra, recurrence: Recurrence) -> Algebra | None:
         return ops.EXP(node) if isinstance(node, Child | Final) else node
 
     values = []
-    for rule, own in zip(recurrence.rules, products, strict=True):
+    for rule, rule_factors in zip(recurrence.rules, products, strict=True):
         below = builders.children(len(rule.children), FLOAT)
-        values.append(total([*below, *map(logarithm, own)], FLOAT))
+        values.append(total([*below, *map(logarithm, rule_factors)], FLOAT))
     has_conditions = algebra.choice != "sum" and algebra.type == FLOAT
     return replace(
         algebra,
@@ -117,5 +117,5 @@ def in_logarithms(algebra: Algebra, recurrence: Recurrence) -> Algebra | None:
         conditions=tuple(
             rewrite(c, undone) if has_conditions else TRUE for c in algebra.conditions
         ),
-        whole_numbers=False,
+        is_number=False,
     )

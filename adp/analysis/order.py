@@ -1,26 +1,13 @@
 """The order of evaluation: stages of mutual recursion, and the order within one span."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from adp.analysis.graphs import components
 from adp.analysis.resolution.rules import Grammar
 from adp.ir.expressions import Expr, Var, substitute
 from adp.ir.linear import Linear, difference, inequalities, linear
 from adp.ir.recurrence import Argument, Group, Rule
-
-
-def components(edges: Mapping[int, Iterable[int]]) -> list[tuple[int, ...]]:
-    """The strongly connected components, each after all that it points to."""
-    reach = {}
-    for node in edges:
-        found, pending = {node}, [node]
-        while pending:
-            fresh = (set(edges[pending.pop()]) & edges.keys()) - found
-            found |= fresh
-            pending += fresh
-        reach[node] = found
-    merged = {tuple(sorted(b for b in reach[a] if a in reach[b])) for a in edges}
-    return sorted(merged, key=lambda members: (len(reach[members[0]]), members))
 
 
 def same_span_children(rule: Rule, nullable: frozenset[int]) -> Iterator[Argument]:

@@ -1,13 +1,13 @@
 """The grammar seen as lengths alone: which tracks each nonterminal spans, and how much of each."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial, reduce
+from typing import NamedTuple
 
+from adp.analysis.graphs import components
 from adp.ir.recurrence import UNBOUNDED, Size, Span
 
 EMPTY = Size(0, 0)
-_Key = TypeVar("_Key")
 
 
 class Piece(NamedTuple):
@@ -46,58 +46,88 @@ def reachable(outline: Outline, start: str) -> list[str]:
     return [name for name in outline if name in found]
 
 
+def _components(outline: Outline) -> list[tuple[str, ...]]:
+    return components(
+        {n: {p.name for rule in rules for p in rule if not p.track} for n, rules in outline.items()}
+    )
+
+
 def spanned_tracks(outline: Outline) -> dict[str, set[str]]:
-    own = {n: {p.track for rule in rules for p in rule if p.track} for n, rules in outline.items()}
-    return {n: set().union(*(own[each] for each in reachable(outline, n))) for n in outline}
+    found: dict[str, set[str]] = {}
+    for members in _components(outline):
+        pieces = (piece for name in members for rule in outline[name] for piece in rule)
+        below = ({p.track} if p.track else found.get(p.name, set()) for p in pieces)
+        found |= dict.fromkeys(members, set[str]().union(*below))
+    return {name: found[name] for name in outline}
 
 
 def spans(outline: Outline, start: str, track: str) -> dict[str, Span]:
-    """Yield sizes and contexts on one track. Every nonterminal must derive something."""
+    """Yield sizes and contexts on one track. Every nonterminal must derive something.
 
-    def size_of(piece: Piece, sizes: Mapping[str, Size]) -> Size | None:
-        if piece.track:
-            return piece.size if piece.track == track else EMPTY
-        return sizes.get(piece.name)
+    The components are settled one at a time. A range that grows on some cycle is unbounded for
+    every member of the component.
+    """
+    sizes: dict[str, Size] = {}
+    order = _components(outline)
 
-    def yields(known: Mapping[str, Size]) -> Iterable[tuple[str, Size]]:
-        for name, rules in reversed(list(outline.items())):
-            for pieces in rules:
-                parts = [size_of(piece, known) for piece in pieces]
-                if None not in parts:
-                    yield name, reduce(Size.then, filter(None, parts), EMPTY)
+    def size_of(pieces: Iterable[Piece]) -> Size:
+        parts = (
+            p.size if p.track == track else EMPTY if p.track else sizes[p.name] for p in pieces
+        )
+        return reduce(Size.then, parts, EMPTY)
 
-    sizes = _fixed_point({}, yields, len(outline))
+    def uses(members: Iterable[str], direction: int) -> Iterator[tuple[str, str, Sequence[Piece]]]:
+        """Each parent and child, with the pieces on one side of the child."""
+        for name in members:
+            for pieces in (rule[::direction] for rule in outline[name]):
+                yield from ((name, p.name, pieces[:k]) for k, p in enumerate(pieces) if not p.track)
+
+    def grows(members: Sequence[str], direction: int) -> bool:
+        inside = set(members)
+        return any(c in inside and size_of(side).high for _, c, side in uses(members, direction))
+
+    def yields(members: Sequence[str]) -> Iterator[tuple[str, Size]]:
+        for name in reversed(members):
+            for pieces in outline[name]:
+                if all(piece.track or piece.name in sizes for piece in pieces):
+                    yield name, size_of(pieces)
+
+    for members in order:
+        _widen(sizes, partial(yields, members))
+        if grows(members, 1) or grows(members, -1):
+            sizes |= {name: Size(sizes[name].low, UNBOUNDED) for name in members}
+        _widen(sizes, partial(yields, members), highs=True)
 
     def context(direction: int) -> dict[str, Size]:
-        def uses(known: Mapping[str, Size]) -> Iterable[tuple[str, Size]]:
-            for name, rules in outline.items():
-                for pieces in rules if name in known else ():
-                    passed = known[name]
-                    for piece in pieces[::direction]:
-                        if not piece.track:
-                            yield piece.name, passed
-                        passed = passed.then(size_of(piece, sizes) or EMPTY)
+        known = {start: EMPTY}
 
-        return _fixed_point({start: EMPTY}, uses, len(outline))
+        def contexts(members: Sequence[str]) -> Iterator[tuple[str, Size]]:
+            for parent, child, side in uses(members, direction):
+                if parent in known:
+                    yield child, known[parent].then(size_of(side))
+
+        for members in reversed(order):
+            _widen(known, partial(contexts, members))
+            if grows(members, direction):
+                known |= {name: Size(known[name].low, UNBOUNDED) for name in members}
+            _widen(known, partial(contexts, members), highs=True)
+        return known
 
     before, after = context(1), context(-1)
     return {name: Span(track, sizes[name], before[name], after[name]) for name in outline}
 
 
-def _fixed_point(
-    known: dict[_Key, Size],
-    facts: Callable[[Mapping[_Key, Size]], Iterable[tuple[_Key, Size]]],
-    patience: int,
-) -> dict[_Key, Size]:
-    """Widen the ranges until they hold. One that still grows after `patience` rounds is endless."""
-    rounds, changed = 0, True
+def _widen(
+    known: dict[str, Size], facts: Callable[[], Iterable[tuple[str, Size]]], highs: bool = False
+) -> None:
+    """Widens the ranges until their low ends hold; with `highs`, until both ends do.
+
+    Without it, a high end is still settled as far as whether it is zero.
+    """
+    changed = True
     while changed:
-        rounds, changed = rounds + 1, False
-        for key, size in facts(known):
-            old = known.get(key)
-            new = old.hull(size) if old else size
-            if old and new.high > old.high and rounds > patience + 1:
-                new = Size(new.low, UNBOUNDED)
-            changed |= new != old
-            known[key] = new
-    return known
+        changed = False
+        for name, size in facts():
+            old = known.get(name)
+            new = known[name] = old.hull(size) if old else size
+            changed |= new != old and (highs or not old or new.low != old.low or old.high == 0)

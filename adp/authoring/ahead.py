@@ -49,7 +49,7 @@ def _spec(recurrence: Recurrence, algebra: Algebra) -> KernelSpec:
 
 def _forms(program: Program, declared: Algebra) -> list[KernelSpec]:
     """The parameters' values decide whether an algebra runs on scaled integers or as declared."""
-    forms = (program.analysed.needs(declared).whole, declared)
+    forms = (program.analysed.needs(declared).scaled, declared)
     return [_spec(program.recurrence, each) for each in forms if each]
 
 

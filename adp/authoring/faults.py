@@ -153,7 +153,8 @@ class _AllValues(Evaluator):
         each = [problem.functions(problem.program.objective(name)) for name in names]
         self.functions = [
             lambda step, children: tuple(
-                own[step[0]](step, [child[k] for child in children]) for k, own in enumerate(each)
+                by_rule[step[0]](step, [child[k] for child in children])
+                for k, by_rule in enumerate(each)
             )
         ] * len(problem.recurrence.rules)
 

@@ -53,7 +53,7 @@ def open_package(name: str) -> Solver:
     manifest = read_manifest(folder)
     if folder / KERNELS not in cache.SHIPPED:
         cache.SHIPPED.append(folder / KERNELS)
-    uses = {folder / user: own for user, own in manifest["uses"].items()}
+    uses = {folder / user: copies for user, copies in manifest["uses"].items()}
 
     def find(used: Name, user: Path | None) -> Path:
         known = uses.get(user, {}).get(used.text)

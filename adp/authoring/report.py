@@ -36,7 +36,9 @@ class Report:
     def _extent(self) -> list[str]:
         if not self.tried:
             return []
-        symbols = "; ".join(f"{t}: {' '.join(map(str, own))}" for t, own in self.symbols.items())
+        symbols = "; ".join(
+            f"{t}: {' '.join(map(str, tried))}" for t, tried in self.symbols.items()
+        )
         every = f"all up to a total length of {self.exhaustive_length}"
         others = f"some up to a total length of {self.longest}"
         parts = [every] * (self.exhaustive_length >= 0)

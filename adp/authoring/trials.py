@@ -120,7 +120,9 @@ def shorter(words: Words) -> Iterator[Words]:
 
 def _words(symbols: Sequence[Sequence[Any]], lengths: Sequence[int]) -> Iterator[Words]:
     ends = np.cumsum([0, *lengths]).tolist()
-    for flat in product(*(own for own, n in zip(symbols, lengths, strict=True) for _ in range(n))):
+    for flat in product(
+        *(alphabet for alphabet, n in zip(symbols, lengths, strict=True) for _ in range(n))
+    ):
         yield tuple(flat[ends[k] : ends[k + 1]] for k in range(len(lengths)))
 
 
@@ -133,9 +135,9 @@ def _symbols(track: Track, recurrence: Recurrence, named: str, scored: list[str]
     """Chooses a track's symbols: those that the grammar names, and enough others to mismatch."""
     if track.kind in ("DNA", "RNA", "int", "float"):
         return _SYMBOLS[track.kind]
-    own: list[Any] = token_literals(recurrence) if track.kind == "token" else list(named)
+    mentioned: list[Any] = token_literals(recurrence) if track.kind == "token" else list(named)
     if track.kind in alphabets.LETTERS:
-        own = [each for each in own if each in alphabets.LETTERS[track.kind]]
+        mentioned = [each for each in mentioned if each in alphabets.LETTERS[track.kind]]
     usual = "AC" if track.kind == "sequence" else _SYMBOLS.get(track.kind, "ab")
-    spare = [each for each in (scored[0][:3] if scored else usual) if each not in own]
-    return [*dict.fromkeys(own), *(spare[:1] if own else spare)]
+    spare = [each for each in (scored[0][:3] if scored else usual) if each not in mentioned]
+    return [*dict.fromkeys(mentioned), *(spare[:1] if mentioned else spare)]

@@ -67,13 +67,20 @@ def choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
 
 
 def select(cases: Sequence[Expr], index: Expr, first: int = 0) -> Expr:
-    """`cases[index]`, as a balanced tree of conditions."""
+    """`cases[index]`, as a table of constants or else as a balanced tree of conditions."""
+    if not first and len(cases) > 2 and all(map(_is_entry, cases)):
+        return ops.PICK(index, *cases)
     if len(cases) == 1 and first:
         return cases[0]
     half = max(1, len(cases) // 2)
     below = cases[0] if half == 1 else select(cases[:half], index, first)
     above = select(cases[half:], index, first + half) if cases[half:] else below
     return choose(ops.LT(index, Const(first + half)), below, above)
+
+
+def _is_entry(case: Expr) -> bool:
+    is_small = isinstance(case, Const) and case.type == INT and abs(case.value) < 1 << 63
+    return is_small or (isinstance(case, Const) and case.type == FLOAT)
 
 
 def all_of(conditions: Iterable[Expr]) -> Expr:
@@ -126,7 +133,7 @@ def convert(expr: Expr, wanted: Type) -> Expr:
         return make_tuple([convert(member(expr, k), each) for k, each in enumerate(wanted)])
     if isinstance(expr, Const):
         return Const(float(expr.value) if wanted == FLOAT else int(expr.value))
-    if expr.op is ops.IF:
+    if expr.op is ops.IF or (expr.op is ops.PICK and wanted == FLOAT):
         return expr.with_args([expr.args[0], *(convert(a, wanted) for a in expr.args[1:])], wanted)
     if expr.type == BOOL:
         return convert(choose(expr, ONE, ZERO), wanted)

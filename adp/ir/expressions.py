@@ -7,7 +7,6 @@ value, or bind a variable.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from functools import lru_cache
 from operator import is_
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
 
@@ -21,6 +20,7 @@ Type: TypeAlias = str | tuple["Type", ...]
 INT, FLOAT, BOOL, TEXT, TOKEN = "int", "float", "bool", "text", "token"
 NUMERIC = (BOOL, INT, FLOAT)
 
+_NO_VARIABLES = frozenset[str]()
 _Node = TypeVar("_Node", bound="Expr")
 
 
@@ -48,7 +48,12 @@ class Expr:
         self.type, self.args = type, args
         self.size: int = 1 + sum([arg.size for arg in args])
         self.depth: int = 1 + max([arg.depth for arg in args], default=0)
+        self.variables = self._free_variables()
         self._hash = hash((self.label, type, args, self.fields))
+
+    def _free_variables(self) -> frozenset[str]:
+        """The positions and indexes that the expression depends on."""
+        return _NO_VARIABLES.union(*[arg.variables for arg in self.args])
 
     @property
     def label(self) -> str:
@@ -96,6 +101,9 @@ class Var(Expr):
     def __init__(self, name: str) -> None:
         self.name = name
         super().__init__(INT, fields=(name,))
+
+    def _free_variables(self) -> frozenset[str]:
+        return frozenset([self.name])
 
 
 class Child(Expr):
@@ -191,6 +199,9 @@ class Reduce(Expr):
         self.function, self.variable = function, variable
         super().__init__(body.type, (body, low, high), location, (function, variable))
 
+    def _free_variables(self) -> frozenset[str]:
+        return super()._free_variables() - {self.variable}
+
 
 class Call(Expr):
     op: Operation
@@ -230,13 +241,8 @@ def mentions(expr: Expr, *kinds: type[Expr]) -> bool:
     return any(isinstance(node, kinds) for node in walk(expr))
 
 
-@lru_cache(maxsize=1 << 14)
 def variables(expr: Expr) -> frozenset[str]:
-    """The positions and indexes that an expression depends on."""
-    if isinstance(expr, Var):
-        return frozenset([expr.name])
-    found = frozenset[str]().union(*map(variables, expr.args))
-    return found - {expr.variable} if isinstance(expr, Reduce) else found
+    return expr.variables
 
 
 def inputs_of(expr: Expr) -> Iterator[str]:
@@ -252,9 +258,11 @@ def rewrite(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
 
 def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
     """Puts expressions in place of variables."""
-    return rewrite(
-        expr, lambda node: values.get(node.name, node) if isinstance(node, Var) else node
-    )
+    if expr.variables.isdisjoint(values):
+        return expr
+    if isinstance(expr, Var):
+        return values[expr.name]
+    return expr.with_args([substitute(arg, values) for arg in expr.args])
 
 
 def can_fail(expr: Expr) -> bool:

@@ -30,7 +30,8 @@ class Linear(NamedTuple):
         return Linear(kept, self.constant + times * other.constant)
 
     def scaled(self, times: int) -> Linear:
-        return Linear({}).plus(self, times)
+        atoms = {atom: times * coefficient for atom, coefficient in self.atoms.items() if times}
+        return Linear(atoms, times * self.constant)
 
     def shifted(self, by: int) -> Linear:
         return Linear(self.atoms, self.constant + by)

@@ -356,6 +356,12 @@ AND = Operation("and", gives=BOOL, infix="and", vector=IN_HEADER)
 OR = Operation("or", gives=BOOL, infix="or", vector=IN_HEADER)
 IF = Operation("if", arity=3, vector=IN_HEADER)
 LOGIC = (NOT, AND, OR, IF)
+# An entry in a table of constants, which follow the index. An index past an end gives that end.
+PICK = Operation(
+    "pick",
+    lambda index, *entries: entries[max(0, min(index, len(entries) - 1))],
+    range=lambda _, *entries: Interval.around(*(end for each in entries for end in each)),
+)
 
 # Texts and tuples. Kernels never see these: `adp.analysis.encoding` rewrites them on codes.
 

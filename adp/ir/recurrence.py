@@ -175,7 +175,7 @@ class Rule:
 class Algebra:
     """One expression for each rule, with helpers inlined. `choice` is None where all are kept.
 
-    `conditions` holds each rule's `where` clause. `whole_numbers` marks the type `number`.
+    `conditions` holds each rule's `where` clause. `is_number` marks the type `number`.
     """
 
     name: str
@@ -183,7 +183,7 @@ class Algebra:
     type: Type
     values: tuple[Expr, ...]
     conditions: tuple[Expr, ...]
-    whole_numbers: bool = False
+    is_number: bool = False
 
 
 class Group(NamedTuple):

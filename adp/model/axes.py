@@ -51,13 +51,13 @@ def cells_derived_by(
     declared = problem.recurrence.nonterminals[nonterminal]
     marked = np.zeros(shape(problem, nonterminal), bool)
     for number in declared.rules:
-        rule, own = problem.recurrence.rules[number], steps[steps[:, 0] == number]
+        rule, uses = problem.recurrence.rules[number], steps[steps[:, 0] == number]
         item = [*(end for cuts in rule.cuts.values() for end in (cuts[0], cuts[-1])), *rule.indexes]
         pairs = zip(free_slots(declared), ranges(problem, nonterminal), strict=True)
         places = (
-            own[:, 1 + rule.variables.index(item[slot - 1])] - axis.start for slot, axis in pairs
+            uses[:, 1 + rule.variables.index(item[slot - 1])] - axis.start for slot, axis in pairs
         )
-        marked[tuple(places)] |= bool(len(own))
+        marked[tuple(places)] |= bool(len(uses))
     return marked
 
 

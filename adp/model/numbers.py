@@ -31,11 +31,11 @@ def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:
     if array.dtype.kind == "f" and np.isnan(array).any():
         raise InputError(f"{what} holds NaN")
     if kind in ("int", "bool"):
-        _check_whole(array, kind, what)
+        _check_ints(array, kind, what)
     return np.array(array, dtype=_DTYPES[kind], order="C")
 
 
-def _check_whole(array: NDArray[Any], kind: str, what: str) -> None:
+def _check_ints(array: NDArray[Any], kind: str, what: str) -> None:
     if array.size == 0 or (kind == "int" and array.dtype.kind in "bi" and array.itemsize < 8):
         return
     if array.dtype.kind == "f" and (broken := array[array != np.floor(array)]).size:

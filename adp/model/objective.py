@@ -35,13 +35,13 @@ class Objective:
     unscaled: "Objective | None" = None
 
     @property
-    def is_whole(self) -> bool:
+    def is_int(self) -> bool:
         """Whether it is an algebra of the type `number` whose scores are ints."""
-        return self.declared.whole_numbers and self.algebra is not self.declared and self.scale == 1
+        return self.declared.is_number and self.algebra is not self.declared and self.scale == 1
 
     def present(self, value: Any) -> Any:
         """A value or an array of the engines, in the declared algebra's own units."""
-        if value is None or self.algebra is self.declared or self.is_whole:
+        if value is None or self.algebra is self.declared or self.is_int:
             return value
         try:
             return value / self.scale
@@ -89,8 +89,8 @@ class Needs:
 
     def __init__(self, recurrence: Recurrence, algebra: Algebra) -> None:
         self._recurrence, self._algebra = recurrence, algebra
-        self.whole = decimals.in_whole_units(algebra, recurrence)
-        self._scaled_names = decimals.scaled_names(self.whole) if self.whole else []
+        self.scaled = decimals.in_scaled_ints(algebra, recurrence)
+        self._scaled_names = decimals.scaled_names(self.scaled) if self.scaled else []
         exprs = list(recurrence.expressions(algebra))
         read = {name for expr in exprs for name in inputs_of(expr)}
         self._parameters = [each for each in recurrence.parameters.values() if each.name in read]
@@ -122,11 +122,11 @@ class Needs:
             values[name] = value.item() if isinstance(value, np.generic) else value
         declared = Objective(self._algebra, self._algebra, 1, values, matrices)
         names = self._scaled_names
-        if not (self.whole and (scaled := to_integers([_amount(name, values) for name in names]))):
+        if not (self.scaled and (scaled := to_integers([_amount(name, values) for name in names]))):
             return declared
         scale, amounts = scaled[0], dict(zip(names, scaled[1], strict=True))
-        unscaled = None if self._algebra.whole_numbers and scale == 1 else declared
-        return Objective(self._algebra, self.whole, scale, values | amounts, matrices, unscaled)
+        unscaled = None if self._algebra.is_number and scale == 1 else declared
+        return Objective(self._algebra, self.scaled, scale, values | amounts, matrices, unscaled)
 
     def _default(self, parameter: Parameter) -> Any:
         if parameter.default is None:

@@ -95,4 +95,4 @@ class Problem:
         """For each rule of a sum of floats, the addends of its weight."""
         build, terms = self.interpreter(objective).function, additive.terms
         pairs = zip(terms(objective.algebra, self.recurrence), self.recurrence.rules, strict=True)
-        return [[build(each, rule.variables) for each in own] for own, rule in pairs]
+        return [[build(each, rule.variables) for each in rule_terms] for rule_terms, rule in pairs]

@@ -39,7 +39,7 @@ class _Cell:
         self.finished = False
 
 
-class Levels:
+class KBest:
     """The grammar derives something. It changes as it is used, so each thread needs its own."""
 
     def __init__(self, values: Values) -> None:
@@ -173,7 +173,7 @@ def optimal_graph(values: Values) -> Graph:
     if values.is_strict:
         return values.graph()
     if not monotone.is_bottleneck(algebra, problem.recurrence):
-        return Levels(values).graph(0, narrowed=True)
+        return KBest(values).graph(0, narrowed=True)
     score, greatest = values.tables.score, algebra.choice == "max"
 
     def wide_enough(item: Item) -> list[tuple[Step, list[Item]]]:

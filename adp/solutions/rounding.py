@@ -44,9 +44,9 @@ def of_sums(problem: Problem, objective: Objective, optimum: float) -> Tolerance
     numbers = {name: each.codes for name, each in zip(problem.lengths, problem.inputs, strict=True)}
     ranges, terms = Ranges({**objective.values, **numbers}), additive.terms(algebra, recurrence)
     highest = lowest = 0.0
-    for rule, own in zip(recurrence.rules, terms, strict=True):
+    for rule, rule_terms in zip(recurrence.rules, terms, strict=True):
         known = ranges.of_variables(recurrence, rule)
-        bounds = [ranges.of(each, known) for each in own]
+        bounds = [ranges.of(each, known) for each in rule_terms]
         highest = max(highest, sum(max(0, each.high) for each in bounds))
         lowest = max(lowest, sum(max(0, -each.low) for each in bounds))
     steps = _most_steps(problem)
@@ -63,12 +63,12 @@ def of_sums(problem: Problem, objective: Objective, optimum: float) -> Tolerance
 def _gains(algebra: Algebra, recurrence: Recurrence) -> Algebra:
     """Its optimum is the most that the favourable terms of one derivation add up to."""
     values = []
-    for rule, own in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
+    for rule, rule_terms in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
         children = [Child(k, FLOAT) for k in range(len(rule.children))]
-        signed = own if algebra.choice == "max" else map(negate, own)
+        signed = rule_terms if algebra.choice == "max" else map(negate, rule_terms)
         parts = [ops.MAX(Const(0.0), each) for each in signed]
         values.append(total([*children, *parts], FLOAT))
-    return replace(algebra, choice="max", values=tuple(values), whole_numbers=False)
+    return replace(algebra, choice="max", values=tuple(values), is_number=False)
 
 
 def _most_steps(problem: Problem) -> float:
@@ -83,7 +83,9 @@ def _most_steps(problem: Problem) -> float:
             below = (sum(idle[child.nonterminal] for child in rule.children) for rule in silent)
             idle[member] = 1 + max(below, default=0)
         for member in group.members if group.descending else ():
-            own = problem.candidates.ranges[member]
-            idle[member] *= len(group.members) * math.prod(max(1, r.stop - r.start) for r in own)
+            index_ranges = problem.candidates.ranges[member]
+            idle[member] *= len(group.members) * math.prod(
+                max(1, r.stop - r.start) for r in index_ranges
+            )
     branches = 1 if recurrence.arity < 2 else 2 * recurrence.arity
     return (sum(problem.lengths.values()) + 1) * branches * max(idle)

@@ -56,9 +56,11 @@ def in_logarithms(problem: Problem, objective: Objective) -> Objective | None:
 def score(problem: Problem, objective: Objective) -> Score:
     """The root's value under `max`, `min` or `sum`."""
     try:
-        return widening(objective, lambda own: Score(own.present(engines.score(problem, own))))
+        return widening(
+            objective, lambda tried: Score(tried.present(engines.score(problem, tried)))
+        )
     except OutOfRange as error:
-        if objective.declared.type != FLOAT or objective.is_whole:
+        if objective.declared.type != FLOAT or objective.is_int:
             raise
         plain = error.value
     logarithm = log_of_product(problem, objective)
@@ -111,7 +113,7 @@ def of_solution(problem: Problem, objective: Objective, steps: Steps) -> Any:
     """One derivation's value in the declared algebra's units, with a warning if it is lost."""
     from adp.solutions.derivation import value_of
 
-    value = widening(objective, lambda own: own.present(value_of(problem, own, steps)))
+    value = widening(objective, lambda tried: tried.present(value_of(problem, tried, steps)))
     if type(value) is not float or (value and is_normal(value)):
         return value
     if is_product(objective.declared, problem.recurrence) and (

@@ -13,7 +13,7 @@ from adp.model.graph import Graph
 from adp.model.problem import Problem
 from adp.solutions import scores
 from adp.solutions.exact_sums import values_of
-from adp.solutions.k_best import Levels, optimal_graph
+from adp.solutions.k_best import KBest, optimal_graph
 from adp.solutions.ranking import Level, Ranking
 from adp.solutions.rounding import EPSILON
 from adp.solutions.solution import Solution
@@ -29,12 +29,14 @@ class Space:
     def __init__(self, problem: Problem, algebra: str) -> None:
         program = problem.program
         self._problem, self._algebra = problem, algebra
-        own = program.objective(algebra)
-        self.ordered = not program.is_free(algebra) and own.algebra.choice in ("max", "min")
-        self._declared = own if self.ordered else program.objective(program.analysed.indifferent)
+        declared = program.objective(algebra)
+        self.ordered = not program.is_free(algebra) and declared.algebra.choice in ("max", "min")
+        self._declared = (
+            declared if self.ordered else program.objective(program.analysed.indifferent)
+        )
         # Solutions outlive their Result, and must not keep its tables alive.
         self._bare = Problem(program, problem.inputs)
-        self._levels = Pool[Levels]()
+        self._k_best = Pool[KBest]()
 
     @cached_property
     def values(self) -> Values:
@@ -44,7 +46,7 @@ class Space:
             logarithm = scores.score(problem, objective).logarithm
             if logarithm is not None and math.isfinite(logarithm):
                 objective = scores.in_logarithms(problem, objective) or objective
-        return scores.widening(objective, lambda own: values_of(problem, own))
+        return scores.widening(objective, lambda tried: values_of(problem, tried))
 
     @property
     def _in_logarithms(self) -> bool:
@@ -83,8 +85,8 @@ class Space:
         """The same as `graph`, but every optimal solution where none meets the conditions."""
         if self.graph is None or self.graph.count:
             return self.graph
-        with self._levels.borrow(lambda: Levels(self.values)) as levels:
-            return levels.graph(0)
+        with self._k_best.borrow(lambda: KBest(self.values)) as k_best:
+            return k_best.graph(0)
 
     def ranked(self, delta: float | None = None) -> Ranking:
         """The solutions, best first, that are at most `delta` from the optimum."""
@@ -97,13 +99,13 @@ class Space:
                 return None
             if k == 0:
                 return self._presented(self.values.tables.score), self.first_level
-            with self._levels.borrow(lambda: Levels(self.values)) as levels:
-                value = levels.value(k)
+            with self._k_best.borrow(lambda: KBest(self.values)) as k_best:
+                value = k_best.value(k)
                 if value is None or self.values.objective.is_impossible(self.values.plain(value)):
                     return None
-                if delta is not None and not self._is_near(value, levels.value(0), delta):
+                if delta is not None and not self._is_near(value, k_best.value(0), delta):
                     return None
-                return self._presented(self.values.plain(value)), levels.graph(k)
+                return self._presented(self.values.plain(value)), k_best.graph(k)
 
         return Ranking(self._bare, level)
 

@@ -39,8 +39,8 @@ def _through(problem: Problem, space: Space, nonterminal: str) -> tuple[Objectiv
     main = additive_objective(problem.program, "the best score through a cell")
     engine = engine_for(problem)
 
-    def work(own: Objective) -> tuple[Objective, Any, Table]:
-        return own, engines.score(problem, own), engine.through(problem, own, number)
+    def work(tried: Objective) -> tuple[Objective, Any, Table]:
+        return tried, engines.score(problem, tried), engine.through(problem, tried, number)
 
     objective, optimum, table = scores.widening(main, work)
     if table.dtype.kind != "f":

@@ -51,8 +51,8 @@ class Tree:
     @property
     def arguments(self) -> tuple[Any, ...]:
         children = iter(self.children)
-        own = self._whole.nodes[self._position][1]
-        return tuple(next(children) if each is ... else each for each in own)
+        shown = self._whole.nodes[self._position][1]
+        return tuple(next(children) if each is ... else each for each in shown)
 
     @property
     def children(self) -> tuple[Tree, ...]:

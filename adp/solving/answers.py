@@ -114,5 +114,5 @@ class Answers:
             advice = "cells of its tables are zero or infinite for that reason; see log_score"
             scores.warn_of_range(objective, self._wide_score.value, advice)
         return scores.widening(
-            objective, lambda own: presented(own, engine.table(problem, own, number))
+            objective, lambda tried: presented(tried, engine.table(problem, tried, number))
         )

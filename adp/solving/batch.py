@@ -124,5 +124,5 @@ def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
         except InputError:
             pass  # The slow way names the member.
     encoded = (encoded_member(batch, k, track, tokens) for k in range(len(members)))
-    own = [as_array(each.codes, dtype) for each in encoded]
-    return Packed(np.concatenate([*own, np.zeros(0, dtype)]), map(len, own))
+    arrays = [as_array(each.codes, dtype) for each in encoded]
+    return Packed(np.concatenate([*arrays, np.zeros(0, dtype)]), map(len, arrays))

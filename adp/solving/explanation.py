@@ -156,7 +156,7 @@ def _runner(program: Program) -> Runner:
         if program.is_free(program.algebra_name):
             return Runner(program, program.analysed.indifferent, {})
         declared = program.recurrence.algebra(program.algebra_name)
-        scaled = declared.whole_numbers and program.analysed.needs(declared).whole
+        scaled = declared.is_number and program.analysed.needs(declared).scaled
         return Runner(program, scaled or declared, {})
 
 

@@ -22,7 +22,7 @@ def write_candidates(module: Module, system: System) -> None:
 
 
 def _confined(term: Term, module: Module) -> Term:
-    """A term that searches a two-track table for one cell looks only inside the job's window."""
+    """A term that searches a two-track table for one cell looks only inside the job's box."""
     if term.target.at or not term.free or len(module.tracks) != 2:
         return term
     sides = []
@@ -30,7 +30,7 @@ def _confined(term: Term, module: Module) -> Term:
         for axis, at in zip(child.table.axes, child.at, strict=True):
             if axis.kind == "end":
                 track = module.tracks[axis.name.rpartition(".")[0]]
-                low, high = (Linear({JobField(f"window[{2 * track + k}]"): 1}) for k in (0, 1))
+                low, high = (Linear({JobField(f"box[{2 * track + k}]"): 1}) for k in (0, 1))
                 sides += [at.minus(low), high.minus(at)]
     return term.given(*sides)
 

@@ -60,7 +60,10 @@ def write_measure(module: Module, rows: Span | None) -> None:
 def each_item(f: Function, tables: Iterable[Table]) -> Iterator[Table]:
     """For each table, opens a block that runs if `item` is one of its cells, with the axes set."""
     for number, table in enumerate(tables):
-        with f.block(f"{'elif' if number else 'if'} item[0] == {table.nonterminal}"):
+        with f.block(
+            f"{'elif' if number else 'if'} item[0] == {table.nonterminal}",
+            ("item[0]", table.nonterminal),
+        ):
             f.comment(table.name)
             with _located(f, table):
                 yield table

@@ -17,12 +17,12 @@ from adp.codegen.cython.scalars import (
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import (
     Apply,
+    ApplySplits,
     Compute,
-    Journal,
+    ForImproved,
     Line,
-    Replay,
-    Sieve,
     Span,
+    SplitList,
     Sweep,
     Tabulate,
 )
@@ -36,7 +36,7 @@ from adp.ir.linear import linear
 
 
 def into_lane(f: Function, node: Leaf) -> str:
-    """A leaf's value as one lane. A weight of an ensemble has still to be lifted."""
+    """A leaf's value as one lane. In an ensemble, `lift` has yet to exponentiate it."""
     text = scalar(f, node.args[0])
     return f"flag({text})" if node.role == "flag" else f"{node.role}(job, {text})"
 
@@ -73,7 +73,7 @@ def write_heaviest(module: Module, bound: Bound) -> None:
 
 
 class Inside(Statements):
-    """`PARTS` is the most operands that a candidate has."""
+    """Writes the forward pass. In the kernel, `PARTS` is the most operands that a candidate has."""
 
     def weight(self, term: Term) -> list[str]:
         if not term.weights:
@@ -95,7 +95,7 @@ class Inside(Statements):
 
     @contextmanager
     def having(self, term: Term, children: Sequence[int]) -> Iterator[list[str]]:
-        """Reads these children, and goes on where they all have a value."""
+        """Reads these children, and opens a block that runs if they all have a value."""
         self.name_rule(term)
         parts = [
             self.f.assign(f"part{k}", "lane", cell(self.f, term.children[k])) for k in children
@@ -166,25 +166,31 @@ class Inside(Statements):
         f = self.f
         with self.running(sweep) as steady, self.provided(self.improves(sweep, steady)):
             with self.candidates(sweep, steady) as candidate:
-                f.line(f"offer(target + k, {candidate}, count - k)")
-            if sweep.journal:
+                f.line(f"accumulate(target + k, {candidate}, count - k)")
+            if sweep.split_list:
                 source = next((f"source{k} - first" for k in self.movers(sweep)), "NULL")
-                f.line(f"note({self.entries(sweep.journal)}, {source}, {steady or 'UNIT'})")
+                f.line(
+                    f"append_split({self.entries(sweep.split_list)}, {source}, {steady or 'UNIT'})"
+                )
 
-    def sieve(self, sieve: Sieve) -> None:
+    def for_improved(self, for_improved: ForImproved) -> None:
         f = self.f
         f.assign("found", "int64_t", "0")
-        f.local("chosen", "int64_t chosen[WINDOW]")
-        with self.running(sieve.trial) as steady, self.candidates(sieve.trial, steady) as candidate:
-            f.line(f"found += sift(chosen + found, first + k, target + k, {candidate}, count - k)")
+        f.local("chosen", "int64_t chosen[TILE_WIDTH]")
+        with (
+            self.running(for_improved.trial) as steady,
+            self.candidates(for_improved.trial, steady) as candidate,
+        ):
+            cells = f"first + k, target + k, {candidate}, count - k"
+            f.line(f"found += list_improved(chosen + found, {cells})")
         with f.block(f"for {f.local('q', 'int64_t')} in range(found)"):
-            f.line(f"{f.variable(sieve.trial.span.variable)} = chosen[q]")
-            f.line(f"{f.variable(sieve.split)} = {position(f, sieve.at)}")
-            self.write(sieve.body)
+            f.line(f"{f.variable(for_improved.trial.span.variable)} = chosen[q]")
+            f.line(f"{f.variable(for_improved.split)} = {position(f, for_improved.at)}")
+            self.write(for_improved.body)
 
     @contextmanager
     def running(self, sweep: Sweep) -> Iterator[str]:
-        """Goes on where the sweep has cells. Gives the product of what is steady, if any."""
+        """Opens a block for a sweep that has cells. Gives its loop-invariant factor, if any."""
         with self.having(sweep.term, self.steady(sweep)) as parts, self.run(sweep.span):
             steady = [*parts, *self.weight(sweep.term)]
             yield self.f.assign("steady", "lane", folded("times", steady)) if steady else ""
@@ -201,23 +207,23 @@ class Inside(Statements):
             candidate = folded("vector_weigh", product or ["splat(UNIT)"])
             yield f"keep({mask}, {candidate})" if mask else candidate
 
-    def entries(self, journal: Journal) -> str:
-        """Where the current row's part of a journal begins."""
-        self.f.module.elements[journal.table] = "Entry"
-        return f"&{cell(self.f, Cell(journal.table, (variable(SLOT), number(0))))}"
+    def entries(self, split_list: SplitList) -> str:
+        """Where the current row's split list begins."""
+        self.f.module.elements[split_list.table] = "Split"
+        return f"&{cell(self.f, Cell(split_list.table, (variable(SLOT), number(0))))}"
 
-    def replay(self, replay: Replay) -> None:
+    def apply_splits(self, apply_splits: ApplySplits) -> None:
         f = self.f
-        f.assign("journal", "Entry *", self.entries(replay.journal))
+        f.assign("split_list", "Split *", self.entries(apply_splits.split_list))
         with f.block(f"if {f.variable(SHORTEST)} <= 0"):
-            f.line("journal.count = 0")
-        with f.block("elif journal.count"), self.run(replay.span):
-            self.spend("count * journal.count")
-            target = f"&{cell(f, replay.target)}"
+            f.line("split_list.count = 0")
+        with f.block("elif split_list.count"), self.run(apply_splits.span):
+            self.spend("count * split_list.count")
+            target = f"&{cell(f, apply_splits.target)}"
             f.line(
-                f"replay(journal, {target}, first, count)"
-                if replay.journal.moving
-                else f"replay_factors(journal, {target}, count)"
+                f"apply_splits(split_list, {target}, first, count)"
+                if apply_splits.split_list.moving
+                else f"apply_factors(split_list, {target}, count)"
             )
 
     def improves(self, sweep: Sweep, steady: str) -> list[str]:
@@ -280,8 +286,8 @@ class Outside(Inside):
 
     def compute(self, compute: Compute) -> None:
         if compute.body:
-            self.f.assign("around", "lane", cell(self.f, compute.cell, "outside"))
-            with self.provided(["around != NONE"]):
+            self.f.assign("outer", "lane", cell(self.f, compute.cell, "outside"))
+            with self.provided(["outer != NONE"]):
                 self.write(compute.body)
         if not compute.seeded and self.recycles(compute.cell):
             self.f.line(f"{cell(self.f, compute.cell, 'outside')} = NONE")
@@ -300,7 +306,7 @@ class Outside(Inside):
         f, term = self.f, apply.term
         self.needed.update(child.table for child in term.children)
         with self.having(term, range(len(term.children))) as parts:
-            f.assign("steady", "lane", folded("times", ["around", *self.weight(term)]))
+            f.assign("steady", "lane", folded("times", ["outer", *self.weight(term)]))
             for k, child in enumerate(term.children):
                 share = folded("times", ["steady", *parts[:k], *parts[k + 1 :]])
                 f.line(f"{cell(f, child, 'outside')} = plus({cell(f, child, 'outside')}, {share})")
@@ -323,7 +329,7 @@ class Outside(Inside):
         if steady or term.tallies or len(term.children) > 1:
             self.needed.update(child.table for child in term.children)
         with self.having(term, steady) as parts, self.run(sweep.span):
-            own = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
+            constant = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
             weights, mask = self.prepare(sweep)
             moving = self.moving(sweep)
             children = moving | {k: f"splat({part})" for k, part in zip(steady, parts, strict=True)}
@@ -333,14 +339,14 @@ class Outside(Inside):
             for k in steady:
                 f.assign(f"sum{k}", "vec", "splat(NONE)")
             with self.each_vector():
-                rest = folded("vector_weigh", ["take(target + k, count - k)", *own, *weights])
+                rest = folded("vector_weigh", ["take(target + k, count - k)", *constant, *weights])
                 f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
                 for k in children:
                     share = folded(
                         "vector_times", ["rest", *(v for j, v in children.items() if j != k)]
                     )
                     f.line(
-                        f"offer(back{k} + k, {share}, count - k)"
+                        f"accumulate(back{k} + k, {share}, count - k)"
                         if k in moving
                         else f"sum{k} = vector_plus(sum{k}, within({share}, count - k))"
                     )

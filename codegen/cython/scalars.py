@@ -1,9 +1,11 @@
 """Writes expressions, and the addresses of cells, as scalar Cython with Python's meaning."""
 
 import math
+import string
 from collections.abc import Sequence
 from functools import reduce
 
+from adp.codegen.cython.constants import Constants
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.operations import takes_job
 from adp.codegen.ir.nodes import EXISTS, Collected, JobField, Stored
@@ -31,6 +33,9 @@ from adp.ir.expressions import (
 )
 from adp.ir.linear import Linear, linear
 
+# A space or a bracket in quotes would mislead the code that wraps lines.
+_PLAIN_LETTERS = set(string.ascii_letters + string.digits + "!$%&*+-./:<=>?@^_{|}~")
+_SMALLEST_HELPER, _MOST_HELPER_FORMS = 12, 8
 _LETTER_TYPES = {"int": "int64_t", "float": "double"}
 
 
@@ -50,6 +55,8 @@ def scalar(f: Function, expr: Expr) -> str:
 
 def operand(f: Function, expr: Expr) -> str:
     """The text of an expression, in brackets where an operator could split it."""
+    if expr.helper and (call := _helper_call(f, expr)):
+        return call
     match expr := as_evaluated(expr):
         case Const():
             return _const(f, expr)
@@ -72,17 +79,53 @@ def operand(f: Function, expr: Expr) -> str:
         case Stored():
             return cell(f, Cell(expr.table, tuple(map(linear, expr.args))))
         case Collected():
-            return f"job.peaks[{expr.collector}].as_{kind(expr.type)}"
+            return f"job.collected[{expr.collector}].as_{kind(expr.type)}"
         case JobField():
             return f"job.{expr.name}"
     assert isinstance(expr, Call), f"{expr!r} has a form in C"
     return _call(f, expr)
 
 
+def _helper_call(f: Function, body: Expr) -> str | None:
+    """Writes a helper of the grammar as a function of its positions, unless it is better inline."""
+    parts = list(walk(body))
+    if len(parts) < _SMALLEST_HELPER or any(
+        isinstance(each, Child | Reduce | Stored) or (each.op and each.op.is_costly)
+        for each in parts
+    ):
+        return None
+    places: dict[Linear, Var] = {}
+
+    def general(node: Expr) -> Expr:
+        if node.type == INT and variables(node) and _is_sum_of_positions(form := linear(node)):
+            return places.setdefault(form, Var(f"place{len(places) + 1}"))
+        return node.with_args(map(general, node.args))
+
+    module, template = f.module, general(body).as_body_of("")
+    key = (body.helper, template, tuple(each.location for each in walk(template)))
+    name = module.identifier(key, body.helper)
+    if not module.defines(name):
+        if module.helpers[body.helper] == _MOST_HELPER_FORMS:
+            return None
+        module.helpers[body.helper] += 1
+        formal = (module.identifier(("var", each.name), each.name) for each in places.values())
+        result = "bint" if body.type == BOOL else c_type(body.type)
+        with module.function(result, name, ", ".join(f"int64_t {each}" for each in formal)) as g:
+            g.site = f.site
+            g.line(f"return {scalar(g, template)}")
+    return f"{name}({', '.join(['job', *(position(f, each) for each in places)])})"
+
+
+def _is_sum_of_positions(form: Linear) -> bool:
+    return is_position(form) and not any(atom.args for atom in form.atoms)
+
+
 def _call(f: Function, call: Call) -> str:
     op = call.op
     if op is ops.IF:
-        return _if(f, call)
+        return "({1} if {0} else {2})".format(*(operand(f, each) for each in call.args))
+    if op is ops.PICK:
+        return _pick(f, call)
     if op is EXISTS:
         return f"has_{kind(call.args[0].type)}({scalar(f, call.args[0])})"
     if (
@@ -107,14 +150,13 @@ def _call(f: Function, call: Call) -> str:
         and not (variables(call) or mentions(call, Child, Element, Final))
     ):
         # It is not evaluated ahead of its first use, since it may fail where it is never needed.
-        known = f.local(f.module.identifier(("known", call), op.name), "double", "NO_FLOAT")
+        known = f.memo(call)
         return f"({known} if has_float({known}) else remembered(&{known}, {text}))"
     return text
 
 
 def site(f: Function, expr: Expr) -> int:
-    sites = f.module.spec.sites
-    return sites.index(expr.location) if expr.location in sites else f.site
+    return f.module.spec.site_numbers.get(expr.location, f.site)
 
 
 def is_harmless(test: Expr) -> bool:
@@ -136,15 +178,15 @@ def position(f: Function, form: Linear) -> str:
     """A sum that cannot overflow."""
     parts = []
     for atom, times in sorted(form.atoms.items(), key=lambda each: (each[1] < 0, repr(each[0]))):
-        factor = "" if abs(times) == 1 else f"{_whole(abs(times))} * "
+        factor = "" if abs(times) == 1 else f"{_int_literal(abs(times))} * "
         parts.append(f"{'+' if times > 0 else '-'} {factor}{operand(f, atom)}")
     if form.constant or not parts:
-        parts.append(f"{'+' if form.constant >= 0 else '-'} {_whole(abs(form.constant))}")
+        parts.append(f"{'+' if form.constant >= 0 else '-'} {_int_literal(abs(form.constant))}")
     text = " ".join(parts)
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 
-def _whole(value: int) -> str:
+def _int_literal(value: int) -> str:
     return str(value) if abs(value) < 1 << 31 else f"{value}LL"
 
 
@@ -154,8 +196,10 @@ def _const(f: Function, expr: Const) -> str:
         return str(bool(value))
     if expr.type == INT and abs(value) >= 1 << 63:
         return f"fail(job, INTEGER_OVERFLOW, {f.site})"
+    if expr.is_letter and chr(value) in _PLAIN_LETTERS:
+        return f"c'{chr(value)}'"
     if expr.type == INT:
-        return _whole(value) if value >= 0 else f"({_whole(value)})"
+        return _int_literal(value) if value >= 0 else f"({_int_literal(value)})"
     text = (
         repr(abs(value)) if math.isfinite(value) else "INFINITY" if value == value else "NO_FLOAT"
     )
@@ -165,15 +209,17 @@ def _const(f: Function, expr: Const) -> str:
 def _param(f: Function, expr: Param) -> str:
     member = kind(expr.type)
     slot = f.module.slot("value", expr.name, member)
-    name = f.module.identifier(("value", expr.name, expr.type), expr.name)
     declared = "bint" if expr.type == BOOL else c_type(expr.type)
-    return f.local(name, declared, f"job.slots[{slot}].as_{member}")
+    wish = (
+        f"scaled_{expr.name.replace('-', 'minus_')}" if expr.name[0] in "-0123456789" else expr.name
+    )
+    return f.alias(expr, wish, declared, f"job.slots[{slot}].as_{member}")
 
 
 def _extent(f: Function, expr: Extent) -> str:
     name, axis = expr.name, expr.axis
-    local = f.module.identifier(("extent", name, axis), f"len_{name}{axis or ''}")
-    return f.local(local, "int64_t", f"job.slots[{f.module.slot('extent', name, axis)}].as_int")
+    slot = f.module.slot("extent", name, axis)
+    return f.alias(expr, f"len_{name}{axis or ''}", "int64_t", f"job.slots[{slot}].as_int")
 
 
 def element_address(f: Function, expr: Element) -> tuple[str, str]:
@@ -184,8 +230,7 @@ def element_address(f: Function, expr: Element) -> tuple[str, str]:
         track = module.spec.recurrence.tracks[module.tracks[name]]
         declared = _LETTER_TYPES.get(track.kind, "int32_t")
     slot = module.slot("array", name, kind(expr.type))
-    array = module.identifier(("array", slot), name)
-    f.local(array, f"{declared} *", f"<{declared} *>job.slots[{slot}].data")
+    array = f.alias(("array", slot), name, f"{declared} *", f"<{declared} *>job.slots[{slot}].data")
     offset = operand(f, expr.args[0])
     for axis, index in enumerate(expr.args[1:], 1):
         offset = f"({offset} * {operand(f, Extent(name, axis))} + {operand(f, index)})"
@@ -224,34 +269,14 @@ def _over(f: Function, expr: Reduce) -> str:
     return call
 
 
-def _if(f: Function, expr: Expr) -> str:
-    """A table of constants is a tree of tests on one index, which should be worked out once."""
-    test = expr.args[0]
-    index, place = test.args[0] if test.op is ops.LT else test, Var("place")
-    nested = any(each.op is ops.IF for each in expr.args[1:])
-    if not (nested and index.type == INT and index.args and (tree := _tree(expr, index, place))):
-        return "({1} if {0} else {2})".format(*(operand(f, each) for each in expr.args))
-    name = f.module.identifier(("table", tree), "pick")
-    if not f.module.defines(name):
-        result = "bint" if expr.type == BOOL else c_type(expr.type)
-        parameter = f.module.identifier(("var", place.name), place.name)
-        with f.module.function(result, name, f"int64_t {parameter}") as g:
-            g.site = f.site
-            g.line(f"return {scalar(g, tree)}")
-    return f"{name}(job, {scalar(f, index)})"
-
-
-def _tree(expr: Expr, index: Expr, place: Expr) -> Expr | None:
-    """The same choice among constants by `place`, if it tests nothing but the index."""
-    if expr.op is not ops.IF:
-        return expr if isinstance(expr, Const) else None
-    test, *cases = expr.args
-    if test.op is not ops.LT or test.args[0] != index or not isinstance(test.args[1], Const):
-        return None
-    then, otherwise = (_tree(each, index, place) for each in cases)
-    if then is None or otherwise is None:
-        return None
-    return expr.with_args([test.with_args([place, test.args[1]]), then, otherwise])
+def _pick(f: Function, expr: Call) -> str:
+    """The entries are literals, or else parameters that hold scaled literals."""
+    (index, *entries), member = expr.args, kind(expr.type)
+    place = f"clamp_index({scalar(f, index)}, {len(entries)})"
+    if names := [each.name for each in entries if isinstance(each, Param)]:
+        return f"job.slots[{f.module.slots_in_a_row(names, member)} + {place}].as_{member}"
+    literals = [scalar(f, each).removeprefix("c") for each in entries]
+    return f"{Constants.pool(member)}[{f.module.constants.place(member, literals)} + {place}]"
 
 
 def choice(f: Function, function: str, value: Expr, best: str, candidate: str) -> str:
@@ -264,13 +289,13 @@ def cell(f: Function, where: Cell, side: str = "tables") -> str:
     table, module = where.table, f.module
     slot = module.storage(table)
     declared = module.element(table)
-    name = module.identifier((side, table), table.name + "_outside" * (side == "outside"))
-    f.local(name, f"{declared} *", f"<{declared} *>job.{side}[{slot}]")
+    wish = table.name + "_outside" * (side == "outside")
+    name = f.alias((side, table), wish, f"{declared} *", f"<{declared} *>job.{side}[{slot}]")
     places = _places(f, table, where.at)
     if table in module.depths:
         masks = "outside_masks" if side == "outside" else "masks"
-        mask = module.identifier((masks, table), f"{name}ring")
-        places[0] = f"({places[0]} & {f.local(mask, 'int64_t', f'job.{masks}[{slot}]')})"
+        mask = f.alias((masks, table), f"{name}ring", "int64_t", f"job.{masks}[{slot}]")
+        places[0] = f"({places[0]} & {mask})"
     offset = places[0] if places else "0"
     for place, size in zip(places[1:], sizes(f, table)[1:], strict=True):
         offset = f"({offset} * {size} + {place})"
@@ -317,24 +342,22 @@ def sizes(f: Function, table: Table) -> list[str]:
             other = table.axes[d].high.minus(axis.high).shifted(1)
             text = f"int_min({position(f, count)}, {position(f, other)})"
         elif not count.atoms:
-            found.append(_whole(max(0, count.constant)))
+            found.append(_int_literal(max(0, count.constant)))
             continue
         found.append(text)
     return [
-        text
-        if text[0].isdigit() or k == 0
-        else f.local(f.module.identifier(("size", text), "size"), "int64_t", text)
+        text if text[0].isdigit() or k == 0 else f.alias(("size", text), "size", "int64_t", text)
         for k, text in enumerate(found)
     ]
 
 
 def limits(f: Function, name: str, bounds: Sequence[Linear]) -> tuple[str, str]:
     """The first value of a variable within its bounds, and one past the last."""
-    own = Var(name)
+    counter = Var(name)
     ends: tuple[list[str], list[str]] = ([], [])
     for each in bounds:
-        times = each.atoms[own]
-        rest = each.minus(Linear({own: times}))
+        times = each.atoms[counter]
+        rest = each.minus(Linear({counter: times}))
         form = rest.minus(number(times)) if times < 0 else number(times - 1).minus(rest)
         text = position(f, form)
         ends[times < 0].append(text if abs(times) == 1 else f"floored({text}, {abs(times)})")

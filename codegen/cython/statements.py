@@ -1,5 +1,6 @@
 """Writes loops and conditions, and the statements inside them in exact scalar arithmetic."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -15,7 +16,7 @@ _LONGEST_UNWATCHED = 1 << 20
 
 
 class Statements:
-    """A subclass has one method for each other kind of statement, named in lower case."""
+    """A subclass has one method for each other kind of statement, named in snake case."""
 
     def __init__(self, function: Function) -> None:
         self.f = function
@@ -23,7 +24,8 @@ class Statements:
 
     def write(self, body: Body) -> None:
         for statement in body:
-            getattr(self, type(statement).__name__.lower())(statement)
+            name = re.sub(r"(?<=.)(?=[A-Z])", "_", type(statement).__name__).lower()
+            getattr(self, name)(statement)
 
     def loop(self, loop: Loop) -> None:
         with self.counting(loop.span, loop.descending):
@@ -66,7 +68,7 @@ class Statements:
     def name_rule(self, term: Term) -> None:
         recurrence = self.f.module.spec.recurrence
         rule = recurrence.rules[term.rule]
-        self.f.site = self.f.module.spec.sites.index(rule.location)
+        self.f.site = self.f.module.spec.site_numbers[rule.location]
         self.f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
 
     def check_order(self, apply: Apply) -> None:

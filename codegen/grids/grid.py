@@ -22,7 +22,7 @@ from adp.ir.expressions import Extent, inputs_of
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Recurrence
 
-_MOST_COPIES, _FARTHEST = 64, 32
+_MOST_RULES, _MOST_COPIES, _FARTHEST = 128, 64, 32
 
 
 class Move(NamedTuple):
@@ -34,8 +34,9 @@ class Move(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """`around` holds the other tables. Its terms read what collector `k` gathers as `peak` k.
+    """A collector is a rule that reduces over the grid, as the end of a local alignment does.
 
+    `around` holds the tables outside the grid, whose terms read collector `k` as `Collected(k)`.
     `targets` gives each collector's nonterminal, or -1 for one that only picks up the root.
     """
 
@@ -70,7 +71,7 @@ def as_grid(spec: KernelSpec) -> Grid:
             moves += [_move(each, tables, later, spec) for each in _unrolled(term)]
         elif reads_grid:
             for each in _unrolled(_over_grid(term, tables, axes)):
-                rest.append(_reading_peak(term, len(collectors), spec))
+                rest.append(_reading_collected(term, len(collectors), spec))
                 collectors.append(_move(each, tables, later, spec))
         else:
             rest.append(term)
@@ -105,6 +106,8 @@ def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
         raise NotApplicable("the grammar does not have two tracks")
     if any(each.indexes for each in recurrence.nonterminals):
         raise NotApplicable("a nonterminal has indexes")
+    if len(recurrence.rules) > _MOST_RULES:
+        raise NotApplicable("it has far too many rules for the registers")
     both = {k: each.spans for k, each in enumerate(recurrence.nonterminals) if len(each.spans) == 2}
     corners = {
         tuple(span.before.fixed for span in spans)
@@ -123,8 +126,8 @@ def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
     }
     return {
         k: corner
-        for k, own in sides.items()
-        if all(near.fixed for near, _ in own) and not all(far.fixed for _, far in own)
+        for k, margins in sides.items()
+        if all(near.fixed for near, _ in margins) and not all(far.fixed for _, far in margins)
     }
 
 
@@ -184,9 +187,9 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], spec: Ker
     return Move(term, sources[0].table, tuple(offset))
 
 
-def _reading_peak(term: Term, collector: int, spec: KernelSpec) -> Term:
-    peak = Collected(collector, spec.algebra.type)
-    exists = (EXISTS(peak),)
+def _reading_collected(term: Term, collector: int, spec: KernelSpec) -> Term:
+    collected = Collected(collector, spec.algebra.type)
+    exists = (EXISTS(collected),)
     return Term(
         term.rule,
         term.target,
@@ -196,7 +199,7 @@ def _reading_peak(term: Term, collector: int, spec: KernelSpec) -> Term:
         (),
         exists,
         (),
-        peak,
+        collected,
         term.condition,
         (),
     )

@@ -9,7 +9,7 @@ from adp.codegen.cython.runs import ArrayRun, is_convex
 from adp.codegen.cython.scalars import operand
 from adp.codegen.cython.statements import Exact
 from adp.codegen.grids.grid import as_grid
-from adp.codegen.grids.stencil import Offer, Stencil
+from adp.codegen.grids.stencil import Stencil, Transition
 from adp.codegen.grids.step import Step
 from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import Table
@@ -29,8 +29,8 @@ def cheapest_stencil(spec: KernelSpec, one_profile: bool = False) -> Stencil:
 
 
 def has_profiles(stencil: Stencil) -> bool:
-    """Whether a few letters of the column decide all its feeds, if it has any."""
-    return not stencil.leaves["feed"] or _key(stencil, stencil.column) is not None
+    """Whether a few letters of the column decide all its pair leaves, if it has any."""
+    return not stencil.leaves["pair"] or _key(stencil, stencil.column) is not None
 
 
 class GridKernel:
@@ -38,15 +38,15 @@ class GridKernel:
         self.module, self.step, self._stencil = Module(spec), Step(stencil), stencil
         margins = ("TOP_ROWS", "BOTTOM_ROWS", "LEFT_COLUMNS", "RIGHT_COLUMNS")
         self._counts = {
-            **{f"{side.upper()}_LEAVES": len(own) for side, own in stencil.leaves.items()},
+            **{f"{side.upper()}_LEAVES": len(leaves) for side, leaves in stencil.leaves.items()},
             **dict(zip(margins, stencil.margins, strict=True)),
-            "PIPES": self.step.pipes,
-            "DELAYS": self.step.delays,
+            "VERTICAL": self.step.vertical,
+            "HORIZONTAL": self.step.horizontal,
             "GRID_TABLES": len(stencil.grid.tables),
             "COLLECTORS": len(stencil.grid.collectors),
             "ROW_TRACK": stencil.rows,
             "ROWS_STAND_ALONE": int(stencil.rows_stand_alone),
-            "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_offers)),
+            "WEIGHTS_A_CELL": 1 + sum(map(_weighs_within_cell, stencil.all_transitions)),
             "RELATIVE": int(stencil.is_relative),
             "SIGN": spec.sign,
         }
@@ -54,7 +54,9 @@ class GridKernel:
         module.blocks += ["\n".join(["cdef enum:", *lines]), 'include "strip_state.pxi"']
         write_heaviest(module, _heaviest(stencil))
         _write_leaves(module, stencil)
-        _write_feeds(module, stencil, [_key(stencil, n) for n in (stencil.row, stencil.column)])
+        _write_pair_leaves(
+            module, stencil, [_key(stencil, n) for n in (stencil.row, stencil.column)]
+        )
         self.step.write(module)
         _write_around(module, stencil)
         entries.write_measure(module, None)
@@ -81,7 +83,7 @@ class GridKernel:
             "targets": grid.targets,
             # A band holds both corners, so it looks the same from either, but not from the others.
             "banded": grid.banded and len({name.endswith(".end") for name in grid.axes}) == 1,
-            "reach": max(offer.across for offer in stencil.all_offers),
+            "reach": max(transition.across for transition in stencil.all_transitions),
             "busy_row_leaves": sum(not _is_marginal(stencil, n) for n in stencil.leaves["row"]),
         }
         layout = Layout(
@@ -96,37 +98,38 @@ class GridKernel:
 
 
 def _key(stencil: Stencil, name: str) -> list[Expr] | None:
-    """The letters that decide every feed along an axis, away from the edges."""
-    feeds = stencil.leaves["feed"]
-    guards = [g for places in feeds.values() for need in places for g in conjuncts(need)]
+    """The letters that decide every pair leaf along an axis, away from the edges."""
+    pairs = stencil.leaves["pair"]
+    guards = [g for places in pairs.values() for need in places for g in conjuncts(need)]
     reading = [each for each in guards if mentions(each, Element)]
-    return stencil.key(name, [*feeds, *reading]) if feeds else None
+    return stencil.key(name, [*pairs, *reading]) if pairs else None
 
 
-def _weighs_within_cell(offer: Offer) -> bool:
-    weighs = offer.weights or any(constant for constant, _ in offer.carry)
-    return bool(offer.carry and weighs and not (offer.down or offer.across))
+def _weighs_within_cell(transition: Transition) -> bool:
+    weighs = transition.weights or any(constant for constant, _ in transition.carry)
+    return bool(transition.carry and weighs and not (transition.down or transition.across))
 
 
 def _heaviest(stencil: Stencil) -> lanewise.Bound:
     bounds: list[lanewise.Bound] = [(0, 1)]
-    for offer in stencil.all_offers:
-        constants = [constant for constant, _ in offer.carry if constant][:1]
-        bounds.append(lanewise.total(map(lanewise.bound, (*constants, *offer.weights))))
-        bounds += map(lanewise.bound, offer.vectors)
+    for transition in stencil.all_transitions:
+        constants = [constant for constant, _ in transition.carry if constant][:1]
+        bounds.append(lanewise.total(map(lanewise.bound, (*constants, *transition.weights))))
+        bounds += map(lanewise.bound, transition.vectors)
     return lanewise.highest(bounds)
 
 
 def _cost(stencil: Stencil) -> int:
     unkeyed = not has_profiles(stencil)
-    arrays = (n for feed in stencil.leaves["feed"] for n in walk(feed) if isinstance(n, Element))
+    arrays = (n for leaf in stencil.leaves["pair"] for n in walk(leaf) if isinstance(n, Element))
     strided = any(stencil.row in variables(index) for each in arrays for index in each.args[:-1])
-    return 100 * unkeyed + 10 * (unkeyed and strided) + Step(stencil).delays
+    return 100 * unkeyed + 10 * (unkeyed and strided) + Step(stencil).horizontal
 
 
 def _summary(stencil: Stencil, step: Step, shape: str) -> str:
-    parts = [f"{shape}, with {step.pipes} value(s) passed down and {step.delays} kept for each row"]
-    if stencil.leaves["feed"]:
+    carried = f"{step.vertical} value(s) passed down and {step.horizontal} kept for each row"
+    parts = [f"{shape}, with {carried}"]
+    if stencil.leaves["pair"]:
         keyed = has_profiles(stencil)
         parts.append(
             "scores come from a profile for each letter" if keyed else "scores are gathered"
@@ -137,14 +140,14 @@ def _summary(stencil: Stencil, step: Step, shape: str) -> str:
 def _write_leaves(module: Module, stencil: Stencil) -> None:
     for side, name in (("fixed", None), ("row", stencil.row), ("column", stencil.column)):
         with module.function(
-            "void", f"{side}_leaves", "int64_t place, lane *out, int64_t stride, bint careful"
+            "void", f"{side}_leaves", "int64_t place, lane *out, int64_t stride, bint on_boundary"
         ) as f:
             if name:
                 f.line(f"{f.variable(name)} = place")
             for k, node in enumerate(stencil.leaves[side]):
                 store = f"out[{k} * stride] = {_lane(f, stencil, node)}"
                 if _is_marginal(stencil, node):
-                    with f.block("if careful"):
+                    with f.block("if on_boundary"):
                         f.line(store)
                 else:
                     f.line(store)
@@ -155,19 +158,19 @@ def _lane(f: Function, stencil: Stencil, node: Leaf) -> str:
 
 
 def _is_marginal(stencil: Stencil, node: Leaf) -> bool:
-    """Whether only the careful body reads a leaf."""
-    used = [each for offer in stencil.all_offers for each in offer.vectors]
+    """Whether only the code for the boundary reads a leaf."""
+    used = [each for transition in stencil.all_transitions for each in transition.vectors]
     used += [mask for limits in stencil.domains.values() for mask in limits.masks]
     return node.role == "flag" and all(node not in lanewise.leaves(each) for each in used)
 
 
-def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | None]) -> None:
-    feeds = stencil.leaves["feed"]
+def _write_pair_leaves(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | None]) -> None:
+    pairs = stencil.leaves["pair"]
     for side, name, key in zip(("row", "column"), (stencil.row, stencil.column), keys, strict=True):
         with module.function("int64_t", f"{side}_key", "int64_t place") as f:
             if key is not None:
                 f.line(f"{f.variable(name)} = place")
-                tests = [t for places in feeds.values() for need in places for t in conjuncts(need)]
+                tests = [t for places in pairs.values() for need in places for t in conjuncts(need)]
                 ranges = [
                     t
                     for t in dict.fromkeys(tests)
@@ -181,14 +184,14 @@ def _write_feeds(module: Module, stencil: Stencil, keys: Sequence[list[Expr] | N
                     f.line(f"return {' | '.join(codes) or 0}")
             f.line("return NO_INT")
     parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
-    with module.function("void", "fill_feeds", parameters) as f:
+    with module.function("void", "pair_leaves", parameters) as f:
         f.line(f"{f.variable(stencil.column)} = place")
-        for number, node in enumerate(feeds):
-            _write_feed(f, stencil, node, f"out + {number} * stride + k")
+        for number, node in enumerate(pairs):
+            _write_pair_leaf(f, stencil, node, f"out + {number} * stride + k")
 
 
-def _write_feed(f: Function, stencil: Stencil, node: Leaf, out: str) -> None:
-    row, (need, *others) = f.variable(stencil.row), stencil.leaves["feed"][node]
+def _write_pair_leaf(f: Function, stencil: Stencil, node: Leaf, out: str) -> None:
+    row, (need, *others) = f.variable(stencil.row), stencil.leaves["pair"][node]
     f.assign("k", "int64_t", "0")
     with f.block("while k < count"):
         f.line(f"{row} = rows[k]")
@@ -226,7 +229,7 @@ def _write_around(module: Module, stencil: Stencil) -> None:
         if table.nonterminal == 0:
             lengths = [f"job.slots[{2 * k + 1}].as_int" for k in (stencil.rows, 1 - stencil.rows)]
             with f.block(f"if {row} == {lengths[0]} and {column} == {lengths[1]}"):
-                f.line(f"value[0] = job.peaks[{len(grid.collectors) - 1}]")
+                f.line(f"value[0] = job.collected[{len(grid.collectors) - 1}]")
                 f.line(f"return has_{member}(value.as_{member})")
         f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
         place = grid.tables.index(table)

@@ -31,16 +31,22 @@ def shared_maxima(stencil: Stencil) -> Sharing:
         return tuple(each for each in stencil.grid.tables if each in found)
 
     wider: dict[Carry, Carry] = {}
-    for table, offers in stencil.offers.items():
-        for offer in offers:
-            parts = [(constant, own) for constant, each in offer.carry if (own := spread(each))]
+    for table, transitions in stencil.transitions.items():
+        for transition in transitions:
+            parts = [
+                (constant, origins)
+                for constant, each in transition.carry
+                if (origins := spread(each))
+            ]
             if len(parts) == 2:
                 # Going on in a table is likely to cost less than entering it.
                 entering, staying = sorted(parts, key=lambda part: table in part[1])
                 if table in staying[1] and table not in entering[1]:
                     both = spread((*entering[1], *staying[1]))
-                    wider.setdefault(offer.carry, ((entering[0], both), staying))
-    carries = {wider.get(offer.carry, offer.carry) for offer in stencil.all_offers}
+                    wider.setdefault(transition.carry, ((entering[0], both), staying))
+    carries = {
+        wider.get(transition.carry, transition.carry) for transition in stencil.all_transitions
+    }
     uses = Counter(spread(tables) for carry in carries for _, tables in carry)
     names = {spread([table]): (table,) for table in reversed(members)}
     shared: dict[Carry, Carry] = {
@@ -54,12 +60,12 @@ def shared_maxima(stencil: Stencil) -> Sharing:
 def _members(stencil: Stencil) -> dict[Table, list[Table]]:
     """A table that only takes the best of others in its cell stands for them. Else for itself."""
     found: dict[Table, list[Table]] = {}
-    for table in stencil.offers:
-        offers = stencil.interior_offers(table)
-        parts = [part for offer in offers for part in offer.carry]
+    for table in stencil.transitions:
+        transitions = stencil.interior_transitions(table)
+        parts = [part for transition in transitions for part in transition.carry]
         only_chooses = (
             not stencil.domains[table].masks
-            and all(o.carry and not (o.down or o.across or o.vectors) for o in offers)
+            and all(o.carry and not (o.down or o.across or o.vectors) for o in transitions)
             and all(constant is None for constant, _ in parts)
         )
         sources = (source for _, tables in parts for source in tables)

@@ -1,7 +1,8 @@
-"""Boils the moves of a grid down to what one cell must compute, and what it must hand on.
+"""Reduces the moves of a grid to a stencil: what one cell computes, and what it passes on.
 
-Moves that differ only in their source and a constant share one *carry*: the best of those sums,
-worked out in the cell that they come from. That leaves the fewest values to keep between cells.
+Moves that differ only in their source table and a constant are merged into one *transition*. Their
+best sum is computed in the cell that they come from, and is *carried* to the cell that needs it.
+For affine gaps, max(M + open, D + extend) is one carried value and not two.
 """
 
 from collections.abc import Iterable, Sequence
@@ -38,7 +39,7 @@ _LETTERS_IN_A_KEY = 3
 Carry = tuple[tuple[Expr | None, tuple[Table, ...]], ...]
 
 
-class Offer(NamedTuple):
+class Transition(NamedTuple):
     """A candidate: the carry from `down` rows and `across` columns back, times the weights.
 
     `margins` are masks that hold all over the interior, or nowhere in it if not `interior`.
@@ -68,9 +69,10 @@ class _Limits(NamedTuple):
 
 
 class Stencil:
-    """`leaves` gives, side by side, where each leaf is needed. A `feed` depends on both tracks.
+    """`leaves` sorts the scalar subexpressions by what they read, and says where each is needed.
 
-    `margins` holds the rows at the top and the bottom, then the columns, that are not interior.
+    A leaf is `fixed`, or depends on the `row`, on the `column`, or on the `pair` of both.
+    `margins` holds the widths of the boundary: top, bottom, left and right. The rest is interior.
     Where all lanes share `one_profile`, looking a factor up is cheaper than any operation.
     """
 
@@ -82,28 +84,31 @@ class Stencil:
         self.row, self.column = grid.axes[rows], grid.axes[1 - rows]
         self.margins = [0, 0, 0, 0]
         self.leaves: dict[str, dict[Leaf, list[Expr]]] = {
-            side: {} for side in ("fixed", "row", "column", "feed")
+            side: {} for side in ("fixed", "row", "column", "pair")
         }
         self.domains = {table: self._limits(table.domain) for table in grid.tables}
-        self.offers = {
-            table: self._offers(
+        self.transitions = {
+            table: self._transitions(
                 [m for m in grid.moves if m.term.target.table is table], table.domain
             )
             for table in grid.tables
         }
-        self.collectors = [self._offers([move], ())[0] for move in grid.collectors]
+        self.collectors = [self._transitions([move], ())[0] for move in grid.collectors]
 
     @property
-    def all_offers(self) -> list[Offer]:
-        return [*(offer for own in self.offers.values() for offer in own), *self.collectors]
+    def all_transitions(self) -> list[Transition]:
+        return [
+            *(transition for listed in self.transitions.values() for transition in listed),
+            *self.collectors,
+        ]
 
-    def interior_offers(self, table: Table) -> list[Offer]:
-        own = self.offers[table] if self.domains[table].interior else ()
-        return [each for each in own if each.interior]
+    def interior_transitions(self, table: Table) -> list[Transition]:
+        listed = self.transitions[table] if self.domains[table].interior else ()
+        return [each for each in listed if each.interior]
 
     def side(self, expr: Expr) -> str:
         names = variables(expr)
-        return ("fixed", "row", "column", "feed")[(self.row in names) + 2 * (self.column in names)]
+        return ("fixed", "row", "column", "pair")[(self.row in names) + 2 * (self.column in names)]
 
     def where_needed(self, node: Leaf) -> Expr:
         """A leaf's expression, made safe to evaluate anywhere."""
@@ -112,21 +117,23 @@ class Stencil:
 
     def restarts(self, table: Table) -> bool:
         """Whether every interior cell of a table has a candidate that reads no other."""
-        own = self.offers[table]
+        incoming = self.transitions[table]
         return not self.domains[table].masks and any(
-            o.interior and not (o.carry or o.masks) for o in own
+            o.interior and not (o.carry or o.masks) for o in incoming
         )
 
     @property
     def is_relative(self) -> bool:
         """Whether only differences matter in the interior, since no path starts there."""
-        offers = (each for table in self.offers for each in self.interior_offers(table))
+        transitions = (
+            each for table in self.transitions for each in self.interior_transitions(table)
+        )
         return self.semiring is Semiring.INT_SUMS and all(
-            each.carry and not each.clamps for each in offers
+            each.carry and not each.clamps for each in transitions
         )
 
     def is_collected(self, table: Table) -> bool:
-        """Whether each interior value of a table goes into a peak just as it is."""
+        """Whether each interior value of a table goes into a collector unchanged."""
         return not self.domains[table].masks and any(
             each.interior
             and not (each.down or each.across or each.vectors)
@@ -137,7 +144,7 @@ class Stencil:
     @property
     def rows_stand_alone(self) -> bool:
         """Whether what is worked out for the rows holds for any input on the other track."""
-        needs = (need for places in self.leaves["feed"].values() for need in places)
+        needs = (need for places in self.leaves["pair"].values() for need in places)
         tests = [t for need in needs for t in conjuncts(need) if variables(t) == {self.row}]
         track = self.column.rpartition(".")[0]
         exprs = [*map(self.where_needed, self.leaves["row"]), *tests]
@@ -163,7 +170,7 @@ class Stencil:
         plain = all(not can_fail(each) for each in letters)
         return list(letters) if plain and len(letters) <= most else None
 
-    def _offers(self, moves: Sequence[Move], domain: Sequence[Linear]) -> list[Offer]:
+    def _transitions(self, moves: Sequence[Move], domain: Sequence[Linear]) -> list[Transition]:
         alike: dict[tuple[object, ...], list[tuple[Move, Expr | None]]] = {}
         for move in moves:
             down, across = move.offset[self.rows], move.offset[1 - self.rows]
@@ -176,11 +183,11 @@ class Stencil:
                     for n, k in zip(self.grid.axes, move.offset, strict=True)
                 ]
                 known += Cell(move.source, tuple(back)).domain
-            own = essential(term.constraints, known)
+            needed = essential(term.constraints, known)
             if move.source and (varying or term.guards):
                 # A weight must not lift the NONE that lies beyond the edge.
-                own += essential(back, [*domain, *own])
-            limits = self._limits(own)
+                needed += essential(back, [*domain, *needed])
+            limits = self._limits(needed)
             limits = limits._replace(masks=(*limits.masks, *self._vectors(term.guards, move)))
             constants = [each for each in amounts if not variables(each)]
             constant = lanewise.combined(constants, self.semiring) if constants else None
@@ -192,9 +199,11 @@ class Stencil:
             weights = tuple(self._vectors(varying, move))
             key = (bool(move.source), down, across, weights, limits, clamps)
             alike.setdefault(key if move.source else (*key, constant), []).append((move, constant))
-        return [self._offer(key, members) for key, members in alike.items()]
+        return [self._transition(key, members) for key, members in alike.items()]
 
-    def _offer(self, key: tuple[object, ...], members: Sequence[tuple[Move, Expr | None]]) -> Offer:
+    def _transition(
+        self, key: tuple[object, ...], members: Sequence[tuple[Move, Expr | None]]
+    ) -> Transition:
         sourced, down, across, weights, limits, clamps, *_ = key
         assert isinstance(down, int) and isinstance(across, int)
         assert isinstance(weights, tuple) and isinstance(limits, _Limits)
@@ -214,7 +223,7 @@ class Stencil:
             for constant, tables in sources.items()
         )
         rules = tuple(dict.fromkeys(move.term.rule for move, _ in members))
-        return Offer(rules, carry, down, across, weights, *limits, clamps)
+        return Transition(rules, carry, down, across, weights, *limits, clamps)
 
     def _limits(self, constraints: Sequence[Linear]) -> _Limits:
         masks, interior = [], True
@@ -227,7 +236,7 @@ class Stencil:
             else:
                 marginal.setdefault(min(names), []).append(holds(each))
                 interior &= inside
-        margins = [self._registered(Leaf(all_of(own)), TRUE) for own in marginal.values()]
+        margins = [self._registered(Leaf(all_of(tests)), TRUE) for tests in marginal.values()]
         return _Limits(tuple(masks), tuple(margins), interior)
 
     def _margin(self, constraint: Linear, name: str) -> bool | None:
@@ -246,8 +255,10 @@ class Stencil:
         """A constraint on both axes compares a leaf of the row with a leaf of the column."""
         if len(form_variables(constraint)) < 2:
             return self._registered(Leaf(holds(constraint)), TRUE)
-        own = Linear({a: k for a, k in constraint.atoms.items() if variables(a) == {self.column}})
-        sides = (own.expr(), own.minus(constraint).expr())
+        of_column = Linear(
+            {a: k for a, k in constraint.atoms.items() if variables(a) == {self.column}}
+        )
+        sides = (of_column.expr(), of_column.minus(constraint).expr())
         leaves = [self._registered(Leaf(each, "operand"), TRUE) for each in sides]
         return ops.GE(*leaves)
 
@@ -257,11 +268,13 @@ class Stencil:
         for factor in factors:
             sides.setdefault(self.side(factor), []).append(factor)
         found = []
-        for own in sides.values():
-            is_guard = own[0].type == "bool"
-            joined = all_of(own) if is_guard else lanewise.combined(own, self.semiring)
-            top = lanewise.split(joined, lambda each: self.side(each) != "feed", self.semiring)
-            costly = top and _operations(top) > self._most_operations and self.key(self.column, own)
+        for group in sides.values():
+            is_guard = group[0].type == "bool"
+            joined = all_of(group) if is_guard else lanewise.combined(group, self.semiring)
+            top = lanewise.split(joined, lambda each: self.side(each) != "pair", self.semiring)
+            costly = (
+                top and _operations(top) > self._most_operations and self.key(self.column, group)
+            )
             vector = top if top and not costly else Leaf(joined)
             for node in lanewise.leaves(vector):
                 self._registered(node, self._need(node, move, is_guard))
@@ -276,19 +289,21 @@ class Stencil:
         ):
             return TRUE
         read = {*inputs_of(node), *(name.rpartition(".")[0] for name in names)}
-        own = [
+        relevant = [
             each
             for each in move.term.constraints
             if form_variables(each) <= names
             and (can_fail(node) or {*inputs_of(each.expr())} <= read)
         ]
-        plain = [c for c in own if len(form_variables(c)) < 2 and all(not a.args for a in c.atoms)]
+        plain = [
+            c for c in relevant if len(form_variables(c)) < 2 and all(not a.args for a in c.atoms)
+        ]
         guards = [
             each
             for each in move.term.guards
             if variables(each) <= names and not (is_guard and can_fail(each))
             if (can_fail(node) or any(isinstance(n, Stored) for n in walk(node)))
-            if self.side(node) != "feed" or all(self.key(n, [each]) is not None for n in names)
+            if self.side(node) != "pair" or all(self.key(n, [each]) is not None for n in names)
         ]
         return all_of([*map(holds, sorted(essential(plain, ()), key=repr)), *guards])
 

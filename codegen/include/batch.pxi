@@ -7,27 +7,27 @@ cdef enum:
     BLOCK_BYTES = 24 << 10  # What a block touches should stay in the first-level cache.
 
 cdef struct Column:
-    vec pipes[PIPES + 1]
+    vec vertical[VERTICAL + 1]
     vec alive
-    bint careful
+    bint on_boundary
 
 cdef struct Member:
     Job job
     Slot slots[SLOTS]
-    Slot peaks[COLLECTORS + 1]
+    Slot collected[COLLECTORS + 1]
 
 
-cdef inline void enlist(Job *job, Many *many, Member *member, int64_t number) noexcept nogil:
+cdef inline void assign_lane(Job *job, BatchInput *given, Member *member, int64_t number) noexcept nogil:
     cdef int track
     member.job = job[0]
-    member.job.slots, member.job.peaks = member.slots, member.peaks
+    member.job.slots, member.job.collected = member.slots, member.collected
     memcpy(member.slots, job.slots, SLOTS * sizeof(Slot))
     for track in range(2):
-        if many.offsets[track] != NULL:
+        if given.offsets[track] != NULL:
             member.slots[2 * track].data = <void *>(
-                many.letters[track] + many.offsets[track][number] * many.symbol_sizes[track]
+                given.letters[track] + given.offsets[track][number] * given.symbol_sizes[track]
             )
-            member.slots[2 * track + 1].as_int = many.offsets[track][number + 1] - many.offsets[track][number]
+            member.slots[2 * track + 1].as_int = given.offsets[track][number + 1] - given.offsets[track][number]
 
 
 cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept nogil:
@@ -37,11 +37,11 @@ cdef inline void share_rows(Job *job, Strip *strip, Profiles *profiles) noexcept
         row_leaves(job, r, strip.rows + r * ROW_LEAVES * LANES, LANES, True)
         strip.classes[r] = profiles.kinds[r] * LANES
     spread(strip.rows, strip.height * ROW_LEAVES)
-    strip.feed_stride = (profiles.count + BLOCK) * LANES
-    memset(last_line(profiles), 0, FEED_LEAVES * profiles.stride * sizeof(lane))
+    strip.pair_stride = (profiles.count + BLOCK) * LANES
+    memset(last_line(profiles), 0, PAIR_LEAVES * profiles.stride * sizeof(lane))
 
 
-cdef inline void own_rows(Member *members, Strip *strip, Profiles *profiles) noexcept nogil:
+cdef inline void separate_rows(Member *members, Strip *strip, Profiles *profiles) noexcept nogil:
     cdef int64_t r, k
     profiles.count = strip.height
     for r in range(strip.height):
@@ -69,7 +69,7 @@ cdef inline bint look_ahead(Member *members, Profiles *profiles, int64_t first, 
             line = lines[time * LANES + k] = known_profile(&job, profiles, first + time)
             if line == NULL:
                 known = False
-        # Nothing counts past the end, so any feeds will do there.
+        # Nothing counts past the end, so any scores will do there.
         for time in range(end, AHEAD):
             lines[time * LANES + k] = last_line(profiles)
         members[k].job.fault = job.fault
@@ -81,8 +81,8 @@ cdef inline void find_lines(Member *members, Profiles *profiles, int64_t time, l
     cdef int64_t k
     for k in range(LANES):
         if not shared:
-            lines[k] = profiles.room + k * FEED_LEAVES * profiles.stride
-            fill_feeds(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
+            lines[k] = profiles.room + k * PAIR_LEAVES * profiles.stride
+            pair_leaves(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
         elif lines[k] == NULL:
             lines[k] = profile(&members[k].job, profiles, time, k)
 
@@ -111,21 +111,21 @@ cdef inline int64_t begin_group(
     strip.height = strip.end_margin = longest + 1
     strip.end_interior = shortest - BOTTOM_ROWS + 1
     if not shared:
-        own_rows(members, strip, profiles)
+        separate_rows(members, strip, profiles)
     for k in range(LANES):
         fixed_leaves(&members[k].job, 0, strip.fixed + k, LANES, True)
     strip.first_interior = TOP_ROWS if TOP_ROWS < strip.end_interior and in_order(job, strip.fixed) else strip.height
-    clear_line(strip.waiting, strip.height * DELAYS * LANES)
+    clear_line(strip.horizontal, strip.height * HORIZONTAL * LANES)
     for k in range(COLLECTORS):
-        strip.peaks[k] = splat(NONE)
+        strip.collected[k] = splat(NONE)
     strip.low, strip.high, strip.column_stride = splat(TOP), splat(NONE), LANES
     begin_sums()
     return last
 
 
-cdef inline void choose_column(Strip *strip, lane *columns, lane *feeds, int64_t number) noexcept nogil:
+cdef inline void choose_column(Strip *strip, lane *columns, lane *pairs, int64_t number) noexcept nogil:
     strip.columns = columns + number * COLUMN_LEAVES * LANES
-    strip.feeds = feeds + number * FEED_LEAVES * strip.feed_stride
+    strip.pairs = pairs + number * PAIR_LEAVES * strip.pair_stride
 
 
 cdef inline void run_group(
@@ -134,50 +134,50 @@ cdef inline void run_group(
     cdef lane *ahead[AHEAD][LANES]
     cdef Column block[BREADTH]
     cdef lane *columns = strip.columns
-    cdef lane *feeds = strip.feeds
+    cdef lane *pairs = strip.pairs
     cdef vec alive = splat(0)
     cdef int64_t last = begin_group(job, members, strip, profiles, shared)
-    cdef int64_t blocks = strip.height * (DELAYS + 1) * sizeof(vec) // BLOCK_BYTES + 1
+    cdef int64_t blocks = strip.height * (HORIZONTAL + 1) * sizeof(vec) // BLOCK_BYTES + 1
     cdef int64_t rows = strip.height // blocks + 1, breadth = BREADTH if blocks > 1 else 1
-    cdef int64_t k, c, r, time, first = 0, next_margin = 0, last_careful = 0
+    cdef int64_t k, c, r, time, first = 0, next_margin = 0, last_on_boundary = 0
     cdef bint known = False
     while first <= last and not spent(job, breadth * strip.height):
         breadth = int_min(breadth, last + 1 - first)
         for c in range(breadth):
             time = first + c
-            choose_column(strip, columns, feeds, c)
-            block[c].careful, block[c].alive = not LEFT_COLUMNS <= time < next_margin, alive
-            if block[c].careful:
-                next_margin, last_careful = find_next_margin(members, &alive, time), time
+            choose_column(strip, columns, pairs, c)
+            block[c].on_boundary, block[c].alive = not LEFT_COLUMNS <= time < next_margin, alive
+            if block[c].on_boundary:
+                next_margin, last_on_boundary = find_next_margin(members, &alive, time), time
             # The top and bottom rows read the margins' flags, which change only next to a margin.
-            if time <= last_careful + (BREADTH if blocks > 1 else 1):
+            if time <= last_on_boundary + (BREADTH if blocks > 1 else 1):
                 for k in range(LANES):
                     column_leaves(&members[k].job, time, strip.columns + k, LANES, True)
             else:
                 for k in range(LANES):
                     column_leaves(&members[k].job, time, strip.columns + k, LANES, False)
-            if FEED_LEAVES and shared and time % AHEAD == 0:
+            if PAIR_LEAVES and shared and time % AHEAD == 0:
                 known = look_ahead(members, profiles, time, ahead[0])
-            if FEED_LEAVES and not known:
+            if PAIR_LEAVES and not known:
                 find_lines(members, profiles, time, ahead[time % AHEAD], shared)
-            feed(strip, profiles, ahead[time % AHEAD], 0, profiles.count)
-            for k in range(PIPES):
-                block[c].pipes[k] = splat(NONE)
+            transpose_profiles(strip, profiles, ahead[time % AHEAD], 0, profiles.count)
+            for k in range(VERTICAL):
+                block[c].vertical[k] = splat(NONE)
         r = 0
         while r < strip.height:
             for c in range(breadth):
-                choose_column(strip, columns, feeds, c)
+                choose_column(strip, columns, pairs, c)
                 strip.alive[0] = block[c].alive
-                for k in range(PIPES):
-                    strip.pipes[k] = block[c].pipes[k]
-                step(job, strip, first + c, block[c].careful, r, int_min(r + rows, strip.height))
-                for k in range(PIPES):
-                    block[c].pipes[k] = strip.pipes[k]
+                for k in range(VERTICAL):
+                    strip.vertical[k] = block[c].vertical[k]
+                step(job, strip, first + c, block[c].on_boundary, r, int_min(r + rows, strip.height))
+                for k in range(VERTICAL):
+                    block[c].vertical[k] = strip.vertical[k]
             r += rows
         first += breadth
-    choose_column(strip, columns, feeds, 0)
+    choose_column(strip, columns, pairs, 0)
     for k in range(COLLECTORS):
-        strip.high = watch_high(strip.high, strip.peaks[k])
+        strip.high = watch_high(strip.high, strip.collected[k])
 
 
 cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noexcept nogil:
@@ -185,39 +185,39 @@ cdef inline bint conclude(Member *member, Strip *strip, int k, Slot *value) noex
     cdef int64_t root[5]
     cdef int collector
     for collector in range(COLLECTORS):
-        exact(lane_of(strip.peaks[collector], k), SIGN, job.peaks + collector)
-    if not (held(job, 0, lane_of(strip.low, k), lane_of(strip.high, k)) and peaks_are_certain(job)):
+        exact(lane_of(strip.collected[collector], k), SIGN, job.collected + collector)
+    if not (held(job, 0, lane_of(strip.low, k), lane_of(strip.high, k)) and collected_is_certain(job)):
         return False
     finish(job)
     root[0], root[1], root[2], root[3], root[4] = 0, 0, job.slots[1].as_int, 0, job.slots[3].as_int
     return read(job, root, value) and not job.fault
 
 
-cdef void batch(Job *job, Many *many) noexcept nogil:
+cdef void batch(Job *job, BatchInput *given) noexcept nogil:
     """Solves what it can. The caller has the rest, and those without an answer, done another way."""
     cdef Member members[LANES]
     cdef Strip strip
     cdef Profiles profiles
-    cdef const int64_t *offsets = many.offsets[ROW_TRACK]
+    cdef const int64_t *offsets = given.offsets[ROW_TRACK]
     cdef int64_t k, first, height = job.slots[1 + 2 * ROW_TRACK].as_int + 1
-    for k in range(many.count if offsets != NULL else 0):
-        height = int_max(height, offsets[many.order[k] + 1] - offsets[many.order[k]] + 1)
+    for k in range(given.count if offsets != NULL else 0):
+        height = int_max(height, offsets[given.order[k] + 1] - offsets[given.order[k]] + 1)
     cdef void *memory = open_strip(job, &strip, &profiles, height, height, BREADTH)
     cdef bint shared = offsets == NULL and ROWS_STAND_ALONE
     if memory != NULL and shared:
         share_rows(job, &strip, &profiles)
     first = 0
-    while first < many.count and not job.fault:
+    while first < given.count and not job.fault:
         for k in range(LANES):
-            enlist(job, many, members + k, many.order[int_min(first + k, many.count - 1)])
+            assign_lane(job, given, members + k, given.order[int_min(first + k, given.count - 1)])
         run_group(job, members, &strip, &profiles, shared)
         # The lanes share their profiles, and so what went into them.
         for k in range(LANES):
             job.largest = float_max(job.largest, members[k].job.largest)
             if members[k].job.fault:
                 fail(job, TOO_NARROW, 0)
-        for k in range(0 if job.fault else int_min(LANES, many.count - first)):
+        for k in range(0 if job.fault else int_min(LANES, given.count - first)):
             members[k].job.largest = job.largest
-            many.solved[many.order[first + k]] = conclude(members + k, &strip, k, many.values + many.order[first + k])
+            given.solved[given.order[first + k]] = conclude(members + k, &strip, k, given.values + given.order[first + k])
         first += LANES
     free(memory)

@@ -2,9 +2,9 @@
 #define ADP_TOP ((int64_t)(((uint64_t)1 << (ADP_BITS - 1)) - 1))
 #define UNIT ((lane)0)
 /* Lanes that do not saturate leave room below NONE for one more NONE and a weight. */
-#define NONE ((lane)(SATURATES ? -ADP_TOP - 1 : DRIFTS ? ADP_DRIFT - ADP_TOP : -(ADP_TOP / 4) - 1))
-/* The most that a drifting value may move between two looks at it. */
-#define ADP_DRIFT 4096
+#define NONE ((lane)(SATURATES ? -ADP_TOP - 1 : HAS_BASE ? ADP_SLACK - ADP_TOP : -(ADP_TOP / 4) - 1))
+/* The most that a relative value may move between two range checks. */
+#define ADP_SLACK 4096
 #define TOP ((lane)ADP_TOP)
 
 ADP_INLINE vec vector_plus(vec a, vec b) { return vector_max(a, b); }
@@ -83,10 +83,10 @@ ADP_INLINE void check_sums(Job *job, double heaviest, int parts) {
 
 /* Whether chains of `steps` weights, none past `heaviest`, were told from NONE. Saturating lanes
  * were watched instead: `low` is the least value, less one, that a weight was added to. For
- * drifting lanes a chain runs from one look to the next, and `low` and `high` are what was seen. */
+ * relative lanes a chain runs from one check to the next, and `low` and `high` are what was seen. */
 ADP_INLINE int chains_held(double heaviest, double steps, double low, double high) {
-    if (DRIFTS)
-        return heaviest * steps <= ADP_DRIFT && low > NONE + 2 * ADP_DRIFT && high <= TOP - ADP_DRIFT;
+    if (HAS_BASE)
+        return heaviest * steps <= ADP_SLACK && low > NONE + 2 * ADP_SLACK && high <= TOP - ADP_SLACK;
     if (!SATURATES) return heaviest * steps < -(double)NONE / 2;
     return heaviest <= ADP_TOP / 4 && low >= NONE + 2 * heaviest && high < TOP;
 }
@@ -96,7 +96,7 @@ ADP_INLINE int is_certain(Slot value, int sign, double heaviest) {
 }
 
 ADP_INLINE int exact(lane a, int sign, Slot *value) {
-    int exists = SATURATES ? a != NONE : a > (DRIFTS ? NONE + ADP_DRIFT : NONE / 2);
+    int exists = SATURATES ? a != NONE : a > (HAS_BASE ? NONE + ADP_SLACK : NONE / 2);
     value->as_int = exists ? sign * (int64_t)a : NO_INT;
     return exists;
 }

@@ -17,7 +17,7 @@ ADP_INLINE vec settled(vec v, vec *low, vec *high, int parts) {
 /* Faults the members whose cells left the zone. The weights of all are bounded together. */
 ADP_INLINE void check_members(Job *job, vec low, vec high, int parts) {
     for (int k = 0; k < LANES; k++) {
-        Job *member = job->crew->members + k;
+        Job *member = job->group->members + k;
         job->largest = float_max(job->largest, member->largest);
 #if ADP_BITS
         if (low[k] < -zone(parts) || high[k] > zone(parts)) fail(member, TOO_NARROW, 0);
@@ -27,14 +27,14 @@ ADP_INLINE void check_members(Job *job, vec low, vec high, int parts) {
 
 ADP_INLINE vec finishing_lanes(Job *job) {
     lane flags[LANES];
-    for (int k = 0; k < LANES; k++) flags[k] = flag(job->crew->finishing >> k & 1);
+    for (int k = 0; k < LANES; k++) flags[k] = flag(job->group->finishing >> k & 1);
     return load(flags);
 }
 
 ADP_INLINE void set_lane(vec *to, int k, lane a) { ((lane *)to)[k] = a; }
 
 /* Copies a page to lane `k` of a table. */
-ADP_INLINE void deal(vec *table, int k, const lane *page, int64_t count) {
+ADP_INLINE void copy_to_lane(vec *table, int k, const lane *page, int64_t count) {
 #pragma GCC unroll 4
     for (int64_t c = 0; c < count; c++) set_lane(table + c, k, page[c]);
 }

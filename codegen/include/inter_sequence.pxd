@@ -10,4 +10,4 @@ cdef extern from "inter_sequence.h" nogil:
     void check_members(Job *, vec, vec, int)
     vec finishing_lanes(Job *)
     void set_lane(vec *, int, lane)
-    void deal(vec *, int, const lane *, int64_t)
+    void copy_to_lane(vec *, int, const lane *, int64_t)

@@ -28,10 +28,10 @@ typedef struct Job Job;
 /* The members of a batch that share a vector. Each has a job with its own letters and faults. */
 typedef struct {
     Job *members;
-    const int64_t *rooms; /* for each track, the length that the tables are laid out for */
+    const int64_t *capacities; /* for each track, the length that the tables are laid out for */
     uint64_t finishing;   /* a bit for each lane that has the lengths in the job's slots */
     int reading;          /* the lane that `read` gives */
-} Crew;
+} LaneGroup;
 
 struct Job {
     Slot *slots;          /* each track's letters and length, then what else the kernel reads */
@@ -39,7 +39,7 @@ struct Job {
     void **outside;       /* the same tables for the backward pass */
     int64_t *masks;       /* each table's outer coordinate is masked, which makes a ring of it */
     int64_t *outside_masks;
-    Slot *peaks;
+    Slot *collected;      /* the result of each collector of a grid */
     int64_t fuel;
     double polled;
     int fault, site;      /* the first thing that went wrong, and the expression that did it */
@@ -57,8 +57,8 @@ struct Job {
     int wanted;
     Slot goal, final;
     double relative, absolute; /* see `Tolerance` in adp/solutions/rounding.py */
-    int64_t window[4];
-    Crew *crew;
+    int64_t box[4];       /* the rows and columns of a grid that a search is confined to */
+    LaneGroup *group;
 };
 
 /* A run of steps of one strip of a two-track table. */
@@ -68,7 +68,7 @@ typedef struct {
     void *state, *columns;
     void *above, *below;     /* the borders, which may be the same */
     void *cells, *saved;     /* where to put every cell, and the state once a period; or NULL */
-    Slot *peaks;             /* what each period gathered */
+    Slot *collected;         /* what each period gathered */
     int64_t base;            /* of the latest period's cells */
 } Tile;
 
@@ -81,7 +81,7 @@ typedef struct {
     int64_t symbol_sizes[2];
     Slot *values;
     char *solved;
-} Many;
+} BatchInput;
 
 ADP_INLINE int64_t fail(Job *job, int fault, int site) {
     if (!job->fault) job->fault = fault, job->site = site;
@@ -98,6 +98,7 @@ ADP_INLINE int spent(Job *job, int64_t work) {
 
 ADP_INLINE int64_t int_min(int64_t a, int64_t b) { return b < a ? b : a; }
 ADP_INLINE int64_t int_max(int64_t a, int64_t b) { return b > a ? b : a; }
+ADP_INLINE int64_t clamp_index(int64_t a, int64_t size) { return int_max(0, int_min(a, size - 1)); }
 ADP_INLINE double float_min(double a, double b) { return b < a ? b : a; }
 ADP_INLINE double float_max(double a, double b) { return b > a ? b : a; }
 ADP_INLINE int has_int(int64_t a) { return a != NO_INT; }
@@ -106,6 +107,7 @@ ADP_INLINE int64_t floored(int64_t a, int64_t b) { return a / b - (a % b != 0 &&
 ADP_INLINE int64_t triangle(int64_t a) { return (int64_t)((uint64_t)(a * (a + 1)) / 2); }
 
 ADP_INLINE int64_t int_abs(int64_t a) { return a < 0 ? -a : a; }
+ADP_INLINE void forget(double *places, int64_t count) { memset(places, -1, 8 * count); /* NaN */ }
 ADP_INLINE double remembered(double *place, double a) { return *place = a; }
 ADP_INLINE double float_value(Job *job, int site, double a) {
     return ADP_RARE(a != a) ? fail(job, NOT_A_NUMBER, site) : a;

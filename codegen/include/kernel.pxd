@@ -16,9 +16,9 @@ cdef extern from "kernel.h" nogil:
 
     ctypedef struct Job
 
-    ctypedef struct Crew:
+    ctypedef struct LaneGroup:
         Job *members
-        const int64_t *rooms
+        const int64_t *capacities
         uint64_t finishing
         int reading
 
@@ -28,7 +28,7 @@ cdef extern from "kernel.h" nogil:
         void **outside
         int64_t *masks
         int64_t *outside_masks
-        Slot *peaks
+        Slot *collected
         int64_t fuel
         int fault, site
         int64_t details[2]
@@ -43,8 +43,8 @@ cdef extern from "kernel.h" nogil:
         int wanted
         Slot goal, final
         double relative, absolute
-        int64_t window[4]
-        Crew *crew
+        int64_t box[4]
+        LaneGroup *group
 
     ctypedef struct Tile:
         int64_t first_row, rows, first_step, end_step, period, base
@@ -54,9 +54,9 @@ cdef extern from "kernel.h" nogil:
         void *cells
         void *columns
         void *saved
-        Slot *peaks
+        Slot *collected
 
-    ctypedef struct Many:
+    ctypedef struct BatchInput:
         int64_t count
         const int64_t *order
         const char *letters[2]
@@ -76,6 +76,7 @@ cdef extern from "kernel.h" nogil:
 
     int64_t int_min(int64_t, int64_t)
     int64_t int_max(int64_t, int64_t)
+    int64_t clamp_index(int64_t, int64_t)
     int64_t int_abs(int64_t)
     int64_t int_choose_max(int64_t, int64_t)
     int64_t int_choose_min(int64_t, int64_t)
@@ -83,6 +84,7 @@ cdef extern from "kernel.h" nogil:
 
     double float_min(double, double)
     double float_max(double, double)
+    void forget(double *, int64_t)
     double remembered(double *, double)
     double float_value(Job *, int, double)
     double float_choose_max(double, double)

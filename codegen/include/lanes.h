@@ -19,7 +19,7 @@
 #define ADP_BOLTZMANN 8 /* + and *, on the exponentials of the amounts */
 #define ADP_LOG 9       /* the same, with an exponent of any size */
 #define ADP_MODULAR 10  /* + and * on residues */
-#define ADP_RELATIVE16 11    /* max and + in 16 bits that wrap, and are looked at before they can */
+#define ADP_RELATIVE16 11    /* max and + in 16 bits that wrap, with range checks before they can */
 
 #if ADP_NUMBERS == ADP_INT8
 #define ADP_BITS 8
@@ -41,7 +41,7 @@ typedef double lane;
 #include "vectors.h"
 
 #define SATURATES (ADP_NUMBERS == ADP_INT8 || ADP_NUMBERS == ADP_INT16)
-#define DRIFTS (ADP_NUMBERS == ADP_RELATIVE16)
+#define HAS_BASE (ADP_NUMBERS == ADP_RELATIVE16)
 #define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS
@@ -67,8 +67,8 @@ ADP_INLINE lane fold_lanes(vec v) {
     return result;
 }
 
-/* Offers a candidate to the cells at `to`, of which `count` or LANES, whichever is less, exist. */
-ADP_INLINE void offer(lane *to, vec candidate, int64_t count) {
+/* Adds a candidate to the cells at `to`, of which `count` or LANES, whichever is less, exist. */
+ADP_INLINE void accumulate(lane *to, vec candidate, int64_t count) {
     vec old = load(to), best = vector_plus(old, candidate);
     store(to, ADP_RARE(count < LANES) ? vector_if(first_lanes(count), best, old) : best);
 }
@@ -104,10 +104,10 @@ ADP_INLINE lane lift(lane amount) { return vector_lift(splat(amount))[0]; }
 ADP_INLINE vec watch_low(vec low, vec v) { return SATURATES ? vector_min(low, v - 1) : low; }
 ADP_INLINE vec watch_high(vec high, vec v) { return SATURATES ? vector_max(high, v) : high; }
 
-/* Drifting lanes are looked at now and then: what has come from NONE is set back to it. */
-ADP_INLINE vec looked_at(vec v, vec *low, vec *high) {
-#if DRIFTS
-    vec none = vector_le(v, splat(NONE + ADP_DRIFT));
+/* Notes the range of relative lanes. A value that has come from NONE is set back to NONE. */
+ADP_INLINE vec range_checked(vec v, vec *low, vec *high) {
+#if HAS_BASE
+    vec none = vector_le(v, splat(NONE + ADP_SLACK));
     *low = vector_min(*low, vector_and(vector_not(none), v));
     *high = vector_max(*high, v);
     v = vector_if(none, splat(NONE), v);
@@ -116,4 +116,4 @@ ADP_INLINE vec looked_at(vec v, vec *low, vec *high) {
 }
 
 #include "bases.h"
-#include "journals.h"
+#include "split_lists.h"

@@ -6,10 +6,10 @@ cdef extern from "lanes.h" nogil:
     ctypedef int lane
     ctypedef int vec
     enum:
-        LANES, BLOCK, WINDOW
-    ctypedef union Entry:
+        LANES, BLOCK, TILE_WIDTH
+    ctypedef union Split:
         int64_t count
-    const bint SATURATES, DRIFTS
+    const bint SATURATES, HAS_BASE
     const lane NONE, UNIT, TOP
     void set_modulus(double)
 
@@ -53,14 +53,14 @@ cdef extern from "lanes.h" nogil:
     vec at_least(vec, vec)
     vec take(const lane *, int64_t)
     vec within(vec, int64_t)
-    void offer(lane *, vec, int64_t)
+    void accumulate(lane *, vec, int64_t)
     void clear_line(lane *, int64_t)
     void lift_line(lane *, int64_t)
     lane lift(lane)
-    int64_t sift(int64_t *, int64_t, const lane *, vec, int64_t)
-    void note(Entry *, const lane *, lane)
-    void replay(const Entry *, lane *, int64_t, int64_t)
-    void replay_factors(Entry *, lane *, int64_t)
+    int64_t list_improved(int64_t *, int64_t, const lane *, vec, int64_t)
+    void append_split(Split *, const lane *, lane)
+    void apply_splits(const Split *, lane *, int64_t, int64_t)
+    void apply_factors(Split *, lane *, int64_t)
 
     lane operand(Job *, ...)
     lane amount(Job *, ...)
@@ -78,7 +78,7 @@ cdef extern from "lanes.h" nogil:
     lane reciprocal(lane)
     vec watch_low(vec, vec)
     vec watch_high(vec, vec)
-    vec looked_at(vec, vec *, vec *)
+    vec range_checked(vec, vec *, vec *)
 
     ctypedef int edge
     bint has_edge(edge)

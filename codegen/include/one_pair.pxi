@@ -27,6 +27,6 @@ cdef inline void prepare(Job *job, Tile *tile, Strip *strip, Profiles *profiles)
     for k in range(LANES):
         for r in range(height):
             row_leaves(job, first + k * height + r, strip.rows + r * ROW_LEAVES * LANES + k, LANES, True)
-    if FEED_LEAVES:
+    if PAIR_LEAVES:
         classify_rows(job, profiles, first, height * LANES)
         profiles.expanded = height * LANES if profiles.count < height * LANES else 0

@@ -10,20 +10,20 @@ cdef inline void *open_strip(
     """Makes room for `breadth` columns, and for profiles of `profiled` rows. The caller frees it."""
     cdef int64_t k, vectors
     strip.height = height
-    strip.feed_stride = (height + BLOCK) * LANES
+    strip.pair_stride = (height + BLOCK) * LANES
     profiles.stride = (profiled + 2 * BLOCK) // BLOCK * BLOCK
-    vectors = FIXED_LEAVES + height * (ROW_LEAVES + DELAYS) + breadth * (COLUMN_LEAVES + FEED_LEAVES * (height + BLOCK))
-    cdef int64_t lines = (MOST_PROFILES + LANES + 1) * FEED_LEAVES * profiles.stride
+    vectors = FIXED_LEAVES + height * (ROW_LEAVES + HORIZONTAL) + breadth * (COLUMN_LEAVES + PAIR_LEAVES * (height + BLOCK))
+    cdef int64_t lines = (MOST_PROFILES + LANES + 1) * PAIR_LEAVES * profiles.stride
     cdef char *memory = <char *>malloc((vectors * LANES + lines) * sizeof(lane) + 16 * profiled + 128)
     if memory == NULL:
         fail(job, TOO_NARROW, 0)
         return NULL
     strip.fixed = <lane *>(memory + (-<size_t>memory & 63))
     strip.columns = strip.fixed + FIXED_LEAVES * LANES
-    strip.waiting = strip.columns + breadth * COLUMN_LEAVES * LANES
-    strip.rows = strip.waiting + height * DELAYS * LANES
-    strip.feeds = strip.rows + height * ROW_LEAVES * LANES
-    profiles.room = strip.feeds + breadth * FEED_LEAVES * strip.feed_stride
+    strip.horizontal = strip.columns + breadth * COLUMN_LEAVES * LANES
+    strip.rows = strip.horizontal + height * HORIZONTAL * LANES
+    strip.pairs = strip.rows + height * ROW_LEAVES * LANES
+    profiles.room = strip.pairs + breadth * PAIR_LEAVES * strip.pair_stride
     profiles.rows = <int64_t *>(profiles.room + lines)
     strip.classes = <int32_t *>(profiles.rows + profiled)
     profiles.kinds = strip.classes + profiled
@@ -38,7 +38,7 @@ cdef inline void *open_strip(
 cdef inline void forget_profiles(Profiles *profiles) noexcept nogil:
     cdef int k
     profiles.used = 0
-    for k in range(PROFILE_SLOTS if FEED_LEAVES else 0):
+    for k in range(PROFILE_SLOTS if PAIR_LEAVES else 0):
         profiles.keys[k], profiles.lines[k] = 0, NULL
 
 
@@ -47,7 +47,7 @@ cdef inline int64_t slot_of(int64_t key) noexcept nogil:
 
 
 cdef inline void classify_rows(Job *job, Profiles *profiles, int64_t first, int64_t count) noexcept nogil:
-    """Rows with the same letters share their feeds, as long as their key keeps its slot."""
+    """Rows with the same letters share their profile entries, as long as their key keeps its slot."""
     cdef int64_t keys[PROFILE_SLOTS]
     cdef int32_t kinds[PROFILE_SLOTS]
     cdef int64_t r, key, slot
@@ -75,7 +75,7 @@ cdef inline void expand(lane *line, lane *brief, Profiles *profiles) noexcept no
 
 
 cdef inline lane *known_profile(Job *job, Profiles *profiles, int64_t column) noexcept nogil:
-    """The feeds of a column if they are in the first place to look, and else NULL."""
+    """The profile of a column if it is at the first probe of the hash table, and else NULL."""
     cdef int64_t key = column_key(job, column), slot = key
     if <uint64_t>key >= PROFILE_SLOTS:
         slot = slot_of(key)
@@ -83,12 +83,12 @@ cdef inline lane *known_profile(Job *job, Profiles *profiles, int64_t column) no
 
 
 cdef inline lane *last_line(Profiles *profiles) noexcept nogil:
-    """It holds no column's feeds."""
-    return profiles.room + (MOST_PROFILES + LANES) * FEED_LEAVES * profiles.stride
+    """A spare line, which holds no column's profile."""
+    return profiles.room + (MOST_PROFILES + LANES) * PAIR_LEAVES * profiles.stride
 
 
 cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) noexcept nogil:
-    """The feeds of a column. If they cannot be kept, they go into the spare line of that number."""
+    """The profile of a column. If it cannot be kept, it goes into the spare line of that number."""
     cdef int64_t key = column_key(job, column), slot = slot_of(key)
     cdef lane *brief = last_line(profiles)
     cdef lane *line
@@ -97,21 +97,21 @@ cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) 
         if profiles.keys[slot] == key:
             return profiles.lines[slot]
         slot = (slot + 1) & (PROFILE_SLOTS - 1)
-    line = profiles.room + spare * FEED_LEAVES * profiles.stride
+    line = profiles.room + spare * PAIR_LEAVES * profiles.stride
     if key != NO_INT and profiles.used < MOST_PROFILES:
-        line = profiles.room + (LANES + profiles.used) * FEED_LEAVES * profiles.stride
+        line = profiles.room + (LANES + profiles.used) * PAIR_LEAVES * profiles.stride
         profiles.keys[slot], profiles.lines[slot] = key, line
         profiles.used += 1
-    fill_feeds(job, column, profiles.rows, profiles.count, brief if profiles.expanded else line, profiles.stride)
-    for k in range(FEED_LEAVES):
+    pair_leaves(job, column, profiles.rows, profiles.count, brief if profiles.expanded else line, profiles.stride)
+    for k in range(PAIR_LEAVES):
         expand(line + k * profiles.stride, brief + k * profiles.stride, profiles)
     return line
 
 
-cdef inline void feed(Strip *strip, Profiles *profiles, lane **lines, int64_t offset, int64_t count) noexcept nogil:
+cdef inline void transpose_profiles(Strip *strip, Profiles *profiles, lane **lines, int64_t offset, int64_t count) noexcept nogil:
     cdef int k
-    for k in range(FEED_LEAVES):
-        transpose(strip.feeds + k * strip.feed_stride, lines, offset + k * profiles.stride, count)
+    for k in range(PAIR_LEAVES):
+        transpose(strip.pairs + k * strip.pair_stride, lines, offset + k * profiles.stride, count)
 
 
 cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
@@ -123,17 +123,17 @@ cdef inline void spread(lane *vectors, int64_t count) noexcept nogil:
 
 cdef inline bint held(Job *job, int64_t height, double low, double high) noexcept nogil:
     cdef double steps = (job.slots[1].as_int + job.slots[3].as_int + 2.0 * LANES) * (GRID_TABLES + 1)
-    if DRIFTS:
+    if HAS_BASE:
         if heaviest(job) * steps >= 1 << 30:
             return False  # An edge might not hold it.
-        # A path is seen when it leaves its lane, and within LOOK_STEPS columns. A collector may follow.
-        steps = (height + LOOK_STEPS + 2) * WEIGHTS_A_CELL
+        # A path is checked when it leaves its lane, and within CHECK_STEPS columns. A collector may follow.
+        steps = (height + CHECK_STEPS + 2) * WEIGHTS_A_CELL
     return chains_held(heaviest(job), steps, low, high)
 
 
-cdef inline bint peaks_are_certain(Job *job) noexcept nogil:
+cdef inline bint collected_is_certain(Job *job) noexcept nogil:
     cdef int k
     for k in range(COLLECTORS):
-        if not is_certain(job.peaks[k], SIGN, heaviest(job)):
+        if not is_certain(job.collected[k], SIGN, heaviest(job)):
             return False
     return True

@@ -1,20 +1,20 @@
-# What a step works on. See codegen/schedules/strips.py.
+# The state of one strip. See codegen/schedules/strips.
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-# The rows of a step run in up to four parts: careful until `first_interior`, plain until
-# `end_interior`, careful until `end_margin`, and plain again. Only lanes that have not passed the
-# last row count in the plain parts: `alive` has their masks.
+# The rows of a step run in up to four parts: boundary until `first_interior`, interior until
+# `end_interior`, boundary until `end_margin`, and interior again. In the interior parts, only the
+# lanes that have not passed the last row count, and `alive` has their masks.
 cdef struct Strip:
-    vec pipes[PIPES + 1]
-    vec peaks[COLLECTORS + 1]
+    vec vertical[VERTICAL + 1]
+    vec collected[COLLECTORS + 1]
     vec low, high, origin, alarm
     vec alive[2]
-    int64_t height, first_interior, end_interior, end_margin, feed_stride, column_stride
-    lane *waiting
+    int64_t height, first_interior, end_interior, end_margin, pair_stride, column_stride
+    lane *horizontal
     lane *rows
-    lane *feeds
+    lane *pairs
     lane *cells
     lane *columns
     lane *fixed
@@ -23,9 +23,10 @@ cdef struct Strip:
 cdef enum:
     PROFILE_SLOTS = 256
     MOST_PROFILES = 128
-    LOOK_STEPS = 32   # How often drifting lanes are looked at.
+    CHECK_STEPS = 32   # How often relative lanes have their range checked.
 
-# For each kind of column that has been met, a line of feeds. `rows` holds one row of each kind, and
+# Query profiles: a line of pair leaves for each kind of column met so far.
+# `rows` holds one row of each kind, and
 # `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.
 # `byte_kinds`, if set, stands in for `kinds`, of which there are then at most 32.
 cdef struct Profiles:

@@ -65,18 +65,18 @@ class Tabulate:
     leaf: Leaf
 
 
-class Journal(NamedTuple):
-    """Notes the runs of one sweep that go on past the window, each with a source if `moving`."""
+class SplitList(NamedTuple):
+    """The splits whose runs continue past the current tile, each with a source if `moving`."""
 
     table: Table
     moving: bool
 
 
 @dataclass(frozen=True)
-class Replay:
-    """Goes on with the runs in a journal, over the `span` of the `target`."""
+class ApplySplits:
+    """Continues the runs in a split list, over the `span` of the `target`."""
 
-    journal: Journal
+    split_list: SplitList
     target: Cell
     span: Span
 
@@ -96,11 +96,11 @@ class Sweep:
     masks: tuple[Expr, ...]
     buffers: tuple[Tabulate, ...]
     prefix: int | None = None
-    journal: Journal | None = None
+    split_list: SplitList | None = None
 
 
 @dataclass(frozen=True)
-class Sieve:
+class ForImproved:
     """Runs the `body` for each cell that the `trial` would improve, with `split` set to `at`."""
 
     trial: Sweep
@@ -127,7 +127,7 @@ class Store:
 
 
 @dataclass(frozen=True)
-class Recall:
+class ProfileLookup:
     """Fills each lane of a `table` from the page of the `profile` for that lane's `letter`.
 
     A page is worked out when its letter is first met: the `loops` give each cell the `value`.
@@ -143,7 +143,17 @@ class Recall:
 
 
 Statement: TypeAlias = (
-    Loop | When | Compute | Apply | Tabulate | Sweep | Sieve | Replay | Line | Store | Recall
+    Loop
+    | When
+    | Compute
+    | Apply
+    | Tabulate
+    | Sweep
+    | ForImproved
+    | ApplySplits
+    | Line
+    | Store
+    | ProfileLookup
 )
 Body: TypeAlias = tuple[Statement, ...]
 
@@ -174,7 +184,7 @@ def deepest_loops(body: Body) -> list[str]:
     def of(statement: Statement) -> list[str]:
         if isinstance(statement, Sweep):
             return [f"{statement.span.variable} in vectors"]
-        if isinstance(statement, Loop | When | Compute | Sieve):
+        if isinstance(statement, Loop | When | Compute | ForImproved):
             outer = [statement.span.variable] if isinstance(statement, Loop) else []
             return outer + deepest_loops(statement.body)
         return []
@@ -234,8 +244,8 @@ class Run(NamedTuple):
 
     def confined(self, *constraints: Linear) -> tuple[Nest, Sweep]:
         """The loops and the sweep, where these constraints hold as well."""
-        names, own = [*self.order, self.sweep.span.variable], self.sweep.term.constraints
-        loops = nest(names, [*own, *constraints], self.context, self.guards)
+        names, of_term = [*self.order, self.sweep.span.variable], self.sweep.term.constraints
+        loops = nest(names, [*of_term, *constraints], self.context, self.guards)
         return loops.outer(), replace(self.sweep, span=loops.innermost())
 
     def around(self, *constraints: Linear) -> Body:
@@ -257,15 +267,15 @@ def nest(
     """
     levels, pending = [], tightest(constraints)
     for name in reversed(order):
-        own = [each for each in pending if name in form_variables(each)]
-        shadow = eliminate([each for each in own if _is_plain(each)], Var(name))
-        pending = tightest([*(each for each in pending if each not in own), *shadow])
-        levels.append(own)
+        level = [each for each in pending if name in form_variables(each)]
+        shadow = eliminate([each for each in level if _is_plain(each)], Var(name))
+        pending = tightest([*(each for each in pending if each not in level), *shadow])
+        levels.append(level)
     known, spans, conditions = list(context), [], []
-    for name, own in zip(("", *order), (pending, *reversed(levels)), strict=True):
-        bounds = [each for each in own if name and each.slope(name)]
+    for name, level in zip(("", *order), (pending, *reversed(levels)), strict=True):
+        bounds = [each for each in level if name and each.slope(name)]
         bounds = _needed(bounds, known)
-        tests = _needed([each for each in own if not (name and each.slope(name))], known + bounds)
+        tests = _needed([each for each in level if not (name and each.slope(name))], known + bounds)
         known += bounds + tests
         if name:
             if len({each.atoms[Var(name)] > 0 for each in bounds}) < 2:

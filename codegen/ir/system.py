@@ -1,4 +1,4 @@
-"""The form that schedules work on: tables, and terms that offer candidates to their cells.
+"""The form that schedules work on: tables, and terms that give their cells candidates.
 
 Every axis ascends in the order of evaluation, whichever way the grammar is written. Expressions
 hold no text, and may hold the nodes of `adp.codegen.ir.nodes`.
@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from operator import is_
 from typing import NamedTuple
 
 from adp.codegen.ir.nodes import CLAMPED, LIMITED
 from adp.codegen.ir.polyhedra import tightest
 from adp.ir import operations as ops
-from adp.ir.expressions import INT, Element, Expr, Extent, Var, rewrite, substitute, variables
+from adp.ir.expressions import INT, Element, Expr, Extent, Var, substitute, variables
 from adp.ir.linear import Linear, linear
 from adp.ir.recurrence import Group, Recurrence
 
@@ -80,7 +82,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """One rule. It offers `value` to the target wherever the constraints and the guards hold.
+    """One rule. `value` is a candidate for the target wherever the constraints and the guards hold.
 
     `free` lists its variables besides the target's axes. `late_constraints` can fail, so they come
     after the guards. In a semiring, the value is the product of the children and the `weights`.
@@ -144,19 +146,22 @@ class Term:
 
     def solved(self, keep: Iterable[str] = ()) -> Term:
         """The same term without the free variables that an equation fixes."""
-        term, kept = self, set(keep)
-        while fixed := next(_equations(term, kept), None):
-            term = term.placed(fixed)
-        return term
+        constraints, free = list(self.constraints), [n for n in self.free if n not in set(keep)]
+        values: dict[str, Linear] = {}
+        while fixed := next(_equations(constraints, free), None):
+            constraints = tightest(moved(each, fixed) for each in constraints)
+            free = [name for name in free if name not in fixed]
+            values = {name: moved(form, fixed) for name, form in values.items()} | fixed
+        return self.placed(values) if values else self
 
 
-def _equations(term: Term, kept: set[str]) -> Iterator[dict[str, Linear]]:
-    constraints = set(term.constraints)
-    for each in term.constraints:
-        if each.scaled(-1) in constraints and all(isinstance(a, Var | Extent) for a in each.atoms):
-            for name in term.free:
-                if name not in kept and each.slope(name) in (1, -1):
-                    yield {name: each.solved_for(name)}
+def _equations(constraints: list[Linear], free: list[str]) -> Iterator[dict[str, Linear]]:
+    known = set(constraints)
+    for each in constraints:
+        if each.scaled(-1) in known and all(isinstance(a, Var | Extent) for a in each.atoms):
+            yield from (
+                {name: each.solved_for(name)} for name in free if each.slope(name) in (1, -1)
+            )
 
 
 class Stage(NamedTuple):
@@ -185,6 +190,7 @@ class System(NamedTuple):
         return [self.tables[member] for member in stage.members]
 
 
+@lru_cache(maxsize=1024)
 def variable(name: str) -> Linear:
     return Linear({Var(name): 1})
 
@@ -199,6 +205,8 @@ def form_variables(*forms: Linear) -> frozenset[str]:
 
 def moved(form: Linear, values: Mapping[str, Linear]) -> Linear:
     """A form with other forms in place of variables."""
+    if all(atom.variables.isdisjoint(values) for atom in form.atoms):
+        return form
     result = number(form.constant)
     for atom, times in form.atoms.items():
         if isinstance(atom, Var) and atom.name in values:
@@ -222,13 +230,9 @@ def is_position(form: Linear) -> bool:
 def tidy(expr: Expr) -> Expr:
     """Writes each sum of positions in one way, so that equal expressions compare equal."""
 
-    def canonical(node: Expr) -> Expr:
-        if (
-            node.type == INT
-            and node.op in (ops.ADD, ops.SUB, ops.NEG)
-            and is_position(form := linear(node))
-        ):
-            return form.expr()
-        return node
-
-    return rewrite(expr, canonical)
+    if not expr.args:
+        return expr
+    args = [tidy(arg) for arg in expr.args]
+    node = expr if all(map(is_, args, expr.args)) else expr.with_args(args)
+    is_sum = node.type == INT and node.op in (ops.ADD, ops.SUB, ops.NEG)
+    return form.expr() if is_sum and is_position(form := linear(node)) else node

@@ -70,10 +70,14 @@ def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
 
 def positions(expr: Expr) -> Iterator[Linear]:
     """The sums of variables through which an expression depends on them."""
+    if not variables(expr):
+        return
     form = linear(expr) if expr.type == INT else None
     if form is not None and is_position(form):
-        own: dict[Expr, int] = {atom: k for atom, k in form.atoms.items() if isinstance(atom, Var)}
-        yield from [Linear(own)] * bool(own)
+        moving: dict[Expr, int] = {
+            atom: k for atom, k in form.atoms.items() if isinstance(atom, Var)
+        }
+        yield from [Linear(moving)] * bool(moving)
         yield from (p for atom in form.atoms for each in atom.args for p in positions(each))
     elif isinstance(expr, Reduce):
         yield from map(variable, sorted(variables(expr)))
@@ -117,9 +121,9 @@ def by_positions(factors: Sequence[Expr]) -> list[list[Expr]]:
 
 def _shields(factor: Expr, tests: Sequence[Expr]) -> list[Expr]:
     """The guards that may be there to keep a factor from failing, and that cost it no axis."""
-    own = set(positions(factor))
+    known = set(positions(factor))
     earlier = tests[: tests.index(factor)] if factor in tests else tests
-    return [each for each in earlier if can_fail(factor) and set(positions(each)) <= own]
+    return [each for each in earlier if can_fail(factor) and set(positions(each)) <= known]
 
 
 def with_earlier(group: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:

@@ -89,12 +89,15 @@ def _term(spec: KernelSpec, number: int, tables: Sequence[Table], encoder: Encod
         guards += [] if found else [guard]
     children, indexes, late = [], [], list[Linear]()
     for child in rule.children:
-        own = [affine(encode(value)) for _, value in child.indexes]
-        entries = [*(variable(cut) for each in child.sizes for cut in child.cuts[each]), *own]
+        child_indexes = [affine(encode(value)) for _, value in child.indexes]
+        entries = [
+            *(variable(cut) for each in child.sizes for cut in child.cuts[each]),
+            *child_indexes,
+        ]
         item = {f"item.{k}": entry for k, entry in enumerate(entries, 1)}
         below = tables[child.nonterminal]
         children.append(Cell(below, tuple(moved(each, item) for each in below.coordinates)))
-        indexes += own
+        indexes += child_indexes
         for each in _item_domain(children[-1], entries):
             fragile = any(can_fail(atom) and variables(atom) for atom in each.atoms)
             (late if fragile else constraints).append(each)
@@ -128,8 +131,8 @@ def _item_domain(cell: Cell, entries: Sequence[Linear]) -> list[Linear]:
     """The cell exists, and the ends that its table takes as fixed are where the rule puts them."""
     places = {axis.name: at for axis, at in zip(cell.table.axes, cell.at, strict=True)}
     same = [
-        is_zero(moved(own, places).minus(entry))
-        for own, entry in zip(cell.table.item, entries, strict=True)
+        is_zero(moved(form, places).minus(entry))
+        for form, entry in zip(cell.table.item, entries, strict=True)
     ]
     return [*cell.domain, *(each for pair in same for each in pair)]
 

@@ -14,7 +14,7 @@ _DEEPEST_RING = 1 << 12
 
 # Gives the body of a stage's loop over its first position, or all of it if that is not `given`.
 # The terms that it is handed for a table are those left to apply; the set holds the tables that
-# have been offered candidates before.
+# already hold some of their candidates.
 Filler = Callable[[System, Stage, Sequence[str], Sequence[Linear], frozenset[Table]], Body]
 
 
@@ -22,7 +22,7 @@ class Program(NamedTuple):
     """`row` runs once for each value of `rows`, between `begin` and `finish`, and then `collect`.
 
     `depths` tells, for the tables that can be rings, how many earlier rows are read. If `blocked`,
-    `row` fills only one window of its row.
+    `row` fills only one tile of its row.
     """
 
     begin: Body
@@ -41,23 +41,25 @@ class Program(NamedTuple):
 
 def hull(tables: Sequence[Table], names: Iterable[str]) -> list[Linear]:
     """Constraints on these axes that hold in every one of the tables."""
-    wanted, shadows = set(names), []
-    for table in tables:
-        order = sorted((axis.name for axis in table.axes), key=lambda name: name not in wanted)
-        box = [
-            c
-            for a in table.axes
-            for c in (variable(a.name).minus(a.low), a.high.minus(variable(a.name)))
-        ]
-        found = [*table.domain, *box, *nest(order, [*table.domain, *box]).context]
-        shadows.append([each for each in found if form_variables(each) <= wanted])
+    wanted = frozenset(names)
+    shadows = dict.fromkeys(_projected(table, wanted) for table in tables)
     common = []
-    for each in (c for shadow in shadows for c in shadow):
-        shape = Linear(each.atoms)
+    for shape in dict.fromkeys(Linear(each.atoms) for shadow in shadows for each in shadow):
         slacks = [greatest(shape.scaled(-1), shadow) for shadow in shadows]
         if None not in slacks:
             common.append(shape.shifted(max(slack or 0 for slack in slacks)))
     return common
+
+
+def _projected(table: Table, wanted: frozenset[str]) -> tuple[Linear, ...]:
+    order = sorted((axis.name for axis in table.axes), key=lambda name: name not in wanted)
+    box = [
+        side
+        for axis in table.axes
+        for side in (variable(axis.name).minus(axis.low), axis.high.minus(variable(axis.name)))
+    ]
+    found = [*table.domain, *box, *nest(order, [*table.domain, *box]).context]
+    return tuple(each for each in found if form_variables(each) <= wanted)
 
 
 def scalar_term(
@@ -68,7 +70,7 @@ def scalar_term(
     return loops.around(when(map(holds, term.late_constraints), (Apply(term, in_order),)))
 
 
-def offer_to_target(term: Term, order: Sequence[str], context: Sequence[Linear]) -> Body:
+def apply_to_target(term: Term, order: Sequence[str], context: Sequence[Linear]) -> Body:
     """The same, for a term whose target is not being computed by an enclosing statement."""
     needed = form_variables(*term.target.at)
     depth = max((k for k, name in enumerate(order, 1) if name in needed), default=0)
@@ -134,9 +136,9 @@ def _rings(
 
 def _collector(term: Term, tables: Sequence[Table], outer: str, context: Sequence[Linear]) -> Body:
     """The part of a later stage's term that reads the row `outer`."""
-    names = {axis.name: f"{axis.name}.own" for axis in term.target.table.axes}
-    term = term.placed({name: variable(own) for name, own in names.items()})
+    names = {axis.name: f"{axis.name}.later" for axis in term.target.table.axes}
+    term = term.placed({name: variable(renamed) for name, renamed in names.items()})
     term = replace(term, free=(*names.values(), *term.free))
     child = next(each for each in term.children if each.table in tables)
     term = term.given(*is_zero(child.at[0].minus(variable(outer)))).solved()
-    return offer_to_target(term, term.free, context)
+    return apply_to_target(term, term.free, context)

@@ -89,8 +89,8 @@ def _in_order(term: Term, group: Group | None) -> tuple[Expr, ...]:
         turns = [group.members.index(each.table.nonterminal) for each in (child, target)]
         earlier = all_of([]) if turns[0] < turns[1] else any_of([])
         indexes = zip(child.table.indexes, target.table.indexes, group.descending, strict=False)
-        for theirs, own, descending in reversed(list(indexes)):
-            move = child.on(theirs).minus(target.on(own)).expr()
+        for theirs, ours, descending in reversed(list(indexes)):
+            move = child.on(theirs).minus(target.on(ours)).expr()
             lead, zero = move if descending else negate(move), Linear({}).expr()
             earlier = any_of([ops.GT(lead, zero), all_of([ops.EQ(lead, zero), earlier])])
         moved = [ops.NE(child.on(p).expr(), target.on(p).expr()) for p in target.table.positions]

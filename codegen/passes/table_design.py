@@ -62,13 +62,13 @@ def design_table(
     domain: list[Linear] = []
     anchors = frame.anchors.get(number_, (None,) * len(nonterminal.spans))
     for k, (span, anchor) in enumerate(zip(nonterminal.spans, anchors, strict=True)):
-        own, (start, end) = _span_axes(span, frame.mirrored, anchor)
+        span_axes, (start, end) = _span_axes(span, frame.mirrored, anchor)
         length = Linear({Extent(span.track): 1})
         domain += within(start, span.before) + within(end.minus(start), span.size)
         domain += within(length.minus(end), span.after)
         ends = {"start": variable(f"item.{2 * k + 1}"), "end": variable(f"item.{2 * k + 2}")}
-        axes += [axis for axis, _ in own]
-        coordinates += [moved(coordinate, ends) for _, coordinate in own]
+        axes += [axis for axis, _ in span_axes]
+        coordinates += [moved(coordinate, ends) for _, coordinate in span_axes]
         item += [start, end]
     for index, (low, high) in zip(nonterminal.indexes, ranges, strict=True):
         axes.append(Axis(index.name, "index", low, high))
@@ -106,15 +106,15 @@ def _span_axes(
     axes = [(Axis(name, "end", number(0), far, is_open), coordinate)]
     if near.fixed:
         return axes, ((front, moving) if forward else (moving, back))
-    length, own = number(size.low), variable("end").minus(variable("start"))
+    length, covered = number(size.low), variable("end").minus(variable("start"))
     if is_open:
         # Only a few starts are possible, so the axis is minus the start, not the length.
         slack = Axis(f"{span.track}.slack", "length", number(-near.high), number(0))
-        axes.append((slack, own.minus(coordinate)))
+        axes.append((slack, covered.minus(coordinate)))
         length = variable(slack.name).plus(variable(name))
     elif not size.fixed:
         high = number(size.high) if size.bounded else whole
-        axes.append((Axis(f"{span.track}.length", "length", number(0), high), own))
+        axes.append((Axis(f"{span.track}.length", "length", number(0), high), covered))
         length = variable(f"{span.track}.length")
     return axes, ((moving.minus(length), moving) if forward else (moving, moving.plus(length)))
 

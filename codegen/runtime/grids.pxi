@@ -33,7 +33,7 @@ cdef class Grid(Filled):
     cdef TileView view
     cdef int64_t last_row, last_column, strips, periods, collectors, state_size, border_size
     cdef int64_t lowest, highest, threads
-    cdef Memory columns, peaks, gathered
+    cdef Memory columns, collected, gathered
     cdef object kept
     cdef dict tiles
     cdef int64_t most_tiles
@@ -47,13 +47,13 @@ cdef class Grid(Filled):
         self.kernel.columns(&self.job, self.columns.start)
         self.check()
         self.periods = (self.last_column + self.kernel.lanes - 1) // self.view.period + 1 if keep else 1
-        self.peaks = allocate(self.strips * self.periods * self.collectors * sizeof(Slot))
-        self.forget_peaks(self.peaks)
+        self.collected = allocate(self.strips * self.periods * self.collectors * sizeof(Slot))
+        self.clear_collected(self.collected)
         cdef int64_t marked = 0
         if keep:
             tile = self.view.period * self.view.height * self.view.row_bytes
             self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
-            held = self.most_tiles * tile + self.peaks.size + self.columns.size + self.border_size
+            held = self.most_tiles * tile + self.collected.size + self.columns.size + self.border_size
             marked = checkpoints.room(self.strips, self.border_size + self.periods * self.state_size, held, budget)
             found = self.run_strips(None, 0, self.strips - 1, checkpoints.marks(0, self.strips - 1, marked))
             self.kept, self.tiles = checkpoints.Checkpoints(marked, found), {}
@@ -66,8 +66,8 @@ cdef class Grid(Filled):
     cdef int lay_out(self, bint keep, int64_t threads) except -1:
         details = self.kernel.details
         cdef int64_t track = details["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
-        cdef int64_t pipes = details["pipes"], delays = details["delays"]
-        cdef int64_t touched = max(1, delays + details["feed_leaves"] + details["busy_row_leaves"])
+        cdef int64_t vertical = details["vertical"], horizontal = details["horizontal"]
+        cdef int64_t touched = max(1, horizontal + details["pair_leaves"] + details["busy_row_leaves"])
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
         self.view.period = LONGEST_PERIOD
@@ -88,44 +88,44 @@ cdef class Grid(Filled):
         self.collectors = details["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
         self.view.lane_size, self.view.row_bytes = size, details["grid_tables"] * lanes * size
-        self.state_size = (pipes + height * delays + 1) * lanes * size
-        self.border_size = (self.last_column + 3 * lanes) * pipes * max(4, size)
+        self.state_size = (vertical + height * horizontal + 1) * lanes * size
+        self.border_size = (self.last_column + 3 * lanes) * vertical * max(4, size)
         cdef int64_t columns = (self.last_column + 2 * lanes) * details["column_leaves"] * size
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
         self.columns = reserve(columns)
         return 0
 
-    cdef void forget_peaks(self, Memory peaks) noexcept:
+    cdef void clear_collected(self, Memory collected) noexcept:
         cdef int64_t k
         cdef Slot none
         if self.bound.is_float:
             none.as_float = NO_FLOAT
         else:
             none.as_int = NO_INT
-        for k in range(peaks.size // <int64_t>sizeof(Slot)):
-            (<Slot *>peaks.start)[k] = none
+        for k in range(collected.size // <int64_t>sizeof(Slot)):
+            (<Slot *>collected.start)[k] = none
 
-    cdef void gather(self, Slot *best, const Slot *peaks, int64_t count) noexcept:
-        """Folds `count` rows of peaks into one."""
+    cdef void gather(self, Slot *best, const Slot *collected, int64_t count) noexcept:
+        """Folds `count` rows of collectors' results into one."""
         cdef int64_t k
         cdef Slot *into
         cdef bint adds = self.bound.choice == "sum", rises = self.bound.choice == "max"
         for k in range(count * self.collectors):
             into = best + k % self.collectors
             if not self.bound.is_float:
-                if has_int(peaks[k].as_int):
-                    into.as_int = (int_choose_max if rises else int_choose_min)(into.as_int, peaks[k].as_int)
-            elif has_float(peaks[k].as_float) and adds:
-                into.as_float = float_choose_sum(&self.job, 0, into.as_float, peaks[k].as_float)
-            elif has_float(peaks[k].as_float):
-                into.as_float = (float_choose_max if rises else float_choose_min)(into.as_float, peaks[k].as_float)
+                if has_int(collected[k].as_int):
+                    into.as_int = (int_choose_max if rises else int_choose_min)(into.as_int, collected[k].as_int)
+            elif has_float(collected[k].as_float) and adds:
+                into.as_float = float_choose_sum(&self.job, 0, into.as_float, collected[k].as_float)
+            elif has_float(collected[k].as_float):
+                into.as_float = (float_choose_max if rises else float_choose_min)(into.as_float, collected[k].as_float)
 
     cdef int conclude(self) except -1:
         self.gathered = allocate(self.collectors * sizeof(Slot))
-        self.forget_peaks(self.gathered)
-        self.job.peaks = <Slot *>self.gathered.start
-        self.gather(self.job.peaks, <Slot *>self.peaks.start, self.strips * self.periods)
+        self.clear_collected(self.gathered)
+        self.job.collected = <Slot *>self.gathered.start
+        self.gather(self.job.collected, <Slot *>self.collected.start, self.strips * self.periods)
         self.kernel.conclude(&self.job)
         self.check()
         self.kernel.finish(&self.job)
@@ -173,13 +173,13 @@ cdef class Grid(Filled):
         cdef Tile tile
         strip, above, below, saved = task
         start, end = self.steps_of(strip)
-        cdef Memory peaks = allocate(((end - start) // self.view.period + 1) * self.collectors * sizeof(Slot))
+        cdef Memory collected = allocate(((end - start) // self.view.period + 1) * self.collectors * sizeof(Slot))
         cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * self.view.period) + 1) * self.view.period)
         self.describe(&tile, strip, state, above)
         tile.below = below.start if below is not None else NULL
         while start < end and not job.fault:
             tile.first_step, tile.end_step = start, int_min(end, start + chunk)
-            tile.peaks = <Slot *>peaks.start + done * self.collectors
+            tile.collected = <Slot *>collected.start + done * self.collectors
             tile.saved = saved.start + done * self.state_size if saved is not None else NULL
             if wait is not None:
                 wait(tile.end_step + self.kernel.lanes)
@@ -190,11 +190,11 @@ cdef class Grid(Filled):
             if announce is not None and not job.fault:
                 announce(start)
         self.merge(&job)
-        cdef Slot *own = <Slot *>self.peaks.start + strip * self.periods * self.collectors
+        cdef Slot *of_strip = <Slot *>self.collected.start + strip * self.periods * self.collectors
         if self.job.collecting and self.periods == 1:
-            self.gather(own, <Slot *>peaks.start, done)
+            self.gather(of_strip, <Slot *>collected.start, done)
         elif self.job.collecting:
-            memcpy(own, peaks.start, done * self.collectors * sizeof(Slot))
+            memcpy(of_strip, collected.start, done * self.collectors * sizeof(Slot))
 
     cdef void describe(self, Tile *tile, int64_t strip, Memory state, Memory above) noexcept:
         memset(tile, 0, sizeof(Tile))
@@ -211,7 +211,7 @@ cdef class Grid(Filled):
 
     cdef int show(self, int64_t strip, int64_t time) except -1:
         """Puts the tile with this step in view, from the cache or by running it again."""
-        cdef Memory above, saved, cells, state, peaks
+        cdef Memory above, saved, cells, state, collected
         cdef Tile tile
         cdef int64_t start, end
         start, end = self.steps_of(strip)
@@ -224,12 +224,12 @@ cdef class Grid(Filled):
                 cells = self.tiles.pop(next(iter(self.tiles)))[0]
             else:
                 cells = reserve(self.view.period * self.view.height * self.view.row_bytes)
-            state, peaks = allocate(self.state_size), allocate(self.collectors * sizeof(Slot))
+            state, collected = allocate(self.state_size), allocate(self.collectors * sizeof(Slot))
             memcpy(state.start, saved.start + period * self.state_size, self.state_size)
             self.describe(&tile, strip, state, above)
             tile.first_step = start + period * self.view.period
             tile.end_step = int_min(end, tile.first_step + self.view.period)
-            tile.cells, tile.peaks = cells.start, <Slot *>peaks.start
+            tile.cells, tile.collected = cells.start, <Slot *>collected.start
             self.kernel.tile(&self.job, &tile)
             self.check()
         self.tiles[strip, period] = cells, tile.base
@@ -237,21 +237,21 @@ cdef class Grid(Filled):
         self.view.strip, self.view.first_step, self.view.cells = strip, start + period * self.view.period, cells.start
         return 0
 
-    cdef list windows(self, int64_t nonterminal):
-        own = [k for k, target in enumerate(self.kernel.details["targets"]) if target == nonterminal]
-        if not own:
+    cdef list tiles_by_value(self, int64_t nonterminal):
+        collectors = [k for k, target in enumerate(self.kernel.details["targets"]) if target == nonterminal]
+        if not collectors:
             return None
         cdef int64_t strip, period, start, k, rows = self.view.strip_rows
-        cdef Slot peak
+        cdef Slot best
         found = []
         for strip in range(self.strips):
             for period in range(self.periods):
                 start = self.steps_of(strip)[0] + period * self.view.period
-                for k in own:
-                    peak = (<Slot *>self.peaks.start)[(strip * self.periods + period) * self.collectors + k]
-                    if has_float(peak.as_float) if self.bound.is_float else has_int(peak.as_int):
+                for k in collectors:
+                    best = (<Slot *>self.collected.start)[(strip * self.periods + period) * self.collectors + k]
+                    if has_float(best.as_float) if self.bound.is_float else has_int(best.as_int):
                         sides = (strip * rows, (strip + 1) * rows - 1), (start - self.kernel.lanes, start + self.view.period - 1)
-                        found.append((self.as_python(peak), sides[1] + sides[0] if self.kernel.details["row_track"] else sides[0] + sides[1]))
+                        found.append((self.as_python(best), sides[1] + sides[0] if self.kernel.details["row_track"] else sides[0] + sides[1]))
         found.sort(reverse=self.bound.choice == "max")
         return found
 
@@ -259,18 +259,18 @@ cdef class Grid(Filled):
 def run_batch(Bound bound, inputs, order, values, solved, int64_t budget):
     """`inputs` holds a track's codes if it is fixed, else its (codes of all, offsets)."""
     cdef Work work = Work.__new__(Work)
-    cdef Many many
+    cdef BatchInput given
     cdef int track
     work.open(bound, [b"" if type(each) is tuple else each for each in inputs], budget)
     work.storage = work.place_tables(work.job.tables, work.job.masks, -1)
     for track, each in enumerate(inputs):
-        many.offsets[track] = NULL
+        given.offsets[track] = NULL
         if type(each) is tuple:
-            many.letters[track], many.symbol_sizes[track] = <char *>address_of(each[0]), each[0].itemsize
-            many.offsets[track] = <int64_t *>address_of(each[1])
-    many.count, many.order = len(order), <int64_t *>address_of(order)
-    many.values, many.solved = <Slot *>address_of(values), <char *>address_of(solved)
+            given.letters[track], given.symbol_sizes[track] = <char *>address_of(each[0]), each[0].itemsize
+            given.offsets[track] = <int64_t *>address_of(each[1])
+    given.count, given.order = len(order), <int64_t *>address_of(order)
+    given.values, given.solved = <Slot *>address_of(values), <char *>address_of(solved)
     with nogil:
-        work.kernel.batch(&work.job, &many)
+        work.kernel.batch(&work.job, &given)
     if work.job.fault == STOPPED:
         work.check()

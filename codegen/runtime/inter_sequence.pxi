@@ -20,10 +20,10 @@ cdef int poll_for_member(Job *member) noexcept nogil:
 
 @cython.final
 cdef class InterSequence(Work):
-    cdef Crew crew
+    cdef LaneGroup group
     cdef Job members[LARGEST_GROUP]
     cdef int64_t longest[LONGEST_ITEM]
-    cdef int64_t rooms[LONGEST_ITEM]
+    cdef int64_t capacities[LONGEST_ITEM]
     cdef const char *starts[LONGEST_ITEM]
     cdef const int64_t *places
     cdef int tracks
@@ -32,7 +32,7 @@ cdef class InterSequence(Work):
 
     def __init__(self, Bound bound, letters, places, int64_t budget):
         """`places[member, track]` holds the first byte in the track's `letters`, and the length."""
-        self.crew.members, self.crew.rooms, self.job.crew = self.members, self.rooms, &self.crew
+        self.group.members, self.group.capacities, self.job.group = self.members, self.capacities, &self.group
         self.open(bound, [b""] * len(letters), budget)
         self.tracks, self.places, self.held = len(letters), <int64_t *>address_of(places), (letters, places)
         for track, each in enumerate(letters):
@@ -64,7 +64,7 @@ cdef class InterSequence(Work):
         with nogil:
             for k in range(count):
                 group = members + bounds[2 * k]
-                self.find_rooms(group, bounds[2 * k + 1])
+                self.find_capacities(group, bounds[2 * k + 1])
                 for m in range(-1, bounds[2 * k + 1]):
                     self.measure(group[m] if m >= 0 else -1)
                     for s in range(size):
@@ -76,7 +76,7 @@ cdef class InterSequence(Work):
     cdef inline int64_t length(self, int64_t member, int track) noexcept nogil:
         return self.places[2 * (member * self.tracks + track) + 1]
 
-    cdef void find_rooms(self, const int64_t *group, int64_t count) noexcept nogil:
+    cdef void find_capacities(self, const int64_t *group, int64_t count) noexcept nogil:
         cdef int64_t m
         cdef int track
         for track in range(self.tracks):
@@ -84,7 +84,7 @@ cdef class InterSequence(Work):
             for m in range(count):
                 self.longest[track] = int_max(self.longest[track], self.length(group[m], track))
             # Then no stride is a large power of two, which would use only a few sets of the cache.
-            self.rooms[track] = (self.longest[track] + 2) // 4 * 4 + 1
+            self.capacities[track] = (self.longest[track] + 2) // 4 * 4 + 1
 
     cdef void measure(self, int64_t member) noexcept nogil:
         """Gives the job the lengths of a member, or the longest for -1."""
@@ -102,12 +102,12 @@ cdef class InterSequence(Work):
         return True
 
     cdef void run_group(self, const int64_t *group, int64_t count, Slot *values, signed char *outcomes) noexcept nogil:
-        """What befalls a member depends on its group alone, and not on how many lanes there are."""
+        """A member's outcome depends on its group alone, and not on how many lanes there are."""
         cdef int64_t stops[LARGEST_GROUP]
         cdef int64_t ends[LARGEST_GROUP]
         cdef int64_t m, k, first = 0, distinct = 0
         self.job.fault = NO_FAULT
-        self.find_rooms(group, count)
+        self.find_capacities(group, count)
         # One member for each set of lengths, in the order in which their rows end.
         for m in range(count):
             for k in range(distinct):
@@ -126,17 +126,17 @@ cdef class InterSequence(Work):
         for m in range(count if self.job.fault else 0):
             outcomes[group[m]] = self.job.fault
 
-    cdef void enlist(self, int lane, int64_t member) noexcept nogil:
-        cdef Job *own = self.members + lane
+    cdef void assign_lane(self, int lane, int64_t member) noexcept nogil:
+        cdef Job *job = self.members + lane
         cdef const int64_t *place = self.places + 2 * member * self.tracks
         cdef int track
-        own[0] = self.job
-        own.owner, own.poll, own.fuel = &self.job, poll_for_member, FUEL
-        own.slots = <Slot *>self.member_slots.start + lane * self.bound.slot_count
-        memcpy(own.slots, self.job.slots, self.bound.slot_count * sizeof(Slot))
+        job[0] = self.job
+        job.owner, job.poll, job.fuel = &self.job, poll_for_member, FUEL
+        job.slots = <Slot *>self.member_slots.start + lane * self.bound.slot_count
+        memcpy(job.slots, self.job.slots, self.bound.slot_count * sizeof(Slot))
         for track in range(self.tracks):
-            own.slots[2 * track].data = <void *>(self.starts[track] + place[2 * track]) if place[2 * track + 1] else NOTHING
-            own.slots[2 * track + 1].as_int = place[2 * track + 1]
+            job.slots[2 * track].data = <void *>(self.starts[track] + place[2 * track]) if place[2 * track + 1] else NOTHING
+            job.slots[2 * track + 1].as_int = place[2 * track + 1]
 
     cdef void run_lanes(
         self, const int64_t *group, int64_t count, const int64_t *stops, const int64_t *ends,
@@ -148,7 +148,7 @@ cdef class InterSequence(Work):
         job.largest = 0
         self.measure(-1)
         for lane in range(self.kernel.lanes):
-            self.enlist(lane, group[int_min(lane, count - 1)])
+            self.assign_lane(lane, group[int_min(lane, count - 1)])
         row = job.first_row
         if not (spent(job, 1024) or job.fault):
             self.kernel.begin(job)
@@ -159,14 +159,14 @@ cdef class InterSequence(Work):
                 self.kernel.advance(job, row, end)
                 row = end
             self.measure(stops[stop])
-            self.crew.finishing = 0
+            self.group.finishing = 0
             for lane in range(self.kernel.lanes):
-                self.crew.finishing |= <uint64_t>self.as_long(group[int_min(lane, count - 1)], stops[stop]) << lane
+                self.group.finishing |= <uint64_t>self.as_long(group[int_min(lane, count - 1)], stops[stop]) << lane
             if not job.fault:
                 self.kernel.finish(job)
             for lane in range(0 if job.fault else count):
-                if self.crew.finishing >> lane & 1:
-                    self.crew.reading = lane
+                if self.group.finishing >> lane & 1:
+                    self.group.reading = lane
                     outcomes[group[lane]] = VALUED if self.kernel.read(job, self.root, values + group[lane]) else UNDERIVED
                     if self.members[lane].fault:
                         outcomes[group[lane]] = self.members[lane].fault

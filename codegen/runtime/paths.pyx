@@ -49,8 +49,8 @@ def unrank(const int64_t[::1] offsets, const int64_t[:, ::1] children, list coun
         edges.append(edge)
         for k in range(children.shape[1] - 1, 0, -1):
             if children[edge, k] >= 0:
-                rank, own = divmod(rank, counts[children[edge, k]])
-                pending.append((children[edge, k], own))
+                rank, child_rank = divmod(rank, counts[children[edge, k]])
+                pending.append((children[edge, k], child_rank))
         if children.shape[1] and children[edge, 0] >= 0:
             pending.append((children[edge, 0], rank))
     return edges

@@ -17,8 +17,8 @@ cdef class Striped(Filled):
             raise Fault(TOO_NARROW, 0, 0, 0)
         self.open(bound, inputs, budget)
         self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
-        cdef Memory peaks = allocate(self.kernel.details["collectors"] * sizeof(Slot))
-        self.job.peaks = <Slot *>peaks.start
+        cdef Memory collected = allocate(self.kernel.details["collectors"] * sizeof(Slot))
+        self.job.collected = <Slot *>collected.start
         self.kernel.begin(&self.job)
         self.check()
         with nogil:

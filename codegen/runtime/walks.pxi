@@ -108,13 +108,13 @@ cdef class Walker(Work):
     cdef bint unconditional
     cdef List found, nodes, edges
     cdef Memory index
-    cdef dict known_windows
+    cdef dict known_tiles
 
     def __init__(self, Bound bound, inputs, int64_t budget, Filled tables, layouts, int64_t step_width, int64_t terms):
         self.terms, step_width = terms, step_width + terms
         self.open(bound, inputs, budget)
         self.tables, self.source, self.read = tables, &tables.job, tables.kernel.read
-        self.layouts, self.step_width, self.known_windows = layouts, step_width, {}
+        self.layouts, self.step_width, self.known_tiles = layouts, step_width, {}
         self.arity, self.item_width = layouts.shape[1] - 1, layouts.shape[2] - 1
         self.flip = -1 if bound.choice == "max" else 0
         self.job.read, self.job.emit = read_child, note_step
@@ -145,7 +145,7 @@ cdef class Walker(Work):
     cdef int search(self, const int64_t *item, box) except -1:
         cdef int k
         for k in range(4):
-            self.job.window[k] = (FAR if k % 2 else -FAR) if box is None else <int64_t>box[k]
+            self.job.box[k] = (FAR if k % 2 else -FAR) if box is None else <int64_t>box[k]
         self.kernel.candidates(&self.job, <void *>item)
         if self.job.fault and self.source.fault:
             self.job.fault, self.job.fuel = NO_FAULT, FUEL
@@ -157,18 +157,18 @@ cdef class Walker(Work):
         self.found.count, self.most, self.job.wanted = 0, most, wanted
         if not self.read(self.source, item, &self.job.goal):
             return self.tables.check()
-        if item[0] not in self.known_windows:
-            self.known_windows[item[0]] = self.tables.windows(item[0])
-        windows = self.known_windows[item[0]]
-        self.search(item, None if windows is None else (0, -1, 0, -1))
-        for peak, box in windows or ():
+        if item[0] not in self.known_tiles:
+            self.known_tiles[item[0]] = self.tables.tiles_by_value(item[0])
+        tiles = self.known_tiles[item[0]]
+        self.search(item, None if tiles is None else (0, -1, 0, -1))
+        for best, box in tiles or ():
             if wanted == WANT_TIES:
                 worst = self.as_python(self.job.goal)
             else:
                 self.found.sort(most)
-                worst = self.value_of(self.found.row(most - 1)[0]) if self.found.count == most else peak
-            slack = (1e-6 + 2 * self.job.relative) * (1 + abs(peak)) + self.job.absolute if self.bound.is_float else 0
-            if (worst - peak if self.flip else peak - worst) > slack:
+                worst = self.value_of(self.found.row(most - 1)[0]) if self.found.count == most else best
+            slack = (1e-6 + 2 * self.job.relative) * (1 + abs(best)) + self.job.absolute if self.bound.is_float else 0
+            if (worst - best if self.flip else best - worst) > slack:
                 break
             self.search(item, box)
         self.found.sort(most)

@@ -243,7 +243,7 @@ cdef class Filled(Work):
         cdef int64_t row = self.kernel.row_of(&self.job, item) if self.piece_rows else -1
         return row // self.piece_rows if row >= 0 else -1
 
-    cdef list windows(self, int64_t nonterminal):
+    cdef list tiles_by_value(self, int64_t nonterminal):
         """The parts of a grid that a nonterminal gathers from, as (best value, box), best first."""
         return None
 

@@ -135,7 +135,7 @@ class Algebra:
         objective = self.solver.bind(**parameters)._program.main
         return None if objective.algebra is objective.declared else objective.scale
 
-    def in_whole_units(self, left, a, right, **parameters):
+    def in_scaled_ints(self, left, a, right, **parameters):
         """The value of `join`, where it and the children's values are multiplied by the scale."""
         objective = self.solver.bind(**parameters)._program.main
         return self._evaluated(objective.algebra.values[1], a, (left, right), parameters)

@@ -23,7 +23,7 @@ def assert_is_exact(algebra, join):
     scale = algebra.scale(**VALUES)
     for left, a, right in product((-7, 0, 3 * scale), (0, 1, 2), (3, scale)):
         expected = exactly(join, l=Fraction(left, scale), a=a, r=Fraction(right, scale))
-        found = algebra.in_whole_units(left, a, right, **VALUES)
+        found = algebra.in_scaled_ints(left, a, right, **VALUES)
         assert type(found) is int and found == expected * scale, join
 
 

@@ -2,6 +2,7 @@ import random
 import signal
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from rapidfuzz.distance import Indel, Levenshtein
 import adp
 from adp.codegen.runtime import bits
 from adp.codegen.schedules.bits.proof import unit_cost
+from adp.errors import NotApplicable
 from adp.io import read_sequences
 
 # Ways to write the pairs: their alternatives, in which {A} is the child, and their functions.
@@ -66,7 +68,9 @@ def scheme(layout, pairs, from_front, choice, kind):
 
 def proved(solver):
     program = solver._program
-    return unit_cost(program.recurrence, program.main.algebra, program.main.values)
+    with suppress(NotApplicable):
+        return unit_cost(program.recurrence, program.main.algebra, program.main.values)
+    return None
 
 
 def fast_score(solver, x, y):

@@ -24,7 +24,7 @@ def generated(schedule, name):
     example = EXAMPLES / f"{name}.adp"
     program = (adp.load(example) if example.exists() else getattr(adp.grammars, name))._program
     declared = program.recurrence.algebra(program.algebra_name)
-    whole = declared.whole_numbers and program.analysed.needs(declared).whole
+    whole = declared.is_number and program.analysed.needs(declared).scaled
     algebra, chosen = whole or declared, selector.registry()[schedule]
     cell = cells.of_algebra(algebra, program.recurrence)
     spec = KernelSpec(program.recurrence, algebra, cell, chosen.questions[0])

@@ -38,7 +38,7 @@ algebra gain: max int
 def eager(monkeypatch):
     """Any batch is worth its lanes."""
     monkeypatch.setattr(inter_sequence, "_WORTH_A_BUILD", 0)
-    monkeypatch.setattr(grouping, "_CALL", 1e3)
+    monkeypatch.setattr(grouping, "_CALL", 1e12)
 
 
 @pytest.fixture

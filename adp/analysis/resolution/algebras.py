@@ -116,9 +116,9 @@ def _resolve(definition: _Definition, rules: Sequence[Rule], scope: Scope) -> Al
     scope = replace(scope, numbers=FLOAT if FLOAT in type_name(value_type) else INT)
     applied = [_apply(definition, rule, value_type, scope) for rule in rules]
     values, conditions = zip(*applied, strict=True)
-    whole_numbers = definition.type.value == "number"
+    is_number = definition.type.value == "number"
     name = definition.name.text
-    return Algebra(name, definition.choice, value_type, values, conditions, whole_numbers)
+    return Algebra(name, definition.choice, value_type, values, conditions, is_number)
 
 
 def _apply(

@@ -112,7 +112,7 @@ def _float(scope: Scope, call: Node) -> Expr:
     return _reals(scope, call)[0]
 
 
-def _whole(scope: Scope, call: Node) -> Expr:
+def _rounded(scope: Scope, call: Node) -> Expr:
     function, where = call.value.text, call.location
     (operand,) = _numbers(replace(scope, numbers=FLOAT), call)
     if operand.type == INT:
@@ -158,7 +158,7 @@ FUNCTIONS: dict[str, tuple[Callable[[Scope, Node], Expr], int, int]] = {
     **dict.fromkeys(("sum", "any", "all"), (_reduce, 1, 1)),
     "log": (_logarithm, 1, 2),
     "pow": (_power, 2, 2),
-    **dict.fromkeys(("int", "round", "floor", "ceil"), (_whole, 1, 1)),
+    **dict.fromkeys(("int", "round", "floor", "ceil"), (_rounded, 1, 1)),
     "float": (_float, 1, 1),
     "bool": (lambda scope, call: scope.condition(call.children[0]), 1, 1),
     "str": (lambda scope, call: ops.STR(scope.value(call.children[0])), 1, 1),

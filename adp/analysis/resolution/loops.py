@@ -53,7 +53,7 @@ def is_range(scope: Scope, node: Node) -> bool:
 def run_of(scope: Scope, node: Node) -> Run:
     """The values of a range, an array's row, a region, a text or a tuple."""
     if is_range(scope, node):
-        return _whole_numbers(scope, node)
+        return _int_range(scope, node)
     if node.kind == "slice" and scope.is_array(node.children[0]):
         row = _row(scope, node.children[0])
         start, end = type_rules.slice_ends(
@@ -75,7 +75,7 @@ def _before(end: Expr) -> Expr:
     return Const(end.value - 1) if isinstance(end, Const) else add(end, Const(-1))
 
 
-def _whole_numbers(scope: Scope, node: Node) -> Run:
+def _int_range(scope: Scope, node: Node) -> Run:
     bounds = [scope.integer(child) for child in node.children]
     if node.kind == "interval":
         return Run(bounds[0], bounds[1])

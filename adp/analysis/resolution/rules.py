@@ -137,20 +137,20 @@ class _Resolver(NamedTuple):
             low, high = argument.bounds or (1, 1)
             kind = "region" if argument.bounds else "symbol"
             sizes = {head: Size(low, UNBOUNDED if high is None else high)}
-        own = {}
+        placed = {}
         for track, names in cuts.items():
             start = names[-1]
             if track in sizes:
                 names.append(f"{track}.{len(names)}")
-            own[track] = (start, names[-1])
+            placed[track] = (start, names[-1])
         value = None
         if kind in ("symbol", "region"):
-            start_, end_ = map(Var, own[head])
+            start_, end_ = map(Var, placed[head])
             value = read_track(
                 head, self.scope.tracks[head], start_, end_ if kind == "region" else None
             )
         label = argument.label.text if argument.label else None
-        return Argument(kind, label, sizes, own, value, nonterminal)
+        return Argument(kind, label, sizes, placed, value, nonterminal)
 
     def _complete(
         self, position: int, declared: syntax.Argument, argument: Argument, scope: Scope

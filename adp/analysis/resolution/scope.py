@@ -241,7 +241,8 @@ class Scope:
         _check_arity(node, len(helper.arguments), len(helper.arguments))
         given = zip(helper.arguments, node.children, strict=True)
         names = {formal.text: self.binding(actual) for formal, actual in given}
-        return replace(self, names=names, calling=(*self.calling, name)).value(helper.body)
+        inner = replace(self, names=names, calling=(*self.calling, name))
+        return inner.value(helper.body).as_body_of(name)
 
 
 def _check_arity(call: Node, fewest: int, most: int) -> None:

@@ -147,9 +147,9 @@ def folded(text: Expr, kind: str, kinds: Mapping[str, str]) -> Expr:
     if isinstance(text, Const):
         return Const(alphabets.fold(text.value, kind))
     if isinstance(text, Shown):
-        own = kinds[text.letters.name]
+        track_kind = kinds[text.letters.name]
         text = text.args[0]
-        if kind not in ("DNA", "RNA") or own in ("DNA", "RNA"):
+        if kind not in ("DNA", "RNA") or track_kind in ("DNA", "RNA"):
             return text
     elif text.op in (ops.CONCAT, ops.IF, ops.REPEAT, ops.GETITEM, ops.SLICE) and text.type == TEXT:
         return text.with_args(folded(a, kind, kinds) if a.type == TEXT else a for a in text.args)

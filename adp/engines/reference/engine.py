@@ -126,9 +126,9 @@ class Weighted(Tabulation):
     def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
         def weighing(function: Function) -> Function:
             def weigh(step: Sequence[int], logs: Sequence[float]) -> float:
-                if (own := beta * function(step, [0] * len(logs))) > HEAVIEST_STEP:
+                if (step_weight := beta * function(step, [0] * len(logs))) > HEAVIEST_STEP:
                     raise OutOfRange
-                return float(sum(logs) + own)
+                return float(sum(logs) + step_weight)
 
             return weigh
 

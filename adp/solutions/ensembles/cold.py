@@ -56,10 +56,10 @@ class ColdWeights:
         children = problem.candidates.children
 
         def likely_steps(item: Item) -> list[Step]:
-            own = self._losses(values, item)
-            losses.update(own)
+            step_losses = self._losses(values, item)
+            losses.update(step_losses)
             problem.check_room(len(losses) * _BYTES_A_STEP, "the ensemble at this temperature")
-            return sorted(own)
+            return sorted(step_losses)
 
         for item, steps in children_first(problem.root, logs, likely_steps, children):
             found[item] = [(sum(map(logs.__getitem__, children(s))) - losses[s], s) for s in steps]

@@ -89,11 +89,11 @@ def _add_in_python(
     terms: dict[int, list[tuple[str, _Terms]]] = {}
     for number, partial in rest:
         rows = objective.values.get(f"{partial.source.name}.rows")
-        own = _terms(partial, run, rules[number].variables, rows)
-        terms.setdefault(number, []).append((partial.source.name, own))
+        slopes_of_rule = _terms(partial, run, rules[number].variables, rows)
+        terms.setdefault(number, []).append((partial.source.name, slopes_of_rule))
     for step, probability in posteriors(problem, weighted):
-        for name, own in terms.get(step[0], ()):
-            for place, amount in own(step):
+        for name, slopes_of_rule in terms.get(step[0], ()):
+            for place, amount in slopes_of_rule(step):
                 arrays[name][place] += probability * amount
 
 

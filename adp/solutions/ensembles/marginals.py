@@ -31,8 +31,8 @@ def layout(recurrence: Recurrence, function: str, full: bool) -> Layout:
             "no array; give their functions different names"
         )
     tallies = tuple(
-        Tally(k, 0, tuple(place for place, _ in own) or (ZERO,), Const(1.0))
-        for k, own in axes.items()
+        Tally(k, 0, tuple(place for place, _ in rule_axes) or (ZERO,), Const(1.0))
+        for k, rule_axes in axes.items()
     )
     columns = zip(*axes.values(), strict=True)
     return Layout(tallies, tuple(frozenset(length for _, length in axis) for axis in columns))

@@ -289,8 +289,8 @@ class Foreign(Evaluator):
     def __init__(self, problem: Problem, algebra: Any) -> None:
         self._algebra = algebra
         self.functions = [self._function(problem, rule) for rule in problem.recurrence.rules]
-        own = {rule.function for rule in problem.recurrence.rules}
-        choices = [self._member(name) for name in ("choice", "choose") if name not in own]
+        in_grammar = {rule.function for rule in problem.recurrence.rules}
+        choices = [self._member(name) for name in ("choice", "choose") if name not in in_grammar]
         choice = next((each for each in choices if each is not None), None)
         self._choice: Any = _PLAIN_CHOICES.get(choice, choice) if type(choice) is str else choice
         if self._choice is not None and not callable(self._choice):

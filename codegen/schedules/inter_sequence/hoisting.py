@@ -16,7 +16,7 @@ from adp.codegen.ir.loops import (
     Body,
     Compute,
     Loop,
-    Recall,
+    ProfileLookup,
     Statement,
     Store,
     When,
@@ -121,17 +121,19 @@ class Hoister:
     ) -> Expr:
         guards = with_earlier([each for each in group if each.type == BOOL], tests)
         amounts = protected([each for each in group if each.type != BOOL], tests)
-        own = [each for each in amounts if varies(each, self._tracks)]
-        shared = [each for each in amounts if each not in own]
-        if shared or not own:
-            own.append(lanewise.combined(shared, self._semiring))
-        weights = list(map(self._split, own))
+        by_lane = [each for each in amounts if varies(each, self._tracks)]
+        shared = [each for each in amounts if each not in by_lane]
+        if shared or not by_lane:
+            by_lane.append(lanewise.combined(shared, self._semiring))
+        weights = list(map(self._split, by_lane))
         mask = [self._split(all_of(guards))] if guards else []
         top = _kept(mask, reduce(lambda a, b: TIMES(a, b), weights))
         if slow := [each for each in lanewise.leaves(top) if self._is_slow(each, constraints)]:
             whole = Leaf(lanewise.combined(amounts, self._semiring))
             with suppress(NotApplicable):
-                found = self._recalled(_kept([all_of(guards)] * bool(guards), whole), constraints)
+                found = self._from_profile(
+                    _kept([all_of(guards)] * bool(guards), whole), constraints
+                )
                 bounds.append(lanewise.bound(whole))
                 return found
             self.slow_depth = max(self.slow_depth, _depth(constraints))
@@ -191,19 +193,19 @@ class Hoister:
         if len(found[0]) >= _depth(constraints):
             raise NotApplicable("the factor would be read only once")
         shape = _boxed(project(found, constraints, self._row, self._most_axes))
-        own, loops = lanewise.with_leaves(top, shape.rewritten), shape.loops
-        if not variables(own) <= {*(a.name for a in shape.box), *[self._row] * shape.by_row}:
+        factor, loops = lanewise.with_leaves(top, shape.rewritten), shape.loops
+        if not variables(factor) <= {*(a.name for a in shape.box), *[self._row] * shape.by_row}:
             raise NotApplicable("the factor is no function of its positions")
-        key = (own, shape.box, loops, shape.by_row)
+        key = (factor, shape.box, loops, shape.by_row)
         if key not in self._tables:
-            value = self._in_place(own, loops.context, "part")
+            value = self._in_place(factor, loops.context, "part")
             table = self._tables[key] = Table(f"factor{len(self._tables)}", shape.box, ())
             fill = loops.around((Store(table.here, value),))
             self.each_row += fill * shape.by_row
             self.once += fill * (not shape.by_row)
         return _read(self._tables[key], shape, top)
 
-    def _recalled(self, operand: Expr, constraints: Sequence[Linear]) -> Expr:
+    def _from_profile(self, operand: Expr, constraints: Sequence[Linear]) -> Expr:
         """An operand that reads only its row's letter is worked out once for each such letter."""
         letter = next(iter(found := letters(operand, self._tracks)), operand)
         rest = rewrite(operand, lambda node: JobField("letter") if node == letter else node)
@@ -217,14 +219,14 @@ class Hoister:
         ):
             raise NotApplicable("the operand reads more of the input than its row's letter")
         shape = _boxed(project(basis(positions(rest)), constraints, None, self._most_axes))
-        own = shape.rewritten(operand)
-        if not variables(own) <= {*(axis.name for axis in shape.box), self._row}:
+        factor = shape.rewritten(operand)
+        if not variables(factor) <= {*(axis.name for axis in shape.box), self._row}:
             raise NotApplicable("the factor is no function of its positions")
         count = len(self._tables)
         table = self._tables[count] = Table(f"factor{count}", shape.box, ())
         profile = Table(f"profile{count}", (_PAGES, *shape.box), ())
         tags = Table(f"tags{count}", (_PAGES,), ())
-        self.each_row += (Recall(table, profile, tags, letter, shape.loops, own),)
+        self.each_row += (ProfileLookup(table, profile, tags, letter, shape.loops, factor),)
         return _read(table, shape, operand)
 
 

@@ -6,7 +6,7 @@ from adp.codegen.cython import entries
 from adp.codegen.cython.lanes import write_heaviest
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.scalars import cell
-from adp.codegen.ir.loops import Compute, Recall, statements
+from adp.codegen.ir.loops import Compute, ProfileLookup, statements
 from adp.codegen.ir.system import Table
 from adp.codegen.passes import lanewise, scalar_loops
 from adp.codegen.passes.lowering import lower
@@ -14,8 +14,8 @@ from adp.codegen.passes.rows import arrange
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.plan import Layout
 from adp.codegen.schedules.inter_sequence.hoisting import Hoister
-from adp.codegen.schedules.inter_sequence.lengths import is_ragged, roomy, uniform
-from adp.codegen.schedules.inter_sequence.writer import Finishing, Together
+from adp.codegen.schedules.inter_sequence.lengths import is_ragged, padded, uniform
+from adp.codegen.schedules.inter_sequence.writer import AcrossMembers, Finishing
 from adp.codegen.spec import KernelSpec
 
 _CHECK = ["check_members(job, low, high, PARTS)", "check_sums(job, heaviest(job), PARTS)"]
@@ -28,12 +28,12 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     program = arrange(system, scalar_loops.fill)
     shared = (*program.begin, *program.row, *program.collect)
     ragged = [track for track in tracks if is_ragged(shared, track)]
-    rooms = [(module.tracks[track], track) for track in ragged]
+    capacities = [(module.tracks[track], track) for track in ragged]
     computed = (each.cell.table for each in statements(shared) if isinstance(each, Compute))
-    layouts = {table: roomy(table, rooms) for table in computed}
+    layouts = {table: padded(table, capacities) for table in computed}
 
     most_axes = max(len(table.axes) for table in system.tables)
-    ahead, last = (Hoister(spec.semiring, tracks, own, most_axes) for own in (ragged, ()))
+    ahead, last = (Hoister(spec.semiring, tracks, each, most_axes) for each in (ragged, ()))
     row = program.rows.variable if program.rows else None
     begin, finish = ahead.lowered(program.begin), last.lowered(program.finish)
     rows = ahead.lowered((*program.row, *program.collect), row)
@@ -45,19 +45,19 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     with module.function("int64_t", "lanes", entry=True) as f:
         f.line("return LANES")
     with module.function("void", "begin", entry=True) as f:
-        together = Together(f, layouts)
+        writer = AcrossMembers(f, layouts)
         f.line("begin_sums()")
-        for recall in (each for each in ahead.each_row if isinstance(each, Recall)):
-            together.forget(recall)
-        together.write((*ahead.once, *begin))
+        for profile_lookup in (each for each in ahead.each_row if isinstance(each, ProfileLookup)):
+            writer.forget(profile_lookup)
+        writer.write((*ahead.once, *begin))
         for line in _CHECK:
             f.line(line)
     with module.function("void", "advance", "int64_t first_row, int64_t end_row", entry=True) as f:
         if row:
-            together = Together(f, layouts)
+            writer = AcrossMembers(f, layouts)
             with f.block(f"for {f.variable(row)} in range(first_row, end_row)"):
-                together.spend("1")
-                together.write((*ahead.each_row, *rows))
+                writer.spend("1")
+                writer.write((*ahead.each_row, *rows))
             for line in _CHECK:
                 f.line(line)
     finishing = partial(Finishing, layouts=layouts)
@@ -65,8 +65,8 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
 
     def read(f: Function, table: Table) -> None:
         module.elements[table] = "vec"
-        own = f"lane_of({cell(f, table.here)}, job.crew.reading)"
-        f.line(f"return exact({own}, {spec.sign}, value)")
+        value = f"lane_of({cell(f, table.here)}, job.group.reading)"
+        f.line(f"return exact({value}, {spec.sign}, value)")
 
     start = system.tables[0]
     entries.write_read(module, "read", [layouts.get(start, start)], read)

@@ -31,8 +31,8 @@ def uniform(system: System, tracks: Collection[str]) -> System:
 
     def loosened(term: Term) -> Term:
         early, late = (
-            [each for each in own if letters(each.expr(), tracks)]
-            for own in (term.constraints, term.late_constraints)
+            [each for each in constraints if letters(each.expr(), tracks)]
+            for constraints in (term.constraints, term.late_constraints)
         )
         guards = [each for each in term.guards if varies(each, tracks)]
         return replace(
@@ -75,21 +75,21 @@ def is_ragged(body: Body, track: str) -> bool:
 
 def length_guards(term: Term, ragged: Collection[str]) -> list[Expr]:
     """What keeps a cell of a shorter input from the candidates that only a longer one has."""
-    own = [each for each in term.constraints if varies(each.expr(), ragged)]
-    known = [*term.target.domain, *(each for each in term.constraints if each not in own)]
+    on_length = [each for each in term.constraints if varies(each.expr(), ragged)]
+    known = [*term.target.domain, *(each for each in term.constraints if each not in on_length)]
     needed: list[Linear] = []
-    for each in own:
+    for each in on_length:
         needed += [] if implied(each, [*known, *needed]) else [each]
     return list(map(holds, needed))
 
 
-def roomy(table: Table, rooms: Collection[tuple[int, str]]) -> Table:
+def padded(table: Table, capacities: Collection[tuple[int, str]]) -> Table:
     """The table as it lies in memory, with room for the longest input on these tracks.
 
     It is a full box and never a triangle, so that a loop over splits moves by a fixed stride.
     """
     atoms: dict[Expr, Expr] = {
-        Extent(track): JobField(f"crew.rooms[{number}]") for number, track in rooms
+        Extent(track): JobField(f"group.capacities[{number}]") for number, track in capacities
     }
 
     def widened(form: Linear) -> Linear:

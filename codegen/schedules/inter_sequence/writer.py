@@ -6,7 +6,7 @@ from adp.codegen.cython.lanes import folded, into_lane, vector
 from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import cell, scalar, sizes
 from adp.codegen.cython.statements import Statements
-from adp.codegen.ir.loops import Apply, Compute, Recall, Store
+from adp.codegen.ir.loops import Apply, Compute, ProfileLookup, Store
 from adp.codegen.ir.nodes import CLAMPS, KEEP, Leaf, Stored
 from adp.codegen.ir.system import Cell, Table, variable
 from adp.codegen.schedules.inter_sequence.hoisting import PAGE
@@ -20,7 +20,7 @@ from adp.ir.linear import linear
 _LEAF_WORK = "8 * LANES"
 
 
-class Together(Statements):
+class AcrossMembers(Statements):
     """`layouts` gives the tables that lie in memory as others would."""
 
     def __init__(self, function: Function, layouts: Mapping[Table, Table]) -> None:
@@ -62,28 +62,28 @@ class Together(Statements):
         else:
             self.f.line(f"{self.cell(store.cell)} = {self.vector(store.value)}")
 
-    def recall(self, recall: Recall) -> None:
+    def profile_lookup(self, lookup: ProfileLookup) -> None:
         f = self.f
-        f.module.elements |= {recall.profile: "lane", recall.tags: "int64_t"}
-        page, tag = f.variable(PAGE), cell(f, recall.tags.here)
-        first = tuple(axis.low for axis in recall.table.axes)
-        count = " * ".join(sizes(f, recall.table)) or "1"
+        f.module.elements |= {lookup.profile: "lane", lookup.tags: "int64_t"}
+        page, tag = f.variable(PAGE), cell(f, lookup.tags.here)
+        first = tuple(axis.low for axis in lookup.table.axes)
+        count = " * ".join(sizes(f, lookup.table)) or "1"
         with f.block(f"for {f.local('q', 'int')} in range(LANES)"):
-            f.assign("letter", "int64_t", self.own(recall.letter, "int64_t"))
+            f.assign("letter", "int64_t", self.for_member(lookup.letter, "int64_t"))
             f.line(f"{page} = letter & (PAGES - 1)")
             with f.block(f"if {tag} != letter | (PAGES - 1)"):
                 _Page(f, self._layouts).write(
-                    recall.loops.around((Store(recall.profile.here, recall.value),))
+                    lookup.loops.around((Store(lookup.profile.here, lookup.value),))
                 )
-                f.line(f"{tag} = 0 if job.crew.members[q].fault else letter | (PAGES - 1)")
+                f.line(f"{tag} = 0 if job.group.members[q].fault else letter | (PAGES - 1)")
             self.spend(count)
-            start = cell(f, Cell(recall.profile, (variable(PAGE), *first)))
-            f.line(f"deal(&{self.cell(Cell(recall.table, first))}, q, &{start}, {count})")
+            start = cell(f, Cell(lookup.profile, (variable(PAGE), *first)))
+            f.line(f"copy_to_lane(&{self.cell(Cell(lookup.table, first))}, q, &{start}, {count})")
 
-    def forget(self, recall: Recall) -> None:
-        self.f.module.elements[recall.tags] = "int64_t"
+    def forget(self, lookup: ProfileLookup) -> None:
+        self.f.module.elements[lookup.tags] = "int64_t"
         with self.f.block(f"for {self.f.variable(PAGE)} in range(PAGES)"):
-            self.f.line(f"{cell(self.f, recall.tags.here)} = 0")
+            self.f.line(f"{cell(self.f, lookup.tags.here)} = 0")
 
     def vector(self, expr: Expr) -> str:
         known: dict[Expr, str] = {}
@@ -109,19 +109,19 @@ class Together(Statements):
     def each_lane(self, target: str, expr: Expr) -> None:
         self.spend(_LEAF_WORK)
         with self.f.block(f"for {self.f.local('q', 'int')} in range(LANES)"):
-            self.f.line(f"set_lane(&{target}, q, {self.own(expr)})")
+            self.f.line(f"set_lane(&{target}, q, {self.for_member(expr)})")
 
-    def own(self, expr: Expr, result: str = "lane") -> str:
+    def for_member(self, expr: Expr, result: str = "lane") -> str:
         """An expression for the member in lane `q`. It becomes a function of that member's job."""
         module = self.f.module
         passed = {self.f.variable(name): "int64_t" for name in sorted(variables(expr))}
-        name = module.identifier(("own", expr), "own")
+        name = module.identifier(("member", expr), "for_member")
         if not module.defines(name):
             with module.function(
                 result, name, ", ".join(f"{t} {n}" for n, t in passed.items())
             ) as g:
                 g.line(f"return {_in_lane(g, rewrite(expr, self._confined))}")
-        return f"{name}({', '.join(['job.crew.members + q', *passed])})"
+        return f"{name}({', '.join(['job.group.members + q', *passed])})"
 
     def _confined(self, node: Expr) -> Expr:
         """Letters are also read for candidates that do not exist, but never outside the input."""
@@ -135,19 +135,21 @@ class Together(Statements):
         return node.with_args([ops.MAX(index, ZERO)])
 
 
-class Finishing(Together):
+class Finishing(AcrossMembers):
     """Changes only the lanes whose inputs have the job's lengths."""
 
     def result(self, compute: Compute) -> str:
         self.f.local("finishing", "vec", "finishing_lanes(job)")
-        own = "settled(keep(finishing, best), &low, &high, PARTS)"
-        return f"vector_if(finishing, {own}, {self.cell(compute.cell)})" if compute.seeded else own
+        value = "settled(keep(finishing, best), &low, &high, PARTS)"
+        return (
+            f"vector_if(finishing, {value}, {self.cell(compute.cell)})" if compute.seeded else value
+        )
 
 
-class _Page(Together):
+class _Page(AcrossMembers):
     def store(self, store: Store) -> None:
         self.spend("8")
-        self.f.line(f"{cell(self.f, store.cell)} = {self.own(store.value)}")
+        self.f.line(f"{cell(self.f, store.cell)} = {self.for_member(store.value)}")
 
 
 def _in_lane(f: Function, expr: Expr) -> str:

@@ -1,43 +1,50 @@
-"""Proves that what a grid hands down a column stops mattering once it falls to zero.
+"""Proves that a value passed down a column stops mattering once it falls to zero.
 
-That is so in a local alignment: a gap only loses, and where it ends a fresh start is on offer.
+This holds in a local alignment: a gap only loses, and where it ends a new alignment can start at
+zero. The lazy-F correction relies on it to stop early.
 """
 
-from adp.codegen.grids.stencil import Carry, Offer, Stencil
+from adp.codegen.grids.stencil import Carry, Stencil, Transition
 from adp.codegen.ir.system import Table
 
 
 def ignores_negatives(stencil: Stencil) -> bool:
     """The constants of carries must not be positive, which their leaves see to."""
-    fresh = {table for table, offers in stencil.offers.items() if any(map(_is_zero, offers))}
-    uses: list[tuple[Offer, Table | None]] = [(each, None) for each in stencil.collectors]
-    uses += [(each, table) for table, offers in stencil.offers.items() for each in offers]
-    # The tables in which no value of zero or less can change a peak.
-    deaf = set(stencil.offers)
+    restarting = {
+        table
+        for table, transitions in stencil.transitions.items()
+        if any(map(_is_zero, transitions))
+    }
+    uses: list[tuple[Transition, Table | None]] = [(each, None) for each in stencil.collectors]
+    uses += [
+        (each, table) for table, transitions in stencil.transitions.items() for each in transitions
+    ]
+    # The tables in which no value of zero or less can change a collector's result.
+    ignoring = set(stencil.transitions)
 
-    def is_lost(offer: Offer, target: Table | None) -> bool:
-        return target in deaf and not (offer.weights or offer.clamps)
+    def is_lost(transition: Transition, target: Table | None) -> bool:
+        return target in ignoring and not (transition.weights or transition.clamps)
 
-    while heard := (deaf - fresh) & {
+    while affected := (ignoring - restarting) & {
         table for use in uses if not is_lost(*use) for table in _sources(use[0].carry)
     }:
-        deaf -= heard
+        ignoring -= affected
 
     def is_never_negative(carry: Carry) -> bool:
-        return all(constant is None for constant, _ in carry) and _sources(carry) <= fresh
+        return all(constant is None for constant, _ in carry) and _sources(carry) <= restarting
 
-    in_column = (offer for offer, _ in uses if offer.carry and not offer.across)
-    if not fresh or any(each.weights or each.clamps for each in in_column):
+    in_column = (transition for transition, _ in uses if transition.carry and not transition.across)
+    if not restarting or any(each.weights or each.clamps for each in in_column):
         return False
     return all(
-        is_lost(offer, target) or is_never_negative(offer.carry)
-        for offer, target in uses
-        if offer.down
+        is_lost(transition, target) or is_never_negative(transition.carry)
+        for transition, target in uses
+        if transition.down
     )
 
 
-def _is_zero(offer: Offer) -> bool:
-    return not (offer.carry or offer.vectors or offer.margins)
+def _is_zero(transition: Transition) -> bool:
+    return not (transition.carry or transition.vectors or transition.margins)
 
 
 def _sources(carry: Carry) -> set[Table]:

@@ -49,7 +49,7 @@ def _prefix(term: Term, table: Table) -> int | None:
 
 
 def block_alone(system: System, term: Term, child: int) -> Term | None:
-    """What a split offers to S(k, j), so that many can be tried at once, each at its own cell.
+    """A split's candidate for S(k, j), so that many can be tried at once, each at its own cell.
 
     S(k, k) does not lie along a line. So this needs it to be the same for every k.
     """

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from adp.analysis.order import components
+from adp.analysis.graphs import components
 from adp.codegen.cells import MODULUS, Semiring
 from adp.codegen.cython import entries
 from adp.codegen.cython.lanes import Inside, Outside, write_heaviest
@@ -15,21 +15,23 @@ from adp.codegen.ir.polyhedra import feasible, is_zero
 from adp.codegen.ir.system import Cell, Stage, System, Table, Term, moved, number, variable
 from adp.codegen.passes import lanewise, scalar_loops
 from adp.codegen.passes.lowering import lower
-from adp.codegen.passes.rows import Program, arrange, hull, offer_to_target
+from adp.codegen.passes.rows import Program, apply_to_target, arrange, hull
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.plan import Layout
 from adp.codegen.schedules.sweeps.blocks import write_blocks
 from adp.codegen.schedules.sweeps.dominance import repeated_prefixes
 from adp.codegen.schedules.sweeps.tabulation import Sweeper
-from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Windows, has_long_splits, inside
+from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Tiling, has_long_splits, inside
 from adp.codegen.spec import KernelSpec, Question
 from adp.errors import NotApplicable
 from adp.ir.expressions import FLOAT, Param, variables
 from adp.ir.linear import Linear
+from adp.ir.recurrence import Nonterminal
 
 _MOST_CHILDREN_IN_LINE = 3
 # The outside tables are not settled, so they need far more room between values and NONE.
 _OUTSIDE_PARTS = 1 << 20
+_NO_RUNS = "no rule can be applied to a run of cells at once"
 _CHECK = ["check_sums(job, heaviest(job), PARTS)"]
 
 
@@ -37,7 +39,12 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     assert spec.cell is not None, "only a semiring can be swept"
     if any(each.op in CLAMPS for weights in spec.cell.weights for each in weights):
         raise NotApplicable("a value is held to a bound by min or max")
-    frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)]
+    spans = [span for each in spec.recurrence.nonterminals for span in each.spans]
+    has_intervals = any(not (span.before.bounded or span.after.bounded) for span in spans)
+    must_sweep = spec.cell.is_score and spec.question is not Question.OUTSIDE
+    if must_sweep and all(map(_is_chain, spec.recurrence.nonterminals)):
+        raise NotApplicable(_NO_RUNS)
+    frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)[: 1 + has_intervals]]
     system = min((lower(spec, frame) for frame in frames), key=_awkwardness)
     prunes = spec.semiring is Semiring.INT_SUMS and spec.question is not Question.OUTSIDE
     prefixes = repeated_prefixes(system) if prunes else {}
@@ -50,12 +57,8 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
         planner = _Planner(Sweeper(spec.semiring, prefixes), blocks=False)
         program = planner.arranged(system)
     sweeper = planner.sweeper
-    if (
-        not sweeper.swept
-        and spec.semiring in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS, Semiring.PRODUCTS)
-        and spec.question is not Question.OUTSIDE
-    ):
-        raise NotApplicable("no rule can be applied to a run of cells at once")
+    if must_sweep and not sweeper.swept:
+        raise NotApplicable(_NO_RUNS)
     module = Module(spec)
     module.depths, module.in_lanes = program.depths, True
     parts = _OUTSIDE_PARTS if spec.question is Question.OUTSIDE else spec.recurrence.arity + 1
@@ -77,6 +80,13 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
         Layout("; ".join(notes), "its rules read runs of finished cells", program.describe()),
         needed,
     )
+
+
+def _is_chain(nonterminal: Nonterminal) -> bool:
+    """Whether its table has at most one cell for each position."""
+    spans = nonterminal.spans
+    is_anchored = all(each.before.fixed or each.after.fixed for each in spans)
+    return is_anchored and len(spans) < 2 and not nonterminal.indexes
 
 
 def _write_entries(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
@@ -151,14 +161,14 @@ class _Planner:
 
     def __init__(self, sweeper: Sweeper, blocks: bool) -> None:
         self.sweeper, self._blocks = sweeper, blocks
-        self._windows: Windows | None = None
+        self._tiling: Tiling | None = None
 
     def arranged(self, system: System) -> Program:
         program = arrange(system, self._fill)
-        if not self._windows:
+        if not self._tiling:
             return program
-        # A row's own factors would be worked out again for every window.
-        if self.sweeper.each_row or not self._windows.journals:
+        # A row's own factors would be worked out again for every tile.
+        if self.sweeper.each_row or not self._tiling.split_lists:
             raise NotApplicable
         depths = {table: depth + BLOCK_ROWS - 1 for table, depth in program.depths.items()}
         return program._replace(depths=depths, blocked=True)
@@ -177,8 +187,8 @@ class _Planner:
         outer = stage.positions[:-1] if len(stage.positions) > 1 else stage.positions
         loops = nest(outer[len(given) :], hull(tables, outer), context)
         if blocked := bool(self._blocks and given and has_long_splits(system, stage)):
-            self._windows = Windows(system, stage, loops.context)
-        self.sweeper.enter(outer, given, self._windows if blocked else None)
+            self._tiling = Tiling(system, stage, loops.context)
+        self.sweeper.enter(outer, given, self._tiling if blocked else None)
         body: Body = ()
         if outer == stage.positions:
             for table in tables:
@@ -196,7 +206,7 @@ class _Planner:
                 for child in term.children
                 if child.table in tables and _may_share_line(term, child)
             ]
-            for table in tables
+            for table in sorted(tables, key=lambda each: each.nonterminal)
         }
         for members in components(in_line):
             together = [table for table in tables if table.nonterminal in members]
@@ -218,18 +228,18 @@ class _Planner:
         try:
             return self.sweeper.sweep(term, order, lane, context)
         except NotApplicable:
-            if self.sweeper.windows and lane.endswith(".far"):
+            if self.sweeper.tiling and lane.endswith(".far"):
                 raise NotApplicable from None
             cuts = [name for name in order if name in term.free]
             order = [*(n for n in order if n not in cuts), lane, *cuts]
-            return offer_to_target(term.given(*self._window(lane)), order, context)
+            return apply_to_target(term.given(*self._in_tile(lane)), order, context)
 
-    def _window(self, lane: str) -> list[Linear]:
-        return inside(variable(lane)) if self.sweeper.windows else []
+    def _in_tile(self, lane: str) -> list[Linear]:
+        return inside(variable(lane)) if self.sweeper.tiling else []
 
     def _line(self, action: str, table: Table, context: Sequence[Linear]) -> Body:
         names = [axis.name for axis in table.axes if axis.name not in self.sweeper.outer]
-        loops = nest(names, [*table.domain, *self._window(names[-1])], context)
+        loops = nest(names, [*table.domain, *self._in_tile(names[-1])], context)
         return loops.outer().around((Line(action, table.here, loops.spans[-1]),))
 
     def _lines(
@@ -247,11 +257,11 @@ class _Planner:
         for table in tables:
             ahead = [term for term, in_line in pieces[table] if not in_line]
             body += self._ahead(table, ahead, context, table not in seeded)
-        if not any(in_line for own in pieces.values() for _, in_line in own):
+        if not any(in_line for of_table in pieces.values() for _, in_line in of_table):
             return body + self._line("settle", tables[0], context)
         positions = tables[0].positions
         descent = nest(
-            positions[-1:], [*hull(tables, positions), *self._window(positions[-1])], context
+            positions[-1:], [*hull(tables, positions), *self._in_tile(positions[-1])], context
         )
         pulled: dict[Table, list[Term]] = {table: [] for table in tables}
         pushed: dict[Table, Body] = dict.fromkeys(tables, ())
@@ -269,12 +279,12 @@ class _Planner:
             (*scalar_loops.compute(table, pulled[table], descent.context, True), *pushed[table])
             for table in tables
         )
-        if self.sweeper.windows:
-            body += self.sweeper.windows.overdue()
+        if self.sweeper.tiling:
+            body += self.sweeper.tiling.from_earlier_tiles()
         return body + descent.around(sum(cells, ()))
 
     def _pushed(self, term: Term, child: Cell, context: Sequence[Linear]) -> Body:
-        """Sweeps what a cell of the line, which has just become final, offers to later ones."""
+        """Applies a term from a cell of the line, which has just become final, to later cells."""
         table = term.target.table
         lane, far = table.axes[-1].name, f"{table.axes[-1].name}.far"
         names = {lane: far} | {index: f"{index}.far" for index in table.indexes}

@@ -20,7 +20,7 @@ from adp.codegen.passes.factors import (
     protected,
     with_earlier,
 )
-from adp.codegen.schedules.sweeps.tiles import Windows
+from adp.codegen.schedules.sweeps.tiles import Tiling
 from adp.errors import NotApplicable
 from adp.ir.builders import all_of
 from adp.ir.expressions import Expr, variables
@@ -37,14 +37,14 @@ class Sweeper:
         self.bounds: list[lanewise.Bound] = []
         self.swept = False
         self.outer: Sequence[str] = ()
-        self.windows: Windows | None = None
+        self.tiling: Tiling | None = None
         self._row: str | None = None
         self._tables: dict[object, Table] = {}
 
-    def enter(self, outer: Sequence[str], given: Sequence[str], windows: Windows | None) -> None:
+    def enter(self, outer: Sequence[str], given: Sequence[str], tiling: Tiling | None) -> None:
         """Begins a stage whose lines lie inside loops over `outer`."""
         self.outer, self._row = outer, given[0] if given else None
-        self.windows = windows
+        self.tiling = tiling
 
     def sweep(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Body:
         """The loops over `order` around the term's sweep along `lane`."""
@@ -57,9 +57,9 @@ class Sweeper:
             if prefix is not None and (term.children[prefix].at[0].slope(n) or 0) > 0
         ]
         run = run._replace(sweep=replace(run.sweep, prefix=prefix), descending=later)
-        if not self.windows:
+        if not self.tiling:
             return run.around()
-        return self.windows.confined(run, lambda trial: self._run(trial, (), lane, context), term)
+        return self.tiling.confined(run, lambda trial: self._run(trial, (), lane, context), term)
 
     def _run(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Run:
         for *others, last in (child.at for child in (term.target, *term.children) if child.at):
@@ -118,11 +118,11 @@ class Sweeper:
         if not 0 < len(found[0]) < depth:
             raise NotApplicable("the factor would be read only once")
         shape = project(found, term.constraints, self._row, len(term.target.table.axes))
-        own, loops = node.with_args([shape.rewritten(node.args[0])]), shape.loops
-        key = (own, loops.spans, loops.conditions)
+        factor, loops = node.with_args([shape.rewritten(node.args[0])]), shape.loops
+        key = (factor, loops.spans, loops.conditions)
         if key not in self._tables:
             table = Table(f"factor{len(self._tables)}", shape.box, ())
-            fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], own),))
+            fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], factor),))
             self._tables[key] = table
             self.each_row += fill * shape.by_row
             self.once += fill * (not shape.by_row)
