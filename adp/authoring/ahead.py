@@ -5,7 +5,6 @@ Run as a module, it fills the folder of kernels that the wheel carries.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,12 +16,10 @@ from adp.codegen.plan import KernelPlan
 from adp.codegen.spec import KernelSpec, Question
 from adp.engines.compiled.ensembles import ensemble_spec, logarithms
 from adp.engines.compiled.totals import counting_algebra
-from adp.errors import InputError
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.language import stored
 from adp.language.loader import builtin_files, read_source
 from adp.model.program import Program
-from adp.solutions.ensembles import marginals
 from adp.solutions.ensembles.gradient import slope_plan
 
 Progress = Callable[[int], None]
@@ -61,10 +58,7 @@ def _ensembles(spec: KernelSpec, declared: Algebra, outside: bool) -> Iterator[K
     )
     if not outside:
         return
-    for function in dict.fromkeys(rule.function for rule in recurrence.rules if rule.function):
-        for full in (False, True):
-            with suppress(InputError):  # Its rules share no array, so nobody can ask.
-                yield ensemble_spec(spec, marginals.layout(recurrence, function, full).tallies)
+    yield ensemble_spec(spec, ())
     if tallies := slope_plan(declared, recurrence).tallies:
         yield ensemble_spec(spec, tallies)
     yield replace(spec, question=Question.OUTSIDE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -80,6 +80,16 @@ class Tally(NamedTuple):
     amount: Expr
 
 
+class Places(NamedTuple):
+    """Gives each step of some rules a place in a flat array of this `size`.
+
+    The place is the first of the rule's `strides`, plus each other one times the step's entry.
+    """
+
+    strides: Mapping[int, Sequence[int]]
+    size: int
+
+
 class Weighted(Protocol):
     """The inside tables of an additive objective, where a derivation weighs `exp(beta * value)`.
 
@@ -92,6 +102,15 @@ class Weighted(Protocol):
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         """Each step that derives an item, in order, with the log of the weight that it brings."""
+
+    def marginals(self, places: Places) -> NDArray[np.float64]:
+        """For each place, how many of its steps a derivation has on average."""
+
+    def sparse_marginals(self, places: Places, cutoff: float) -> dict[int, float]:
+        """The same, for at least those places where that reaches the cutoff."""
+
+    def posterior(self, nonterminal: int) -> NDArray[np.float64]:
+        """For each cell of a table, how often a derivation uses it on average."""
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
         """Run the outside pass. The arrays are contiguous zeros, and every place lies in them."""

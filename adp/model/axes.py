@@ -6,14 +6,14 @@ Each start or end that can vary is an axis, track by track, and the indexes foll
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp.ir.expressions import Type
-from adp.ir.recurrence import Item, Nonterminal
+from adp.ir.recurrence import Item, Nonterminal, Rule
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
@@ -44,20 +44,39 @@ def cells(problem: Problem) -> int:
     return sum(math.prod(shape(problem, k)) for k in range(len(problem.recurrence.nonterminals)))
 
 
+def strides(rule: Rule, variables: Sequence[str], axes: Sequence[range]) -> list[int]:
+    """A step's place in an array whose axes these variables run over, as a sum over its entries.
+
+    The first number is a constant, in place of the entry that holds the rule.
+    """
+    found, stride = [0] * (1 + len(rule.variables)), 1
+    for name, axis in reversed(list(zip(variables, axes, strict=True))):
+        found[1 + rule.variables.index(name)] += stride
+        found[0] -= axis.start * stride
+        stride *= max(0, axis.stop - axis.start)
+    return found
+
+
+def cell_strides(problem: Problem, nonterminal: int) -> dict[int, list[int]]:
+    """For each rule of a nonterminal, the `strides` of the cell that its step derives."""
+    declared, found = problem.recurrence.nonterminals[nonterminal], {}
+    for number in declared.rules:
+        rule = problem.recurrence.rules[number]
+        item = [*(end for cuts in rule.cuts.values() for end in (cuts[0], cuts[-1])), *rule.indexes]
+        variables = [item[slot - 1] for slot in free_slots(declared)]
+        found[number] = strides(rule, variables, ranges(problem, nonterminal))
+    return found
+
+
 def cells_derived_by(
     problem: Problem, nonterminal: int, steps: NDArray[np.int64]
 ) -> NDArray[np.bool_]:
     """Marks the cells of one table that these steps derive."""
-    declared = problem.recurrence.nonterminals[nonterminal]
     marked = np.zeros(shape(problem, nonterminal), bool)
-    for number in declared.rules:
-        rule, uses = problem.recurrence.rules[number], steps[steps[:, 0] == number]
-        item = [*(end for cuts in rule.cuts.values() for end in (cuts[0], cuts[-1])), *rule.indexes]
-        pairs = zip(free_slots(declared), ranges(problem, nonterminal), strict=True)
-        places = (
-            uses[:, 1 + rule.variables.index(item[slot - 1])] - axis.start for slot, axis in pairs
-        )
-        marked[tuple(places)] |= bool(len(uses))
+    for number, (first, *others) in cell_strides(problem, nonterminal).items():
+        marked.flat[
+            first + steps[steps[:, 0] == number, 1 : 1 + len(others)] @ np.array(others, int)
+        ] = True
     return marked
 
 

@@ -16,12 +16,10 @@ from adp.model import axes
 from adp.model.graph import Graph
 from adp.model.problem import Problem
 from adp.solutions import scores
-from adp.solutions.derivation import Steps, folded
 from adp.solutions.products import pairs
 from adp.solutions.products.evaluators import Count, Evaluator, Foreign, Trees, declared
 from adp.solutions.products.tabulation import BYTES_AN_ANSWER, tabulated
-from adp.solutions.products.terms import Product, Term, parse, spelled
-from adp.solutions.solution import Solution
+from adp.solutions.products.terms import Product, Term, spelled, term_of
 from adp.solutions.space import Space
 from adp.suggestions import unknown
 
@@ -42,17 +40,10 @@ def evaluate(problem: Problem, main: Space, algebra: Any, objects: Mapping[str, 
     return question.of_all(question.term, main)
 
 
-def evaluate_one(problem: Problem, steps: Steps, algebra: Any, objects: Mapping[str, Any]) -> Any:
-    question = _Question(problem, algebra, objects)
-    return question.of_one(question.term, steps)
-
-
 class _Question:
     def __init__(self, problem: Problem, algebra: Any, objects: Mapping[str, Any]) -> None:
         self._problem, self._program = problem, problem.program
-        given = isinstance(algebra, str)
-        self.term = parse(algebra) if given else type(algebra).__name__
-        self._objects = objects if given else {type(algebra).__name__: algebra}
+        self.term, self._objects = term_of(algebra, objects)
 
     def _is_free(self, term: Term, name: str) -> bool:
         return term == name and name not in self._objects and self._program.is_free(name)
@@ -86,13 +77,6 @@ class _Question:
             raise errors.InputError(unknown("algebra", name, known))
         return declared(problem, self._program.objective(name))
 
-    def of_one(self, term: Term, steps: Steps) -> Any:
-        if isinstance(term, Product):
-            return tuple(self.of_one(each, steps) for each in term.factors)
-        if term in self._objects:
-            return folded(self._problem.recurrence, self._named(term).functions, steps)
-        return Solution(self._problem, steps).evaluate(term)
-
     def of_all(self, term: Term, main: Space) -> list[Any]:
         problem, program = self._problem, self._program
         if isinstance(term, Product) and term.operator == "%":
@@ -106,7 +90,7 @@ class _Question:
             return [] if score is None else [score]
         first = term.factors[0] if isinstance(term, Product) and term.operator == "*" else term
         if self._is_free(first, "traceback"):
-            return [self.of_one(term, main.best._steps)] if main.best else []
+            return [main.best._of_term(term, self._objects)] if main.best else []
         if isinstance(term, Product) and self._choice(first) in ("max", "min"):
             space = main if first == program.algebra_name else Space(problem, str(first))
             return self._of_optimal(term.factors[1:], space)

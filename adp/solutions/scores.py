@@ -71,7 +71,7 @@ def score(problem: Problem, objective: Objective) -> Score:
 
 def log_of_product(problem: Problem, objective: Objective) -> float | None:
     """The log of the score of a product, or None if the grammar derives nothing."""
-    from adp.solutions.ensembles.ensemble import Partition
+    from adp.solutions.partition import Partition
 
     logs = in_logarithms(problem, objective)
     assert logs is not None, "the algebra is a product"

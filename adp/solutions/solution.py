@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from adp.model.problem import Problem
 from adp.sequences.alignment import Alignment
 from adp.solutions import display, scores
 from adp.solutions.alignments import Columns, is_alignment
-from adp.solutions.derivation import Steps, rows_of
+from adp.solutions.derivation import Steps, folded, rows_of
+from adp.solutions.products.terms import Product, Term, term_of
 from adp.solutions.tree import Tree, tree_of
 from adp.suggestions import unknown
 
@@ -64,9 +66,7 @@ class Solution:
         """Its value under an algebra, a product or a Python object, as `Result.evaluate` takes."""
         program = self._problem.program
         if objects or not (isinstance(algebra, str) and algebra.isidentifier()):
-            from adp.solutions.evaluation import evaluate_one
-
-            return evaluate_one(self._problem, self._steps, algebra, objects)
+            return self._of_term(*term_of(algebra, objects))
         if program.is_free(algebra):
             return 1 if algebra == "count" else self.tree
         if algebra == "rows" and is_alignment(self._problem.recurrence):
@@ -75,6 +75,16 @@ class Solution:
             objective = program.objective(algebra)
             self._values[algebra] = scores.of_solution(self._problem, objective, self._steps)
         return self._values[algebra]
+
+    def _of_term(self, term: Term, objects: Mapping[str, Any]) -> Any:
+        if isinstance(term, Product):
+            return tuple(self._of_term(each, objects) for each in term.factors)
+        if term not in objects:
+            return self.evaluate(term)
+        from adp.solutions.products.evaluators import Foreign
+
+        functions = Foreign(self._problem, objects[term]).functions
+        return folded(self._problem.recurrence, functions, self._steps)
 
     def positions(self, function: str) -> NDArray[np.int64]:
         """Where a function is applied: a row for each application, sorted.

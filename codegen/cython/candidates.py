@@ -47,7 +47,7 @@ class _Listing(Statements):
                 str(child.table.nonterminal),
                 *(position(f, moved(e, places)) for e in child.table.item),
             ]
-            self.store(item, entries)
+            self.fill_array(item, entries)
             reads.append(f"job.read(job, {item}, &{f.local(f'found{k}', 'Slot')})")
         with self.provided(reads):
             for k in range(count):
@@ -63,7 +63,7 @@ class _Listing(Statements):
         width = spec.recurrence.step_width
         most = max(map(len, additive.terms(spec.algebra, spec.recurrence)), default=0)
         step = f.local("step", f"int64_t step[{width + most}]")
-        self.store(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
+        self.fill_array(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
         terms = [f"float_bits({scalar(f, each)})" for each in term.weights]
         for k in range(most):
             f.line(f"{step}[{width + k}] = {terms[k] if k < len(terms) else 0}")
@@ -73,6 +73,3 @@ class _Listing(Statements):
             else f"job.wanted == WANT_ALL or ({scalar(f, term.condition)})"
         )
         f.line(f"emit_{kind(self.type)}(job, step, value, {meets})")
-
-    def store(self, array: str, entries: list[str]) -> None:
-        self.f.line("; ".join(f"{array}[{k}] = {each}" for k, each in enumerate(entries)))

@@ -1,4 +1,4 @@
-"""Writes statements in the arithmetic of lanes.h, forwards and for the outside pass."""
+"""Writes statements in the arithmetic of lanes.h."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,13 +9,14 @@ from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.runs import ArrayRun
 from adp.codegen.cython.scalars import (
     cell,
-    element_address,
     limits,
     position,
     scalar,
 )
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import (
+    SHORTEST,
+    SLOT,
     Apply,
     ApplySplits,
     Compute,
@@ -27,11 +28,10 @@ from adp.codegen.ir.loops import (
     Tabulate,
 )
 from adp.codegen.ir.nodes import Leaf, Stored
-from adp.codegen.ir.system import Cell, Table, Term, number, variable
+from adp.codegen.ir.system import Cell, Term, number, variable
 from adp.codegen.passes.lanewise import Bound, combined
-from adp.codegen.schedules.sweeps.tiles import SHORTEST, SLOT
 from adp.ir import operations as ops
-from adp.ir.expressions import BOOL, Expr, Var
+from adp.ir.expressions import BOOL, Expr
 from adp.ir.linear import linear
 
 
@@ -271,95 +271,3 @@ class Inside(Statements):
 
         masks = [vector(each, read) for each in sweep.masks]
         return [vector(each, read) for each in sweep.weights], folded("vector_and", masks or [""])
-
-
-class Outside(Inside):
-    """The adjoint of each statement. Run backwards, they fill the outside tables.
-
-    The root's is one over its inside value, so a candidate's product is its probability.
-    `needed` gathers the tables whose inside values are read.
-    """
-
-    def __init__(self, function: Function) -> None:
-        super().__init__(function)
-        self.needed: set[Table] = set()
-
-    def compute(self, compute: Compute) -> None:
-        if compute.body:
-            self.f.assign("outer", "lane", cell(self.f, compute.cell, "outside"))
-            with self.provided(["outer != NONE"]):
-                self.write(compute.body)
-        if not compute.seeded and self.recycles(compute.cell):
-            self.f.line(f"{cell(self.f, compute.cell, 'outside')} = NONE")
-
-    def line(self, line: Line) -> None:
-        if line.action == "clear" and self.recycles(line.cell):
-            with self.run(line.span):
-                self.f.line(f"clear_line(&{cell(self.f, line.cell, 'outside')}, count)")
-
-    def recycles(self, where: Cell) -> bool:
-        """An ensemble needs a cell's outside value only until the cell has passed it on."""
-        module = self.f.module
-        return module.spec.semiring is Semiring.BOLTZMANN and where.table in module.depths
-
-    def apply(self, apply: Apply) -> None:
-        f, term = self.f, apply.term
-        self.needed.update(child.table for child in term.children)
-        with self.having(term, range(len(term.children))) as parts:
-            f.assign("steady", "lane", folded("times", ["outer", *self.weight(term)]))
-            for k, child in enumerate(term.children):
-                share = folded("times", ["steady", *parts[:k], *parts[k + 1 :]])
-                f.line(f"{cell(f, child, 'outside')} = plus({cell(f, child, 'outside')}, {share})")
-            if term.tallies:
-                self.tally(term, folded("times", ["steady", *parts]))
-
-    def tally(self, term: Term, product: str) -> None:
-        f = self.f
-        f.assign("chance", "double", f"probability({product})")
-        with self.provided(["chance > 1e-300"]):
-            for place, amount in term.tallies:
-                f.line(
-                    "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
-                )
-
-    def sweep(self, sweep: Sweep) -> None:
-        f, term, steady = self.f, sweep.term, self.steady(sweep)
-        if not (term.children or term.tallies):
-            return
-        if steady or term.tallies or len(term.children) > 1:
-            self.needed.update(child.table for child in term.children)
-        with self.having(term, steady) as parts, self.run(sweep.span):
-            constant = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
-            weights, mask = self.prepare(sweep)
-            moving = self.moving(sweep)
-            children = moving | {k: f"splat({part})" for k, part in zip(steady, parts, strict=True)}
-            f.assign("target", "lane *", f"&{cell(f, term.target, 'outside')}")
-            for k in moving:
-                f.assign(f"back{k}", "lane *", f"&{cell(f, term.children[k], 'outside')}")
-            for k in steady:
-                f.assign(f"sum{k}", "vec", "splat(NONE)")
-            with self.each_vector():
-                rest = folded("vector_weigh", ["take(target + k, count - k)", *constant, *weights])
-                f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
-                for k in children:
-                    share = folded(
-                        "vector_times", ["rest", *(v for j, v in children.items() if j != k)]
-                    )
-                    f.line(
-                        f"accumulate(back{k} + k, {share}, count - k)"
-                        if k in moving
-                        else f"sum{k} = vector_plus(sum{k}, within({share}, count - k))"
-                    )
-                if term.tallies:
-                    self.tally_vector(sweep, folded("vector_times", ["rest", *children.values()]))
-            for k in steady:
-                back = cell(f, term.children[k], "outside")
-                f.line(f"{back} = plus({back}, fold_lanes(sum{k}))")
-
-    def tally_vector(self, sweep: Sweep, product: str) -> None:
-        f = self.f
-        f.line(f"store({f.local('chances', 'lane chances[LANES]')}, {product})")
-        with f.block(f"for {f.local('q', 'int64_t')} in range(int_min(LANES, count - k))"):
-            f.line(f"{scalar(f, Var(sweep.span.variable))} = first + k + q")
-            self.tally(sweep.term, "chances[q]")
-        f.line(f"{f.variable(sweep.span.variable)} = first")

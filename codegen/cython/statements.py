@@ -80,6 +80,9 @@ class Statements:
         text = scalar(self.f, term.value)
         return f"float_value(job, {self.f.site}, {text})" if self.type == FLOAT else text
 
+    def fill_array(self, array: str, entries: list[str]) -> None:
+        self.f.line("; ".join(f"{array}[{k}] = {each}" for k, each in enumerate(entries)))
+
     def child(self, number: int) -> str:
         return operand(self.f, Child(number, self.type))
 

@@ -168,3 +168,8 @@ ADP_INLINE double probability(lane a) {
 ADP_INLINE lane reciprocal(lane a) {
     return ADP_NUMBERS == ADP_LOG ? 2 / (a - floor(a) + 1) - 2 - floor(a) : 1 / a;
 }
+ADP_INLINE void store_probabilities(double *to, vec a) {
+    if (ADP_NUMBERS != ADP_LOG) return store(to, a);
+    vec whole = vector_floor(vector_max(a, splat(-1000)));
+    store(to, vector_and(vector_gt(a, splat(-1000)), (a - whole + 1) * power_of_two(whole)));
+}

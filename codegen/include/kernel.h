@@ -59,6 +59,10 @@ struct Job {
     double relative, absolute; /* see `Tolerance` in adp/solutions/rounding.py */
     int64_t box[4];       /* the rows and columns of a grid that a search is confined to */
     LaneGroup *group;
+    /* For marginals: a flag for each rule, and what adds up the chances of a flagged rule's steps. */
+    const char *counted;
+    void *counter;
+    void (*count_uses)(Job *, const int64_t *, const int64_t *, const double *, int64_t);
 };
 
 /* A run of steps of one strip of a two-track table. */

@@ -45,6 +45,9 @@ cdef extern from "kernel.h" nogil:
         double relative, absolute
         int64_t box[4]
         LaneGroup *group
+        const char *counted
+        void *counter
+        void (*count_uses)(Job *, const int64_t *, const int64_t *, const double *, int64_t) noexcept nogil
 
     ctypedef struct Tile:
         int64_t first_row, rows, first_step, end_step, period, base

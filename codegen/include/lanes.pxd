@@ -75,6 +75,7 @@ cdef extern from "lanes.h" nogil:
     bint is_certain(Slot, int, double)
     bint exact(lane, int, Slot *)
     double probability(lane)
+    void store_probabilities(double *, vec)
     lane reciprocal(lane)
     vec watch_low(vec, vec)
     vec watch_high(vec, vec)

@@ -14,6 +14,9 @@ from adp.ir import operations as ops
 from adp.ir.expressions import ZERO, Expr, Var, can_fail, variables
 from adp.ir.linear import Linear
 
+# In a tiled program: the row's place in its block, and the lengths that the tile has on that row.
+SLOT, SHORTEST, LONGEST = "tile.slot", "tile.shortest", "tile.longest"
+
 
 class Span(NamedTuple):
     """The values of a variable that meet the `bounds`."""

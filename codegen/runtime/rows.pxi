@@ -26,8 +26,13 @@ cdef class Rows(Filled):
     cdef object kept
     cdef Memory outside
 
-    def __init__(self, Bound bound, inputs, int64_t budget, str keep="score", int64_t threads=1):
-        """`keep` is `score`, `all`, `needed` by tallies, or `any`: all that fits, else checkpoints."""
+    def __init__(self, Bound bound, inputs, int64_t budget, str keep="score", int64_t threads=1, also=()):
+        """`keep` is `score`, `all`, `needed` by the outside pass, or `any`: all that fits, else checkpoints.
+
+        The tables named in `also` count as needed.
+        """
+        if keep == "needed":
+            self.needed = [each.needed or each.name in also for each in bound.kernel.layout.tables]
         self.open(bound, inputs, budget)
         self.first_row, self.end_row = self.job.first_row, self.job.last_row + 1
         if keep == "any" and self.size(1) < budget < self.size(-1):
@@ -122,8 +127,12 @@ cdef class Rows(Filled):
         cdef int64_t ring = -1 if keep else 1
         if self.storage.size + self.size(ring) > self.budget:
             raise past_budget(self.storage.size + self.size(ring), self.budget)
+        cdef Memory none_counted = allocate(0 if self.job.counted else self.kernel.details["rules"])
+        self.job.counted = self.job.counted or none_counted.start
+        self.outside = None
         self.outside = self.place_tables(self.job.outside, self.job.outside_masks, ring)
         with nogil:
             self.kernel.clear(&self.job, self.outside.start, self.outside.size)
             self.kernel.backward(&self.job, self.root)
+        self.job.counted = NULL
         self.check()

@@ -17,8 +17,10 @@ from adp.codegen.runtime import checkpoints, threads
 from adp.codegen.runtime.faults import Fault, past_budget
 
 include "memory.pxi"
+include "containers.pxi"
 include "work.pxi"
 include "rows.pxi"
+include "uses.pxi"
 include "grids.pxi"
 include "striped.pxi"
 include "inter_sequence.pxi"

@@ -9,65 +9,6 @@ cdef enum:
     CURSOR = 3
 
 cdef int64_t FAR = 1LL << 60
-cdef int64_t sorted_width  # Sorting holds the GIL.
-
-
-cdef int compare_rows(const void *a, const void *b) noexcept nogil:
-    cdef int64_t k
-    for k in range(sorted_width):
-        if (<int64_t *>a)[k] != (<int64_t *>b)[k]:
-            return -1 if (<int64_t *>a)[k] < (<int64_t *>b)[k] else 1
-    return 0
-
-
-@cython.final
-cdef class List:
-    """Rows of integers that grow within a limit on their bytes."""
-
-    cdef int64_t *data
-    cdef int64_t count, room, width, limit
-
-    def __init__(self, int64_t width, int64_t limit):
-        self.width, self.limit = width, limit
-
-    def __dealloc__(self):
-        free(self.data)
-
-    cdef inline int64_t *row(self, int64_t k) noexcept:
-        return self.data + k * self.width
-
-    cdef int64_t *append(self) except NULL:
-        cdef void *moved
-        if self.count == self.room:
-            if 8 * self.width * self.count > self.limit:
-                raise past_budget(None, self.limit)
-            moved = realloc(self.data, 8 * self.width * (self.room + self.room // 2 + 64) + 8)
-            if moved == NULL:
-                raise past_budget(8 * self.width * self.room, None)
-            self.data, self.room = <int64_t *>moved, self.room + self.room // 2 + 64
-        self.count += 1
-        return self.row(self.count - 1)
-
-    cdef void sort(self, int64_t most) noexcept:
-        """Sorts the rows, drops repeats, and keeps at most this many."""
-        global sorted_width
-        cdef int64_t k, kept = 1
-        if self.count < 2:
-            return
-        sorted_width = self.width
-        qsort(self.data, self.count, 8 * self.width, compare_rows)
-        for k in range(1, self.count):
-            if kept < most and memcmp(self.row(k), self.row(kept - 1), 8 * self.width):
-                kept += 1
-                if kept - 1 != k:
-                    memcpy(self.row(kept - 1), self.row(k), 8 * self.width)
-        self.count = kept
-
-    cdef object array(self):
-        found = np.empty((self.count, self.width), np.int64)
-        if self.count:
-            memcpy(address_of(found), self.data, 8 * self.width * self.count)
-        return found
 
 
 cdef int read_child(Job *job, const int64_t *item, Slot *value) noexcept nogil:
@@ -107,7 +48,7 @@ cdef class Walker(Work):
     cdef int64_t item_width, step_width, terms, arity, most, flip
     cdef bint unconditional
     cdef List found, nodes, edges
-    cdef Memory index
+    cdef Index index
     cdef dict known_tiles
 
     def __init__(self, Bound bound, inputs, int64_t budget, Filled tables, layouts, int64_t step_width, int64_t terms):
@@ -192,39 +133,14 @@ cdef class Walker(Work):
     cdef int start(self, tolerance, bint unconditional) except -1:
         self.job.relative, self.job.absolute = tolerance
         self.unconditional = unconditional
-        self.nodes = List(self.item_width + 4, self.budget // 4)
+        self.index = Index(self.item_width, self.item_width + 4, self.budget // 4)
+        self.nodes = self.index.rows
         self.edges = List(self.step_width + self.arity, self.budget // 4)
-        self.index = allocate(8 * 256)
-        self.node_for(self.root)
+        self.index.number(self.root)
         return 0
 
     cdef inline int64_t *about(self, int64_t node) noexcept:
         return self.nodes.row(node) + self.item_width
-
-    cdef int64_t *bucket(self, const int64_t *item) noexcept:
-        """Where the index holds one more than the item's node, or the empty place for it."""
-        cdef uint64_t code = 0, mask = self.index.size // 8 - 1
-        cdef int64_t k
-        cdef int64_t *buckets = <int64_t *>self.index.start
-        for k in range(self.item_width):
-            code = (code + <uint64_t>item[k]) * 0x9E3779B97F4A7C15ULL
-        code = (code >> 24) & mask
-        while buckets[code] and memcmp(self.nodes.row(buckets[code] - 1), item, 8 * self.item_width):
-            code = (code + 1) & mask
-        return buckets + code
-
-    cdef int64_t node_for(self, const int64_t *item) except -1:
-        cdef int64_t k
-        if 16 * self.nodes.count >= self.index.size:
-            self.index = allocate(4 * self.index.size)
-            for k in range(self.nodes.count):
-                self.bucket(self.nodes.row(k))[0] = k + 1
-        cdef int64_t *bucket = self.bucket(item)
-        if not bucket[0]:
-            memcpy(self.nodes.append(), item, 8 * self.item_width)
-            bucket[0] = self.nodes.count
-            memset(self.about(bucket[0] - 1), 0, 8 * 4)
-        return bucket[0] - 1
 
     cdef int expand(self, int64_t node, int64_t most) except -1:
         """Gives a node its optimal edges: each a step, and then the node of each child or -1."""
@@ -246,7 +162,7 @@ cdef class Walker(Work):
                     item[0] = self.layouts[step[0], child, 0]
                     for q in range(1, self.layouts[step[0], child, 1]):
                         item[q] = step[self.layouts[step[0], child, q + 1]]
-                    below = self.node_for(item)
+                    below = self.index.number(item)
                 self.edges.row(self.edges.count - 1)[self.step_width + child - 1] = below
         self.about(node)[END_EDGE], self.about(node)[STATUS] = self.edges.count, OPEN
         if spent(&self.job, 256):

@@ -137,7 +137,7 @@ cdef class Work:
     cdef Job job
     cdef Bound bound
     cdef Kernel kernel
-    cdef object inputs, error
+    cdef object inputs, error, needed
     cdef Memory header, storage
     cdef double *shapes
     cdef int64_t budget, letters
@@ -199,7 +199,7 @@ cdef class Work:
 
     cdef double rows_kept(self, int table, int64_t ring) noexcept:
         cdef int64_t depth = self.kernel.depths[table], rows = 1
-        if ring == NEEDED_ROWS and not self.kernel.layout.tables[table].needed:
+        if ring == NEEDED_ROWS and not self.needed[table]:
             ring = 1
         if ring < 0 or depth < 0:
             return self.shapes[2 * table]

@@ -98,7 +98,7 @@ def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.Mas
 
     def compiled() -> np.ma.MaskedArray[Any, Any]:
         filled = runner.fill(problem.codes, problem.budget, problem.threads, keep=True)
-        return filling.export(problem, runner, filled, nonterminal)
+        return filling.export(problem, filled, nonterminal, objective.algebra.type)
 
     return or_reference(
         problem, compiled, lambda plain: plain.table(problem, objective, nonterminal)
@@ -113,7 +113,7 @@ def through(
     def run(plan: KernelPlan) -> np.ma.MaskedArray[Any, Any]:
         filled = plan.schedule.driver(runner.bound(plan), problem.codes, problem.budget, "all")
         filled.backward(keep=True)
-        return filling.export(problem, runner, filled, nonterminal, through=True)
+        return filling.export(problem, filled, nonterminal, objective.algebra.type, through=True)
 
     spec = replace(runner.spec, question=Question.OUTSIDE)
     return or_reference(

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +14,20 @@ from numpy.typing import NDArray
 from adp.codegen import cells
 from adp.codegen.plan import KernelPlan
 from adp.codegen.runtime.faults import TOO_NARROW, Fault
-from adp.codegen.runtime.tables import Filled
+from adp.codegen.runtime.tables import Rows, Uses
 from adp.codegen.spec import KernelSpec, Question, Tallies
 from adp.engines import interface
 from adp.engines.compiled.fallback import or_reference
-from adp.engines.compiled.filling import Tables
+from adp.engines.compiled.filling import Tables, export
 from adp.engines.compiled.runner import Runner
-from adp.engines.interface import Tally
+from adp.engines.interface import Places, Tally
 from adp.engines.reference.outside import checked_log_z
 from adp.errors import OutOfRange
 from adp.ir.builders import children, total
 from adp.ir.expressions import FLOAT, TRUE
 from adp.ir.recurrence import Algebra, Item, Recurrence, Step
 from adp.lazy import cached_property
+from adp.model import axes
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
@@ -62,12 +63,17 @@ class Weighted:
         return self._runner.first_to_succeed(spec, list(self._problem.lengths.values()), work)
 
     def _inside(
-        self, plan: KernelPlan, keep: str, arrays: Sequence[NDArray[np.float64]] = ()
-    ) -> Filled:
+        self,
+        plan: KernelPlan,
+        keep: str,
+        arrays: Sequence[NDArray[np.float64]] = (),
+        also: Collection[str] = (),
+    ) -> Any:
         values = self._values | {f"tally.{k}": array for k, array in enumerate(arrays)}
         bound, is_widest = self._runner.bind(plan, values), plan.lanes is cells.LOGARITHMS
+        problem = self._problem
         try:
-            filled = plan.schedule.driver(bound, self._problem.codes, self._problem.budget, keep)
+            filled = plan.schedule.driver(bound, problem.codes, problem.budget, keep, 1, also)
         except Fault as fault:
             if is_widest and fault.code == TOO_NARROW:
                 raise OutOfRange from None
@@ -108,6 +114,56 @@ class Weighted:
             lambda: sorted(self._tables.candidates(item), key=lambda each: each[1]),
             lambda plain: plain.candidates(item),
         )
+
+    def _counting(self, places: Places, count: Callable[[Uses, Rows], _Answer]) -> _Answer | None:
+        """Runs the outside pass that reports the uses of rules. None if nothing is derived."""
+        recurrence = self._problem.recurrence
+        strides = np.zeros((len(recurrence.rules), recurrence.step_width), np.uint64)
+        for rule, row in places.strides.items():
+            strides[rule, : len(row)] = [each % 2**64 for each in row]
+        children = (child for rule in places.strides for child in recurrence.rules[rule].children)
+        read = {recurrence.nonterminals[child.nonterminal].name for child in children}
+
+        def run(plan: KernelPlan) -> _Answer | None:
+            filled = self._inside(plan, "needed", also=read)
+            return None if filled.score is None else count(Uses(strides, places.strides), filled)
+
+        return self._run(run, ())
+
+    def marginals(self, places: Places) -> NDArray[np.float64]:
+        def count(uses: Uses, filled: Rows) -> NDArray[np.float64]:
+            uses.dense(filled, array := np.zeros(places.size))
+            return array
+
+        def compiled() -> NDArray[np.float64]:
+            found = self._counting(places, count)
+            return np.zeros(places.size) if found is None else found
+
+        return self._either(compiled, lambda plain: plain.marginals(places))
+
+    def sparse_marginals(self, places: Places, cutoff: float) -> dict[int, float]:
+        def count(uses: Uses, filled: Rows) -> dict[int, float]:
+            keys, sums = uses.sparse(filled, cutoff).T
+            pairs = zip(keys.view(np.uint64).tolist(), sums.view(np.float64).tolist(), strict=True)
+            return dict(pairs)
+
+        return self._either(
+            lambda: self._counting(places, count) or {},
+            lambda plain: plain.sparse_marginals(places, cutoff),
+        )
+
+    def posterior(self, nonterminal: int) -> NDArray[np.float64]:
+        problem = self._problem
+
+        def run(plan: KernelPlan) -> NDArray[np.float64]:
+            filled = self._inside(plan, "all")
+            if filled.score is None:
+                return np.zeros(axes.shape(problem, nonterminal))
+            filled.backward(keep=True)
+            table = export(problem, filled, nonterminal, FLOAT, through=True)
+            return np.where(table.mask, 0, np.exp(table.data))
+
+        return self._either(lambda: self._run(run, ()), lambda plain: plain.posterior(nonterminal))
 
     def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
         def run(plan: KernelPlan) -> None:

@@ -14,7 +14,7 @@ from adp.analysis import additive
 from adp.codegen.runtime.faults import Fault, past_budget
 from adp.codegen.runtime.tables import Filled, Walker
 from adp.engines.compiled.runner import Runner, explained
-from adp.ir.expressions import BOOL, FLOAT, TRUE
+from adp.ir.expressions import BOOL, FLOAT, TRUE, Type
 from adp.ir.recurrence import Item, Recurrence, Step
 from adp.lazy import Pool
 from adp.model import axes
@@ -112,10 +112,10 @@ class Tables:
 
 
 def export(
-    problem: Problem, runner: Runner, filled: Filled, nonterminal: int, through: bool = False
+    problem: Problem, filled: Filled, nonterminal: int, value_type: Type, through: bool = False
 ) -> np.ma.MaskedArray[Any, Any]:
     """One table as an array, masked where there is no candidate."""
-    declared, value_type = problem.recurrence.nonterminals[nonterminal], runner.spec.algebra.type
+    declared = problem.recurrence.nonterminals[nonterminal]
     shape = axes.shape(problem, nonterminal)
     if 9 * math.prod(shape) > problem.budget:
         raise past_budget(9 * math.prod(shape), problem.budget)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from adp import settings
 from adp.analysis.multiplicative import is_product
-from adp.engines.interface import Tally, Tolerance
+from adp.engines.interface import Tolerance
 from adp.engines.reference import outside
 from adp.engines.reference.outside import HEAVIEST_STEP, checked_log_z, log_sum
 from adp.errors import EvaluationError, LimitError, NotANumber, OutOfRange
@@ -34,7 +34,7 @@ class Tabulation:
     def __init__(
         self, problem: Problem, functions: Sequence[Function], choice: Callable[[list[Any]], Any]
     ) -> None:
-        self.problem, self._functions, self._choice = problem, functions, choice
+        self._problem, self._functions, self._choice = problem, functions, choice
         self.values: dict[Item, Any] = {}
         _check_budget(problem)
         for nonterminal in reversed(range(len(problem.recurrence.nonterminals))):
@@ -43,7 +43,7 @@ class Tabulation:
         self.score = self.values.get(problem.root)
 
     def _solve(self, goal: Item) -> None:
-        space, values = self.problem.candidates, self.values
+        space, values = self._problem.candidates, self.values
         pending, waiting = [goal], set()
         while pending:
             item = pending[-1]
@@ -56,7 +56,7 @@ class Tabulation:
                 found = [value for value, _, _ in self._derive(steps)]
                 values[item] = self._choice(found) if found else None
             elif item in waiting:
-                where = self.problem.recurrence.nonterminals[item[0]].location
+                where = self._problem.recurrence.nonterminals[item[0]].location
                 raise EvaluationError(
                     where.describe("a cycle consumes nothing: an index came back")
                 )
@@ -65,7 +65,7 @@ class Tabulation:
 
     def derivations(self, item: Item) -> Iterator[tuple[Any, Step, list[Any]]]:
         """Each candidate for an item: its value, its step, and the values of its children."""
-        space = self.problem.candidates
+        space = self._problem.candidates
         return self._derive([(step, space.children(step)) for step in space.steps(item)])
 
     def _derive(
@@ -73,10 +73,10 @@ class Tabulation:
     ) -> Iterator[tuple[Any, Step, list[Any]]]:
         for step, children in steps:
             values = [self.values[child] for child in children]
-            if None not in values and self.problem.candidates.holds(step):
+            if None not in values and self._problem.candidates.holds(step):
                 value = self._functions[step[0]](step, values)
                 if value != value:
-                    where = self.problem.recurrence.rules[step[0]].location
+                    where = self._problem.recurrence.rules[step[0]].location
                     raise NotANumber(where.describe(f"{NOT_A_NUMBER} in '{where.text}'"))
                 yield value, step, values
 
@@ -93,17 +93,17 @@ class Tables(Tabulation):
 
     def _graph(self, tolerance: Tolerance, conditional: bool, most: int | None = None) -> Graph:
         """Of each item's optimal steps, the first `most`."""
-        conditions = self.problem.conditions(self._objective)
+        conditions = self._problem.conditions(self._objective)
 
         def optimal(item: Item) -> list[tuple[Step, list[Item]]]:
             return [
-                (step, self.problem.candidates.children(step))
+                (step, self._problem.candidates.children(step))
                 for value, step, children in self.derivations(item)
                 if tolerance.ties(value, self.values[item])
                 and (not conditional or conditions[step[0]](step, [*children, self.score]))
             ][:most]
 
-        return Graph.explored(self.problem.recurrence, self.problem.root, optimal)
+        return Graph.explored(self._problem.recurrence, self._problem.root, optimal)
 
     def graph(self, tolerance: Tolerance) -> Graph:
         return self._graph(tolerance, conditional=True)
@@ -113,14 +113,14 @@ class Tables(Tabulation):
         return self._graph(tolerance, False, 1).derivation(0) if steps is None else steps
 
     def near_graph(self, tolerance: Tolerance, _: int | None) -> tuple[Graph, NDArray[np.float64]]:
-        graph, terms = self._graph(tolerance, False), self.problem.terms(self._objective)
+        graph, terms = self._graph(tolerance, False), self._problem.terms(self._objective)
         found = np.zeros((len(graph.steps), max(map(len, terms))))
         for row, step in zip(found, graph.steps.tolist(), strict=True):
             row[: len(terms[step[0]])] = [term(step, ()) for term in terms[step[0]]]
         return graph, found
 
 
-class Weighted(Tabulation):
+class Weighted(Tabulation, outside.OutsidePass):
     """Each value is the log of an item's whole weight."""
 
     def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
@@ -138,9 +138,6 @@ class Weighted(Tabulation):
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         return [(value, step) for value, step, _ in self.derivations(item)]
-
-    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        outside.tally(self.problem, self._objective, self, tallies, arrays)
 
 
 def _check_budget(problem: Problem) -> None:

@@ -1,14 +1,18 @@
 """The outside pass in plain Python, over the inside tables of any engine."""
 
 import math
+import operator
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.engines.interface import Tally, Weighted
+from adp.engines.interface import Places, Tally, Weighted
 from adp.errors import OutOfRange
 from adp.ir.recurrence import Item, Step
+from adp.model import axes
 from adp.model.graph import Graph
 from adp.model.interpreter import Function, Interpreter
 from adp.model.objective import Objective
@@ -61,23 +65,41 @@ def posteriors(problem: Problem, weighted: Weighted) -> Iterator[tuple[Step, flo
             yield step, probability
 
 
-def tally(
-    problem: Problem,
-    objective: Objective,
-    weighted: Weighted,
-    tallies: tuple[Tally, ...],
-    arrays: Sequence[NDArray[np.float64]],
-) -> None:
-    build = _code_interpreter(problem, objective).function
-    adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
-    for rule, array, place, amount in tallies:
-        names = problem.recurrence.rules[rule].variables
-        indexes = [build(each, names) for each in place]
-        adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
-    for step, probability in posteriors(problem, weighted):
-        for array, indexes, gain in adders.get(step[0], ()):
-            where = tuple(index(step, ()) for index in indexes)
-            arrays[array][where] += probability * gain(step, ())
+class OutsidePass:
+    """The questions of `Weighted` that follow from its `candidates`, for a class that has those."""
+
+    _problem: Problem
+    _objective: Objective
+
+    def marginals(self: Any, places: Places) -> NDArray[np.float64]:
+        found, array = self.sparse_marginals(places, 0), np.zeros(places.size)
+        array[list(found)] = list(found.values())
+        return array
+
+    def sparse_marginals(self: Any, places: Places, cutoff: float) -> dict[int, float]:
+        sums: dict[int, float] = defaultdict(float)
+        for step, probability in posteriors(self._problem, self):
+            if strides := places.strides.get(step[0]):
+                sums[strides[0] + sum(map(operator.mul, strides[1:], step[1:]))] += probability
+        return sums
+
+    def posterior(self: Any, nonterminal: int) -> NDArray[np.float64]:
+        shape = axes.shape(self._problem, nonterminal)
+        places = Places(axes.cell_strides(self._problem, nonterminal), math.prod(shape))
+        array: NDArray[np.float64] = self.marginals(places)
+        return array.reshape(shape)
+
+    def tally(self: Any, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
+        build = _code_interpreter(self._problem, self._objective).function
+        adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
+        for rule, array, place, amount in tallies:
+            names = self._problem.recurrence.rules[rule].variables
+            indexes = [build(each, names) for each in place]
+            adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
+        for step, probability in posteriors(self._problem, self):
+            for array, indexes, gain in adders.get(step[0], ()):
+                where = tuple(index(step, ()) for index in indexes)
+                arrays[array][where] += probability * gain(step, ())
 
 
 def _code_interpreter(problem: Problem, objective: Objective) -> Interpreter:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from functools import partial
 from numbers import Real
 from random import Random
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,16 +15,16 @@ from numpy.typing import NDArray
 from adp import settings
 from adp.analysis import additive
 from adp.drawing import draw
-from adp.engines import engine_for
 from adp.engines.interface import Weighted
-from adp.errors import EvaluationError, InputError, LimitError, OutOfRange
-from adp.lazy import cached_property
+from adp.errors import EvaluationError, InputError, LimitError
+from adp.model import axes
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 from adp.model.program import Program
 from adp.solutions import display
-from adp.solutions.ensembles import marginals
-from adp.solutions.ensembles.cold import ColdWeights
+from adp.solutions.cold import ColdWeights
+from adp.solutions.ensembles.marginals import SparseMarginals, layout, sparse
+from adp.solutions.partition import Partition
 from adp.solutions.sampling import draws, weighted_derivations
 from adp.solutions.solution import Solution
 
@@ -33,8 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STEPS_AT_ONCE = 500_000
-
-_Answer = TypeVar("_Answer")
 
 
 def additive_objective(program: Program, what: str) -> Objective:
@@ -46,33 +43,6 @@ def additive_objective(program: Program, what: str) -> Objective:
             f"to the sum of its nonterminals' values, and {program.algebra_name!r} is not one"
         )
     return objective
-
-
-class Partition:
-    """The weights of an objective's candidates: an engine's, or else relative to the optimum."""
-
-    def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
-        self._problem, self._objective, self._beta = problem, objective, beta
-
-    @cached_property
-    def _engine(self) -> Weighted:
-        engine = engine_for(self._problem)
-        weighted: Weighted = engine.weighted(self._problem, self._objective, self._beta)
-        return weighted
-
-    @cached_property
-    def _cold(self) -> ColdWeights:
-        return ColdWeights(self._problem, self._objective, self._beta)
-
-    def ask(self, question: Callable[[Weighted], _Answer]) -> _Answer:
-        if "_cold" not in vars(self):
-            with suppress(OutOfRange):
-                return question(self._engine)
-        return question(self._cold)
-
-    @property
-    def log_z(self) -> float:
-        return self.ask(lambda weighted: float(weighted.log_z))
 
 
 class Ensemble:
@@ -132,28 +102,65 @@ class Ensemble:
 
         return draws(n, seed, stream)
 
-    def marginals(self, function: str, full: bool = False) -> NDArray[np.float64]:
+    @overload
+    def marginals(
+        self, function: str, full: bool = False, *, keep: Iterable[int | str] | None = None
+    ) -> NDArray[np.float64]: ...
+    @overload
+    def marginals(
+        self,
+        function: str,
+        full: bool = False,
+        *,
+        keep: Iterable[int | str] | None = None,
+        cutoff: float,
+    ) -> SparseMarginals: ...
+    def marginals(
+        self,
+        function: str,
+        full: bool = False,
+        *,
+        keep: Iterable[int | str] | None = None,
+        cutoff: float | None = None,
+    ) -> Any:
         """The probability that a function of the grammar is applied, at each place.
 
         There is an axis for the position of each symbol argument, and for the start and the end of
         each region. With `full`, there is one for each boundary between arguments that the others
         do not settle, track by track, and then one for each index.
+
+        `keep` names the axes to keep, by number or by the label of an argument; the others are
+        summed out. With a `cutoff`, the answer lists only the entries that reach it.
         """
-        problem = self._problem
-        tallies, lengths = marginals.layout(problem.recurrence, function, full)
-        run = problem.interpreter(self._objective).function
-        shape = [max(0, *(run(each)((), ()) for each in axis)) for axis in lengths]
-        if (size := 8 * math.prod(shape)) > problem.budget:
-            raise LimitError(
-                f"the marginals of {function!r} have the shape {tuple(shape)} and need "
-                f"{settings.format_size(size)}, past the memory budget of "
-                f"{settings.format_size(problem.budget)}; raise ADP_MEMORY"
-            )
-        array = np.zeros(shape or [1])
-        if size:
-            self._partition.ask(lambda weighted: weighted.tally(tallies, [array]))
+        places, shape = layout(self._problem, function, full, keep)
+        what = f"the marginals of {function!r}"
+        if cutoff is not None:
+            least = _checked_cutoff(cutoff)
+            if places.size >= 2**64:
+                raise LimitError(f"{what} have the shape {shape}; name fewer axes with keep=")
+            sums = self._partition.ask(lambda weighted: weighted.sparse_marginals(places, least))
+            return sparse(sums if self._has_candidates() else {}, least, shape)
+        self._check_room(what, shape, "name the axes to keep=, give a cutoff=, or raise ADP_MEMORY")
+        if not places.size:
+            return np.zeros(shape)
+        array = self._partition.ask(lambda weighted: weighted.marginals(places))
         # Asked last, since the outside pass finds `log_z` on its way.
         return array.reshape(shape) if self._has_candidates() else np.zeros(shape)
+
+    def posterior(self, nonterminal: str) -> NDArray[np.float64]:
+        """The probability that a solution uses each cell, shaped like `Result.table`."""
+        number = self._problem.recurrence.nonterminal(nonterminal)
+        shape = tuple(axes.shape(self._problem, number))
+        self._check_room(f"the posteriors of {nonterminal!r}", shape, "raise ADP_MEMORY")
+        array = self._partition.ask(lambda weighted: weighted.posterior(number))
+        return array if self._has_candidates() else np.zeros(shape)
+
+    def _check_room(self, what: str, shape: tuple[int, ...], advice: str) -> None:
+        if (size := 8 * math.prod(shape)) > (budget := self._problem.budget):
+            raise LimitError(
+                f"{what} have the shape {shape} and need {settings.format_size(size)}, past the "
+                f"memory budget of {settings.format_size(budget)}; {advice}"
+            )
 
     def gradient(self) -> dict[str, Any]:
         """The derivative of `log_z` by each parameter: a float, an array or an `adp.io.Matrix`.
@@ -195,3 +202,9 @@ class Ensemble:
     def _repr_html_(self) -> str:
         facts = {"temperature": f"{self.temperature:g}", "log_z": f"{self.log_z:.10g}"}
         return display.to_html(facts, "")
+
+
+def _checked_cutoff(cutoff: Any) -> float:
+    if not isinstance(cutoff, Real) or not 0 < float(cutoff) <= 1:
+        raise InputError(f"cutoff must be a probability above 0, not {cutoff!r}")
+    return float(cutoff)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from adp.errors import InputError
 
@@ -18,6 +19,13 @@ class Product(NamedTuple):
 
 
 Term = str | Product
+
+
+def term_of(algebra: Any, objects: Mapping[str, Any]) -> tuple[Term, Mapping[str, Any]]:
+    """What `evaluate` was given, as a term and the Python objects that it names."""
+    if isinstance(algebra, str):
+        return parse(algebra), objects
+    return type(algebra).__name__, {type(algebra).__name__: algebra}
 
 
 def parse(text: str) -> Term:

@@ -6,8 +6,9 @@ from itertools import product
 from adp.analysis.graphs import components
 from adp.codegen.cells import MODULUS, Semiring
 from adp.codegen.cython import entries
-from adp.codegen.cython.lanes import Inside, Outside, write_heaviest
+from adp.codegen.cython.lanes import Inside, write_heaviest
 from adp.codegen.cython.module import Function, Module
+from adp.codegen.cython.outside import Outside
 from adp.codegen.cython.scalars import cell, scalar
 from adp.codegen.ir.loops import Body, Line, backwards, nest
 from adp.codegen.ir.nodes import CLAMPS
@@ -76,10 +77,9 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
         *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
         *["the rows are filled in blocks that fit the cache"] * program.blocked,
     ]
-    return module.finished(
-        Layout("; ".join(notes), "its rules read runs of finished cells", program.describe()),
-        needed,
-    )
+    proof, details = "its rules read runs of finished cells", {"rules": len(spec.recurrence.rules)}
+    layout = Layout("; ".join(notes), proof, program.describe(), details=details)
+    return module.finished(layout, needed)
 
 
 def _is_chain(nonterminal: Nonterminal) -> bool:

@@ -9,7 +9,18 @@ later tile applies that list with its cells held in registers, and tests no guar
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from adp.codegen.ir.loops import ApplySplits, Body, ForImproved, Run, Span, SplitList, Sweep
+from adp.codegen.ir.loops import (
+    LONGEST,
+    SHORTEST,
+    SLOT,
+    ApplySplits,
+    Body,
+    ForImproved,
+    Run,
+    Span,
+    SplitList,
+    Sweep,
+)
 from adp.codegen.ir.polyhedra import greatest, implied
 from adp.codegen.ir.system import (
     Axis,
@@ -28,8 +39,6 @@ from adp.ir.expressions import can_fail
 from adp.ir.linear import Linear
 
 BLOCK_ROWS = 128
-# The row's place in its block, and the lengths that the tile takes in on that row.
-SLOT, SHORTEST, LONGEST = "tile.slot", "tile.shortest", "tile.longest"
 
 
 def has_long_splits(system: System, stage: Stage) -> bool:

@@ -5,13 +5,11 @@ that lose too much to matter are left out, and at a low temperature those are ne
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import engines
-from adp.engines.interface import Tally
 from adp.engines.reference import outside
 from adp.errors import EvaluationError
 from adp.ir.recurrence import Item, Step
@@ -27,7 +25,7 @@ _BYTES_A_STEP = 400
 _NEGLIGIBLE = 750
 
 
-class ColdWeights:
+class ColdWeights(outside.OutsidePass):
     """The same interface as an engine's `Weighted`."""
 
     def __init__(self, problem: Problem, objective: Objective, beta: float) -> None:
@@ -78,9 +76,6 @@ class ColdWeights:
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         """The logs are relative to the item's optimum."""
         return self._steps[item]
-
-    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        outside.tally(self._problem, self._objective, self, tallies, arrays)
 
     def probability(self, steps: NDArray[np.int64]) -> float:
         """The probability of the derivation with these steps."""

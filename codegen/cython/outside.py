@@ -1,0 +1,141 @@
+"""Writes the outside pass, in the arithmetic of lanes.h."""
+
+from adp.codegen.cells import Semiring
+from adp.codegen.cython.lanes import Inside, folded
+from adp.codegen.cython.module import Function
+from adp.codegen.cython.scalars import cell, element_address, scalar
+from adp.codegen.ir.loops import Apply, Compute, Line, Sweep
+from adp.codegen.ir.system import Axis, Cell, Table, Term, number
+from adp.ir.expressions import Var
+from adp.ir.linear import Linear
+
+_SPARE_LANES = 8
+
+
+class Outside(Inside):
+    """The adjoint of each statement. Run backwards, they fill the outside tables.
+
+    The root's is one over its inside value, so a candidate's product is its probability.
+    `needed` gathers the tables whose inside values are read. An ensemble's kernel that has no
+    tallies reports the uses of whichever rules the job asks for, so it serves all marginals.
+    """
+
+    def __init__(self, function: Function) -> None:
+        super().__init__(function)
+        self.needed: set[Table] = set()
+        spec = function.module.spec
+        self._reports_uses = spec.semiring is Semiring.BOLTZMANN and not spec.tallies
+        self._chances: dict[Linear, Table] = {}
+
+    def compute(self, compute: Compute) -> None:
+        if compute.body:
+            self.f.assign("outer", "lane", cell(self.f, compute.cell, "outside"))
+            with self.provided(["outer != NONE"]):
+                self.write(compute.body)
+        if not compute.seeded and (is_ring := self.recycles(compute.cell)):
+            with self.provided([is_ring]):
+                self.f.line(f"{cell(self.f, compute.cell, 'outside')} = NONE")
+
+    def line(self, line: Line) -> None:
+        if line.action == "clear" and (is_ring := self.recycles(line.cell)):
+            with self.provided([is_ring]), self.run(line.span):
+                self.f.line(f"clear_line(&{cell(self.f, line.cell, 'outside')}, count)")
+
+    def recycles(self, where: Cell) -> str:
+        """The test of whether a table is a ring, whose rows must be cleared for their next use."""
+        module = self.f.module
+        if module.spec.semiring is not Semiring.BOLTZMANN or where.table not in module.depths:
+            return ""
+        return f"job.outside_masks[{module.storage(where.table)}] != -1"
+
+    def step(self, name: str, term: Term) -> str:
+        self.f.local(name, f"int64_t {name}[{self.f.module.spec.recurrence.step_width}]")
+        self.fill_array(name, [str(term.rule), *(scalar(self.f, each) for each in term.step)])
+        return name
+
+    def apply(self, apply: Apply) -> None:
+        f, term = self.f, apply.term
+        self.needed.update(child.table for child in term.children)
+        with self.having(term, range(len(term.children))) as parts:
+            f.assign("steady", "lane", folded("times", ["outer", *self.weight(term)]))
+            for k, child in enumerate(term.children):
+                share = folded("times", ["steady", *parts[:k], *parts[k + 1 :]])
+                f.line(f"{cell(f, child, 'outside')} = plus({cell(f, child, 'outside')}, {share})")
+            if term.tallies:
+                self.tally(term, folded("times", ["steady", *parts]))
+            if self._reports_uses:
+                with f.block(f"if job.counted[{term.rule}]"):
+                    f.assign(
+                        "chance", "double", f"probability({folded('times', ['steady', *parts])})"
+                    )
+                    f.line(f"job.count_uses(job, {self.step('step', term)}, step, &chance, 1)")
+
+    def tally(self, term: Term, product: str) -> None:
+        f = self.f
+        f.assign("chance", "double", f"probability({product})")
+        with self.provided(["chance > 1e-300"]):
+            for place, amount in term.tallies:
+                f.line(
+                    "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
+                )
+
+    def sweep(self, sweep: Sweep) -> None:
+        f, term, steady = self.f, sweep.term, self.steady(sweep)
+        if not (term.children or term.tallies or self._reports_uses):
+            return
+        if steady or term.tallies or len(term.children) > 1:
+            self.needed.update(child.table for child in term.children)
+        with self.having(term, steady) as parts, self.run(sweep.span):
+            constant = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
+            weights, mask = self.prepare(sweep)
+            moving = self.moving(sweep)
+            children = moving | {k: f"splat({part})" for k, part in zip(steady, parts, strict=True)}
+            f.assign("target", "lane *", f"&{cell(f, term.target, 'outside')}")
+            for k in moving:
+                f.assign(f"back{k}", "lane *", f"&{cell(f, term.children[k], 'outside')}")
+            for k in steady:
+                f.assign(f"sum{k}", "vec", "splat(NONE)")
+            with self.each_vector():
+                rest = folded("vector_weigh", ["take(target + k, count - k)", *constant, *weights])
+                f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
+                for k in children:
+                    share = folded(
+                        "vector_times", ["rest", *(v for j, v in children.items() if j != k)]
+                    )
+                    f.line(
+                        f"accumulate(back{k} + k, {share}, count - k)"
+                        if k in moving
+                        else f"sum{k} = vector_plus(sum{k}, within({share}, count - k))"
+                    )
+                product = folded("vector_times", ["rest", *children.values()])
+                if term.tallies:
+                    self.tally_vector(sweep, product)
+                if self._reports_uses:
+                    with f.block(f"if job.counted[{term.rule}]"):
+                        f.line(f"store_probabilities({self.chances(term)} + k, {product})")
+            if self._reports_uses:
+                with f.block(f"if job.counted[{term.rule}]"):
+                    self.step("step", term)
+                    f.line(f"{f.variable(sweep.span.variable)} += 1")
+                    steps = f"step, {self.step('second', term)}"
+                    f.line(f"job.count_uses(job, {steps}, {self.chances(term)}, count)")
+            for k in steady:
+                back = cell(f, term.children[k], "outside")
+                f.line(f"{back} = plus({back}, fold_lanes(sum{k}))")
+
+    def chances(self, term: Term) -> str:
+        """A buffer that is as long as any run of the term."""
+        last = term.target.table.axes[-1]
+        length = last.high.minus(last.low).shifted(_SPARE_LANES)
+        axis = Axis("lane", "index", number(0), length)
+        table = self._chances.setdefault(length, Table("chances", (axis,), ()))
+        self.f.module.elements[table] = "double"
+        return f"&{cell(self.f, Cell(table, (number(0),)))}"
+
+    def tally_vector(self, sweep: Sweep, product: str) -> None:
+        f = self.f
+        f.line(f"store({f.local('chances', 'lane chances[LANES]')}, {product})")
+        with f.block(f"for {f.local('q', 'int64_t')} in range(int_min(LANES, count - k))"):
+            f.line(f"{scalar(f, Var(sweep.span.variable))} = first + k + q")
+            self.tally(sweep.term, "chances[q]")
+        f.line(f"{f.variable(sweep.span.variable)} = first")
