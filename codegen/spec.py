@@ -93,9 +93,10 @@ def _digest(words: Iterable[str]) -> str:
 
 def _words(value: Any, places: dict[Location | None, int]) -> Iterator[str]:
     if isinstance(value, Expr):
+        numbers = {id(node): k for k, node in enumerate(walk(value))}
         for node in walk(value):
-            site = places.get(node.location)
-            yield f"{node.label}:{node.type}:{node.fields!r}:{len(node.args)}:{site}:{node.helper}"
+            args, site = [numbers[id(arg)] for arg in node.args], places.get(node.location)
+            yield f"{node.label}:{node.type}:{node.fields!r}:{args}:{site}:{node.helper}"
     elif isinstance(value, Location):
         yield str(places.get(value))
     elif is_dataclass(value):

@@ -88,6 +88,8 @@ class Encoder:
         self._keeping_u = {track.name for track in tracks if track.keeps_u}
         self._tokens = tokens
         self._loops = 0
+        # By identity, since equal expressions may stand at different places in the file.
+        self._done: dict[int, tuple[Expr, Expr]] = {}
         self._ends = {
             argument.cuts[track][1]: add(Var(argument.cuts[track][0]), Const(size.low))
             for argument in (rule.arguments if rule else ())
@@ -97,6 +99,11 @@ class Encoder:
 
     def number(self, expr: Expr) -> Expr:
         """A number or a truth value, with no text left inside it."""
+        if id(expr) not in self._done:
+            self._done[id(expr)] = expr, self._number(expr)
+        return self._done[id(expr)][1]
+
+    def _number(self, expr: Expr) -> Expr:
         if expr.type not in NUMERIC or (isinstance(expr, Member) or expr.op is ops.GETITEM):
             raise NotApplicable(f"it computes with {expr.op!r} on text or tuples")
         if not expr.args:

@@ -224,12 +224,14 @@ def is_zero(expr: Expr) -> bool:
 
 
 def walk(expr: Expr) -> Iterator[Expr]:
-    """Every node, parents first."""
-    pending = [expr]
+    """Every node, parents first. A node that several parents share comes only once."""
+    pending, seen = [expr], set[int]()
     while pending:
         node = pending.pop()
-        yield node
-        pending += reversed(node.args)
+        if id(node) not in seen:
+            seen.add(id(node))
+            yield node
+            pending += reversed(node.args)
 
 
 def nodes(expr: Expr, kind: type[_Node]) -> Iterator[_Node]:
@@ -250,19 +252,32 @@ def inputs_of(expr: Expr) -> Iterator[str]:
     return (node.name for node in walk(expr) if isinstance(node, Read | Extent))
 
 
-def rewrite(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    """Applies `change` to every node, children first."""
-    args = tuple([rewrite(arg, change) for arg in expr.args])
-    return change(expr if all(map(is_, args, expr.args)) else expr.with_args(args))
+def rewrite(
+    expr: Expr, change: Callable[[Expr], Expr], enters: Callable[[Expr], object] = bool
+) -> Expr:
+    """Applies `change` to every node that it `enters`, children first. Shared nodes stay shared."""
+    done: dict[int, Expr] = {}
+
+    def visit(node: Expr) -> Expr:
+        if not enters(node):
+            return node
+        if id(node) not in done:
+            args = [visit(arg) for arg in node.args]
+            done[id(node)] = change(
+                node if all(map(is_, args, node.args)) else node.with_args(args)
+            )
+        return done[id(node)]
+
+    return visit(expr)
 
 
 def substitute(expr: Expr, values: Mapping[str, Expr]) -> Expr:
     """Puts expressions in place of variables."""
-    if expr.variables.isdisjoint(values):
-        return expr
-    if isinstance(expr, Var):
-        return values[expr.name]
-    return expr.with_args([substitute(arg, values) for arg in expr.args])
+    return rewrite(
+        expr,
+        lambda node: values[node.name] if isinstance(node, Var) else node,
+        lambda node: not node.variables.isdisjoint(values),
+    )
 
 
 def can_fail(expr: Expr) -> bool:

@@ -88,16 +88,17 @@ def operand(f: Function, expr: Expr) -> str:
 
 def _helper_call(f: Function, body: Expr) -> str | None:
     """Writes a helper of the grammar as a function of its positions, unless it is better inline."""
-    parts = list(walk(body))
-    if len(parts) < _SMALLEST_HELPER or any(
+    if body.size < _SMALLEST_HELPER or any(
         isinstance(each, Child | Reduce | Stored) or (each.op and each.op.is_costly)
-        for each in parts
+        for each in walk(body)
     ):
         return None
     places: dict[Linear, Var] = {}
 
     def general(node: Expr) -> Expr:
-        if node.type == INT and variables(node) and _is_sum_of_positions(form := linear(node)):
+        if not variables(node):
+            return node
+        if node.type == INT and _is_sum_of_positions(form := linear(node)):
             return places.setdefault(form, Var(f"place{len(places) + 1}"))
         return node.with_args(map(general, node.args))
 
@@ -219,7 +220,9 @@ def _param(f: Function, expr: Param) -> str:
 def _extent(f: Function, expr: Extent) -> str:
     name, axis = expr.name, expr.axis
     slot = f.module.slot("extent", name, axis)
-    return f.alias(expr, f"len_{name}{axis or ''}", "int64_t", f"job.slots[{slot}].as_int")
+    return f.alias(
+        expr, f"len_{name}{f'_axis{axis}' if axis else ''}", "int64_t", f"job.slots[{slot}].as_int"
+    )
 
 
 def element_address(f: Function, expr: Element) -> tuple[str, str]:

@@ -9,13 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from operator import is_
 from typing import NamedTuple
 
 from adp.codegen.ir.nodes import CLAMPED, LIMITED
 from adp.codegen.ir.polyhedra import tightest
 from adp.ir import operations as ops
-from adp.ir.expressions import INT, Element, Expr, Extent, Var, substitute, variables
+from adp.ir.expressions import INT, Element, Expr, Extent, Var, rewrite, substitute, variables
 from adp.ir.linear import Linear, linear
 from adp.ir.recurrence import Group, Recurrence
 
@@ -230,9 +229,8 @@ def is_position(form: Linear) -> bool:
 def tidy(expr: Expr) -> Expr:
     """Writes each sum of positions in one way, so that equal expressions compare equal."""
 
-    if not expr.args:
-        return expr
-    args = [tidy(arg) for arg in expr.args]
-    node = expr if all(map(is_, args, expr.args)) else expr.with_args(args)
-    is_sum = node.type == INT and node.op in (ops.ADD, ops.SUB, ops.NEG)
-    return form.expr() if is_sum and is_position(form := linear(node)) else node
+    def canonical(node: Expr) -> Expr:
+        is_sum = node.type == INT and node.op in (ops.ADD, ops.SUB, ops.NEG)
+        return form.expr() if is_sum and is_position(form := linear(node)) else node
+
+    return rewrite(expr, canonical, lambda node: node.args)

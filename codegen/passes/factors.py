@@ -1,6 +1,7 @@
 """Finds the positions that a guard or a weight depends on, and the table that would hold it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from adp.codegen.ir.loops import Nest, nest
@@ -68,21 +69,17 @@ def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
     return Axis(name, "index", ends[0][0], ends[1][0])
 
 
-def positions(expr: Expr) -> Iterator[Linear]:
+@lru_cache(maxsize=1 << 12)
+def positions(expr: Expr) -> tuple[Linear, ...]:
     """The sums of variables through which an expression depends on them."""
-    if not variables(expr):
-        return
+    if isinstance(expr, Reduce) or not variables(expr):
+        return tuple(map(variable, sorted(variables(expr))))
     form = linear(expr) if expr.type == INT else None
-    if form is not None and is_position(form):
-        moving: dict[Expr, int] = {
-            atom: k for atom, k in form.atoms.items() if isinstance(atom, Var)
-        }
-        yield from [Linear(moving)] * bool(moving)
-        yield from (p for atom in form.atoms for each in atom.args for p in positions(each))
-    elif isinstance(expr, Reduce):
-        yield from map(variable, sorted(variables(expr)))
-    else:
-        yield from (p for each in expr.args for p in positions(each))
+    if form is None or not is_position(form):
+        return tuple(dict.fromkeys(p for each in expr.args for p in positions(each)))
+    moving: dict[Expr, int] = {atom: k for atom, k in form.atoms.items() if isinstance(atom, Var)}
+    inner = (p for atom in form.atoms for each in atom.args for p in positions(each))
+    return tuple(dict.fromkeys([*[Linear(moving)] * bool(moving), *inner]))
 
 
 def basis(forms: Iterable[Linear], lane: str | None = None, stem: str = "place") -> Basis:
