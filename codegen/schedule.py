@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -64,7 +64,9 @@ class Schedule:
     def variant(self, spec: KernelSpec) -> KernelSpec:
         """The spec without what makes no difference to the source, so that kernels are shared."""
         question = Question.SCORE if spec.question is Question.TABLES else spec.question
-        return replace(spec, question=question, cpu=None)
+        return KernelSpec(
+            spec.recurrence, spec.algebra, spec.cell, question, spec.tallies, spec.row_track
+        )
 
     def generate(self, spec: KernelSpec) -> tuple[str, Layout]:
         """The Cython source and its layout. Raises `NotApplicable` where the proof fails."""

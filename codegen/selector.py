@@ -72,7 +72,7 @@ def _ranked(
     ranked, reasons = [], {}
     for name, schedule in registry().items():
         if not schedule.serves(spec):
-            reasons[name] = f"it does not compute {spec.question.value} of this kind"
+            reasons[name] = "it does not answer this kind of question"
         elif is_binding and schedule is not asked and not schedule.is_exact:
             reasons[name] = f"the option schedule asks for {workload.schedule}"
         elif (cost := schedule.cost(spec, workload)) == math.inf and schedule is not asked:

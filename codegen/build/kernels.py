@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 # Precompiling the system's headers costs as much as it saves in this many builds.
 _BUILDS_TO_REPAY = 3
 
+_MOST_KERNELS = 1024
+
+_kernels: dict[tuple[Any, ...], Kernel] = {}
 _modules: dict[Path, Any] = {}
 _loading = threading.Lock()
 _vector_builds: Counter[str] = Counter()
@@ -113,6 +116,15 @@ def shipped_name(plan: KernelPlan, level: str) -> str:
 
 def load(plan: KernelPlan, also: KernelPlan | None = None) -> Kernel:
     """If the kernel has to be built, a spare core builds the one for `also` meanwhile."""
+    key = (plan.schedule, plan.schedule.variant(plan.spec), plan.lanes, plan.spec.cpu)
+    if (kernel := _kernels.get(key)) is None:
+        if len(_kernels) >= _MOST_KERNELS:
+            _kernels.clear()
+        kernel = _kernels[key] = _found_or_built(plan, also)
+    return kernel
+
+
+def _found_or_built(plan: KernelPlan, also: KernelPlan | None) -> Kernel:
     cpu, supported = plan.spec.cpu, toolchain.supported_levels()
     if cpu not in (None, "native", *supported):
         raise InputError(

@@ -7,18 +7,23 @@ cdef enum:
     TILE_CACHE_BYTES = 48 << 20
 
 
+cdef bint show_tile(Job *job, int64_t strip, int64_t time) noexcept with gil:
+    try:
+        (<Grid>job.owner).show(strip, time)
+        return True
+    except BaseException as error:
+        (<Grid>job.owner).stop(job, error)
+        return False
+
+
 cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
     cdef int64_t strip, lane, time
     cdef TileView *view = &(<Grid>job.owner).view
     strip, lane = row // view.strip_rows, row % view.strip_rows // view.height
     time = column + lane
     if not (strip == view.strip and view.first_step <= time < view.first_step + view.period):
-        with gil:
-            try:
-                (<Grid>job.owner).show(strip, time)
-            except BaseException as error:
-                (<Grid>job.owner).stop(job, error)
-                return NULL
+        if not show_tile(job, strip, time):
+            return NULL
     job.base = view.base
     return view.cells + ((time - view.first_step) * view.height + row % view.height) * view.row_bytes + lane * view.lane_size
 

@@ -1,15 +1,19 @@
 # Scores inputs so short that the Python around a call would take a good part of the time.
 
 cdef enum:
-    LENGTH_BITS = 15
+    CLASS_BITS = 10
+
+
+cdef inline int dropped_bits(int64_t length) noexcept:
+    cdef int dropped = 0
+    while length >> dropped >= 16:
+        dropped += 1
+    return dropped
 
 
 cpdef inline int64_t size_class(int64_t length) noexcept:
     """The length with only its four leading bits. The selector treats lengths of one class alike."""
-    cdef int dropped = 0
-    while length >> dropped >= 16:
-        dropped += 1
-    return length >> dropped << dropped
+    return length >> dropped_bits(length) << dropped_bits(length)
 
 
 @cython.final
@@ -20,23 +24,22 @@ cdef class Shortcut:
     None. The plan that answers is noted as `runner.last`.
     """
 
-    cdef object attempt, present, budget, runner
-    cdef dict known
+    cdef object attempt, present, budget
+    cdef dict known, notes
 
     def __init__(self, attempt, present, budget, runner):
-        self.attempt, self.present, self.budget, self.runner, self.known = attempt, present, budget, runner, {}
+        self.attempt, self.present, self.budget, self.notes, self.known = attempt, present, budget, vars(runner), {}
 
     def __call__(self, encoded):
         """The score; or None if there is none, or if anything stands in the way."""
         cdef list inputs = [(<tuple>each)[1] for each in encoded]
-        cdef int64_t key = 0
+        cdef int64_t length, key = 0
         cdef tuple found
-        if len(inputs) > 3:
+        if len(inputs) > 5:
             return None
         for codes in inputs:
-            if len(codes) >> LENGTH_BITS:
-                return None
-            key = key << LENGTH_BITS | size_class(len(codes))
+            length = len(codes)
+            key = key << CLASS_BITS | dropped_bits(length) << 4 | length >> dropped_bits(length)
         key <<= 4
         while True:
             found = self.known.get(key)
@@ -49,7 +52,7 @@ cdef class Shortcut:
                 break
             except Fault:
                 key += 1
-        self.runner.last = found[2]
+        self.notes["last"] = found[2]
         if filled.out_of_range:
             return None
         return filled.score if self.present is None else self.present(filled.score)

@@ -84,8 +84,10 @@ cdef class Uses:
             first[0] += chance
             second[0] += chance
         elif first[0] >= self.cutoff and second[0] >= self.cutoff and not job.fault:
-            with gil:
-                try:
-                    (<double *>self.places.row_for(<int64_t *>&place))[1] += chance
-                except BaseException as error:
-                    (<Work>job.owner).stop(job, error)
+            self.add_exactly(job, place, chance)
+
+    cdef void add_exactly(self, Job *job, uint64_t place, double chance) noexcept with gil:
+        try:
+            (<double *>self.places.row_for(<int64_t *>&place))[1] += chance
+        except BaseException as error:
+            (<Work>job.owner).stop(job, error)

@@ -4,7 +4,7 @@ import pytest
 
 import adp
 from tests import brute_force
-from tests.solving.problems import solver
+from tests.solutions.problems import solver
 
 AMBIGUOUS = """
 input x: text

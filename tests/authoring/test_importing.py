@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import adp
-from tests.solving.problems import SOURCES
+from tests.solutions.problems import SOURCES
 
 
 @pytest.fixture

@@ -74,8 +74,7 @@ def proved(solver):
 
 
 def fast_score(solver, x, y):
-    program = solver._program
-    return program.main.present(proved(solver).score(*(e.codes for e in program.encode([x, y]))))
+    return solver.using(schedule="bits")(x, y).score
 
 
 def reference_score(solver, x, y):

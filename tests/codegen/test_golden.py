@@ -37,6 +37,13 @@ def test_the_generated_source_is_as_it_was(schedule, name):
     assert generated(schedule, name) == expected, "if the change is meant, run make golden"
 
 
+@pytest.mark.parametrize("name", ["nussinov", "protein_to_dna", "local_affine"])
+def test_the_generated_source_can_be_read(name):
+    source = generated("scalar", name)
+    assert max(map(len, source.splitlines())) < 120
+    assert name != "nussinov" or ("pairs_(job" in source and "== c'G'" in source)
+
+
 if __name__ == "__main__":
     for old in GOLDEN.iterdir():
         old.unlink()

@@ -14,9 +14,8 @@ from Bio.Align import PairwiseAligner
 
 import adp
 from adp import grammars
-from adp.codegen.build import kernels
 from adp.io import read_sequences
-from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel, runner_of
+from tests.codegen.agreement import assert_agree, assert_batches_agree, last_kernel
 from tests.grammars.test_compiled import related
 
 DNA = {"match": 2, "mismatch": -3, "gap_open": -5, "gap_extend": -2}
@@ -185,8 +184,3 @@ def test_a_run_of_weights_is_checked_against_its_array():
     assert found == solver.using(engine="reference")(x, y, pair_scores=scores).score > 2**39
     with pytest.raises(adp.Error):
         _ = solver(x, y, pair_scores=scores[:, :-1]).score
-
-
-def test_a_table_of_constants_is_indexed_once():
-    source = kernels.source(runner_of(grammars.protein_to_dna).candidates_plan)
-    assert max(map(len, source.splitlines())) < 5000

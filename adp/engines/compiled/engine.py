@@ -43,7 +43,7 @@ def shortcut(program: Program) -> Shortcut | None:
     def attempt(lengths: Sequence[int], number: int) -> tuple[Any, ...] | None:
         with suppress(NotApplicable, BuildError):
             for plan in islice(runner.plans(runner.spec, lengths), number, number + 1):
-                if plan.cost < _BRIEF:
+                if plan.cost < _BRIEF or not plan.schedule.is_generated:
                     return plan.schedule.driver, runner.bound(plan), plan
         return None
 

@@ -4,10 +4,11 @@ It generates nothing. The bit vectors are hand-written, and `proof` finds when t
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from adp.codegen.cells import Lanes
 from adp.codegen.plan import KernelPlan, Layout
+from adp.codegen.runtime import bits
 from adp.codegen.schedule import Schedule
 from adp.codegen.schedules.bits.proof import UnitCost, unit_cost
 from adp.codegen.spec import KernelSpec, Question
@@ -17,13 +18,15 @@ from adp.model.inputs import Codes
 _BITS = Lanes("bits", 1, "one bit a cell")
 
 
-class _Scored(NamedTuple):
-    score: int
-    out_of_range: bool = False
+class _Scored:
+    __slots__ = ("score",)
+    out_of_range = False
 
-
-def _score(costs: UnitCost, codes: Sequence[Codes], *_: object) -> Any:
-    return _Scored(costs.score(*codes))
+    def __init__(self, costs: UnitCost, codes: Sequence[Codes], *_: object) -> None:
+        substitutions, constant, per_first, per_second, per_edit = costs
+        first, second = codes
+        edits = per_edit * bits.distance(first, second, substitutions)
+        self.score = constant + (per_first * len(first) + per_second * len(second) + edits) // 2
 
 
 class Bits(Schedule):
@@ -31,7 +34,7 @@ class Bits(Schedule):
     questions = (Question.SCORE,)
     setup_cost, candidate_cost = 0, 0.01
     is_generated = is_shipped = False
-    driver = staticmethod(_score)
+    driver: Any = _Scored
 
     def layout(self, spec: KernelSpec, workload: Workload) -> Layout:
         costs = unit_cost(spec.recurrence, spec.algebra, workload.values)

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 from adp.analysis import additive
 from adp.analysis.encoding import Encoder, TokenCodes
-from adp.codegen.runtime import bits
 from adp.errors import EvaluationError, NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import add, all_of, subtract
@@ -30,7 +29,6 @@ from adp.ir.expressions import (
     variables,
 )
 from adp.ir.recurrence import Algebra, Recurrence, Rule
-from adp.model.inputs import Codes
 from adp.model.interpreter import Interpreter
 
 # What a move consumes of the two tracks.
@@ -54,14 +52,6 @@ class UnitCost(NamedTuple):
     def reason(self) -> str:
         measure = "unit edit distance" if self.substitutions else "longest common subsequence"
         return f"with these parameters, the score follows from the two lengths and the {measure}"
-
-    def score(self, first: Codes, second: Codes) -> int:
-        """The root's value, in the units of the objective's `algebra`."""
-        substitutions, constant, per_first, per_second, per_edit = self
-        edits = bits.distance(first, second, substitutions)
-        return (
-            constant + (per_first * len(first) + per_second * len(second) + per_edit * edits) // 2
-        )
 
 
 def unit_cost(recurrence: Recurrence, algebra: Algebra, values: Mapping[str, Any]) -> UnitCost:

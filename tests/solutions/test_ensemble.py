@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import adp
 from adp.model import axes
 from tests import brute_force
-from tests.solving.problems import SOURCES, cases, solver
+from tests.solutions.problems import SOURCES, cases, solver
 
 TEMPERATURES = st.sampled_from([0.5, 1.0, 3.0])
 CURVED = """

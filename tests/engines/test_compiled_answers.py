@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import adp
 from adp.io import read_sequences
-from tests.solving.problems import cases
-from tests.solving.test_ensemble import CURVED
+from tests.solutions.problems import cases
+from tests.solutions.test_ensemble import CURVED
 
 TRNA = "GCGGAUUUAGCUCAGUUGGGAGAGCGCCAGACUGAAGAUCUGGAGGUCCUGUGUUCGAUCCACAGAAUUCGCACCA"
 

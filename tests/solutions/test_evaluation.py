@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import adp
 from tests import brute_force
 from tests.brute_force import same
-from tests.solving.problems import cases, solver
+from tests.solutions.problems import cases, solver
 
 RNA = "GACUCGAGUU"
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from adp.cli import main
-from tests.solving.problems import SOURCES
+from tests.solutions.problems import SOURCES
 
 WORDS = """
 input words: token

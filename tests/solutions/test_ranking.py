@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import adp
 from tests import brute_force
 from tests.brute_force import same, steps_of
-from tests.solving.problems import ORDERED, cases, solver
+from tests.solutions.problems import ORDERED, cases, solver
 
 FREE_GAPS = {"match": 1, "mismatch": 0, "gap_open": 0, "gap_extend": 0}
 

@@ -11,7 +11,7 @@ from adp.pairwise import Alignment
 from adp.solutions import derivation
 from adp.solutions.solution import Solution
 from tests import brute_force
-from tests.solving.problems import cases, solver
+from tests.solutions.problems import cases, solver
 
 # Local, right-linear, over exact text, and with no algebra but `rows` to describe a solution.
 FLANKED = """
