@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Result",
+    "Results",
     "Solution",
     "Solver",
     "Warning",
@@ -45,6 +46,7 @@ __all__ = [
 # Each name loads on first use, which keeps `import adp` quick.
 _HOMES = {
     "Batch": "adp.solving.batch",
+    "Results": "adp.solving.results",
     "Result": "adp.solving.result",
     "Solution": "adp.solutions.solution",
     "Solver": "adp.solving.solver",
@@ -77,6 +79,7 @@ if TYPE_CHECKING:
     from adp.solutions.solution import Solution
     from adp.solving.batch import Batch
     from adp.solving.result import Result
+    from adp.solving.results import Results
     from adp.solving.solver import Solver, compile, load
     from adp.text import find
 else:

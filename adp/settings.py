@@ -2,7 +2,7 @@
 
 import os
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from adp.errors import InputError
@@ -22,9 +22,13 @@ def thread_count(threads: int | None = None) -> int:
 def memory_budget(memory: int | str | None = None) -> int:
     """Bytes that tables may take: the argument, else `ADP_MEMORY`, else half of the machine's."""
     given = os.environ.get("ADP_MEMORY") or _half_of_memory() if memory is None else memory
-    found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([KMGT]?)(?:I?B)?", str(given).strip().upper())
+    return _size(str(given), "ADP_MEMORY" if memory is None else "memory")
+
+
+@lru_cache(maxsize=16)
+def _size(given: str, name: str) -> int:
+    found = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([KMGT]?)(?:I?B)?", given.strip().upper())
     if not found or float(found[1]) == 0:
-        name = "ADP_MEMORY" if memory is None else "memory"
         raise InputError(f"{name} must be a size such as 500M or 2G, not {given!r}")
     return int(float(found[1]) * _UNITS[found[2]])
 

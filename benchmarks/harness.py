@@ -45,6 +45,12 @@ def speed_row(work: str, ours: float, peer_name: str, peer: float, target: float
     return Row(work, duration(ours), theirs, f"{ratio:.2f}x", f"{target:g}x", ratio >= target)
 
 
+def time_row(work: str, ours: float, other_name: str, other: float, most: float) -> Row:
+    """A row that says how many times as long as some other work ours takes."""
+    result, theirs = f"{ours / other:.2f}x the time", f"{other_name}, {duration(other)}"
+    return Row(work, duration(ours), theirs, result, f"{most:g}x", ours <= most * other)
+
+
 def duration(seconds: float) -> str:
     for unit, size in (("s", 1.0), ("ms", 1e-3), ("us", 1e-6)):
         if seconds >= size:

@@ -50,6 +50,8 @@ class Schedule:
     is_exact = False
     # Whether its kernels are generated, and whether `adp build` and the wheel carry them.
     is_generated = is_shipped = True
+    # Whether its proof holds only for the values that the parameters have.
+    reads_parameters = False
     # Takes what `bind` gives, the tracks' codes, the memory budget, what to keep, and the threads.
     driver: Callable[..., Filled] = Rows
 

@@ -24,6 +24,7 @@ class Question(Enum):
     TABLES = "tables from which any cell can be read"
     CANDIDATES = "the steps that derive one cell from filled tables"
     OUTSIDE = "the tables and an outside pass"
+    LISTS = "a list of answers in each cell, for a product of algebras"
     BATCH = "the scores of many inputs"
 
 

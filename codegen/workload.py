@@ -50,6 +50,13 @@ class Workload:
         products = cost.time_order(self.recurrence).products
         return float(max(math.prod(map(self.size, factors)) for factors in products))
 
+    def candidates_of(self, members: NDArray[Any]) -> NDArray[np.float64]:
+        """The same for each column of lengths."""
+        most = np.ones(members.shape[1])
+        for factors in cost.time_order(self.recurrence).products:
+            most = np.maximum(most, math.prod(self.size(each, members) for each in factors))
+        return most
+
     def parameters_within(self, limit: int) -> bool:
         """Whether no parameter that the weights may read passes this magnitude."""
         # Names with a dot are the compiler's own, except for scaled literals such as `0.5*`.

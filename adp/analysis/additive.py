@@ -46,6 +46,12 @@ def terms(algebra: Algebra, recurrence: Recurrence) -> tuple[tuple[Expr, ...], .
     return tuple(tuple(addends(each)) for each in sums or ())
 
 
+@lru_cache(maxsize=256)
+def most_terms(algebra: Algebra, recurrence: Recurrence) -> int:
+    """A sum of floats has room for at least one."""
+    return max((max(1, len(each)) for each in terms(algebra, recurrence)), default=0)
+
+
 def split_sum(value: Expr) -> tuple[list[int], Expr] | None:
     """The children that a value adds up, and the rest of it."""
     children: list[int] = []

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from adp.errors import EvaluationError
 from adp.ir import operations as ops
-from adp.ir.builders import choose, convert, member
+from adp.ir.builders import choose, convert
 from adp.ir.expressions import (
     BOOL,
     FLOAT,
     Const,
     Expr,
-    Member,
     Read,
     Reduce,
     Var,
@@ -49,8 +48,6 @@ def partials(weight: Expr, parameters: Collection[str]) -> list[Partial]:
         elif op is ops.IF:
             yield from descend(args[1], amount, (*path, args[0]))
             yield from descend(args[2], amount, (*path, ops.NOT(args[0])))
-        elif isinstance(expr, Member):
-            yield from descend(_member(args[0], expr.position), amount, path)
         elif isinstance(expr, Reduce) and expr.function == "sum":
             yield from descend(args[0], amount, (*path, Range(expr.variable, *args[1:])))
         elif isinstance(expr, Reduce):
@@ -93,14 +90,6 @@ def _located(slope: Expr, origin: Expr) -> Expr:
 
 def _times(a: Expr, b: Expr) -> Expr:
     return b if a == _ONE else a if b == _ONE else ops.MUL(a, b)
-
-
-def _member(whole: Expr, position: int) -> Expr:
-    if isinstance(whole, Member):
-        whole = _member(whole.args[0], whole.position)
-    if whole.op is ops.IF:
-        return choose(whole.args[0], *(_member(case, position) for case in whole.args[1:]))
-    return member(whole, position)
 
 
 def _winner(extreme: Reduce) -> Expr:

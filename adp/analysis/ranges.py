@@ -27,21 +27,26 @@ from adp.ir.recurrence import Recurrence, Rule
 
 
 class Ranges:
-    """`values` holds the tracks and the parameters by name."""
+    """`values` holds the tracks and the parameters by name.
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self._values = values
+    For a batch they hold all the members' numbers, and `extents` bounds the lengths.
+    """
+
+    def __init__(
+        self, values: Mapping[str, Any], extents: Mapping[Expr, Interval] | None = None
+    ) -> None:
+        self._values, self._extents = values, extents or {}
         self._arrays: dict[str, Interval] = {}
 
     def of_variables(self, recurrence: Recurrence, rule: Rule) -> dict[Expr, Interval]:
         """The ranges of a rule's positions, indexes, and the lengths of its arguments."""
         known: dict[Expr, Interval] = {}
         for track, cuts in rule.cuts.items():
-            known |= dict.fromkeys(map(Var, cuts), Interval(0, len(self._values[track])))
+            known |= dict.fromkeys(map(Var, cuts), Interval(0, self.of(Extent(track), {}).high))
         for argument in rule.arguments:
             for track, size in argument.sizes.items():
                 start, end = map(Var, argument.cuts[track])
-                longest = max(size.low, min(size.high, len(self._values[track])))
+                longest = max(size.low, min(size.high, self.of(Extent(track), {}).high))
                 known[subtract(end, start)] = Interval(size.low, longest)
         for name, low, high in (*recurrence.nonterminals[rule.nonterminal].indexes, *rule.repeats):
             known[Var(name)] = Interval.around(*self.of(low, known), *self.of(high, known))
@@ -58,6 +63,8 @@ class Ranges:
             return Interval.around(expr.value)
         if isinstance(expr, Param | Element | Lookup):
             return self._of_data(expr.name)
+        if expr in self._extents:
+            return self._extents[expr]
         if isinstance(expr, Extent):
             name, axis = expr.name, expr.axis
             data = self._values[name]

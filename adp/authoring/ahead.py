@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from adp import cache
-from adp.analysis import additive
+from adp.analysis import additive, tuples
 from adp.codegen import cells, selector
 from adp.codegen.build import kernels, toolchain
 from adp.codegen.plan import KernelPlan
 from adp.codegen.spec import KernelSpec, Question
-from adp.engines.compiled.ensembles import ensemble_spec, logarithms
+from adp.engines.compiled.ensembles import ensemble_spec
 from adp.engines.compiled.totals import counting_algebra
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.language import stored
@@ -34,8 +34,10 @@ def every_spec(program: Program, outside: bool) -> Iterator[KernelSpec]:
             for track in range(2) if len(recurrence.tracks) == 2 else ():
                 yield replace(spec, question=Question.BATCH, row_track=track)
             if additive.weights(declared, recurrence) is not None:
+                yield replace(spec, question=Question.LISTS)
                 yield from _ensembles(spec, declared, outside)
     yield _spec(recurrence, indifferent)
+    yield replace(_spec(recurrence, indifferent), question=Question.LISTS)
     counting = _spec(recurrence, counting_algebra(recurrence, indifferent))
     yield from (replace(counting, cell=each) for each in (None, *cells.counts(recurrence)))
 
@@ -46,16 +48,17 @@ def _spec(recurrence: Recurrence, algebra: Algebra) -> KernelSpec:
 
 def _forms(program: Program, declared: Algebra) -> list[KernelSpec]:
     """The parameters' values decide whether an algebra runs on scaled integers or as declared."""
-    forms = (program.analysed.needs(declared).scaled, declared)
+    forms: tuple[Algebra | None, ...] = (program.analysed.needs(declared).scaled, declared)
+    if tuples.member_weights(declared, program.recurrence):
+        forms = (tuples.packed(declared, program.recurrence), tuples.member_algebra(declared, 0))
+    elif first := tuples.member_algebra(declared, 0):
+        return _forms(program, first)
     return [_spec(program.recurrence, each) for each in forms if each]
 
 
 def _ensembles(spec: KernelSpec, declared: Algebra, outside: bool) -> Iterator[KernelSpec]:
     recurrence = spec.recurrence
     yield ensemble_spec(spec)
-    yield replace(
-        _spec(recurrence, logarithms(spec.algebra, recurrence)), question=Question.CANDIDATES
-    )
     if not outside:
         return
     yield ensemble_spec(spec, ())

@@ -1,16 +1,19 @@
 """The two engines that fill tables. `interface` says what each must answer."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from adp.analysis.multiplicative import is_product
 from adp.engines.interface import Engine, Tables
 from adp.errors import InputError
-from adp.model.inputs import Encoded
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 from adp.model.program import Program
 from adp.suggestions import unknown
+
+if TYPE_CHECKING:
+    from adp.codegen.runtime.tables import Shortcut
 
 
 def engine_for(problem: Problem) -> Engine:
@@ -41,7 +44,7 @@ def score(problem: Problem, objective: Objective) -> Any:
     return engine_for(problem).score(problem, objective)
 
 
-def shortcut(program: Program) -> Callable[[Sequence[Encoded]], Any] | None:
+def shortcut(program: Program) -> Shortcut | None:
     """A quicker way to the score of short inputs, which gives None where it has no answer."""
     if program.options.engine == "reference":
         return None

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.errors import NotApplicable
 from adp.ir.expressions import Expr
 from adp.ir.recurrence import Item, Step
 
 if TYPE_CHECKING:
+    from adp.codegen.runtime.tables import Derivation, Lists, Walker
     from adp.model.graph import Graph
     from adp.model.objective import Objective
     from adp.model.problem import Problem
+
+_Answer = TypeVar("_Answer")
 
 
 class Tolerance(NamedTuple):
@@ -37,35 +41,41 @@ class Tolerance(NamedTuple):
         return first == second or (size < math.inf and abs(first - second) <= allowed)
 
 
-class Tables(Protocol):
+class Tables:
     """The filled tables of one objective, in its own units. Its choice is `max` or `min`."""
 
     @property
     def score(self) -> Any:
         """The value of the root, or None."""
+        raise NotImplementedError
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
         """The best `limit` steps that derive an item from optimal children, with their values.
 
         The best come first, and equal ones in the order of their steps.
         """
+        raise NotImplementedError
 
-    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
-        """The steps of the first optimal derivation, a row each, padded with zeros.
+    def first(self, tolerance: Tolerance) -> Derivation:
+        """The first optimal derivation that meets the `where` conditions, or else the first."""
+        raise NotImplementedError
 
-        It meets the algebra's `where` conditions if any optimal derivation does.
+    def graph(self, tolerance: Tolerance, most_steps: int | None = None) -> Graph:
+        """Every optimal step that the root leads to and that meets its `where` condition.
+
+        It may raise `LimitError` instead of giving a graph with more than `most_steps`.
         """
-
-    def graph(self, tolerance: Tolerance) -> Graph:
-        """Every optimal step that the root leads to and that meets its `where` condition."""
+        raise NotImplementedError
 
     def near_graph(
         self, tolerance: Tolerance, most_steps: int | None
-    ) -> tuple[Graph, NDArray[np.float64]] | None:
-        """For a sum of floats: the same without conditions, and a row of terms for each step.
+    ) -> tuple[Graph, NDArray[np.float64]]:
+        """For a sum of floats: the same without conditions, and a row of terms for each step."""
+        raise NotImplementedError
 
-        It may give None instead of a graph with more than `most_steps`.
-        """
+    def walk(self, work: Callable[[Walker], _Answer]) -> _Answer:
+        """Lends the runtime's walker through these tables. Only compiled ones have it."""
+        raise NotApplicable("the tables are not compiled")
 
 
 class Tally(NamedTuple):
@@ -103,6 +113,9 @@ class Weighted(Protocol):
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         """Each step that derives an item, in order, with the log of the weight that it brings."""
 
+    def walk(self, work: Callable[[Walker], _Answer]) -> _Answer:
+        """Lends a walker that lists the same. Raises `NotApplicable` if there is none."""
+
     def marginals(self, places: Places) -> NDArray[np.float64]:
         """For each place, how many of its steps a derivation has on average."""
 
@@ -137,6 +150,9 @@ class Engine(Protocol):
 
     def total(self, problem: Problem) -> int:
         """How many derivations there are."""
+
+    def lists(self, problem: Problem, objective: Objective, lists: Lists) -> Any:
+        """The root's list, where the objective gives the weights. It may raise `NotApplicable`."""
 
     def weighted(self, problem: Problem, objective: Objective, beta: float) -> Weighted:
         """The Boltzmann weights of an additive objective."""

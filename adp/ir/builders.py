@@ -108,6 +108,8 @@ def make_tuple(members: Sequence[Expr]) -> Expr:
 
 
 def member(whole: Expr, position: int) -> Expr:
+    if whole.op is ops.IF:
+        return choose(whole.args[0], *(member(case, position) for case in whole.args[1:]))
     return whole.args[position] if whole.op is ops.TUPLE else Member(whole, position)
 
 

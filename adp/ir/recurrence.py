@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from adp.errors import GrammarError, InputError
-from adp.ir.expressions import FLOAT, INT, TEXT, TOKEN, Expr, Type
+from adp.ir.expressions import FLOAT, INT, TEXT, TOKEN, TRUE, Expr, Type
 from adp.language.diagnostics import Location, Source
 from adp.lazy import cached_property
 from adp.suggestions import unknown
@@ -184,6 +184,10 @@ class Algebra:
     values: tuple[Expr, ...]
     conditions: tuple[Expr, ...]
     is_number: bool = False
+
+    @cached_property
+    def has_conditions(self) -> bool:
+        return any(each != TRUE for each in self.conditions)
 
 
 class Group(NamedTuple):

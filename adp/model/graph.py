@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Container, Hashable, Iterator, Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
+from adp.codegen.runtime.tables import Derivation, Forest, Shape
 from adp.errors import LimitError
 from adp.ir.recurrence import Item, Recurrence, Step
 from adp.lazy import cached_property
 
 _Node = TypeVar("_Node", bound=Hashable)
+
+_Array = NDArray[np.int64]
 
 _BYTES_AN_EDGE = 500
 
@@ -36,17 +40,25 @@ def children_first(
             pending += [item, *(child for step in opened[item] for child in children(step))]
 
 
-class Graph:
-    """Nodes are numbered children first, so the root is the last.
+@lru_cache(maxsize=256)
+def shape_of(recurrence: Recurrence) -> Shape:
+    return Shape(recurrence)
 
-    The edges of node `k` are `offsets[k]` up to `offsets[k + 1]`, in the order of solutions. An
-    edge has a row in `steps`, padded with zeros, and a row of nodes in `children`, padded with -1.
+
+class Graph:
+    """The derivations below one node of a forest.
+
+    In its arrays, nodes are numbered children first, so the root is the last. The edges of node `k`
+    are `offsets[k]` up to `offsets[k + 1]`, in the order of solutions. An edge has a row in
+    `steps`, padded with zeros, and a row of nodes in `children`, padded with -1.
     """
 
-    def __init__(
-        self, offsets: NDArray[np.int64], steps: NDArray[np.int64], children: NDArray[np.int64]
-    ) -> None:
-        self.offsets, self.steps, self.children = offsets, steps, children
+    def __init__(self, forest: Forest, root: int) -> None:
+        self.forest, self.root = forest, root
+
+    @staticmethod
+    def of(offsets: _Array, steps: _Array, children: _Array) -> Graph:
+        return Graph(Forest.of(offsets, steps, children), len(offsets) - 2)
 
     @staticmethod
     def explored(
@@ -79,47 +91,56 @@ class Graph:
                         f"{settings.format_size(budget)}; raise ADP_MEMORY"
                     )
                 pending += [node, *(each for _, below in opened[node] for each in below)]
-        return Graph(
+        return Graph.of(
             np.array(offsets, np.int64),
             np.array(steps, np.int64).reshape(len(steps), width),
             np.array(children, np.int64).reshape(len(steps), arity),
         )
 
+    @cached_property
+    def _arrays(self) -> tuple[_Array, _Array, _Array, _Array]:
+        return self.forest.arrays(self.root)
+
+    @property
+    def offsets(self) -> _Array:
+        return self._arrays[0]
+
+    @property
+    def steps(self) -> _Array:
+        return self._arrays[1]
+
+    @property
+    def children(self) -> _Array:
+        return self._arrays[2]
+
+    @property
+    def forest_edges(self) -> _Array:
+        """The number that each edge has in the forest."""
+        return self._arrays[3]
+
     def restricted(self, kept: NDArray[np.bool_]) -> Graph:
         """The part that the root reaches through these edges."""
-        from adp.codegen.runtime.paths import reached_nodes
-
         if kept.all():
             return self
-        reached = reached_nodes(self.offsets, self.children, kept.view(np.uint8))
-        kept = kept & np.repeat(reached, np.diff(self.offsets))
-        ends = np.concatenate([[0], np.cumsum(kept)])[self.offsets[1:][reached]]
-        numbers = np.append(np.cumsum(reached) - 1, -1)
-        return Graph(np.append(0, ends), self.steps[kept], numbers[self.children[kept]])
+        offsets = np.append(0, np.cumsum(kept))[self.offsets]
+        return Graph.of(offsets, self.steps[kept], self.children[kept])
 
-    def first(self) -> NDArray[np.int64] | None:
-        """The same as `derivation(0)` without counting, or None if there is no derivation."""
-        from adp.codegen.runtime.paths import first_derivation
-
-        edges = first_derivation(self.offsets, self.children)
-        return self.steps[edges] if edges else None
+    def first(self) -> Derivation | None:
+        return self.derivation(0) if self.forest.has_derivation(self.root) else None
 
     @cached_property
     def counts(self) -> list[int]:
         """The number of derivations of each node. A last 1 serves the padding."""
-        from adp.codegen.runtime.paths import count_derivations
-
-        return count_derivations(self.offsets, self.children)
+        forest = Forest.of(self.offsets, self.steps, self.children)
+        return [*reversed([*map(forest.count, reversed(range(len(self.offsets) - 1)))]), 1]
 
     @property
     def count(self) -> int:
-        return self.counts[-2]
+        return self.forest.count(self.root)
 
-    def derivation(self, rank: int) -> NDArray[np.int64]:
-        """The steps, in preorder, of the derivation with this rank, from 0 to `count - 1`."""
-        from adp.codegen.runtime.paths import unrank
-
-        return self.steps[unrank(self.offsets, self.children, self.counts, rank)]
+    def derivation(self, rank: int) -> Derivation:
+        """The one with this rank, from 0 to `count - 1`."""
+        return self.forest.derivation(self.root, rank)
 
     def rank(self, steps: NDArray[np.int64]) -> int | None:
         """The inverse of `derivation`, or None if the graph lacks these steps."""

@@ -1,9 +1,9 @@
 """An algebra together with the values of the parameters that it and the grammar read."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from adp.model.numbers import number_array
 from adp.sequences import alphabets
 from adp.sequences.scaling import LARGEST_SCALED, to_integers
 from adp.suggestions import unknown
+
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +60,28 @@ class Objective:
             index.check(inputs[track].codes for track in tracks)
 
 
-def checked_parameters(recurrence: Recurrence, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters as Python numbers, NumPy arrays and `Matrix` objects."""
+def widening(objective: Objective, work: Callable[[Objective], _Answer]) -> _Answer:
+    """Does the work on scaled integers if they can hold it, and else on floats."""
+    if objective.unscaled is not None:
+        try:
+            return work(objective)
+        except OutOfRange:
+            objective = objective.unscaled
+    return work(objective)
+
+
+def check_names(recurrence: Recurrence, given: Mapping[str, Any]) -> None:
     for name in given.keys() - recurrence.parameters.keys():
         known = [each for each in recurrence.parameters if each.isidentifier()]
         advice = " (it is an input: pass it by position)" * any(
             t.name == name for t in recurrence.tracks
         )
         raise InputError(unknown("parameter", name, known) + advice)
+
+
+def checked_parameters(recurrence: Recurrence, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters as Python numbers, NumPy arrays and `Matrix` objects."""
+    check_names(recurrence, given)
     return {name: _checked(recurrence.parameters[name], value) for name, value in given.items()}
 
 

@@ -26,6 +26,8 @@ class Problem:
         self.codes = [each.codes for each in encoded]
         # The tables that an engine has filled for this problem.
         self.filled: dict[Objective, Any] = {}
+        # For each text algebra, what writes its values.
+        self.writers: dict[str, Any] = {}
         self._functions: dict[tuple[Objective, bool], list[Function]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -34,6 +36,10 @@ class Problem:
     @property
     def root(self) -> Item:
         return (0, *(end for length in self.lengths.values() for end in (0, length)))
+
+    @property
+    def by_name(self) -> dict[str, inputs.Codes]:
+        return dict(zip(self.lengths, self.codes, strict=True))
 
     @cached_property
     def budget(self) -> int:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +85,14 @@ class Program:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Program, (self.grammar, self.options, self.parameters)
+
+    def expecting(self, names: Collection[str]) -> Program:
+        """For a batch whose members bring these parameters, which may select the algebra."""
+        given = {*names, *self.parameters}
+        selected = [name for each, name in self.grammar.selecting.items() if each in given]
+        if self.options.algebra or not names or not selected:
+            return self
+        return Program(self.grammar, replace(self.options, algebra=selected[0]), self.parameters)
 
     def is_free(self, name: str) -> bool:
         """Whether a name means `count`, `enumerate` or `traceback`, and no algebra of the file."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.codegen.runtime.tables import Derivation, run_lengths
 from adp.errors import EvaluationError
 from adp.ir import operations as ops
 from adp.ir.expressions import INT, TEXT, Element, Expr, Member, Region, Shown
@@ -17,7 +18,8 @@ from adp.ir.recurrence import Recurrence
 from adp.lazy import cached_property
 from adp.model.interpreter import Interpreter, flattened
 from adp.model.problem import Problem
-from adp.solutions.derivation import Steps, folded, value_of
+from adp.solutions.derivation import folded, value_of
+from adp.solutions.texts import writer_for
 
 _GAP = "-"
 
@@ -49,8 +51,8 @@ class _Watched:
 class Columns:
     """The columns of one derivation of a grammar that `is_alignment`."""
 
-    def __init__(self, problem: Problem, steps: Steps) -> None:
-        self._problem, self._steps = problem, steps
+    def __init__(self, problem: Problem, derivation: Derivation) -> None:
+        self._problem, self._derivation = problem, derivation
 
     @cached_property
     def rows(self) -> tuple[str, ...]:
@@ -61,12 +63,22 @@ class Columns:
         problem = self._problem
         if not _has(problem.recurrence, name, value_type):
             return None
-        return value_of(problem, problem.program.objective(name), self._steps)
+        return value_of(problem, problem.program.objective(name), self._derivation)
 
     @cached_property
-    def _operations(self) -> NDArray[np.uint32] | None:
-        text = self._declared("operations", TEXT) if len(self._problem.lengths) == 2 else None
-        return None if text is None or text.strip("=XID") else _codes(text)
+    def _operations(self) -> str | None:
+        """From the algebra of that name, or else from the runtime's writer of `rows`."""
+        problem = self._problem
+        if len(problem.lengths) != 2:
+            return None
+        text: str | None = self._declared("operations", TEXT)
+        if text is not None and run_lengths(text) is not None:
+            return text
+        is_plain = not any(track.keeps_u for track in problem.recurrence.tracks)
+        if is_plain and problem.program.options.engine != "reference":
+            writer = writer_for(problem, problem.program.objective("rows"))
+            return writer.operations(self._derivation) if writer else None
+        return None
 
     @cached_property
     def _watched(self) -> tuple[tuple[str, ...], list[int]]:
@@ -76,14 +88,14 @@ class Columns:
         run = Interpreter({**objective.values, **problem.compared}, inputs, ropes=True)
         pairs = zip(objective.algebra.values, problem.recurrence.rules, strict=True)
         functions = [run.function(_shown(value), rule.variables) for value, rule in pairs]
-        rows = flattened(folded(problem.recurrence, functions, self._steps))
+        rows = flattened(folded(problem.recurrence, functions, self._derivation.array()))
         return rows, [each.first or 0 for each in inputs.values()]
 
     @cached_property
     def _filled(self) -> list[NDArray[np.bool_]]:
         """For each row, which columns hold a letter."""
         if self._operations is not None:
-            return [self._operations != ord(gap) for gap in "ID"]
+            return [_codes(self._operations) != ord(gap) for gap in "ID"]
         dashes = any(_GAP in each for each in self._problem.shown.values())
         return [_codes(row) != ord(_GAP) for row in (self._watched[0] if dashes else self.rows)]
 
@@ -97,13 +109,10 @@ class Columns:
 
     @cached_property
     def cigar(self) -> str:
-        operations = self._compared() if self._operations is None else self._operations
-        starts = [0, *((operations[1:] != operations[:-1]).nonzero()[0] + 1).tolist()]
-        starts = starts if len(operations) else []
-        runs = zip(
-            starts, [*starts[1:], len(operations)], operations[starts].tolist(), strict=False
-        )
-        return "".join(f"{end - start}{chr(code)}" for start, end, code in runs)
+        operations = self._operations
+        if operations is None:
+            operations = self._compared().astype(np.uint8).tobytes().decode()
+        return run_lengths(operations) or ""
 
     def _compared(self) -> NDArray[Any]:
         top, bottom = self._filled

@@ -9,14 +9,17 @@ whole solution then falls short of the optimum by more than the error of its own
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from adp import engines
 from adp.analysis import additive
+from adp.codegen.runtime.tables import Derivation, KBest, Walker, first_derivation
 from adp.codegen.runtime.ties import Ties, fixed_point
+from adp.engines.interface import Tolerance
+from adp.errors import LimitError, NotApplicable
 from adp.ir.expressions import FLOAT, TRUE
 from adp.ir.recurrence import Item, Step
 from adp.lazy import cached_property
@@ -62,14 +65,39 @@ class ExactSums(Values):
         self._margin = rounding.of_sums(problem, objective, self.tables.score)
         self._optima: dict[Item, Sum] = {}
 
-    def first(self) -> NDArray[np.int64]:
+    @property
+    def margin(self) -> Tolerance:
+        return self._margin
+
+    def first(self) -> Derivation:
         if "_ties" not in vars(self):
+            if found := self._traced():
+                return found
             most = _STEPS_FOR_FIRST + _STEPS_A_SYMBOL * sum(self.problem.lengths.values())
-            if (found := self._find_ties(most)) is None:
+            try:
+                vars(self).setdefault("_ties", self._find_ties(most))
+            except LimitError:
                 return super().first()
-            vars(self).setdefault("_ties", found)
-        steps = self.graph().first()
-        return self.unconditional_graph().derivation(0) if steps is None else steps
+        return self.graph().first() or self.unconditional_graph().derivation(0)
+
+    def _traced(self) -> Derivation | None:
+        """Most steps have no rival within the margin, and then no graph is needed."""
+        if self.objective.algebra.has_conditions:
+            return None
+        with suppress(NotApplicable):
+            return self.tables.walk(lambda w: first_derivation(w, tuple(self._margin), False, True))
+        return None
+
+    def compiled_k_best(self, walker: Walker) -> KBest:
+        return KBest(walker, tuple(self._margin), self._widest_tie)
+
+    @cached_property
+    def _widest_tie(self) -> float:
+        widest = self._ties[1].widest(_FRACTION_BITS)
+        return math.inf if widest == math.inf else _as_float(int(widest))
+
+    def from_compiled(self, total: int, magnitude: float, bits: int) -> Sum:
+        return Sum(-total << (_FRACTION_BITS - bits), int(magnitude) << (_FRACTION_BITS - bits))
 
     def graph(self) -> Graph:
         near, ties = self._ties
@@ -88,14 +116,10 @@ class ExactSums(Values):
 
     @cached_property
     def _ties(self) -> tuple[Graph, Ties]:
-        found = self._find_ties(None)
-        assert found is not None, "there was no limit"
-        return found
+        return self._find_ties(None)
 
-    def _find_ties(self, most_steps: int | None) -> tuple[Graph, Ties] | None:
-        if (found := self.tables.near_graph(self._margin, most_steps)) is None:
-            return None
-        near, terms = found
+    def _find_ties(self, most_steps: int | None) -> tuple[Graph, Ties]:
+        near, terms = self.tables.near_graph(self._margin, most_steps)
         return near, Ties(near.offsets, near.children, terms, self._sign, WEIGHT_ERROR_BITS)
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:

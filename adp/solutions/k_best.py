@@ -7,12 +7,14 @@ number of ties costs no more than one. It is right for every algebra that is mon
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from typing import Any
 
 from adp import errors
 from adp.analysis import monotone
+from adp.codegen.runtime import tables as runtime
+from adp.errors import NotApplicable
 from adp.ir.recurrence import Item, Step
 from adp.model.graph import Graph
 from adp.solutions.values import Values
@@ -83,7 +85,7 @@ class KBest:
             steps = self._values.candidates(item, self._values.first_batch)
             cell = self._cells[item] = _Cell(item, steps)
             self._spend(1 + len(cell.steps))
-            self._offer_next_step(cell)
+            self._push_next_step(cell)
         return cell
 
     def _run(self, work: _Work) -> None:
@@ -115,7 +117,7 @@ class KBest:
             edges.append(edge)
             cell.unexpanded.append(edge)
             if not any(edge[1]):
-                self._offer_next_step(cell)
+                self._push_next_step(cell)
             if not self._strict:
                 yield from self._expand(cell)
         cell.edges.append(sorted(edges))
@@ -123,7 +125,7 @@ class KBest:
     def _ties_with_last(self, cell: _Cell, value: Any) -> bool:
         return self._values.ties(value, cell.values[-1], cell.values[0])
 
-    def _offer_next_step(self, cell: _Cell) -> None:
+    def _push_next_step(self, cell: _Cell) -> None:
         if cell.taken == len(cell.steps) >= self._values.first_batch:
             cell.steps = self._values.candidates(cell.item, 4 * cell.taken)
             self._spend(len(cell.steps) - cell.taken)
@@ -134,7 +136,7 @@ class KBest:
             heappush(cell.heap, (self._key(value), (step, (0,) * arity), value))
 
     def _expand(self, cell: _Cell) -> _Work:
-        """Offer each collected edge again with one child a level worse."""
+        """Push each collected edge again with one child a level worse."""
         while cell.unexpanded:
             step, ranks = cell.unexpanded.pop()
             below = [self._cell(item) for item in self._children(step)]
@@ -144,11 +146,11 @@ class KBest:
                 if ranks[k] + 1 < len(below[k].values):
                     lowered = (*ranks[:k], ranks[k] + 1, *ranks[k + 1 :])
                     values = [each.values[r] for each, r in zip(below, lowered, strict=True)]
-                    self._offer(cell, (step, lowered), self._values.apply(step, values))
+                    self._push(cell, (step, lowered), self._values.apply(step, values))
                 if ranks[k]:
                     break
 
-    def _offer(self, cell: _Cell, edge: _Edge, value: Any) -> None:
+    def _push(self, cell: _Cell, edge: _Edge, value: Any) -> None:
         key, last = self._key(value), cell.values[-1]
         if self._strict or not key < self._key(last) or self._ties_with_last(cell, value):
             self._spend(1)
@@ -165,6 +167,35 @@ class KBest:
     def _spend(self, entries: int) -> None:
         self._entries += entries
         self._problem.check_room(self._entries * _BYTES_AN_ENTRY, "ranking these solutions")
+
+
+class CompiledKBest:
+    """The same through the runtime where it can, which is for sums on compiled tables."""
+
+    def __init__(self, values: Values) -> None:
+        self._values, self._plain = values, KBest(values)
+        self._search: Any = None
+        self._is_compiled = values.is_strict
+
+    def _level(self, level: int) -> tuple[int, int, float] | None:
+        def find(walker: runtime.Walker) -> Any:
+            self._search = self._search or self._values.compiled_k_best(walker)
+            return self._search.level(walker, level)
+
+        try:
+            return self._values.tables.walk(find) if self._is_compiled else None
+        except (NotApplicable, runtime.TooWide):
+            self._is_compiled = False
+            return None
+
+    def level(self, level: int) -> tuple[Any, Callable[[], Graph]] | None:
+        """The root's value at a level, and what gives its derivations; or None past the last one."""
+        if found := self._level(level):
+            graph = Graph(self._search.forest, found[0])
+            return self._values.from_compiled(*found[1:], self._search.bits), lambda: graph
+        if self._is_compiled or (plain := self._plain.value(level)) is None:
+            return None
+        return plain, lambda: self._plain.graph(level)
 
 
 def optimal_graph(values: Values) -> Graph:

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
+from adp.codegen.runtime.tables import Shares
 from adp.engines import engine_for
 from adp.engines.interface import Weighted
-from adp.errors import OutOfRange
+from adp.errors import NotApplicable, OutOfRange
 from adp.lazy import cached_property
+from adp.model.graph import shape_of
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 from adp.solutions.cold import ColdWeights
@@ -40,3 +42,17 @@ class Partition:
     @property
     def log_z(self) -> float:
         return self.ask(lambda weighted: float(weighted.log_z))
+
+    def with_shares(self, work: Callable[[Shares], _Answer]) -> _Answer:
+        """Lends what gives each step's share of the weight of its item."""
+        problem = self._problem
+
+        def on(source: object) -> _Answer:
+            return work(Shares(source, shape_of(problem.recurrence), problem.root, problem.budget))
+
+        def ask(weighted: Weighted) -> _Answer:
+            with suppress(NotApplicable):
+                return weighted.walk(on)
+            return on(weighted.candidates)
+
+        return self.ask(ask)

@@ -7,7 +7,7 @@ import sys
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
-from weakref import WeakValueDictionary, ref
+from weakref import ref
 
 from adp import settings
 from adp.errors import LimitError
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _BYTES_A_SOLUTION = 600
-_SHOWN = 3
+_SHOWN, _WATCHED = 3, 32
 
 # A score, and the solutions that have it. The score is None where each has its own.
 Level = tuple[Any, Graph]
@@ -33,6 +33,12 @@ class Ranking:
         self.problem, self._level = problem, level
         # By number: a level's first rank, its end, and the level. Each is stored in one step.
         self._known: dict[int, tuple[int, int, Level]] = {}
+        self._latest: tuple[int, int, Any] = 0, 0, (None, None)
+
+    @property
+    def known_size(self) -> int:
+        """How many solutions the levels have that `size` has reached."""
+        return self._known[len(self._known) - 1][1] if self._known else 0
 
     def size(self, limit: int | None = None) -> int:
         """How many solutions there are, but at most `limit`."""
@@ -45,12 +51,19 @@ class Ranking:
                 return start
             self._known.setdefault(number, (start, start + level[1].count, level))
 
+    def graphs(self) -> list[Graph]:
+        """All the solutions, level by level."""
+        self.size()
+        return [self._known[number][2][1] for number in range(len(self._known))]
+
     def solution(self, rank: int) -> Solution:
         """`size` has reached past this rank."""
-        known = self._known
-        number = bisect_right(range(len(known)), rank, key=lambda k: known[k][0]) - 1
-        start, _, (score, graph) = known[number]
-        return Solution(self.problem, graph.derivation(rank - start), score)
+        start, end, (score, graph) = self._latest
+        if not start <= rank < end:
+            known = self._known
+            number = bisect_right(range(len(known)), rank, key=lambda k: known[k][0]) - 1
+            start, _, (score, graph) = self._latest = known[number]
+        return Solution(self.problem, graph.forest.derivation(graph.root, rank - start), score)
 
     def rank(self, solution: Solution) -> int | None:
         """Where a solution stands among the levels that `size` has reached."""
@@ -63,7 +76,7 @@ class Ranking:
 
 def check_room(problem: Problem, number: int, like: Solution) -> None:
     """Refuse to hold this many solutions at once if they pass the memory budget."""
-    if number * (like._steps.nbytes + _BYTES_A_SOLUTION) > problem.budget:
+    if number * (like._derivation.nbytes + _BYTES_A_SOLUTION) > problem.budget:
         raise LimitError(
             f"{format_count(number)} solutions do not fit the memory budget of "
             f"{settings.format_size(problem.budget)}; iterate without keeping them, or take fewer"
@@ -177,14 +190,32 @@ class _Iterator(Iterator[Solution]):
 
     def __init__(self, solutions: Solutions) -> None:
         self._solutions, self.position = solutions, 0
-        self._kept: WeakValueDictionary[int, Solution] = WeakValueDictionary()
+        self._ranking, self._ready = solutions._ranking, 0
+        self._ranks: Sequence[int] = ()
+        # One in every `_stride` solutions is watched, to see whether the caller keeps them.
+        self._watched: list[ref[Solution]] = []
+        self._stride = 1
 
     def __next__(self) -> Solution:
-        position, ranking = self.position, self._solutions._ranking
-        if not (rest := self._solutions._ranks(position + 1)[position:]):
-            raise StopIteration
-        solution = self._kept[position] = ranking.solution(rest[0])
-        if len(self._kept) > 2:
-            check_room(ranking.problem, len(self._kept), solution)
+        position = self.position
+        if position >= self._ready:
+            self._solutions._ranks(position + 1)
+            self._ranks = self._solutions._ranks(self._ranking.known_size)
+            self._ready = len(self._ranks[: sys.maxsize])
+            if position >= self._ready:
+                raise StopIteration
+        solution = self._ranking.solution(self._ranks[position])
+        if not position % self._stride:
+            self._watch(solution)
         self.position = position + 1
         return solution
+
+    def _watch(self, solution: Solution) -> None:
+        problem = self._ranking.problem
+        self._watched = [each for each in self._watched if each() is not None]
+        if len(self._watched) > 1:
+            check_room(problem, (len(self._watched) - 1) * self._stride + 1, solution)
+        if not self.position:
+            size = solution._derivation.nbytes + _BYTES_A_SOLUTION
+            self._stride = 1 + problem.budget // size // _WATCHED
+        self._watched.append(ref(solution))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from adp import engines
 from adp.analysis import additive, monotone
 from adp.analysis.ranges import Ranges
 from adp.engines.interface import Tolerance
+from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import negate, total
 from adp.ir.expressions import FLOAT, Child, Const
@@ -41,20 +43,35 @@ def of_sums(problem: Problem, objective: Objective, optimum: float) -> Tolerance
     the magnitude of the cell's value, plus twice what the terms of the opposite sign cancel.
     """
     recurrence, algebra = problem.recurrence, objective.algebra
-    numbers = {name: each.codes for name, each in zip(problem.lengths, problem.inputs, strict=True)}
-    ranges, terms = Ranges({**objective.values, **numbers}), additive.terms(algebra, recurrence)
-    highest = lowest = 0.0
-    for rule, rule_terms in zip(recurrence.rules, terms, strict=True):
-        known = ranges.of_variables(recurrence, rule)
-        bounds = [ranges.of(each, known) for each in rule_terms]
-        highest = max(highest, sum(max(0, each.high) for each in bounds))
-        lowest = max(lowest, sum(max(0, -each.low) for each in bounds))
-    steps = _most_steps(problem)
-    cancelled = steps * min(highest, lowest)
+    ranges, steps = Ranges({**objective.values, **problem.by_name}), steps_of(problem)
+    cancelled = steps * _cancelled_a_step(recurrence, algebra, ranges)
     if not cancelled <= _LOOSE * (abs(optimum) + steps):
         gains = problem.program.objective(_gains(algebra, recurrence))
         cancelled = engines.score(problem, gains.unscaled or gains)
-    additions = steps * (max(map(len, terms)) + recurrence.arity)
+    return _margin(recurrence, algebra, steps, cancelled)
+
+
+def of_any_sums(
+    recurrence: Recurrence, algebra: Algebra, ranges: Ranges, steps: float
+) -> Tolerance:
+    """The same for any optimum. Raises `NotApplicable` if that would be too loose."""
+    if not (cancelled := _cancelled_a_step(recurrence, algebra, ranges)) <= _LOOSE:
+        raise NotApplicable("the weights may be huge")
+    return _margin(recurrence, algebra, steps, steps * cancelled)
+
+
+def _cancelled_a_step(recurrence: Recurrence, algebra: Algebra, ranges: Ranges) -> float:
+    highest = lowest = 0.0
+    for rule, terms in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
+        known = ranges.of_variables(recurrence, rule)
+        bounds = [ranges.of(each, known) for each in terms]
+        highest = max(highest, sum(max(0, each.high) for each in bounds))
+        lowest = max(lowest, sum(max(0, -each.low) for each in bounds))
+    return min(highest, lowest)
+
+
+def _margin(recurrence: Recurrence, algebra: Algebra, steps: float, cancelled: float) -> Tolerance:
+    additions = steps * (additive.most_terms(algebra, recurrence) + recurrence.arity)
     relative = EPSILON * additions + 4 * 2.0**-WEIGHT_ERROR_BITS
     return Tolerance(relative, relative * 2 * cancelled)
 
@@ -71,9 +88,15 @@ def _gains(algebra: Algebra, recurrence: Recurrence) -> Algebra:
     return replace(algebra, choice="max", values=tuple(values), is_number=False)
 
 
-def _most_steps(problem: Problem) -> float:
+def steps_of(problem: Problem, symbols: int | None = None) -> float:
+    symbols = sum(problem.lengths.values()) if symbols is None else symbols
+    return most_steps(problem.recurrence, symbols, lambda k: problem.candidates.ranges[k])
+
+
+def most_steps(
+    recurrence: Recurrence, symbols: int, ranges_of: Callable[[int], Sequence[range]]
+) -> float:
     """A bound on the steps of a derivation that uses no cell twice."""
-    recurrence = problem.recurrence
     # The most steps that each nonterminal can take without a symbol of its own.
     idle = [0.0] * len(recurrence.nonterminals)
     for group in (group for stage in recurrence.stages for group in stage):
@@ -83,9 +106,9 @@ def _most_steps(problem: Problem) -> float:
             below = (sum(idle[child.nonterminal] for child in rule.children) for rule in silent)
             idle[member] = 1 + max(below, default=0)
         for member in group.members if group.descending else ():
-            index_ranges = problem.candidates.ranges[member]
+            index_ranges = ranges_of(member)
             idle[member] *= len(group.members) * math.prod(
                 max(1, r.stop - r.start) for r in index_ranges
             )
     branches = 1 if recurrence.arity < 2 else 2 * recurrence.arity
-    return (sum(problem.lengths.values()) + 1) * branches * max(idle)
+    return (symbols + 1) * branches * max(idle)

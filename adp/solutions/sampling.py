@@ -1,21 +1,22 @@
 """Seeded draws of solutions."""
 
-import math
 from collections.abc import Callable, Iterator
-from heapq import heappop, heappush
+from functools import partial
 from itertools import islice
 from operator import index
 from random import Random
 from typing import Any
 
-import numpy as np
-
-from adp.engines.interface import Weighted
+from adp.codegen.runtime.tables import draw
 from adp.errors import InputError
 from adp.model.problem import Problem
-from adp.solutions.derivation import Steps
+from adp.solutions.partition import Partition
 from adp.solutions.ranking import Ranking, check_room
 from adp.solutions.solution import Solution
+
+_STEPS_AT_ONCE = 2_000_000
+# The most steps that a draw is taken to have for each symbol, before one has been seen.
+_STEPS_A_SYMBOL = 4
 
 
 def checked_count(name: str, value: Any) -> int:
@@ -42,40 +43,17 @@ def uniform(ranking: Ranking, generator: Random) -> Iterator[Solution]:
         yield ranking.solution(generator.randrange(size))
 
 
-def weighted_derivations(
-    problem: Problem, weighted: Weighted, n: int, generator: Random
-) -> list[Steps]:
-    """`n` independent draws by weight.
-
-    They descend together, widest spans first, so that those which meet at an item share the work of
-    listing its steps. A derivation is a list of its step and of its children's derivations.
-    """
-    ends = [2 * len(each.spans) + 1 for each in problem.recurrence.nonterminals]
-    roots: list[list[Any]] = [[] for _ in range(n)]
-    waiting, heap = {problem.root: roots}, [(0, problem.root)]
-    while heap:
-        _, item = heappop(heap)
-        nodes, (logs, steps) = waiting.pop(item), zip(*weighted.candidates(item), strict=True)
-        top = max(logs)
-        weights = [math.exp(log - top) for log in logs]
-        for node, step in zip(nodes, generator.choices(steps, weights, k=len(nodes)), strict=True):
-            node.append(step)
-            for child in problem.candidates.children(step):
-                if child not in waiting:
-                    end, waiting[child] = ends[child[0]], []
-                    heappush(heap, (sum(child[1:end:2]) - sum(child[2:end:2]), child))
-                node.append([])
-                waiting[child].append(node[-1])
-    return [_in_preorder(root, problem.recurrence.step_width) for root in roots]
-
-
-def _in_preorder(root: list[Any], width: int) -> Steps:
-    rows, pending = [], [root]
-    while pending:
-        step, *children = pending.pop()
-        rows.append(step + (0,) * (width - len(step)))
-        pending += reversed(children)
-    return np.array(rows, np.int64)
+def by_weight(
+    problem: Problem, partition: Partition, n: int, generator: Random
+) -> Iterator[Solution]:
+    """`n` draws, in blocks. Which ones they are depends on neither `n` nor the blocks."""
+    bare, seed, done = Problem(problem.program, problem.inputs), generator.getrandbits(64), 0
+    steps = _STEPS_A_SYMBOL * (1 + sum(problem.lengths.values()))
+    while done < n:
+        count = max(1, min(n - done, min(_STEPS_AT_ONCE, problem.budget // 400) // steps))
+        block = partition.with_shares(partial(draw, seed=seed, first=done, count=count))
+        yield from [Solution(bare, derivation) for derivation in block]
+        done, steps = done + count, len(block[0])
 
 
 def _checked_seed(seed: Any) -> int | None:

@@ -7,9 +7,8 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,13 +18,11 @@ from adp.analysis.multiplicative import is_product
 from adp.errors import EvaluationError, OutOfRange
 from adp.ir.expressions import FLOAT, Const, walk
 from adp.model.numbers import is_normal
-from adp.model.objective import Objective
+from adp.model.objective import Objective, widening
 from adp.model.problem import Problem
 
 if TYPE_CHECKING:
-    from adp.solutions.derivation import Steps
-
-_Answer = TypeVar("_Answer")
+    from adp.codegen.runtime.tables import Derivation
 
 
 class Score(NamedTuple):
@@ -33,16 +30,6 @@ class Score(NamedTuple):
 
     value: Any
     logarithm: float | None = None
-
-
-def widening(objective: Objective, work: Callable[[Objective], _Answer]) -> _Answer:
-    """Does the work on scaled integers if they can hold it, and else on floats."""
-    if objective.unscaled is not None:
-        try:
-            return work(objective)
-        except OutOfRange:
-            objective = objective.unscaled
-    return work(objective)
 
 
 def in_logarithms(problem: Problem, objective: Objective) -> Objective | None:
@@ -55,6 +42,12 @@ def in_logarithms(problem: Problem, objective: Objective) -> Objective | None:
 
 def score(problem: Problem, objective: Objective) -> Score:
     """The root's value under `max`, `min` or `sum`."""
+    if type(objective.algebra.type) is tuple:
+        from adp.solutions import tuples
+
+        objective = tuples.packed(problem, objective)
+        if stages := tuples.in_stages(problem, objective):
+            return Score(stages.score)
     try:
         return widening(
             objective, lambda tried: Score(tried.present(engines.score(problem, tried)))
@@ -109,7 +102,7 @@ def reported(problem: Problem, objective: Objective, found: Score) -> Any:
     return value
 
 
-def of_solution(problem: Problem, objective: Objective, steps: Steps) -> Any:
+def of_solution(problem: Problem, objective: Objective, steps: Derivation) -> Any:
     """One derivation's value in the declared algebra's units, with a warning if it is lost."""
     from adp.solutions.derivation import value_of
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.codegen.runtime.tables import Derivation
 from adp.drawing import draw
-from adp.errors import InputError
 from adp.ir.expressions import TEXT
 from adp.ir.recurrence import Recurrence
 from adp.lazy import cached_property
 from adp.model.problem import Problem
 from adp.sequences.alignment import Alignment
-from adp.solutions import display, scores
+from adp.solutions import display, places, scores
 from adp.solutions.alignments import Columns, is_alignment
 from adp.solutions.derivation import Steps, folded, rows_of
-from adp.solutions.products.terms import Product, Term, term_of
+from adp.solutions.products.terms import Product, Term, names_in, term_of, warn_of_unused
 from adp.solutions.tree import Tree, tree_of
 from adp.suggestions import unknown
 
@@ -43,9 +43,14 @@ class Solution:
     Solutions are equal if they derive the same inputs by the same rules of the same grammar.
     """
 
-    def __init__(self, problem: Problem, steps: Steps, score: Any = None) -> None:
-        self._problem, self._steps, self._score = problem, steps, score
+    def __init__(self, problem: Problem, steps: Derivation | Steps, score: Any = None) -> None:
+        self._derivation = steps if type(steps) is Derivation else Derivation(steps)
+        self._problem, self._score = problem, score
         self._values: dict[str, Any] = {}
+
+    @property
+    def _steps(self) -> Steps:
+        return self._derivation.array()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solution, (self._problem, self._steps, self._score)
@@ -66,14 +71,16 @@ class Solution:
         """Its value under an algebra, a product or a Python object, as `Result.evaluate` takes."""
         program = self._problem.program
         if objects or not (isinstance(algebra, str) and algebra.isidentifier()):
-            return self._of_term(*term_of(algebra, objects))
+            term, named = term_of(algebra, objects)
+            warn_of_unused(term, objects.keys() - names_in(term))
+            return self._of_term(term, named)
         if program.is_free(algebra):
             return 1 if algebra == "count" else self.tree
         if algebra == "rows" and is_alignment(self._problem.recurrence):
             return self._columns.rows
         if algebra not in self._values:
             objective = program.objective(algebra)
-            self._values[algebra] = scores.of_solution(self._problem, objective, self._steps)
+            self._values[algebra] = scores.of_solution(self._problem, objective, self._derivation)
         return self._values[algebra]
 
     def _of_term(self, term: Term, objects: Mapping[str, Any]) -> Any:
@@ -91,24 +98,14 @@ class Solution:
 
         A row holds the position of each symbol argument, and the start and end of each region.
         """
-        rules = self._problem.recurrence.rules
-        found = [
-            self._steps.take([1 + rule.variables.index(v) for v in rule.terminal_cuts], 1).compress(
-                self._steps[:, 0] == k, 0
-            )
-            for k, rule in enumerate(rules)
-            if rule.function == function
-        ]
-        if not found:
-            known = dict.fromkeys(rule.function for rule in rules if rule.function)
-            raise InputError(unknown("function", function, known))
-        if len({each.shape[1] for each in found}) > 1:
-            raise InputError(
-                f"{function!r} takes a symbol in one rule and a region in another, so its "
-                "positions make no table; give the two functions different names"
-            )
-        rows = np.concatenate(found)
-        return rows[np.lexsort(rows.T[::-1])] if rows.size else rows
+        return places.positions(self._problem.recurrence, self._derivation, function)
+
+    def indexes(self, nonterminal: str) -> NDArray[np.int64]:
+        """The indexes of a nonterminal: a row for each use of it, ordered by span.
+
+        Of uses with the same span, the innermost comes first.
+        """
+        return places.indexes(self._problem.recurrence, self._derivation, nonterminal)
 
     @property
     def spans(self) -> Any:
@@ -147,7 +144,7 @@ class Solution:
     def _columns(self) -> Columns:
         if not is_alignment(self._problem.recurrence):
             raise AttributeError
-        return Columns(self._problem, self._steps)
+        return Columns(self._problem, self._derivation)
 
     @property
     def _pairwise(self) -> Columns:
@@ -156,8 +153,11 @@ class Solution:
         return self._columns
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
+        if name[:1] == "_":
             raise AttributeError(name)
+        if writer := self._problem.writers.get(name):
+            text = self.__dict__[name] = writer.value(self._derivation)
+            return text
         recurrence = self._problem.recurrence
         if name in recurrence.algebras or name in recurrence.unusable:
             return self.evaluate(name)

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+from numbers import Real
 from typing import Any
 
+from adp.analysis import additive
 from adp.analysis.multiplicative import is_product
-from adp.errors import InputError
-from adp.ir.expressions import NUMERIC
+from adp.codegen.runtime.tables import TooWide
+from adp.codegen.workload import Workload
+from adp.engines import engine_for
+from adp.engines.interface import Tolerance
+from adp.errors import InputError, LimitError, NotApplicable
+from adp.ir.expressions import INT, NUMERIC
 from adp.lazy import Pool, cached_property
 from adp.model.graph import Graph
+from adp.model.objective import widening
 from adp.model.problem import Problem
-from adp.solutions import scores
+from adp.solutions import scores, tuples
 from adp.solutions.exact_sums import values_of
-from adp.solutions.k_best import KBest, optimal_graph
+from adp.solutions.k_best import CompiledKBest, optimal_graph
+from adp.solutions.products.compiled import Form, Tabulation
 from adp.solutions.ranking import Level, Ranking
 from adp.solutions.rounding import EPSILON
 from adp.solutions.solution import Solution
@@ -21,6 +30,14 @@ from adp.solutions.values import Values
 
 # However large the scores are, rounding never stretches a `delta` by more than this share.
 _MOST_EXCESS = 1e-6
+# A graph of this many steps is made in a few milliseconds.
+_FEW_STEPS = 50_000
+
+
+def checked_delta(name: str, delta: Any) -> Any:
+    if not isinstance(delta, Real) or not float(delta) >= 0:
+        raise InputError(f"{name} must be a number of 0 or more, not {delta!r}")
+    return delta
 
 
 class Space:
@@ -36,17 +53,20 @@ class Space:
         )
         # Solutions outlive their Result, and must not keep its tables alive.
         self._bare = Problem(program, problem.inputs)
-        self._k_best = Pool[KBest]()
+        self._k_best = Pool[CompiledKBest]()
 
     @cached_property
     def values(self) -> Values:
         """The filled tables, in numbers that are wide enough."""
         problem, objective = self._problem, self._declared
+        objective = tuples.packed(problem, objective)
+        if stages := tuples.in_stages(problem, objective):
+            return Values(problem, objective, stages)
         if is_product(objective.declared, problem.recurrence):
             logarithm = scores.score(problem, objective).logarithm
             if logarithm is not None and math.isfinite(logarithm):
                 objective = scores.in_logarithms(problem, objective) or objective
-        return scores.widening(objective, lambda tried: values_of(problem, tried))
+        return widening(objective, lambda tried: values_of(problem, tried))
 
     @property
     def _in_logarithms(self) -> bool:
@@ -75,6 +95,32 @@ class Space:
         return optimal_graph(self.values) if self.exists else None
 
     @cached_property
+    def count(self) -> int:
+        """Where a good part of all cells tie, counting in every cell is quicker than a graph."""
+        if not self.exists or "graph" in vars(self):
+            return self.optimal.size()
+        problem, objective = self._problem, self.values.objective
+        algebra = objective.algebra
+        if (
+            algebra.type != INT
+            or algebra.has_conditions
+            or not additive.weights(algebra, problem.recurrence)
+        ):
+            return self.optimal.size()
+        most = (
+            _FEW_STEPS
+            + Workload(problem.recurrence, [*problem.lengths.values()], objective.values).candidates
+            / 8
+        )
+        try:
+            vars(self).setdefault("graph", self.values.tables.graph(Tolerance(), int(most)))
+        except LimitError:
+            tabulation = Tabulation(problem, Form((), (objective,), tally="count"), objective)
+            with suppress(NotApplicable, TooWide):
+                return int(engine_for(problem).lists(problem, objective, tabulation.lists)[1][0])
+        return self.optimal.size()
+
+    @cached_property
     def optimal(self) -> Ranking:
         graph = self.graph
         levels = {0: (self._presented(self.values.tables.score), graph)} if graph else {}
@@ -85,8 +131,9 @@ class Space:
         """The same as `graph`, but every optimal solution where none meets the conditions."""
         if self.graph is None or self.graph.count:
             return self.graph
-        with self._k_best.borrow(lambda: KBest(self.values)) as k_best:
-            return k_best.graph(0)
+        with self._k_best.borrow(lambda: CompiledKBest(self.values)) as k_best:
+            level = k_best.level(0)
+            return level[1]() if level else None
 
     def ranked(self, delta: float | None = None) -> Ranking:
         """The solutions, best first, that are at most `delta` from the optimum."""
@@ -94,18 +141,23 @@ class Space:
         if delta is not None and self._declared.algebra.type not in NUMERIC:
             raise InputError(f"within needs numbers, and {self._algebra!r} has others; use top")
 
+        best: list[Any] = []
+
         def level(k: int) -> Level | None:
             if self.first_level is None or (k and delta == 0):
                 return None
             if k == 0:
                 return self._presented(self.values.tables.score), self.first_level
-            with self._k_best.borrow(lambda: KBest(self.values)) as k_best:
-                value = k_best.value(k)
-                if value is None or self.values.objective.is_impossible(self.values.plain(value)):
+            with self._k_best.borrow(lambda: CompiledKBest(self.values)) as k_best:
+                best[:] = best or k_best.level(0) or ()
+                if (found := k_best.level(k)) is None:
                     return None
-                if delta is not None and not self._is_near(value, k_best.value(0), delta):
+                plain = self.values.plain(found[0])
+                if self.values.objective.is_impossible(plain):
                     return None
-                return self._presented(self.values.plain(value)), k_best.graph(k)
+                if delta is not None and not self._is_near(found[0], best[0], delta):
+                    return None
+                return self._presented(plain), found[1]()
 
         return Ranking(self._bare, level)
 
@@ -121,6 +173,19 @@ class Space:
         # The caller may have found `delta` by subtracting two rounded scores.
         rounded = EPSILON * (2 * loss + abs(objective.present(values.tables.score)))
         return bool(loss <= delta + min(rounded + values.error(value, best), _MOST_EXCESS * delta))
+
+    def first_gap(self) -> float:
+        """How far the second best score lies from the optimum, or infinity if there is none."""
+        ranking = self.ranked()
+        rank = self.optimal.size()
+        if ranking.size(rank + 1) == rank:
+            return math.inf
+        return float(abs(ranking.solution(rank).score - ranking.solution(0).score)) or EPSILON
+
+    def allowance(self, delta: float) -> float:
+        """The greatest loss that `within(delta)` lets pass, for a sum."""
+        optimum = abs(self._presented(self.values.tables.score))
+        return delta + min(8 * EPSILON * (delta + optimum), _MOST_EXCESS * delta)
 
     def require_order(self) -> None:
         if not self.ordered:

@@ -9,9 +9,8 @@ import numpy as np
 from adp import engines
 from adp.engines import engine_for
 from adp.model import axes
-from adp.model.objective import Objective
+from adp.model.objective import Objective, widening
 from adp.model.problem import Problem
-from adp.solutions import scores
 from adp.solutions.ensembles.ensemble import additive_objective
 from adp.solutions.exact_sums import ExactSums
 from adp.solutions.space import Space
@@ -42,7 +41,7 @@ def _through(problem: Problem, space: Space, nonterminal: str) -> tuple[Objectiv
     def work(tried: Objective) -> tuple[Objective, Any, Table]:
         return tried, engines.score(problem, tried), engine.through(problem, tried, number)
 
-    objective, optimum, table = scores.widening(main, work)
+    objective, optimum, table = widening(main, work)
     if table.dtype.kind != "f":
         return objective, table, optimum
     worst = -np.inf if objective.algebra.choice == "max" else np.inf

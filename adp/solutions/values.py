@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from adp import engines
-from adp.analysis import monotone
-from adp.ir.expressions import NUMERIC
+from adp.analysis import additive, monotone
+from adp.codegen.runtime.tables import Derivation, KBest, Walker
+from adp.engines.interface import Tables, Tolerance
+from adp.errors import NotApplicable
+from adp.ir.expressions import INT, NUMERIC
 from adp.ir.recurrence import Item, Step
 from adp.lazy import cached_property
 from adp.model.graph import Graph
@@ -41,9 +41,11 @@ class Values:
     # How many of an item's candidates are worth listing at once.
     first_batch = 8
 
-    def __init__(self, problem: Problem, objective: Objective) -> None:
+    def __init__(
+        self, problem: Problem, objective: Objective, tables: Tables | None = None
+    ) -> None:
         self.problem, self.objective = problem, objective
-        self.tables = engines.tables(problem, objective)
+        self.tables = tables or engines.tables(problem, objective)
         self.tolerance = rounding.of_evaluation(problem, objective.algebra)
 
     @property
@@ -53,13 +55,29 @@ class Values:
         finite = not isinstance(score, float) or math.isfinite(score)
         return finite and monotone.is_strict(self.objective.algebra, self.problem.recurrence)
 
-    def first(self) -> NDArray[np.int64]:
-        """The steps of the first solution whose parts are all optimal."""
+    def first(self) -> Derivation:
+        """The first solution whose parts are all optimal."""
         return self.tables.first(self.tolerance)
 
     def graph(self) -> Graph:
         """The solutions whose parts are all optimal, and meet their `where` conditions."""
         return self.tables.graph(self.tolerance)
+
+    def compiled_k_best(self, walker: Walker) -> KBest:
+        """The runtime's search. Raises `NotApplicable` unless the algebra suits it."""
+        algebra = self.objective.algebra
+        if algebra.type != INT or additive.weights(algebra, self.problem.recurrence) is None:
+            raise NotApplicable("the algebra is no sum of integers")
+        return KBest(walker, (0, 0), 0)
+
+    def from_compiled(self, total: int, magnitude: float, bits: int) -> Any:
+        """A value from the fixed point of the runtime's search, in which less is better."""
+        return -total if self.objective.algebra.choice == "max" else total
+
+    @property
+    def margin(self) -> Tolerance:
+        """How far a step of an optimal solution can seem to fall short of its cell."""
+        return self.tolerance
 
     def candidates(self, item: Item, limit: int | None = None) -> list[tuple[Any, Step]]:
         """The best `limit` steps that derive an item from optimal children, with their values."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from adp.analysis.multiplicative import factors, is_product
@@ -11,12 +11,15 @@ from adp.engines import engine_for
 from adp.errors import EvaluationError, InputError, OutOfRange
 from adp.lazy import cached_property
 from adp.model.inputs import Encoded
+from adp.model.objective import widening
 from adp.model.problem import Problem
 from adp.model.program import Program
 from adp.solutions import scores
 
 if TYPE_CHECKING:
     import numpy as np
+
+    from adp.codegen.runtime.tables import Shortcut
 
 
 class Answers:
@@ -26,7 +29,7 @@ class Answers:
         self,
         program: Program,
         inputs: Sequence[Encoded],
-        shortcut: Callable[[Sequence[Encoded]], Any] | None = None,
+        shortcut: Shortcut | None = None,
     ) -> None:
         """The `shortcut` gives the score of short inputs, or else None."""
         self._program, self._inputs, self._shortcut = program, inputs, shortcut
@@ -40,7 +43,8 @@ class Answers:
         """The optimum, or None when the grammar derives nothing."""
         if self._shortcut and self._score is None:
             self._score = self._shortcut(self._inputs)
-            self._shortcut = None
+            if self._score is None:
+                self._shortcut = None
         return self._full_score if self._score is None else self._score
 
     @cached_property
@@ -100,6 +104,7 @@ class Answers:
         index, which counts from the index's lower bound.
         """
         from adp.model.axes import presented
+        from adp.solutions.tuples import packed
 
         program, objective = self._program, self._program.main
         number = program.recurrence.nonterminal(nonterminal)
@@ -113,6 +118,7 @@ class Answers:
         ) and self._wide_score.logarithm not in (None, -math.inf):
             advice = "cells of its tables are zero or infinite for that reason; see log_score"
             scores.warn_of_range(objective, self._wide_score.value, advice)
-        return scores.widening(
-            objective, lambda tried: presented(tried, engine.table(problem, tried, number))
+        return widening(
+            packed(problem, objective),
+            lambda tried: presented(tried, engine.table(problem, tried, number)),
         )

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, Sized
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adp.analysis.encoding import TokenCodes
 from adp.errors import InputError
 from adp.ir.recurrence import Track
+from adp.lazy import cached_property
 from adp.model import inputs
 from adp.model.inputs import Encoded
 from adp.model.packing import Packed, as_array
@@ -57,20 +61,31 @@ class Batch:
     def __len__(self) -> int:
         return len(self._members) if self._path is None else sum(1 for _ in self)
 
+    @cached_property
+    def _sizes(self) -> NDArray[np.int64]:
+        """The length of each member of a Batch in memory, or 1 for what has none."""
+        found = (len(each) if isinstance(each, Sized) else 1 for each in self._members)
+        return np.fromiter(found, np.int64, len(self._members))
+
+    def _sliced(self, start: int, end: int) -> Batch:
+        part = Batch(self._members[start:end])
+        part._first = self._first + start
+        return part
+
     def __repr__(self) -> str:
         return f"<Batch of {os.fspath(self._path) if self._path else f'{len(self)} inputs'}>"
 
 
-def parts(batches: Sequence[Batch], most: int | None = None) -> Iterator[list[Batch]]:
-    """Batches in memory, of equal length, that together make up these. Each has at most `most`."""
-    if most is None and all(each._path is None for each in batches):
+def parts(batches: Sequence[Batch], skipped: int = 0) -> Iterator[list[Batch]]:
+    """Batches in memory, of equal length, that make up these but for the first `skipped`."""
+    if not skipped and all(each._path is None for each in batches):
         if len({len(each) for each in batches}) > 1:
             raise _unequal(batches)
         yield list(batches)
         return
     rows: list[tuple[Any, ...]] = []
-    done = letters = 0
-    members = zip(*batches, strict=True)
+    done, letters = skipped, 0
+    members = islice(zip(*batches, strict=True), skipped, None)
     while True:
         try:
             row = next(members, None)
@@ -79,7 +94,7 @@ def parts(batches: Sequence[Batch], most: int | None = None) -> Iterator[list[Ba
         if row is not None:
             rows.append(row)
             letters += sum(len(each) for each in row if hasattr(each, "__len__"))
-        if row is None or letters >= _LETTERS_A_PART or len(rows) >= (most or _RECORDS_A_PART):
+        if row is None or letters >= _LETTERS_A_PART or len(rows) >= _RECORDS_A_PART:
             found = [Batch(each[k] for each in rows) for k in range(len(batches))]
             for each in found:
                 each._first = done
@@ -123,6 +138,11 @@ def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
             return Packed(as_array(joined, dtype), map(len, members))
         except InputError:
             pass  # The slow way names the member.
+    if dtype is not np.int32 and members and all(type(each) is np.ndarray for each in members):
+        with suppress(ValueError, TypeError):
+            numbers = inputs.encode(track, np.concatenate(members), tokens).codes
+            if len({each.dtype for each in members}) == 1:
+                return Packed(as_array(numbers, dtype), map(len, members))
     encoded = (encoded_member(batch, k, track, tokens) for k in range(len(members)))
     arrays = [as_array(each.codes, dtype) for each in encoded]
     return Packed(np.concatenate([*arrays, np.zeros(0, dtype)]), map(len, arrays))

@@ -1,10 +1,8 @@
-"""Scores batches: part by part, here or on a cluster."""
+"""Answers a question for a batch part by part, here or on a cluster."""
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,36 +10,58 @@ from numpy.typing import NDArray
 
 from adp.errors import InputError
 from adp.ir.expressions import NUMERIC
+from adp.model.objective import check_names
 from adp.model.program import Program
+from adp.solving import part_answers
 from adp.solving.batch import Batch, parts
-from adp.solving.parts import Part
+from adp.solving.parts import Case, Part
 
-# A task is long enough to fill the lanes many times over, and few enough are out to bound memory.
-_MEMBERS_A_TASK, _TASKS_OUT = 512, 256
+# From a cluster, a stream of scores comes in arrays of at most this many.
+_STREAMED = 512
 
 
-def stream_scores(program: Program, given: Sequence[Any]) -> Iterator[NDArray[Any]]:
+def batch_case(
+    program: Program, given: Sequence[Any], varying: Mapping[str, Batch], call: str
+) -> tuple[Program, Case]:
     program.check_arity(len(given))
-    _check_algebra(program)
-    places = [k for k, each in enumerate(given) if isinstance(each, Batch)]
-    if not places:
+    check_names(program.recurrence, varying)
+    case = Case(given, varying)
+    if not case.batches:
         raise InputError(
-            "scores needs an adp.Batch among its inputs; for one input, call the solver"
+            f"{call} needs an adp.Batch among its inputs; for one input, call the solver"
         )
-    most = None if program.options.executor is None else _MEMBERS_A_TASK
-    cases = (
-        [dict(zip(places, part, strict=True)).get(k, each) for k, each in enumerate(given)]
-        for part in parts([given[k] for k in places], most)
-    )
-    return _mapped(program, cases)
+    # The parameters that are given may select the algebra.
+    return program.expecting(varying), case
+
+
+def stream_scores(
+    program: Program, given: Sequence[Any], varying: Mapping[str, Batch]
+) -> Iterator[NDArray[Any]]:
+    program, case = batch_case(program, given, varying, "scores")
+    _check_algebra(program)
+    found = answers(program, case, part_answers.scores)
+    if program.options.executor is None:
+        return found
+    return (each[k : k + _STREAMED] for each in found for k in range(0, len(each), _STREAMED))
 
 
 def all_against_all(program: Program, batch: Batch) -> NDArray[Any]:
     program.check_arity(2)
     _check_algebra(program)
     whole = batch if isinstance(batch, Batch) and batch._path is None else Batch(iter(batch))
-    rows = list(_mapped(program, ([each, whole] for each in whole)))
-    return joined(rows).reshape(len(rows), len(rows))
+    if program.options.executor is None:
+        rows = [_rows(Part(program, Case([whole], {})), whole)]
+    else:
+        from adp.solving.cluster import Cluster
+
+        rows = list(Cluster(program).rows(whole, _rows))
+    return joined(rows).reshape(len(whole), len(whole))
+
+
+def _rows(part: Part, others: Batch) -> NDArray[Any]:
+    """The scores of each member of the part against all the others, end to end."""
+    cases = (Case([each, others], {}) for each in part.case.batches[0])
+    return joined([part_answers.scores(Part(part.program, case)) for case in cases])
 
 
 def joined(found: Sequence[NDArray[Any]]) -> NDArray[Any]:
@@ -51,43 +71,25 @@ def joined(found: Sequence[NDArray[Any]]) -> NDArray[Any]:
 
 
 def _check_algebra(program: Program) -> None:
-    algebra = program.main.algebra
-    if program.is_free(program.algebra_name) or not algebra.choice or algebra.type not in NUMERIC:
+    free = program.is_free(program.algebra_name)
+    algebra = None if free else program.recurrence.algebra(program.algebra_name)
+    if algebra is None or not algebra.choice or algebra.type not in NUMERIC:
         raise InputError(
             f"scores needs an algebra of numbers with a choice, and {program.algebra_name!r} is "
-            "not one; call the solver on each input"
+            "not one; use map, or call the solver on each input"
         )
 
 
-def _mapped(program: Program, cases: Iterator[Sequence[Any]]) -> Iterator[NDArray[Any]]:
-    executor = program.options.executor
-    if executor is None:
-        yield from (score_part(program, case) for case in cases)
-        return
-    local = Program(program.grammar, replace(program.options, executor=None), program.parameters)
-    out: deque[Any] = deque()
-    try:
-        for case in cases:
-            out.append(executor.submit(_Task(local, case)))
-            if len(out) >= _TASKS_OUT:
-                yield out.popleft().result()
-        while out:
-            yield out.popleft().result()
-    finally:
-        for future in out:
-            future.cancel()
+def local_parts(program: Program, case: Case) -> Iterator[Part]:
+    return (Part(program, case.with_batches(each)) for each in parts(case.batches))
 
 
-class _Task:
-    """Holds its own arguments, which a scheduler would otherwise search for keys of its own."""
+def answers(
+    program: Program, case: Case, question: Callable[..., Any], *arguments: Any
+) -> Iterator[Any]:
+    """`question(part, *arguments)` for each part in turn."""
+    if program.options.executor is None:
+        return (question(part, *arguments) for part in local_parts(program, case))
+    from adp.solving.cluster import Cluster
 
-    def __init__(self, program: Program, case: Sequence[Any]) -> None:
-        self._program, self._case = program, case
-
-    def __call__(self) -> NDArray[Any]:
-        return score_part(self._program, self._case)
-
-
-def score_part(program: Program, given: Sequence[Any]) -> NDArray[Any]:
-    """The scores for inputs among which each Batch is in memory."""
-    return Part(program, given).scores()
+    return Cluster(program).answers(case, question, arguments)

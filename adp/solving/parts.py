@@ -1,10 +1,10 @@
-"""Scores one part of a batch, which is in memory."""
+"""One part of a batch, which is in memory: its inputs and parameters as kernels take them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,67 +13,172 @@ from adp import settings
 from adp.analysis.encoding import TokenCodes
 from adp.codegen.runtime.tables import UNDERIVED, VALUED
 from adp.codegen.schedule import BatchJob, Members
-from adp.engines.compiled.batches import score_members
-from adp.engines.compiled.runner import runner_for
-from adp.errors import BuildError, Error, NotApplicable
-from adp.ir.expressions import BOOL, FLOAT, Element, Region, walk
+from adp.engines.compiled.members import Varying
+from adp.engines.compiled.runner import Runner, runner_for
+from adp.errors import BuildError, Error, InputError, NotApplicable
+from adp.ir.expressions import Element, Region, walk
 from adp.lazy import cached_property
 from adp.model import inputs
 from adp.model.inputs import Codes, Encoded
+from adp.model.numbers import number_array
+from adp.model.objective import Objective, checked_parameters
 from adp.model.packing import Packed
 from adp.model.problem import Problem
 from adp.model.program import Program
-from adp.solutions import scores
 from adp.solving.batch import Batch, packed
+from adp.solving.result import Result
+
+
+class Case(NamedTuple):
+    """One input for each track, and the parameters that vary. Its Batches are equally long."""
+
+    inputs: Sequence[Any]
+    parameters: Mapping[str, Batch]
+
+    @property
+    def batches(self) -> list[Batch]:
+        return [e for e in (*self.inputs, *self.parameters.values()) if isinstance(e, Batch)]
+
+    def with_batches(self, batches: Sequence[Batch]) -> Case:
+        others = iter(batches)
+        given = [next(others) if isinstance(each, Batch) else each for each in self.inputs]
+        return Case(given, {name: next(others) for name in self.parameters})
 
 
 class Part:
-    """One input for each track, where some are Batches of the same length."""
+    def __init__(self, program: Program, case: Case) -> None:
+        self.program, self.case = program, case
+        self.count, self.first = len(case.batches[0]), case.batches[0]._first
 
-    def __init__(self, program: Program, given: Sequence[Any]) -> None:
-        self._program, self._objective, self._given = program, program.main, given
-        tracks, tokens = program.recurrence.tracks, TokenCodes(program.analysed.token_literals)
-        self._tracks: list[Packed | Codes] = [
+    def member_program(self, member: int) -> Program:
+        program = self.program
+        if not self.case.parameters:
+            return program
+        given = {name: each._members[member] for name, each in self.case.parameters.items()}
+        with self._naming(member):
+            values = {**program.parameters, **checked_parameters(program.recurrence, given)}
+        return Program(program.grammar, program.options, values)
+
+    def varies(self, name: str) -> bool:
+        return name in self.case.parameters
+
+    def _encoded(self, member: int) -> tuple[Program, Sequence[Encoded]]:
+        program = self.member_program(member)
+        given = [e._members[member] if type(e) is Batch else e for e in self.case.inputs]
+        try:
+            return program, program.encode(given)
+        except InputError:
+            with self._naming(member):
+                raise
+
+    def result(self, member: int) -> Result:
+        """The member as a single call has it."""
+        return Result(*self._encoded(member))
+
+    def problem(self, member: int) -> Problem:
+        return Problem(*self._encoded(member))
+
+    def check(self) -> None:
+        """Raises the errors of the inputs, and of parameters that are not arrays of numbers."""
+        try:
+            _ = self.tracks, self.given
+        except NotApplicable:
+            for member in range(self.count):
+                self.member_program(member)
+
+    @contextmanager
+    def _naming(self, member: int) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"member {self.first + member} of the batch: {error}") from None
+
+    @cached_property
+    def tracks(self) -> list[Packed | Codes]:
+        tokens = TokenCodes(self.program.analysed.token_literals)
+        return [
             packed(each, track, tokens)
             if isinstance(each, Batch)
             else inputs.encode(track, each, tokens).codes
-            for track, each in zip(tracks, given, strict=True)
+            for track, each in zip(self.program.recurrence.tracks, self.case.inputs, strict=True)
         ]
-        self._count = next(len(each) for each in given if isinstance(each, Batch))
 
-    def scores(self) -> NDArray[Any]:
-        """In the declared algebra's units, and masked where the grammar derives nothing."""
-        program, objective = self._program, self._objective
-        values: NDArray[Any] = np.zeros(
-            self._count, np.float64 if objective.algebra.type == FLOAT else np.int64
-        )
-        outcomes = np.zeros(self._count, np.int8)
-        if program.options.engine == "compiled" and self._meets_requirements():
-            # What is left goes the way of a single call, which knows how to explain why.
-            with suppress(BuildError, NotApplicable):
-                self._score_with_kernels(values, outcomes)
-        values, missing = objective.present(values), outcomes == UNDERIVED
-        for member in np.flatnonzero(~missing & (outcomes != VALUED)).tolist():
-            problem = Problem(program, program.encode(self._inputs_of(member)))
-            value = scores.reported(problem, objective, scores.score(problem, objective))
-            if isinstance(value, int) and abs(value) >= 2**63:
-                values = values.astype(object)
-            values[member], missing[member] = value or 0, value is None
-        values = values.astype(bool) if objective.algebra.type == BOOL else values
-        return np.ma.MaskedArray(values, missing) if missing.any() else values
+    @cached_property
+    def lengths(self) -> NDArray[np.int64]:
+        """A row for each track."""
+        lengths = np.empty((len(self.tracks), self.count), np.int64)
+        for row, track in zip(lengths, self.tracks, strict=True):
+            row[:] = track.lengths if isinstance(track, Packed) else len(track)
+        return lengths
 
-    def _score_with_kernels(self, values: NDArray[Any], outcomes: NDArray[np.int8]) -> None:
-        options, runner = self._program.options, runner_for(self._program, self._objective)
+    @cached_property
+    def given(self) -> dict[str, Varying]:
+        """Raises `NotApplicable` where the members' values must be checked one by one."""
+        found = {}
+        for name, batch in self.case.parameters.items():
+            declared, members = self.program.recurrence.parameters[name], batch._members
+            try:
+                arrays = list(map(np.asarray, members)) if declared.rank else []
+                shapes = np.array([a.shape for a in arrays], np.int64).reshape(
+                    self.count, declared.rank
+                )
+                flat = np.concatenate(arrays, axis=None) if declared.rank else members
+                found[name] = Varying(number_array(flat, declared.kind, 1, name), shapes)
+            except (KeyError, ValueError, TypeError):
+                raise NotApplicable("a value is no plain array") from None
+        return found
+
+    @cached_property
+    def objective(self) -> Objective:
+        """The main one. A parameter that varies holds the values of all members end to end."""
+        program = self.program
+        if not self.case.parameters:
+            return program.main
+        wanted = [*program.analysed.of_parameters, *program.analysed.of_inputs]
+        if any(name in self.given for each in wanted for name in each.parameters):
+            raise NotApplicable("a requirement reads a parameter that varies")
+        flat = {name: each.flat for name, each in self.given.items()}
+        return Program(program.grammar, program.options, {**program.parameters, **flat}).main
+
+    def varying(self, objective: Objective) -> dict[str, Varying]:
+        """By the names that the objective's expressions use."""
+        return {
+            name: each._replace(flat=objective.values[name])
+            for plain, each in self.given.items()
+            for name in (plain, f"{plain}*")
+            if name in objective.values
+        }
+
+    def runner(self, objective: Objective) -> Runner:
+        """Its plans are chosen for the first member's parameters."""
+        if not self.case.parameters:
+            return runner_for(self.program, objective)
+        first = {name: each.member(0) for name, each in self.varying(objective).items()}
+        return Runner(self.program, objective.algebra, {**objective.values, **first})
+
+    def solved(
+        self, dtype: type, work: Callable[[BatchJob, Members], None]
+    ) -> tuple[NDArray[Any], NDArray[np.bool_], list[int]]:
+        """The values that kernels find, which members derive nothing, and which are left.
+
+        What is left goes the way of a single call, which knows how to explain why.
+        """
+        values: NDArray[Any] = np.zeros(self.count, dtype)
+        outcomes, options = np.zeros(self.count, np.int8), self.program.options
         limits = settings.memory_budget(options.memory), settings.thread_count(options.threads)
-        for tracks, members in self._by_folding():
-            if len(members):
-                self._check_letters(tracks, members)
-                job = BatchJob(tracks, self._lengths, values, outcomes, *limits)
-                score_members(runner, job, members)
+        lengths = self.lengths
+        if options.engine == "compiled" and self._meets_requirements():
+            with suppress(BuildError, NotApplicable):
+                for tracks, members in self._by_folding():
+                    if len(members):
+                        self._check_letters(tracks, members)
+                        work(BatchJob(tracks, lengths, values, outcomes, *limits), members)
+        missing = outcomes == UNDERIVED
+        return values, missing, np.flatnonzero(~missing & (outcomes != VALUED)).tolist()
 
     def _meets_requirements(self) -> bool:
         """Whether all members are known to. Requirements on lengths are tried once for each."""
-        program, wanted = self._program, self._program.analysed.of_inputs
+        program, wanted = self.program, self.program.analysed.of_inputs
         if not wanted:
             return True
         read = (node for each in wanted for node in walk(each.condition))
@@ -81,31 +186,23 @@ class Part:
         if any(isinstance(node, Element | Region) and node.name in tracks for node in read):
             return False
         try:
-            for member in np.unique(self._lengths, axis=1, return_index=True)[1]:
-                program.encode(self._inputs_of(member))
+            for member in np.unique(self.lengths, axis=1, return_index=True)[1].tolist():
+                self.result(member)
         except Error:
             return False
         return True
 
-    @cached_property
-    def _lists(self) -> list[list[Any] | None]:
-        return [list(each) if isinstance(each, Batch) else None for each in self._given]
-
-    def _inputs_of(self, member: int) -> list[Any]:
-        pairs = zip(self._given, self._lists, strict=True)
-        return [each if many is None else many[member] for each, many in pairs]
-
     def _by_folding(self) -> Iterator[tuple[list[Packed | Codes], Members]]:
         """Whether U counts as T depends on all the inputs of a member, as in a single call."""
-        everyone = np.arange(self._count)
-        tracks = self._program.recurrence.tracks
-        loose = {k: self._tracks[k] for k, track in enumerate(tracks) if track.kind == "sequence"}
+        everyone = np.arange(self.count)
+        tracks = self.program.recurrence.tracks
+        loose = {k: self.tracks[k] for k, track in enumerate(tracks) if track.kind == "sequence"}
         has_u = (ord("U") in (t.alphabet if isinstance(t, Packed) else t) for t in loose.values())
-        if not (self._program.folds_u and any(has_u)):
-            yield self._tracks, everyone
+        if not (any(has_u) and self.member_program(0).folds_u):
+            yield self.tracks, everyone
             return
-        folds = np.ones(self._count, bool)
-        folded = list(self._tracks)
+        folds = np.ones(self.count, bool)
+        folded = list(self.tracks)
         for k, track in loose.items():
             folds &= track.nucleotides if isinstance(track, Packed) else inputs.is_nucleotide(track)
             if isinstance(track, Packed | bytes):
@@ -116,22 +213,14 @@ class Part:
                     else track.replace(b"U", code)
                 )
         yield folded, everyone[folds]
-        yield self._tracks, everyone[~folds]
+        yield self.tracks, everyone[~folds]
 
     def _check_letters(self, tracks: Sequence[Packed | Codes], members: Members) -> None:
         def letters(track: Packed | Codes) -> Codes:
             if not isinstance(track, Packed):
                 return track
-            whole = len(members) == self._count
+            whole = len(members) == self.count
             return track.alphabet if whole else np.concatenate([track[k] for k in members.tolist()])
 
-        if self._objective.matrices:
-            self._objective.check_letters([Encoded(None, letters(each)) for each in tracks])
-
-    @cached_property
-    def _lengths(self) -> NDArray[np.int64]:
-        sizes = (
-            t.lengths if isinstance(t, Packed) else np.full(self._count, len(t))
-            for t in self._tracks
-        )
-        return np.stack(list(sizes))
+        if self.objective.matrices:
+            self.objective.check_letters([Encoded(None, letters(each)) for each in tracks])

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from adp.drawing import draw
-from adp.errors import InputError
 from adp.lazy import cached_property
+from adp.model.problem import Problem
+from adp.solutions.solution import Solution
 from adp.solving.answers import Answers
 
 if TYPE_CHECKING:
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
 
     from adp.solutions.ensembles.ensemble import Ensemble
     from adp.solutions.ranking import Solutions
-    from adp.solutions.solution import Solution
     from adp.solutions.space import Space
 
 
 class Result(Answers):
     """What a Solver returns. If the algebra has no `max` or `min`, every candidate is optimal."""
+
+    _best: Solution | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         known = {
@@ -37,12 +39,22 @@ class Result(Answers):
     @cached_property
     def count(self) -> int:
         """How many solutions reach the optimum: exact, whatever its size."""
-        return self._space.optimal.size() if self._space.ordered else self.total
+        return self._space.count if self._space.ordered else self.total
 
     @property
     def best(self) -> Solution | None:
         """The first optimal solution, or None when the grammar derives nothing."""
-        return self._space.best
+        if self._best is None:
+            traces = self._shortcut and "_space" not in vars(self)
+            if found := self._shortcut and traces and self._shortcut.best(self._inputs):
+                self._score = found[0]
+                best: Solution | None = Solution(
+                    Problem(self._program, self._inputs), found[1], found[0]
+                )
+            else:
+                best = self._space.best
+            self._best = best
+        return self._best
 
     @property
     def optimal(self) -> Solutions:
@@ -60,13 +72,10 @@ class Result(Answers):
 
     def within(self, delta: float) -> Solutions:
         """Every solution at most `delta` from the optimum, best first, as a lazy sequence."""
-        from numbers import Real
-
         from adp.solutions.ranking import Solutions
+        from adp.solutions.space import checked_delta
 
-        if not isinstance(delta, Real) or not float(delta) >= 0:
-            raise InputError(f"delta must be a number of 0 or more, not {delta!r}")
-        return Solutions(self._space.ranked(delta))
+        return Solutions(self._space.ranked(checked_delta("delta", delta)))
 
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws from the optimal solutions, each exactly uniform."""
@@ -78,7 +87,9 @@ class Result(Answers):
         """The answers under an algebra, a Python object, or a product such as `"score * count"`.
 
         The products are lexicographic `*`, cartesian `%`, Pareto `^`, and `/` for the best of each
-        class. Keywords name Python objects for use in a product.
+        class. Keywords name Python objects for use in a product. Unless the product names them,
+        `top=k` asks for only the first answers, and `within=delta` for only those of solutions
+        that are this near the optimum.
         """
         from adp.solutions.evaluation import evaluate
 

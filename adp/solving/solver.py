@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import NDArray
 
+    from adp.codegen.runtime.tables import Shortcut
     from adp.solving.batch import Batch
+    from adp.solving.results import Results
 
 _REMEMBERED_BINDINGS = 64
 
@@ -45,7 +47,7 @@ class Solver:
         return Result(solver._program, solver._program.encode(inputs), solver._shortcut)
 
     @cached_property
-    def _shortcut(self) -> Callable[[Sequence[Any]], Any] | None:
+    def _shortcut(self) -> Shortcut | None:
         return engines.shortcut(self._program)
 
     def __repr__(self) -> str:
@@ -65,7 +67,27 @@ class Solver:
         """The same as `scores` a part at a time, so that a file is never in memory whole."""
         from adp.solving.batches import stream_scores
 
-        return stream_scores(self.bind(**parameters)._program, inputs)
+        program, varying = self._split(parameters)
+        return stream_scores(program, inputs, varying)
+
+    def map(self, /, *inputs: Any, **parameters: Any) -> Results:
+        """The answers for each member of a Batch: scores, counts, solutions and ensembles.
+
+        Inputs are treated as by `scores`. A parameter may be a Batch too, with a value for each member.
+        """
+        from adp.solving.batches import batch_case
+        from adp.solving.results import Results
+
+        program, varying = self._split(parameters)
+        return Results(*batch_case(program, inputs, varying, "map"))
+
+    def _split(self, parameters: dict[str, Any]) -> tuple[Program, dict[str, Batch]]:
+        """The program with the parameters that all members share, and the others."""
+        from adp.solving.batch import Batch
+
+        varying = {name: each for name, each in parameters.items() if isinstance(each, Batch)}
+        shared = {name: each for name, each in parameters.items() if name not in varying}
+        return self.bind(**shared)._program, varying
 
     def all_against_all(self, batch: Batch, /, **parameters: Any) -> NDArray[Any]:
         """The matrix of scores with member `i` on the first track and member `j` on the second."""

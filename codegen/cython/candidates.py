@@ -1,6 +1,5 @@
 """Writes the function that lists the candidates for one item, reading children through the job."""
 
-from adp.analysis import additive
 from adp.codegen.cython.entries import each_item
 from adp.codegen.cython.module import Module, c_type, kind
 from adp.codegen.cython.scalars import position, scalar
@@ -58,15 +57,8 @@ class _Listing(Statements):
                     self.emit(term)
 
     def emit(self, term: Term) -> None:
-        """A sum of floats has its terms after the step, so that they can be added exactly."""
-        f, spec = self.f, self.f.module.spec
-        width = spec.recurrence.step_width
-        most = max(map(len, additive.terms(spec.algebra, spec.recurrence)), default=0)
-        step = f.local("step", f"int64_t step[{width + most}]")
-        self.fill_array(step, [str(term.rule), *(scalar(f, each) for each in term.step)])
-        terms = [f"float_bits({scalar(f, each)})" for each in term.weights]
-        for k in range(most):
-            f.line(f"{step}[{width + k}] = {terms[k] if k < len(terms) else 0}")
+        f = self.f
+        self.step("step", term)
         meets = (
             "True"
             if term.condition == TRUE

@@ -48,11 +48,6 @@ class Outside(Inside):
             return ""
         return f"job.outside_masks[{module.storage(where.table)}] != -1"
 
-    def step(self, name: str, term: Term) -> str:
-        self.f.local(name, f"int64_t {name}[{self.f.module.spec.recurrence.step_width}]")
-        self.fill_array(name, [str(term.rule), *(scalar(self.f, each) for each in term.step)])
-        return name
-
     def apply(self, apply: Apply) -> None:
         f, term = self.f, apply.term
         self.needed.update(child.table for child in term.children)
@@ -68,7 +63,9 @@ class Outside(Inside):
                     f.assign(
                         "chance", "double", f"probability({folded('times', ['steady', *parts])})"
                     )
-                    f.line(f"job.count_uses(job, {self.step('step', term)}, step, &chance, 1)")
+                    f.line(
+                        f"job.count_uses(job, {self.step('step', term, False)}, step, &chance, 1)"
+                    )
 
     def tally(self, term: Term, product: str) -> None:
         f = self.f
@@ -115,9 +112,9 @@ class Outside(Inside):
                         f.line(f"store_probabilities({self.chances(term)} + k, {product})")
             if self._reports_uses:
                 with f.block(f"if job.counted[{term.rule}]"):
-                    self.step("step", term)
+                    self.step("step", term, False)
                     f.line(f"{f.variable(sweep.span.variable)} += 1")
-                    steps = f"step, {self.step('second', term)}"
+                    steps = f"step, {self.step('second', term, False)}"
                     f.line(f"job.count_uses(job, {steps}, {self.chances(term)}, count)")
             for k in steady:
                 back = cell(f, term.children[k], "outside")

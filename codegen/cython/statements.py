@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from adp.analysis import additive
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.scalars import cell, choice, limits, operand, scalar
 from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, When
@@ -79,6 +80,17 @@ class Statements:
     def value(self, term: Term) -> str:
         text = scalar(self.f, term.value)
         return f"float_value(job, {self.f.site}, {text})" if self.type == FLOAT else text
+
+    def step(self, name: str, term: Term, with_terms: bool = True) -> str:
+        """Writes a step into an array. The terms of a sum of floats follow, to be added exactly."""
+        f, spec = self.f, self.f.module.spec
+        width, most = spec.recurrence.step_width, additive.most_terms(spec.algebra, spec.recurrence)
+        f.local(name, f"int64_t {name}[{width + max(1, most)}]")
+        self.fill_array(name, [str(term.rule), *(scalar(f, each) for each in term.step)])
+        for k in range(most * with_terms):
+            bits = f"float_bits({scalar(f, term.weights[k])})" if k < len(term.weights) else "0"
+            f.line(f"{name}[{width + k}] = {bits}")
+        return name
 
     def fill_array(self, array: str, entries: list[str]) -> None:
         self.f.line("; ".join(f"{array}[{k}] = {each}" for k, each in enumerate(entries)))

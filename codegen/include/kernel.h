@@ -63,6 +63,9 @@ struct Job {
     const char *counted;
     void *counter;
     void (*count_uses)(Job *, const int64_t *, const int64_t *, const double *, int64_t);
+    /* For cells that are handles to lists, which the `counter` builds. */
+    void (*emit_lists)(Job *, const int64_t *, const int64_t *);
+    int64_t (*close_list)(Job *, int64_t, int);
 };
 
 /* A run of steps of one strip of a two-track table. */

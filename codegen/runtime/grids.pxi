@@ -242,10 +242,11 @@ cdef class Grid(Filled):
         self.view.strip, self.view.first_step, self.view.cells = strip, start + period * self.view.period, cells.start
         return 0
 
+    cdef bint collects(self, int64_t nonterminal) noexcept:
+        return nonterminal < len(self.kernel.collecting) and (<char *>self.kernel.collecting)[nonterminal]
+
     cdef list tiles_by_value(self, int64_t nonterminal):
         collectors = [k for k, target in enumerate(self.kernel.details["targets"]) if target == nonterminal]
-        if not collectors:
-            return None
         cdef int64_t strip, period, start, k, rows = self.view.strip_rows
         cdef Slot best
         found = []

@@ -22,9 +22,9 @@ cdef int poll_for_member(Job *member) noexcept nogil:
 cdef class InterSequence(Work):
     cdef LaneGroup group
     cdef Job members[LARGEST_GROUP]
-    cdef int64_t longest[LONGEST_ITEM]
-    cdef int64_t capacities[LONGEST_ITEM]
-    cdef const char *starts[LONGEST_ITEM]
+    cdef int64_t longest[LONGEST_STEP]
+    cdef int64_t capacities[LONGEST_STEP]
+    cdef const char *starts[LONGEST_STEP]
     cdef const int64_t *places
     cdef int tracks
     cdef Memory member_slots

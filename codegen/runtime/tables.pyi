@@ -5,7 +5,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.codegen.plan import Layout
-from adp.ir.recurrence import Item, Step
+from adp.ir.recurrence import Item, Recurrence, Step
+
+_Array = NDArray[np.int64]
+_Evaluate = Callable[..., Any]
+_Tolerance = tuple[float, ...]
 
 class Kernel:
     layout: Layout
@@ -76,12 +80,31 @@ def size_class(length: int) -> int: ...
 class Shortcut:
     def __init__(
         self,
-        attempt: Callable[[Sequence[int], int], tuple[Any, ...] | None],
+        attempt: Callable[[Sequence[int], int, bool], tuple[Any, ...] | None],
         present: Callable[[Any], Any] | None,
         budget: int,
         runner: object,
     ) -> None: ...
     def __call__(self, encoded: Sequence[Any]) -> Any: ...
+    def best(self, encoded: Sequence[Any]) -> tuple[Any, Derivation] | None: ...
+
+class Shape:
+    def __init__(self, recurrence: Recurrence) -> None: ...
+
+class Derivation:
+    nbytes: int
+    def __init__(self, steps: Any) -> None: ...
+    def __len__(self) -> int: ...
+    def array(self) -> _Array: ...
+    def columns(self, entries: _Array, keys: int) -> _Array: ...
+
+class Forest:
+    @staticmethod
+    def of(offsets: _Array, steps: _Array, children: _Array) -> Forest: ...
+    def has_derivation(self, root: int) -> bool: ...
+    def count(self, root: int) -> int: ...
+    def derivation(self, root: int, rank: int) -> Derivation: ...
+    def arrays(self, root: int) -> tuple[_Array, _Array, _Array, _Array]: ...
 
 class Walker:
     def __init__(
@@ -90,17 +113,106 @@ class Walker:
         inputs: Sequence[Any],
         budget: int,
         tables: Filled,
-        layouts: NDArray[np.int64],
-        step_width: int,
+        shape: Shape,
         terms: int,
+        beta: float = 0,
     ) -> None: ...
     def candidates(self, item: Item, limit: int | None) -> list[tuple[Any, Step]]: ...
-    def first(
-        self, tolerance: tuple[float, float], unconditional: bool
-    ) -> NDArray[np.int64] | None: ...
-    def graph(
-        self, tolerance: tuple[float, float], unconditional: bool, most_edges: int | None
-    ) -> tuple[Any, ...] | None: ...
+
+class TooWide(Exception): ...
+
+def first_derivation(
+    walker: Walker, tolerance: _Tolerance, conditional: bool, exact: bool
+) -> Derivation | None: ...
+def optimal_forest(
+    walker: Walker, tolerance: _Tolerance, unconditional: bool, most_edges: int | None
+) -> tuple[Forest, NDArray[np.float64]] | None: ...
+
+class Explorer:
+    forest: Forest
+
+class NearForest(Explorer):
+    is_complete: bool
+    def __init__(self, walker: Walker, tolerance: _Tolerance, delta: float) -> None: ...
+
+class KBest:
+    forest: Forest
+    bits: int
+    def __init__(self, walker: Walker, tolerance: _Tolerance, widest: float) -> None: ...
+    def level(self, walker: Walker, rank: int) -> tuple[int, int, float] | None: ...
+
+class Shares:
+    def __init__(self, source: object, shape: Shape, root: Item, budget: int) -> None: ...
+
+def draw(shares: Shares, seed: int, first: int, count: int) -> list[Derivation]: ...
+
+class LikelyForest(Explorer):
+    def __init__(self, shares: Shares, least: float) -> None: ...
+
+MOST_INPUTS: int
+
+class Inputs:
+    def __init__(self, sequences: Sequence[Any]) -> None: ...
+
+class Memo:
+    def __init__(self, dependences: Sequence[Any], extra: int, limit: int) -> None: ...
+
+END_OF_TEXT: int
+CHILD_TEXT: int
+FIXED_TEXT: int
+COMPUTED_TEXT: int
+INPUT_TEXT: int
+
+class TextWriter:
+    def __init__(
+        self,
+        shape: Shape,
+        tracks: int,
+        starts: Sequence[Sequence[int]],
+        pieces: Sequence[Sequence[int]],
+        dependences: Sequence[Any],
+        fixed: list[str | None],
+    ) -> None: ...
+    def text(
+        self, steps: Derivation, member: int, inputs: Inputs, evaluate: _Evaluate, limit: int
+    ) -> str: ...
+    def operations(
+        self, steps: Derivation, inputs: Inputs, evaluate: _Evaluate, limit: int
+    ) -> str | None: ...
+
+def run_lengths(operations: str) -> str | None: ...
+
+INTERNED: int
+INT_SUM: int
+FLOAT_SUM: int
+GIVEN: int
+FIXED_POINT_BITS: int
+NO_TALLY: int
+COUNTS: int
+PROBABILITIES: int
+
+class Lists:
+    has_pruned: bool
+    def __init__(
+        self,
+        shape: Shape,
+        factors: Sequence[tuple[int, int, bool]],
+        classes: int,
+        is_pareto: bool,
+        tally: int,
+        tally_expression: int,
+        terms: int,
+        memo: Memo,
+        inputs: Inputs,
+        evaluate: _Evaluate,
+        budget: int,
+    ) -> None: ...
+    def of_forest(
+        self, forest: Forest, root: int, explorer: Explorer | None = None, bounded: int = -1
+    ) -> tuple[_Array, list[Any]]: ...
+    def of_kernel(
+        self, bound: Bound, inputs: Sequence[Any], budget: int
+    ) -> tuple[_Array, list[Any]]: ...
 
 def run_batch(
     bound: Bound,
@@ -110,3 +222,36 @@ def run_batch(
     solved: NDArray[np.bool_],
     budget: int,
 ) -> None: ...
+
+SCORE_OF: int
+OUTSIDE_OF: int
+BEST_OF: int
+COUNT_OF: int
+
+class Member:
+    def __init__(self, places: _Array, slots: _Array, held: object) -> None: ...
+
+class Tracing:
+    def __init__(
+        self,
+        bound: Bound,
+        shape: Shape,
+        conditional: bool,
+        terms: int = 0,
+        tolerance: _Tolerance = (0, 0),
+    ) -> None: ...
+
+def run_members(
+    question: int,
+    driver: Callable[..., Filled],
+    bound: Bound,
+    member: Member,
+    numbers: _Array,
+    budget: int,
+    values: NDArray[Any],
+    outcomes: NDArray[np.int8],
+    found: list[Any] | None = None,
+    tracing: Tracing | None = None,
+    traced: Member | None = None,
+) -> None: ...
+def address(array: NDArray[Any]) -> int: ...

@@ -10,7 +10,6 @@ ctypedef int64_t (*Count)(Job *) noexcept nogil
 
 cdef enum:
     FUEL = 1 << 20
-    LONGEST_ITEM = 32
     # In place of a ring's size: every row, but only of the tables that an outside pass reads.
     NEEDED_ROWS = -2
 
@@ -28,6 +27,7 @@ cdef class Kernel:
     cdef readonly int lanes
     cdef int lane_size, table_count
     cdef list depths
+    cdef bytes collecting
     cdef Action begin, finish, conclude
     cdef OnMemory measure, backward, candidates, columns, tile, batch
     cdef Clear clear
@@ -41,6 +41,8 @@ cdef class Kernel:
 
         self.layout, self.details, self.lane_size = layout, dict(layout.details), lane_size
         self.depths = [table.depth for table in layout.tables]
+        targets = self.details.get("targets", ())
+        self.collecting = bytes([k in targets for k in range(max(targets, default=0) + 1)])
         self.table_count = len(self.depths)
         self.lanes = (<Count><size_t>address("lanes"))(NULL) if "lanes" in entries else 0
         self.begin = <Action><size_t>address("begin")
@@ -141,14 +143,15 @@ cdef class Work:
     cdef Memory header, storage
     cdef double *shapes
     cdef int64_t budget, letters
-    cdef int64_t root[LONGEST_ITEM]
+    cdef int64_t root[LONGEST_STEP]
 
     cdef int open(self, Bound bound, inputs, int64_t budget) except -1:
-        """`inputs` holds each track's codes: bytes, or an array of the track's own type."""
+        """`inputs` holds each track's codes: bytes, or an array of the track's own type. Or it is a `Member`."""
         cdef int64_t k, count, widened = 0, tables = bound.kernel.table_count
         cdef const unsigned char *narrow
         self.bound, self.kernel, self.inputs, self.budget = bound, bound.kernel, inputs, budget
-        for codes in inputs:
+        cdef bint is_member = type(inputs) is Member
+        for codes in () if is_member else inputs:
             widened += PyBytes_GET_SIZE(codes) + 2 if type(codes) is bytes else 0
         self.header = allocate(8 * (bound.slot_count + 6 * tables) + 4 * widened)
         cdef Job *job = &self.job
@@ -161,9 +164,10 @@ cdef class Work:
         cdef int32_t *wide = <int32_t *>(self.shapes + 2 * tables)
         cdef Slot *slot = job.slots
         memcpy(job.slots, bound.slots.start, bound.slot_count * sizeof(Slot))
-        for codes in inputs:
-            count = slot[1].as_int = self.root[2 + slot - job.slots] = len(codes)
-            self.letters += count
+        if is_member:
+            (<Member>inputs).fill(job.slots, bound.tracks)
+        for codes in () if is_member else inputs:
+            count = slot[1].as_int = len(codes)
             if type(codes) is bytes:
                 slot.data, narrow = wide, <const unsigned char *>PyBytes_AS_STRING(codes)
                 for k in range(count):
@@ -172,6 +176,9 @@ cdef class Work:
             else:
                 slot.data = address_of(codes)
             slot += 2
+        for k in range(bound.tracks):
+            self.root[2 + 2 * k] = job.slots[2 * k + 1].as_int
+            self.letters += self.root[2 + 2 * k]
         job.fuel, job.collecting, job.owner, job.poll = FUEL, True, <void *>self, poll
         self.kernel.measure(job, self.shapes)
         return self.check()
@@ -243,13 +250,17 @@ cdef class Filled(Work):
         cdef int64_t row = self.kernel.row_of(&self.job, item) if self.piece_rows else -1
         return row // self.piece_rows if row >= 0 else -1
 
+    cdef bint collects(self, int64_t nonterminal) noexcept:
+        """Whether a nonterminal takes the best over the cells of a grid."""
+        return False
+
     cdef list tiles_by_value(self, int64_t nonterminal):
         """The parts of a grid that a nonterminal gathers from, as (best value, box), best first."""
         return None
 
     def export(self, item, slots, starts, values, mask, bint through=False):
         """Reads a whole table into two arrays. Their axes run over these `slots` of an item."""
-        cdef int64_t place[LONGEST_ITEM]
+        cdef int64_t place[LONGEST_STEP]
         cdef int64_t[::1] moving = np.array([*slots, 0], np.int64), firsts = np.array([*starts, 0], np.int64)
         cdef int64_t[::1] ends = np.array([*values.shape, 0], np.int64) + firsts
         cdef int64_t k, axis, count = values.size

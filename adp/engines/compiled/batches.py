@@ -1,4 +1,4 @@
-"""Scores the members of a batch: several at once where a schedule can, and else one at a time."""
+"""Scores the members of a batch: several at once, where a schedule can."""
 
 from __future__ import annotations
 
@@ -14,16 +14,12 @@ from numpy.typing import NDArray
 from adp.codegen import selector
 from adp.codegen.build import kernels
 from adp.codegen.plan import KernelPlan
-from adp.codegen.runtime import threads
-from adp.codegen.runtime.tables import UNDERIVED, VALUED
 from adp.codegen.schedule import BatchJob, Members
 from adp.codegen.spec import Question
 from adp.codegen.workload import Workload
-from adp.engines.compiled.engine import score_codes
 from adp.engines.compiled.runner import Runner
-from adp.errors import BuildError, NotApplicable, OutOfRange
+from adp.errors import BuildError, NotApplicable
 from adp.ir.recurrence import Algebra
-from adp.model.numbers import is_normal
 from adp.model.packing import Packed
 
 # A guess at the nanoseconds that the Python around one member's call takes.
@@ -54,7 +50,7 @@ def batch_plans(runner: Runner, workload: Workload, row_track: int) -> Iterator[
 
 
 def score_members(runner: Runner, job: BatchJob, members: Members) -> None:
-    """Leaves the outcome of a member alone if only the way of a single call can deal with it."""
+    """Leaves the outcome of a member alone if it is best scored on its own."""
     workload, waiting = batch_workload(runner, job.lengths[:, members]), members
     # A track that is held fixed runs down the table, so that its profile is made only once.
     for plan in batch_plans(runner, workload, int(not isinstance(job.tracks[-1], Packed))):
@@ -69,19 +65,3 @@ def score_members(runner: Runner, job: BatchJob, members: Members) -> None:
     if not runner.spec.holds_floats:
         cost = len(members) * (_CALL + workload.single_cost * workload.candidates)
         _earlier_costs[runner.spec.algebra] = workload.earlier_cost + cost
-    _score_singly(runner, job, members[~np.isin(job.outcomes[members], (VALUED, UNDERIVED))])
-
-
-def _score_singly(runner: Runner, job: BatchJob, members: Members) -> None:
-    running = max(1, min(job.threads, len(members)))
-
-    def solve(member: int) -> None:
-        codes = [each[member] if isinstance(each, Packed) else each for each in job.tracks]
-        with suppress(OutOfRange):
-            value = score_codes(runner, codes, job.budget // running, job.threads // running)
-            if is_normal(value):
-                job.values[member] = value or 0
-                job.outcomes[member] = UNDERIVED if value is None else VALUED
-
-    longest_first = members[np.argsort(-job.lengths[:, members].sum(axis=0), kind="stable")]
-    threads.each(solve, longest_first.tolist(), running)

@@ -10,9 +10,11 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from adp import settings
+from adp.analysis import additive
 from adp.analysis.multiplicative import is_product
+from adp.codegen.build.toolchain import NoCompiler
 from adp.codegen.plan import KernelPlan
-from adp.codegen.runtime.tables import Shortcut
+from adp.codegen.runtime.tables import Lists, Shortcut, Tracing
 from adp.codegen.spec import Question
 from adp.engines.compiled import filling
 from adp.engines.compiled.fallback import or_reference
@@ -20,6 +22,7 @@ from adp.engines.compiled.runner import Runner, runner_for
 from adp.engines.interface import Tables, Weighted
 from adp.errors import BuildError, NotANumber, NotApplicable, OutOfRange
 from adp.ir.expressions import INT, NUMERIC
+from adp.model.graph import shape_of
 from adp.model.inputs import Codes
 from adp.model.numbers import is_normal
 from adp.model.objective import Objective
@@ -34,18 +37,28 @@ _BRIEF = 1e6
 
 
 def shortcut(program: Program) -> Shortcut | None:
-    """Scores short inputs by the selector's plans, without the Python around each call."""
+    """Solves short inputs by the selector's plans, without the Python around each call."""
     objective = program.main
     if program.is_free(program.algebra_name) or objective.algebra.type not in NUMERIC:
         return None
     runner = runner_for(program, objective)
 
-    def attempt(lengths: Sequence[int], number: int) -> tuple[Any, ...] | None:
+    algebra, recurrence = objective.algebra, program.recurrence
+
+    def attempt(lengths: Sequence[int], number: int, traces: bool) -> tuple[Any, ...] | None:
+        if traces and (algebra.type != INT or additive.weights(algebra, recurrence) is None):
+            return None
         with suppress(NotApplicable, BuildError):
-            for plan in islice(runner.plans(runner.spec, lengths), number, number + 1):
+            plans = runner.plans(runner.tables_spec if traces else runner.spec, lengths)
+            for plan in islice(plans, number, number + 1):
                 if plan.cost < _BRIEF or not plan.schedule.is_generated:
-                    return plan.schedule.driver, runner.bound(plan), plan
+                    bound = runner.bound(plan)
+                    return plan.schedule.driver, bound, plan, tracing() if traces else None
         return None
+
+    def tracing() -> Tracing:
+        lister = runner.bound(runner.candidates_plan)
+        return Tracing(lister, shape_of(recurrence), algebra.has_conditions)
 
     def present(value: Any) -> Any:
         # A float at the edge of its range takes the usual way, which may have a warning to give.
@@ -127,6 +140,18 @@ def total(problem: Problem) -> int:
     from adp.engines.compiled import totals
 
     return or_reference(problem, lambda: totals.total(problem), lambda plain: plain.total(problem))
+
+
+def lists(problem: Problem, objective: Objective, lists: Lists) -> Any:
+    runner = _runner(problem, objective)
+
+    def run(plan: KernelPlan) -> Any:
+        return lists.of_kernel(runner.bound(plan), problem.codes, problem.budget)
+
+    try:
+        return runner.first_to_succeed(runner.lists_spec, list(problem.lengths.values()), run)
+    except NoCompiler as error:
+        raise NotApplicable(str(error)) from None
 
 
 def weighted(problem: Problem, objective: Objective, beta: float) -> Weighted:

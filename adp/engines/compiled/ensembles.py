@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,32 +14,23 @@ from numpy.typing import NDArray
 from adp.codegen import cells
 from adp.codegen.plan import KernelPlan
 from adp.codegen.runtime.faults import TOO_NARROW, Fault
-from adp.codegen.runtime.tables import Rows, Uses
+from adp.codegen.runtime.tables import Filled, Rows, Uses, Walker
 from adp.codegen.spec import KernelSpec, Question, Tallies
 from adp.engines import interface
 from adp.engines.compiled.fallback import or_reference
 from adp.engines.compiled.filling import Tables, export
-from adp.engines.compiled.runner import Runner
+from adp.engines.compiled.runner import Runner, runner_for
 from adp.engines.interface import Places, Tally
 from adp.engines.reference.outside import checked_log_z
 from adp.errors import OutOfRange
-from adp.ir.builders import children, total
-from adp.ir.expressions import FLOAT, TRUE
-from adp.ir.recurrence import Algebra, Item, Recurrence, Step
+from adp.ir.expressions import FLOAT
+from adp.ir.recurrence import Item, Step
 from adp.lazy import cached_property
 from adp.model import axes
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
 _Answer = TypeVar("_Answer")
-
-
-@lru_cache(maxsize=256)
-def logarithms(algebra: Algebra, recurrence: Recurrence) -> Algebra:
-    """The algebra whose values are the logs of the weights, for listing a cell's candidates."""
-    pairs = zip(recurrence.rules, cells.boltzmann(algebra, recurrence).weights, strict=True)
-    values = tuple(total([*children(len(rule.children), FLOAT), *w], FLOAT) for rule, w in pairs)
-    return Algebra("ensemble", "max", FLOAT, values, (TRUE,) * len(values))
 
 
 def ensemble_spec(spec: KernelSpec, tallies: Tallies | None = None) -> KernelSpec:
@@ -105,9 +96,19 @@ class Weighted:
 
     @cached_property
     def _tables(self) -> Tables:
-        algebra = logarithms(self._objective.algebra, self._problem.recurrence)
-        runner = Runner(self._problem.program, algebra, self._values)
-        return Tables(self._problem, runner, lambda: self._run(partial(self._inside, keep="any")))
+        """The kernel that lists the candidates for `best` also gives their weights."""
+        problem, main = self._problem, self._problem.program.main
+        objective = main if main.unscaled is self._objective else self._objective
+
+        def fill() -> Filled:
+            filled: Filled = self._run(partial(self._inside, keep="any"))
+            return filled
+
+        runner = runner_for(problem.program, objective)
+        return Tables(problem, runner, fill, self._beta / objective.scale)
+
+    def walk(self, work: Callable[[Walker], _Answer]) -> _Answer:
+        return self._either(lambda: self._tables.walk(work), lambda plain: plain.walk(work))
 
     def candidates(self, item: Item) -> list[tuple[float, Step]]:
         return self._either(

@@ -63,6 +63,10 @@ class Runner:
         )
 
     @cached_property
+    def lists_spec(self) -> KernelSpec:
+        return replace(self.spec, question=Question.LISTS)
+
+    @cached_property
     def candidates_plan(self) -> KernelPlan:
         """The plan of the kernel that lists a cell's candidates, to trace back any tables."""
         spec = replace(self.spec, question=Question.CANDIDATES)

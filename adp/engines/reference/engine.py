@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from adp import settings
 from adp.analysis.multiplicative import is_product
+from adp.codegen.runtime.tables import Derivation
+from adp.engines import interface
 from adp.engines.interface import Tolerance
 from adp.engines.reference import outside
 from adp.engines.reference.outside import HEAVIEST_STEP, checked_log_z, log_sum
-from adp.errors import EvaluationError, LimitError, NotANumber, OutOfRange
+from adp.errors import EvaluationError, LimitError, NotANumber, NotApplicable, OutOfRange
 from adp.ir.recurrence import Item, Step
 from adp.model import axes
 from adp.model.graph import Graph
@@ -40,7 +42,10 @@ class Tabulation:
         for nonterminal in reversed(range(len(problem.recurrence.nonterminals))):
             for item in problem.candidates.items(nonterminal):
                 self._solve(item)
-        self.score = self.values.get(problem.root)
+
+    @property
+    def score(self) -> Any:
+        return self.values.get(self._problem.root)
 
     def _solve(self, goal: Item) -> None:
         space, values = self._problem.candidates, self.values
@@ -81,7 +86,7 @@ class Tabulation:
                 yield value, step, values
 
 
-class Tables(Tabulation):
+class Tables(Tabulation, interface.Tables):
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem, problem.functions(objective), _CHOICES[objective.algebra.choice])
         self._objective = objective
@@ -105,14 +110,16 @@ class Tables(Tabulation):
 
         return Graph.explored(self._problem.recurrence, self._problem.root, optimal)
 
-    def graph(self, tolerance: Tolerance) -> Graph:
+    def graph(self, tolerance: Tolerance, most_steps: int | None = None) -> Graph:
         return self._graph(tolerance, conditional=True)
 
-    def first(self, tolerance: Tolerance) -> NDArray[np.int64]:
+    def first(self, tolerance: Tolerance) -> Derivation:
         steps = self.graph(tolerance).first()
         return self._graph(tolerance, False, 1).derivation(0) if steps is None else steps
 
-    def near_graph(self, tolerance: Tolerance, _: int | None) -> tuple[Graph, NDArray[np.float64]]:
+    def near_graph(
+        self, tolerance: Tolerance, most_steps: int | None
+    ) -> tuple[Graph, NDArray[np.float64]]:
         graph, terms = self._graph(tolerance, False), self._problem.terms(self._objective)
         found = np.zeros((len(graph.steps), max(map(len, terms))))
         for row, step in zip(found, graph.steps.tolist(), strict=True):
@@ -171,6 +178,10 @@ def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.Mas
     return axes.to_array(
         problem, nonterminal, Tables(problem, objective).values, objective.algebra.type
     )
+
+
+def lists(problem: Problem, objective: Objective, lists: object) -> Any:
+    raise NotApplicable("products are tabulated in Python")
 
 
 def weighted(problem: Problem, objective: Objective, beta: float) -> Weighted:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.engines.interface import Places, Tally, Weighted
-from adp.errors import OutOfRange
+from adp.errors import NotApplicable, OutOfRange
 from adp.ir.recurrence import Item, Step
 from adp.model import axes
 from adp.model.graph import Graph
@@ -20,12 +20,12 @@ from adp.model.problem import Problem
 
 # The logs of weights keep enough digits if no step's passes the first of these, as in
 # float_lanes.h, and if the whole stays within the second.
-HEAVIEST_STEP, _LARGEST_LOG = 2.0**20, 2.0**30
+HEAVIEST_STEP, LARGEST_LOG = 2.0**20, 2.0**30
 
 
 def checked_log_z(log_z: float | None) -> float:
     """Raises `OutOfRange` unless probabilities can be told from logs of this size."""
-    if log_z is None or not abs(log_z) <= _LARGEST_LOG:
+    if log_z is None or not abs(log_z) <= LARGEST_LOG:
         raise OutOfRange
     return float(log_z)
 
@@ -70,6 +70,9 @@ class OutsidePass:
 
     _problem: Problem
     _objective: Objective
+
+    def walk(self, work: object) -> Any:
+        raise NotApplicable("the tables are not compiled")
 
     def marginals(self: Any, places: Places) -> NDArray[np.float64]:
         found, array = self.sparse_marginals(places, 0), np.zeros(places.size)

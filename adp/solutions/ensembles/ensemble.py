@@ -25,13 +25,11 @@ from adp.solutions import display
 from adp.solutions.cold import ColdWeights
 from adp.solutions.ensembles.marginals import SparseMarginals, layout, sparse
 from adp.solutions.partition import Partition
-from adp.solutions.sampling import draws, weighted_derivations
+from adp.solutions.sampling import by_weight, draws
 from adp.solutions.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_STEPS_AT_ONCE = 500_000
 
 
 def additive_objective(program: Program, what: str) -> Objective:
@@ -45,6 +43,12 @@ def additive_objective(program: Program, what: str) -> Objective:
     return objective
 
 
+def checked_temperature(temperature: Any) -> float:
+    if not isinstance(temperature, Real) or not 1e-300 < float(temperature) < math.inf:
+        raise InputError(f"temperature must be a finite number above 0, not {temperature!r}")
+    return float(temperature)
+
+
 class Ensemble:
     """Every candidate weighs `exp(score / temperature)`; under `min`, the score is negated.
 
@@ -52,10 +56,7 @@ class Ensemble:
     """
 
     def __init__(self, problem: Problem, temperature: float) -> None:
-        given: Any = temperature
-        if not isinstance(given, Real) or not 1e-300 < float(given) < math.inf:
-            raise InputError(f"temperature must be a finite number above 0, not {temperature!r}")
-        self._problem, self.temperature = problem, float(temperature)
+        self._problem, self.temperature = problem, checked_temperature(temperature)
         objective = additive_objective(problem.program, "an ensemble")
         self._objective = objective.unscaled or objective
         self._beta = (1 if objective.algebra.choice == "max" else -1) / self.temperature
@@ -88,19 +89,29 @@ class Ensemble:
 
     def sample(self, n: int = 1, seed: int | None = None) -> list[Solution]:
         """`n` independent draws, each candidate with its probability."""
-        problem = self._problem
-        bare = Problem(problem.program, problem.inputs)
 
         def stream(generator: Random) -> Iterator[Solution]:
-            done, together = 0, 1
-            while self._has_candidates():
-                draw = partial(weighted_derivations, problem, n=together, generator=generator)
-                block = self._partition.ask(draw)
-                yield from (Solution(bare, steps) for steps in block)
-                done += together
-                together = max(1, min(n - done, _STEPS_AT_ONCE // len(block[0])))
+            # Drawing fills the whole tables, which finds `log_z` on the way.
+            self._partition.with_shares(lambda _: None)
+            if self._has_candidates():
+                yield from by_weight(self._problem, self._partition, n, generator)
 
         return draws(n, seed, stream)
+
+    def classes(self, algebra: str, cutoff: float = 1e-4) -> list[tuple[Any, float]]:
+        """The values of an algebra whose probability reaches the cutoff, the likeliest first.
+
+        Unlikely parts of solutions are left out. No probability is too low by more than a
+        thousandth of the cutoff.
+        """
+        from adp.solutions.ensembles.classes import likely_classes
+
+        least = _checked_cutoff(cutoff)
+        objective = self._problem.program.objective(self._problem.recurrence.algebra(algebra))
+        self._partition.with_shares(lambda _: None)
+        if not self._has_candidates():
+            return []
+        return likely_classes(self._problem, self._partition, objective, least)
 
     @overload
     def marginals(
@@ -167,29 +178,12 @@ class Ensemble:
 
         Ints are treated as real numbers. A parameter that only steers guards or indexes gets zero.
         """
-        from adp.io import Matrix, load_matrix
-        from adp.solutions.ensembles.gradient import expected_slopes
+        from adp.solutions.ensembles.gradient import expected_slopes, shaped_gradient
 
-        program, values = self._problem.program, self._objective.values
         slopes = self._partition.ask(partial(expected_slopes, self._problem, self._objective))
         if not self._has_candidates():
             raise EvaluationError("the grammar derives nothing here, so log_z has no gradient")
-        gradient: dict[str, Any] = {}
-        for name, parameter in program.recurrence.parameters.items():
-            value = program.parameters.get(name, parameter.default)
-            if value is None or not name.isidentifier():
-                continue
-            if parameter.kind == "matrix":
-                value = load_matrix(value)
-            shape = np.shape(
-                value.values if parameter.kind == "matrix" else values.get(name, value)
-            )
-            slope = self._beta * slopes.get(name, np.zeros(shape)) + 0.0
-            if parameter.kind == "matrix":
-                gradient[name] = Matrix(f"gradient of {name}", value.alphabet, slope)
-            else:
-                gradient[name] = slope if shape else float(slope)
-        return gradient
+        return shaped_gradient(self._problem.program, slopes, self._beta)
 
     def plot(self, function: str | None = None, **options: Any) -> Figure:
         """A heat map of `marginals(function)`, as `adp.plot.posterior` draws it."""
@@ -205,6 +199,6 @@ class Ensemble:
 
 
 def _checked_cutoff(cutoff: Any) -> float:
-    if not isinstance(cutoff, Real) or not 0 < float(cutoff) <= 1:
-        raise InputError(f"cutoff must be a probability above 0, not {cutoff!r}")
+    if not isinstance(cutoff, Real) or not 0 <= float(cutoff) <= 1:
+        raise InputError(f"cutoff must be a probability from 0 to 1, not {cutoff!r}")
     return float(cutoff)

@@ -1,6 +1,6 @@
 """The expected derivative of a derivation's value by every parameter."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ from adp.ir.recurrence import Algebra, Range, Recurrence, Step
 from adp.model.interpreter import Interpreter
 from adp.model.objective import Objective
 from adp.model.problem import Problem
+from adp.model.program import Program
 
 
 class _Plan(NamedTuple):
@@ -45,6 +46,27 @@ def expected_slopes(
         name: arrays[name][tuple(map(slice, shape))].reshape(shape)
         for name, shape in shapes.items()
     }
+
+
+def shaped_gradient(
+    program: Program, slopes: Mapping[str, NDArray[np.float64]], beta: float
+) -> dict[str, Any]:
+    """For each parameter that has a value: a float, an array or a matrix. Other slopes are zero."""
+    from adp.io import Matrix, load_matrix
+
+    gradient: dict[str, Any] = {}
+    for name, parameter in program.recurrence.parameters.items():
+        value = program.parameters.get(name, parameter.default)
+        if value is None or not name.isidentifier():
+            continue
+        matrix = load_matrix(value) if parameter.kind == "matrix" else None
+        shape = np.shape(value if matrix is None else matrix.values)
+        slope = beta * (slopes[name].reshape(shape) if name in slopes else np.zeros(shape)) + 0.0
+        if matrix is not None:
+            gradient[name] = Matrix(f"gradient of {name}", matrix.alphabet, slope)
+        else:
+            gradient[name] = slope if shape else float(slope)
+    return gradient
 
 
 @lru_cache(maxsize=64)

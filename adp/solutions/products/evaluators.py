@@ -109,9 +109,9 @@ class Declared(Evaluator):
         self.tolerance = rounding.of_evaluation(problem, algebra if algebra.choice else None)
         self.functions = problem.functions(objective)
         self._adds = algebra.type == INT and (
-            additive.weights(_maximising(algebra), recurrence) is not None
+            additive.weights(maximising(algebra), recurrence) is not None
         )
-        self._multiplies = multiplicative.is_product(_maximising(algebra), recurrence)
+        self._multiplies = multiplicative.is_product(maximising(algebra), recurrence)
         self.single, self.descending = algebra.choice is not None, algebra.choice == "max"
         self.selects = self.idempotent = algebra.choice != "sum"
         self.dimensions = int(algebra.choice in ("max", "min"))
@@ -163,7 +163,7 @@ class DecimalSums(Declared):
     def __init__(self, problem: Problem, objective: Objective) -> None:
         super().__init__(problem, objective)
         self._rules = problem.recurrence.rules
-        self._terms = problem.terms(replace(objective, algebra=_maximising(objective.algebra)))
+        self._terms = problem.terms(replace(objective, algebra=maximising(objective.algebra)))
         self.exact, self.forbids, self._multiplies = True, bool(self.dimensions), False
         self.tolerance = Tolerance(2 * 2.0**-rounding.WEIGHT_ERROR_BITS)
         self._least = math.inf
@@ -203,13 +203,13 @@ class DecimalSums(Declared):
 def declared(problem: Problem, objective: Objective) -> Declared:
     algebra = objective.algebra
     adds_floats = algebra.choice != "sum" and additive.terms(
-        _maximising(algebra), problem.recurrence
+        maximising(algebra), problem.recurrence
     )
     return (DecimalSums if adds_floats else Declared)(problem, objective)
 
 
 @lru_cache(maxsize=256)
-def _maximising(algebra: Algebra) -> Algebra:
+def maximising(algebra: Algebra) -> Algebra:
     """The proofs of an algebra's form need it to have a choice."""
     return replace(algebra, choice="max")
 

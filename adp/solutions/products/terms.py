@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from adp.errors import InputError
+from adp.errors import InputError, warn
 
 _LONGEST = 200
 
@@ -74,3 +74,32 @@ def spelled(term: Term) -> str:
         return term
     factors = [each if isinstance(each, str) else f"({spelled(each)})" for each in term.factors]
     return f" {term.operator} ".join(factors)
+
+
+def names_in(term: Term) -> Iterator[str]:
+    if isinstance(term, str):
+        yield term
+    else:
+        yield from (name for each in term.factors for name in names_in(each))
+
+
+def choosers(term: Term) -> Iterator[str]:
+    """The names whose choice is used: all but the classes on the left of a `/`."""
+    if isinstance(term, str):
+        yield term
+    else:
+        factors = term.factors[-1:] if term.operator == "/" else term.factors
+        yield from (name for each in factors for name in choosers(each))
+
+
+def surely_kept(term: Term) -> list[Term]:
+    """The factors that see every derivation."""
+    if isinstance(term, Product) and term.operator == "*":
+        return surely_kept(term.factors[0])
+    return [term]
+
+
+def warn_of_unused(term: Term, keywords: Collection[str]) -> None:
+    if keywords:
+        names = ", ".join(map(repr, sorted(keywords)))
+        warn(f"evaluate ignores the keyword(s) {names}, which {spelled(term)!r} does not name")

@@ -34,6 +34,7 @@ class Bits(Schedule):
     questions = (Question.SCORE,)
     setup_cost, candidate_cost = 0, 0.01
     is_generated = is_shipped = False
+    reads_parameters = True
     driver: Any = _Scored
 
     def layout(self, spec: KernelSpec, workload: Workload) -> Layout:

@@ -11,12 +11,13 @@ from adp.codegen.spec import KernelSpec, Question
 
 class Scalar(Schedule):
     name = "scalar"
-    questions = (Question.SCORE, Question.TABLES, Question.CANDIDATES)
+    questions = (Question.SCORE, Question.TABLES, Question.CANDIDATES, Question.LISTS)
     setup_cost, candidate_cost = 0, 2
     is_exact = True
 
     def variant(self, spec: KernelSpec) -> KernelSpec:
-        return KernelSpec(spec.recurrence, spec.algebra, None)
+        question = Question.LISTS if spec.question is Question.LISTS else Question.SCORE
+        return KernelSpec(spec.recurrence, spec.algebra, None, question)
 
     def generate(self, spec: KernelSpec) -> tuple[str, Layout]:
         from adp.codegen.schedules.scalar.kernel import generate
