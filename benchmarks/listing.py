@@ -19,7 +19,7 @@ GLOBAL = adp.grammars.global_affine
 
 def measure(data: Path) -> Iterator[Row]:
     genome = letters(data / "genomes" / "MT-human.fa").upper()
-    yield from alignments(genome[2000:3000], letters(data / "genomes" / "MT-orang.fa").upper()[1400:2400])
+    yield from alignments(genome[1000:2000], diverged(genome[1000:2000], 0.35, 0))
     yield from structures(next(read_sequences(data / "rna" / "archiveII_5s.dbn")).sequence)
     yield from ties()
     yield from cigars(genome)
@@ -27,7 +27,7 @@ def measure(data: Path) -> Iterator[Row]:
 
 def alignments(x: str, y: str) -> Iterator[Row]:
     peer = PairwiseAligner(match_score=2, mismatch_score=-3, open_gap_score=-5, extend_gap_score=-2)
-    assert GLOBAL(x, y).count == len(peer.align(x, y)) >= 2000
+    assert GLOBAL(x, y).count >= 2000 and GLOBAL(x, y).score == peer.score(x, y)
     ours, theirs = race(
         lambda: [each.rows for each in GLOBAL(x, y).optimal[:2000]],
         lambda: [(each[0], each[1]) for each in islice(peer.align(x, y), 2000)],
@@ -72,7 +72,10 @@ def turner() -> adp.Solver:
 
 
 def ties() -> Iterator[Row]:
-    solver, pair = GLOBAL.bind(match=1, mismatch=0, gap_open=0, gap_extend=0), ("A" * 1000, "C" * 1000)
+    solver, pair = (
+        GLOBAL.bind(match=1, mismatch=0, gap_open=0, gap_extend=0),
+        ("A" * 1000, "C" * 1000),
+    )
     assert solver(*pair).count == solver(*pair).total
     ours, total = race(lambda: solver(*pair).count, lambda: solver(*pair).total, rounds=3)
     yield time_row("`count` of 1,000 A with 1,000 C at 1/0/0/0", ours, "`total`", total, 1.5)

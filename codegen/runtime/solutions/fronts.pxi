@@ -3,8 +3,7 @@
 cdef int merge_pairs(Lists lists, const int64_t *run, int64_t count, int64_t first, int64_t second) except -1:
     """For two integers: merges the current front with a run that is shifted by `first` and `second`."""
     cdef List merged = lists.merged, current = lists.current
-    cdef int64_t x, y, u, v, floor = INT64_MAX
-    cdef bint takes_run
+    cdef int64_t x, y, u, v, takes_run, least = INT64_MAX
     if (int_abs(run[0] + first) | int_abs(run[1] + second) | int_abs(run[2 * count - 2] + first) | int_abs(run[2 * count - 1] + second)) >> 61:
         raise TooWide
     merged.reserve(current.count + count)
@@ -14,17 +13,16 @@ cdef int merge_pairs(Lists lists, const int64_t *run, int64_t count, int64_t fir
     cdef const int64_t *run_end = run + 2 * count
     while old < old_end and run < run_end:
         x, y, u, v = old[0], old[1], run[0] + first, run[1] + second
-        if u < x or (u == x and v < y):
-            x, y, run = u, v, run + 2
-        else:
-            old += 2
-        if y < floor:
-            out[0], out[1], floor, out = x, y, y, out + 2
+        # No branch could be predicted here.
+        takes_run = (u < x) | ((u == x) & (v < y))
+        old, run = old + 2 * (1 - takes_run), run + 2 * takes_run
+        out[0], y = int_min(x, u), y ^ ((y ^ v) & -takes_run)
+        out[1], out, least = y, out + 2 * (y < least), int_min(y, least)
     while old < old_end:
-        if old[1] < floor:
+        if old[1] < least:
             out[0], out[1], out = old[0], old[1], out + 2
         old += 2
-    while run < run_end and run[1] + second >= floor:
+    while run < run_end and run[1] + second >= least:
         run += 2
     for x in range(0, run_end - run, 2):
         out[x], out[x + 1] = run[x] + first, run[x + 1] + second
