@@ -5,6 +5,7 @@ cdef enum:
     STRIP_BYTES = 16 << 10   # What a step touches should stay in the first-level cache.
     CHUNK = 16384            # The steps that a thread runs before it lets the next strip follow.
     TILE_CACHE_BYTES = 48 << 20
+    SMALL_GRID_BYTES = 384 << 10   # Up to this size, storing all cells is quicker than running tiles again.
 
 
 cdef bint show_tile(Job *job, int64_t strip, int64_t time) noexcept with gil:
@@ -17,19 +18,21 @@ cdef bint show_tile(Job *job, int64_t strip, int64_t time) noexcept with gil:
 
 
 cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
-    cdef int64_t strip, lane, time
     cdef TileView *view = &(<Grid>job.owner).view
-    strip, lane = row // view.strip_rows, row % view.strip_rows // view.height
-    time = column + lane
+    cdef int64_t strip = view.strip
+    if <uint64_t>(row - strip * view.strip_rows) >= <uint64_t>view.strip_rows:
+        strip = row // view.strip_rows
+    row -= strip * view.strip_rows
+    cdef int64_t lane = row * view.reciprocal_height >> 32, time = column + lane
     if not (strip == view.strip and view.first_step <= time < view.first_step + view.period):
         if not show_tile(job, strip, time):
             return NULL
     job.base = view.base
-    return view.cells + ((time - view.first_step) * view.height + row % view.height) * view.row_bytes + lane * view.lane_size
+    return view.cells + ((time - view.first_step - lane) * view.height + row) * view.row_bytes + lane * view.lane_size
 
 
 cdef struct TileView:
-    int64_t strip, first_step, period, strip_rows, height, row_bytes, lane_size, base
+    int64_t strip, first_step, period, strip_rows, height, reciprocal_height, row_bytes, lane_size, base
     char *cells
 
 
@@ -42,6 +45,7 @@ cdef class Grid(Filled):
     cdef object kept
     cdef dict tiles
     cdef int64_t most_tiles
+    cdef bint stores_cells
 
     def __init__(self, Bound bound, inputs, int64_t budget, str kept="score", int64_t threads=1):
         cdef bint keep = kept != "score"
@@ -56,13 +60,14 @@ cdef class Grid(Filled):
         self.clear_collected(self.collected)
         cdef int64_t marked = 0
         if keep:
+            self.tiles, self.piece_rows, self.job.locate = {}, self.view.strip_rows, locate_cell
+        if keep and not self.stores_cells:
             tile = self.view.period * self.view.height * self.view.row_bytes
             self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
             held = self.most_tiles * tile + self.collected.size + self.columns.size + self.border_size
             marked = checkpoints.room(self.strips, self.border_size + self.periods * self.state_size, held, budget)
             found = self.run_strips(None, 0, self.strips - 1, checkpoints.marks(0, self.strips - 1, marked))
-            self.kept, self.tiles = checkpoints.Checkpoints(marked, found), {}
-            self.piece_rows, self.job.locate = self.view.strip_rows, locate_cell
+            self.kept = checkpoints.Checkpoints(marked, found)
         else:
             self.run_strips(None, 0, self.strips - 1, ())
         self.job.collecting = False
@@ -75,8 +80,11 @@ cdef class Grid(Filled):
         cdef int64_t touched = max(1, horizontal + details["pair_leaves"] + details["busy_row_leaves"])
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
-        self.view.period = LONGEST_PERIOD
-        if keep:
+        self.view.period, self.view.lane_size, self.view.row_bytes = LONGEST_PERIOD, size, details["grid_tables"] * lanes * size
+        self.stores_cells = keep and (self.last_row // lanes + 1.0) * (self.last_column + 2 * lanes) * self.view.row_bytes <= min(SMALL_GRID_BYTES, self.budget // 8)
+        if self.stores_cells:
+            threads, self.view.period = 1, 32 if details["collectors"] else min(LONGEST_PERIOD, self.last_column + lanes)
+        elif keep:
             # A traceback runs the tiles along its path again, so they should be a small part of all.
             height = min(height, max(8, self.last_row // (12 * lanes)))
             self.view.period = min(LONGEST_PERIOD, max(32, self.last_column // 12))
@@ -92,7 +100,7 @@ cdef class Grid(Filled):
         self.threads = min(threads, self.strips) if self.last_column >= 2 * LONGEST_PERIOD * threads else 1
         self.collectors = details["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
-        self.view.lane_size, self.view.row_bytes = size, details["grid_tables"] * lanes * size
+        self.view.reciprocal_height = (<int64_t>1 << 32) // height + 1
         self.state_size = (vertical + height * horizontal + 1) * lanes * size
         self.border_size = (self.last_column + 3 * lanes) * vertical * max(4, size)
         cdef int64_t columns = (self.last_column + 2 * lanes) * details["column_leaves"] * size
@@ -172,7 +180,7 @@ cdef class Grid(Filled):
 
     def run_strip(self, task, wait, announce):
         """`wait(step)` returns when the strip above has got that far. `announce` tells the one below."""
-        cdef Memory above, below, saved, state = self.cleared(self.state_size)
+        cdef Memory above, below, saved, cells, state = self.cleared(self.state_size)
         cdef int64_t strip, start, end, done = 0
         cdef Job job = self.job
         cdef Tile tile
@@ -180,6 +188,7 @@ cdef class Grid(Filled):
         start, end = self.steps_of(strip)
         cdef Memory collected = allocate(((end - start) // self.view.period + 1) * self.collectors * sizeof(Slot))
         cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * self.view.period) + 1) * self.view.period)
+        chunk = self.view.period if self.stores_cells else chunk
         self.describe(&tile, strip, state, above)
         tile.below = below.start if below is not None else NULL
         while start < end and not job.fault:
@@ -188,8 +197,13 @@ cdef class Grid(Filled):
             tile.saved = saved.start + done * self.state_size if saved is not None else NULL
             if wait is not None:
                 wait(tile.end_step + self.kernel.lanes)
+            if self.stores_cells:
+                cells = reserve(self.view.period * self.view.height * self.view.row_bytes)
+                tile.cells = cells.start
             with nogil:
                 self.kernel.tile(&job, &tile)
+            if self.stores_cells:
+                self.tiles[strip, done] = cells, tile.base
             done += (tile.end_step - start - 1) // self.view.period + 1
             start = tile.end_step
             if announce is not None and not job.fault:

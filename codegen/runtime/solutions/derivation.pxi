@@ -177,6 +177,8 @@ cdef Derivation shared_derivation(List rows, List order):
     made.order = <uint32_t *>malloc(4 * order.count + 4)
     if made.order == NULL or rows.count >> 32:
         raise past_budget(4 * order.count, None)
+    cdef uint32_t *to = made.order
+    cdef const int64_t *numbers = order.data
     for k in range(order.count):
-        made.order[k] = order.data[k]
+        to[k] = numbers[k]
     return made

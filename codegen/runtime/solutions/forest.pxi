@@ -4,6 +4,15 @@ cdef enum:
     # The columns of a node.
     FIRST_EDGE, END_EDGE, SMALL_COUNT
 
+cdef enum:
+    # The columns of a node's row in `paths`: where its heavy path lies. The end is zero until it is known.
+    PATH_START, PATH_END
+
+cdef enum:
+    # The columns of `path_ranks`: the derivations that leave the path before an edge and rank below
+    # it; the same, with those that leave at the edge itself; and the derivations that take the edge.
+    PASSED_BEFORE, PASSED, TAKING
+
 cdef int64_t UNCOUNTED = -1, VISITED = -2
 
 
@@ -17,13 +26,20 @@ cdef class Forest:
 
     A node's edges are consecutive, and in the order of solutions. Its small count stops at `FAR`,
     which is enough to find any derivation with a lower rank.
+
+    A node's heavy edge is the one with the most derivations. Where such edges have one child, they
+    form heavy paths, whose edges lie side by side in `path_edges`. A derivation copies its stretch of
+    a path at once, and finds where it leaves the path by binary search in `path_ranks`.
     """
 
     cdef List nodes, steps, children
     cdef dict large_counts
+    cdef List paths, path_edges, path_ranks
+    cdef int64_t longest
 
     def __init__(self, int64_t step_width, int64_t arity, int64_t limit):
         self.nodes, self.steps, self.children = new_list(3, limit), new_list(step_width, limit), new_list(arity, limit)
+        self.paths, self.path_edges, self.path_ranks = new_list(2, FAR), new_list(1, FAR), new_list(3, FAR)
         self.large_counts = {}
 
     @staticmethod
@@ -134,10 +150,14 @@ cdef class Forest:
         """The first child is the most significant digit of the rank."""
         cdef List order = new_list(1, FAR), pending = new_list(2, FAR)
         cdef list large_ranks = []
-        cdef int64_t node, small, edge
+        cdef int64_t node, small, edge, following
         if not 0 <= rank < (self.small_count(root) if rank < FAR else self.count(root)):
             raise IndexError("no derivation has this rank")
-        order.reserve(128)
+        order.reserve(self.longest + 16)
+        if self.paths.count < self.nodes.count:
+            self.paths.reserve(self.nodes.count)
+            memset(self.paths.row(self.paths.count), 0, 16 * (self.nodes.count - self.paths.count))
+            self.paths.count = self.nodes.count
         self.put_off(root, rank, pending, large_ranks)
         while pending.count:
             node, small = pending.last()[0], pending.last()[1]
@@ -145,10 +165,59 @@ cdef class Forest:
             if small < 0:
                 self.split_large(node, large_ranks.pop(), order, pending, large_ranks)
             while small >= 0 and node >= 0:
+                if self.paths.row(node)[PATH_END] >= 0 and (following := self.follow_path(node, &small, order)) != node:
+                    node = following
+                    continue
                 edge = self.split_small(node, &small, pending)
                 order.push(edge)
                 node = self.children.row(edge)[0] if self.children.width else -1
+        self.longest = max(self.longest, order.count)
         return shared_derivation(self.steps, order)
+
+    cdef inline int64_t follow_path(self, int64_t node, int64_t *rank, List order) except -2:
+        """Appends the edges that a derivation shares with a node's heavy path, and gives the node after them."""
+        if not self.paths.row(node)[PATH_END]:
+            self.record_path(node)
+        cdef int64_t start = self.paths.row(node)[PATH_START], low = start, high = self.paths.row(node)[PATH_END], middle
+        if high < 0:
+            return node
+        cdef int64_t shifted = rank[0] + self.path_ranks.row(start)[PASSED_BEFORE]
+        while low < high:
+            middle = (low + high) // 2
+            if 0 <= shifted - self.path_ranks.row(middle)[PASSED] < self.path_ranks.row(middle)[TAKING]:
+                low = middle + 1
+            else:
+                high = middle
+        if low == start:
+            return node
+        order.reserve(order.count + low - start)
+        memcpy(order.data + order.count, self.path_edges.data + start, 8 * (low - start))
+        order.count, rank[0] = order.count + low - start, shifted - self.path_ranks.row(low - 1)[PASSED]
+        return self.children.row(order.last()[0])[0] if self.children.width else -1
+
+    cdef int record_path(self, int64_t first) except -1:
+        """A node whose heavy edge has several children gets the end -1."""
+        cdef int64_t k, edge, heavy, ways, most, before, total, passed = 0, node = first, start = self.path_edges.count
+        cdef int64_t *row
+        while node >= 0 and not self.paths.row(node)[PATH_END]:
+            heavy, most, before, total = -1, 0, 0, 0
+            for edge in range(self.nodes.row(node)[FIRST_EDGE], self.nodes.row(node)[END_EDGE]):
+                ways = self.small_ways(edge)
+                if ways > most:
+                    heavy, most, before = edge, ways, total
+                total = min(FAR, total + ways)
+            if passed + before >= FAR // 2 or (self.children.width > 1 and self.children.row(heavy)[1] >= 0):
+                break
+            self.path_edges.reserve(self.path_edges.count + 1)
+            row = self.path_ranks.append()
+            row[PASSED_BEFORE], row[PASSED], row[TAKING] = passed, passed + before, most
+            self.path_edges.push(heavy)
+            node, passed = self.children.row(heavy)[0] if self.children.width else -1, passed + before
+        self.paths.row(first)[PATH_END] = -1
+        for k in range(start, self.path_edges.count):
+            row = self.paths.row(self.children.row(self.path_edges.data[k - 1])[0] if k > start else first)
+            row[PATH_START], row[PATH_END] = k, self.path_edges.count
+        return 0
 
     cdef int put_off(self, int64_t node, rank, List pending, list large_ranks) except -1:
         cdef int64_t *row = pending.append()

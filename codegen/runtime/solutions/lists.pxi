@@ -53,7 +53,7 @@ cdef class Lists:
     cdef Block blocks
     cdef int tally
     cdef int64_t words, class_words, terms, bounded, tally_expression, room
-    cdef bint is_pareto, has_interned, is_plain
+    cdef bint is_pareto, has_interned, is_plain, counts_optima
     cdef readonly bint has_pruned
     cdef double limit, best
 
@@ -71,6 +71,7 @@ cdef class Lists:
         if self.words > MOST_WORDS:
             raise NotApplicable("the product has too many factors")
         self.is_plain = self.words == self.factors.count and not self.has_interned
+        self.counts_optima = self.words == 1 and not classes and tally == COUNTS and factors[0][1] == GIVEN
         self.index = Index(self.class_words, self.words + (tally != NO_TALLY), budget // 4)
         self.current = self.index.rows if self.class_words else new_list(self.index.rows.width, budget // 4)
         self.run, self.merged = new_list(self.current.width, budget // 4), new_list(self.current.width, budget // 4)
@@ -196,6 +197,8 @@ cdef class Lists:
         cdef const int64_t *chosen[LONGEST_STEP]
         cdef int64_t k, limbs = 1
         cdef double share = 1, value
+        if self.counts_optima and count == 1 and self.bounded < 0:
+            return self.add_counted(0 if step == NULL else given[0], children[0])
         if step == NULL:
             for k in range(self.factors.count):
                 weights[self.factors.row(k)[WORD]] = 0
@@ -215,6 +218,24 @@ cdef class Lists:
         if self.tally == COUNTS and self.words + limbs > self.current.width:
             self.set_limbs(limbs)
         return self.combine(step, children, count, 0, weights, share, chosen)
+
+    cdef inline int add_counted(self, int64_t weight, Block *child) except -1:
+        """The same for one child, where each list has a single entry: an integer optimum and its count."""
+        cdef const int64_t *below = entries_of(child)
+        cdef int64_t value = below[0] + (-weight if self.factors.data[NEGATED] else weight)
+        if (int_abs(weight) | int_abs(value)) >> 61:
+            raise TooWide
+        if self.current.count and value > self.current.data[0]:
+            return 0
+        if self.current.count and value == self.current.data[0]:
+            self.set_limbs(max(child.limbs + 1, self.current.width - 1))
+            add_limbs(self.current.data + 1, below + 1, child.limbs, 1)
+            return 0
+        self.current.count = 0
+        reshape(self.current, child.limbs + 2)
+        memcpy(self.current.append(), below, 8 * child.limbs + 8)
+        self.current.data[0], self.current.data[child.limbs + 1] = value, 0
+        return 0
 
     cdef int combine(self, const int64_t *step, Block **children, int64_t count, int64_t depth, const int64_t *words,
                      double share, const int64_t **chosen) except -1:
