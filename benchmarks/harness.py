@@ -4,6 +4,7 @@ A benchmark is a module in this folder with a function `measure(data)` that yiel
 that our answer and the peer's agree before it times them.
 """
 
+import ctypes
 import subprocess
 import sys
 import time
@@ -67,6 +68,19 @@ def peak_megabytes(command: Sequence[str]) -> float:
     )
     peak = int(subprocess.check_output([sys.executable, "-c", probe, *command]))
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def added_megabytes(runner: Callable[[], object]) -> float:
+    """How far a call raises the resident memory of this process, at its peak. It needs Linux."""
+
+    def kilobytes(field: str) -> int:
+        return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before = kilobytes("VmRSS")
+    runner()
+    return (kilobytes("VmHWM") - before) * 1024 / 1e6
 
 
 def letters(file: Path) -> str:

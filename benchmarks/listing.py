@@ -11,7 +11,9 @@ from Bio.Align import PairwiseAligner
 
 import adp
 from adp.io import read_sequences
-from benchmarks.harness import Row, letters, race, speed_row, time_row
+from benchmarks.harness import Row, added_megabytes, letters, race, speed_row, time_row
+from benchmarks.models.turner2004 import parameters
+from benchmarks.problems import hmm
 from benchmarks.simulation import diverged
 
 GLOBAL = adp.grammars.global_affine
@@ -23,6 +25,7 @@ def measure(data: Path) -> Iterator[Row]:
     yield from structures(next(read_sequences(data / "rna" / "archiveII_5s.dbn")).sequence)
     yield from ties()
     yield from cigars(genome)
+    yield from viterbi_path()
 
 
 def alignments(x: str, y: str) -> Iterator[Row]:
@@ -63,12 +66,7 @@ def structures(rna: str) -> Iterator[Row]:
 
 
 def turner() -> adp.Solver:
-    import sys
-
-    sys.path.insert(0, "/work/shared/models")
-    from _turner2004 import parameters
-
-    return adp.load("/work/shared/models/turner.adp").bind(**parameters())
+    return adp.load(Path(__file__).with_name("models") / "turner.adp").bind(**parameters())
 
 
 def ties() -> Iterator[Row]:
@@ -100,3 +98,13 @@ def cigars(genome: str) -> Iterator[Row]:
         lambda: GLOBAL.scores(adp.Batch(xs), adp.Batch(ys)),
     )
     yield time_row("CIGARs of 2,000 such pairs by `map`", ours, "their scores", scores, 6)
+
+
+def viterbi_path() -> Iterator[Row]:
+    grammar = Path(hmm.__file__).with_suffix(".adp")
+    ours, by_hand = hmm.case(8, 1_000_000, hmm.path, hmm.viterbi_path, adp.load(grammar))
+    assert (ours() == by_hand()).all()
+    times = race(ours, by_hand, rounds=3)
+    yield speed_row("Viterbi path, 8 states x 1,000,000", times[0], "a numba loop", times[1], 1)
+    added = added_megabytes(ours)
+    yield Row("Its added memory", f"{added:.0f} MB", "", "", "50 MB", added <= 50)
