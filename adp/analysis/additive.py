@@ -25,6 +25,19 @@ def addends(expr: Expr) -> Iterator[Expr]:
         yield expr
 
 
+def logarithms(term: Expr) -> list[Expr]:
+    """The logarithm of a product, as those of its factors that depend on different variables."""
+    if term.op is ops.NEG:
+        return list(map(negate, logarithms(term.args[0])))
+    inner = term.args[0] if term.op is ops.LOG else term
+    if inner is term or inner.op not in (ops.MUL, ops.TRUEDIV):
+        return [term]
+    if inner.variables in (each.variables for each in inner.args):
+        return [term]
+    left, right = (logarithms(term.with_args([each])) for each in inner.args)
+    return [*left, *(right if inner.op is ops.MUL else map(negate, right))]
+
+
 @lru_cache(maxsize=256)
 def weights(algebra: Algebra, recurrence: Recurrence) -> tuple[Expr, ...] | None:
     """What each rule adds to the sum of its children, or None if the algebra is not like that."""

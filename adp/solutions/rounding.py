@@ -64,9 +64,11 @@ def _cancelled_a_step(recurrence: Recurrence, algebra: Algebra, ranges: Ranges) 
     highest = lowest = 0.0
     for rule, terms in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
         known = ranges.of_variables(recurrence, rule)
-        bounds = [ranges.of(each, known) for each in terms]
-        highest = max(highest, sum(max(0, each.high) for each in bounds))
-        lowest = max(lowest, sum(max(0, -each.low) for each in bounds))
+        # A kernel may add the logarithms of factors, whose product it then does not round.
+        parts = [part for each in terms for part in additive.logarithms(each)]
+        bounds, products = [ranges.of(each, known) for each in parts], len(parts) - len(terms)
+        highest = max(highest, products + sum(max(0, each.high) for each in bounds))
+        lowest = max(lowest, products + sum(max(0, -each.low) for each in bounds))
     return min(highest, lowest)
 
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import reduce
 
 from adp.codegen.cells import Semiring
-from adp.codegen.cython.module import Function, Module
+from adp.codegen.cython.module import Function, Module, kind
 from adp.codegen.cython.runs import ArrayRun
 from adp.codegen.cython.scalars import (
     cell,
@@ -13,6 +14,7 @@ from adp.codegen.cython.scalars import (
     position,
     scalar,
 )
+from adp.codegen.cython.sparse_lists import list_function
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import (
     SHORTEST,
@@ -21,18 +23,27 @@ from adp.codegen.ir.loops import (
     ApplySplits,
     Compute,
     ForImproved,
+    ForListed,
+    InVectors,
     Line,
+    Nest,
+    Rescale,
     Span,
     SplitList,
     Sweep,
     Tabulate,
+    nest,
 )
 from adp.codegen.ir.nodes import Leaf, Stored
-from adp.codegen.ir.system import Cell, Term, number, variable
-from adp.codegen.passes.lanewise import Bound, combined
+from adp.codegen.ir.system import Cell, Term, moved, number, variable
+from adp.codegen.passes.lanewise import Bound, combined, leaves
 from adp.ir import operations as ops
-from adp.ir.expressions import BOOL, Expr
-from adp.ir.linear import linear
+from adp.ir.expressions import BOOL, TRUE, Expr, variables
+
+# The scale of an ensemble's rows is reconsidered this often.
+_ROWS_A_SCALE = 4
+# This many vectors are held in registers at once, so that their additions overlap.
+_REGISTERS = 4
 
 
 def into_lane(f: Function, node: Leaf) -> str:
@@ -75,15 +86,62 @@ def write_heaviest(module: Module, bound: Bound) -> None:
 class Inside(Statements):
     """Writes the forward pass. In the kernel, `PARTS` is the most operands that a candidate has."""
 
+    # How many loops over lists enclose the current statement.
+    _lists = 0
+
     def weight(self, term: Term) -> list[str]:
-        if not term.weights:
-            return []
-        amount = Leaf(combined(term.weights, self.f.module.spec.semiring))
-        return [self.lifted(amount)]
+        """A weight that is a `Leaf` stands alone. The others are added up first."""
+        alone = [each for each in term.weights if isinstance(each, Leaf)]
+        rest = [each for each in term.weights if not isinstance(each, Leaf)]
+        alone += [Leaf(combined(rest, self.f.module.spec.semiring))] if rest else []
+        return list(map(self.lifted, alone))
 
     def lifted(self, node: Leaf) -> str:
-        lifts = node.role == "weight" and self.f.module.spec.semiring is Semiring.BOLTZMANN
-        return f"lift({into_lane(self.f, node)})" if lifts else into_lane(self.f, node)
+        f = self.f
+        if node.role == "weight" and isinstance(node.args[0], Stored):
+            return scalar(f, node.args[0])
+        if node.role != "weight" or f.module.spec.semiring is not Semiring.BOLTZMANN:
+            return into_lane(f, node)
+        text = f"lift({into_lane(f, node)})"
+        if variables(node):
+            return text
+        known = f.memo(node)
+        return f"({known} if has_float({known}) else remembered(&{known}, {text}))"
+
+    def for_listed(self, listed: ForListed) -> None:
+        f, level = self.f, self._lists
+        keys = "".join(f", {position(f, form)}" for _, form in listed.keys)
+        words = f.assign(f"listed{level}", "Slot *", f"{list_function(f, listed)}(job{keys})")
+        with f.block(f"if {words} == NULL or spent(job, {words}.as_int)"):
+            f.line("return")
+        entries = [("int", f.variable(span.variable)) for span in listed.loops.spans]
+        entries += [(kind(each.type), scalar(f, each)) for each, _ in listed.weights]
+        ends = ["1", f"{words}.as_int", str(len(entries))]
+        if listed.descending:
+            ends = [f"{words}.as_int - {len(entries)}", "0", f"-{len(entries)}"]
+        with f.block(f"for {f.local(f'entry{level}', 'int64_t')} in range({', '.join(ends)})"):
+            for k, (member, name) in enumerate(entries):
+                f.line(f"{name} = {words}[entry{level} + {k}].as_{member}")
+            self._lists += 1
+            self.write(listed.body)
+            self._lists -= 1
+
+    def rescale(self, rescale: Rescale) -> None:
+        f, name = self.f, rescale.rows.variable
+        row, earlier = f.variable(name), {name: variable(name).shifted(-1)}
+        is_later = f"{row} > {limits(f, *rescale.rows)[0]}"
+        before = cell(f, Cell(rescale.powers, (earlier[name],)))
+        f.assign("exponent", "int64_t", f"{before} if {is_later} else 0")
+        with f.block(f"if HAS_POWERS and {row} % {_ROWS_A_SCALE} == 0 and {is_later}"):
+            f.assign("best", "lane", "NONE")
+            for table in rescale.tables:
+                source = Cell(table, tuple(moved(at, earlier) for at in table.here.at))
+                term = Term(-1, source, (source,), (), (), (), (), (), TRUE, TRUE, ())
+                self.write(nest(table.indexes, source.domain).around((Apply(term),)))
+            f.line("exponent += power_shift(best)")
+        f.line(f"{cell(f, rescale.powers.here)} = exponent")
+        with f.block("if job.collecting"):
+            f.line(f"{cell(f, rescale.last.here)} = exponent")
 
     def compute(self, compute: Compute) -> None:
         f = self.f
@@ -158,11 +216,86 @@ class Inside(Statements):
             self.f.line(f"{name} = first")
         else:
             with self.each_cell(tabulate.span):
-                self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}")
+                needs = [f"{cell(self.f, each)} != NONE" for each in tabulate.needs]
+                otherwise = f" if {' and '.join(needs)} else UNIT" if needs else ""
+                self.f.line(f"filled[k] = {into_lane(self.f, tabulate.leaf)}{otherwise}")
         if tabulate.leaf.role == "weight" and self.f.module.spec.semiring is Semiring.BOLTZMANN:
             self.f.line("lift_line(filled, count)")
 
     def sweep(self, sweep: Sweep) -> None:
+        if sweep.inner:
+            self.in_registers(sweep, sweep.inner)
+        elif sweep.reduces:
+            self.reduction(sweep)
+        else:
+            self.in_memory(sweep)
+
+    def reduction(self, sweep: Sweep) -> None:
+        f = self.f
+        with self.running(sweep) as steady:
+            self.check_order(sweep)
+            f.assign("sum0", "vec", "splat(NONE)")
+            with self.candidates(sweep, steady) as candidate:
+                f.line(f"sum0 = vector_plus(sum0, within({candidate}, count - k))")
+            f.line("best = plus(best, fold_lanes(sum0))")
+
+    def in_registers(self, sweep: Sweep, inner: Nest) -> None:
+        """The factors that the inner loops do not change are applied once, after them."""
+        names, term = {span.variable for span in inner.spans}, sweep.term
+
+        def part(is_inner: bool) -> Sweep:
+            def own(factors: Sequence[Expr]) -> tuple[Expr, ...]:
+                return tuple(e for e in factors if bool(variables(e) & names) == is_inner)
+
+            children, guards = (term.children, term.late_guards) if is_inner else ((), ())
+            rest = replace(term, children=children, late_guards=guards, weights=own(term.weights))
+            return Sweep(rest, sweep.span, own(sweep.weights), own(sweep.masks), ())
+
+        f = self.f
+        with self.run(sweep.span):
+            f.assign("k", "int64_t", "0")
+            for width, left in ((_REGISTERS, "LANES"), (1, "count - k")):
+                test = "k < count" if width == 1 else f"k + {width} * LANES <= count"
+                places = ["k", *(f"k + {q} * LANES" for q in range(1, width))]
+                with f.block(f"while {test}"):
+                    for q in range(width):
+                        f.assign(f"sum{q}", "vec", "splat(NONE)")
+                    self.write(inner.around((InVectors(part(True), tuple(places), left),)))
+                    steady, product = self.factor(part(False), []), self.product(part(False))
+                    f.assign("target", "lane *", f"&{cell(f, term.target)}")
+                    for q, at in enumerate(places):
+                        candidate = product(at, left, [f"sum{q}", *steady])
+                        f.line(f"accumulate(target + {at}, {candidate}, {left})")
+                    f.line(f"k += {width} * LANES")
+
+    def in_vectors(self, inside: InVectors) -> None:
+        sweep = inside.sweep
+        with self.having(sweep.term, self.steady(sweep)) as parts:
+            steady, product = self.factor(sweep, parts), self.product(sweep)
+            for q, at in enumerate(inside.places):
+                self.f.line(f"sum{q} = vector_plus(sum{q}, {product(at, inside.left, steady)})")
+
+    def factor(self, sweep: Sweep, parts: Sequence[str]) -> list[str]:
+        """The vector of what stays the same along the run, if there is anything."""
+        steady = [*parts, *self.weight(sweep.term)]
+        return (
+            [f"splat({self.f.assign('steady', 'lane', folded('times', steady))})"] if steady else []
+        )
+
+    def product(self, sweep: Sweep) -> Callable[[str, str, Sequence[str]], str]:
+        """Gives the candidates at a place, from how many cells are left and their other factors."""
+        factors, children = self.prepare(sweep), self.moving(sweep)
+
+        def candidates(at: str, left: str, others: Sequence[str]) -> str:
+            weights, mask = factors(at, left)
+            moving = [f"take({each} + {at}, {left})" for each in children.values()]
+            first = [folded("vector_times", moving)] if moving else []
+            candidate = folded("vector_weigh", [*first, *others, *weights] or ["splat(UNIT)"])
+            return f"keep({mask}, {candidate})" if mask else candidate
+
+        return candidates
+
+    def in_memory(self, sweep: Sweep) -> None:
         f = self.f
         with self.running(sweep) as steady, self.provided(self.improves(sweep, steady)):
             with self.candidates(sweep, steady) as candidate:
@@ -198,14 +331,12 @@ class Inside(Statements):
     @contextmanager
     def candidates(self, sweep: Sweep, steady: str) -> Iterator[str]:
         """Loops over the vectors of a run, and gives the candidates for those at `target + k`."""
-        weights, mask = self.prepare(sweep)
-        children = self.moving(sweep)
-        self.f.assign("target", "lane *", f"&{cell(self.f, sweep.term.target)}")
+        self.spend("count")
+        product = self.product(sweep)
+        if not sweep.reduces:
+            self.f.assign("target", "lane *", f"&{cell(self.f, sweep.term.target)}")
         with self.each_vector():
-            product = [folded("vector_times", list(children.values()))] if children else []
-            product += [f"splat({steady})"] * bool(steady) + weights
-            candidate = folded("vector_weigh", product or ["splat(UNIT)"])
-            yield f"keep({mask}, {candidate})" if mask else candidate
+            yield product("k", "count - k", [f"splat({steady})"] * bool(steady))
 
     def entries(self, split_list: SplitList) -> str:
         """Where the current row's split list begins."""
@@ -244,30 +375,35 @@ class Inside(Statements):
         return [k for k in range(len(sweep.term.children)) if k not in self.movers(sweep)]
 
     def moving(self, sweep: Sweep) -> dict[int, str]:
-        """The vector of each other child."""
-        f = self.f
-        starts = {k: f"&{cell(f, sweep.term.children[k])}" for k in self.movers(sweep)}
+        """Where the run of each other child begins."""
+        f, children = self.f, sweep.term.children
         return {
-            k: f"take({f.assign(f'source{k}', 'lane *', start)} + k, count - k)"
-            for k, start in starts.items()
+            k: f.assign(f"source{k}", "lane *", f"&{cell(f, children[k])}")
+            for k in self.movers(sweep)
         }
 
-    def prepare(self, sweep: Sweep) -> tuple[list[str], str]:
-        """Fills the buffers, and gives the vectors of the weights and of the mask, if any."""
-        f, names = self.f, dict[Expr, str]()
-        self.spend("count")
+    def prepare(self, sweep: Sweep) -> Callable[[str, str], tuple[list[str], str]]:
+        """Fills the buffers. Gives the vectors of the weights and of the mask, if any, at a place."""
+        f, names = self.f, dict[Leaf, str]()
         for buffer in sweep.buffers:
             self.fill(buffer)
+        for node in dict.fromkeys(
+            n for each in (*sweep.masks, *sweep.weights) for n in leaves(each)
+        ):
+            inner, k = node.args[0], len(names)
+            if isinstance(inner, Stored):
+                names[node] = f.assign(f"factor{k}", "lane *", f"&{scalar(f, inner)}")
+            else:
+                names[node] = f.assign(f"same{k}", "vec", f"splat({self.lifted(node)})")
 
-        def read(node: Leaf) -> str:
-            if node not in names:
-                inner, k = node.args[0], len(names)
-                if isinstance(inner, Stored):
-                    start = cell(f, Cell(inner.table, tuple(map(linear, inner.args))))
-                    names[node] = f"load({f.assign(f'factor{k}', 'lane *', f'&{start}')} + k)"
-                else:
-                    names[node] = f.assign(f"same{k}", "vec", f"splat({self.lifted(node)})")
-            return names[node]
+        def factors(at: str, left: str) -> tuple[list[str], str]:
+            def read(node: Leaf) -> str:
+                is_stored = isinstance(node.args[0], Stored)
+                return f"take({names[node]} + {at}, {left})" if is_stored else names[node]
 
-        masks = [vector(each, read) for each in sweep.masks]
-        return [vector(each, read) for each in sweep.weights], folded("vector_and", masks or [""])
+            masks = [vector(each, read) for each in sweep.masks]
+            return [vector(each, read) for each in sweep.weights], folded(
+                "vector_and", masks or [""]
+            )
+
+        return factors

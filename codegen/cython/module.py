@@ -47,6 +47,11 @@ class Module:
         self.tables: dict[Table, int] = {}
         self.depths: Mapping[Table, int] = {}
         self.in_lanes = False
+        # Whether each job has one thread, and so may keep the blocks of memos.h.
+        self.has_memos = False
+        self._memo_owners = 0
+        # Whether the lines along a last index each begin a new vector.
+        self.pads_lines = False
         self.elements: dict[Table, str] = {}
         self.blocks: list[str] = []
         self.entries: list[str] = []
@@ -83,6 +88,11 @@ class Module:
             self.slots += run
         return self._runs[run]
 
+    def memo_owner(self) -> int:
+        """A new number, under which one function keeps its blocks."""
+        self._memo_owners += 1
+        return self._memo_owners
+
     def defines(self, function: str) -> bool:
         return function in self._defined
 
@@ -96,13 +106,15 @@ class Module:
 
     @contextmanager
     def function(
-        self, result: str, name: str, parameters: str = "", entry: bool = False
+        self, result: str, name: str, parameters: str = "", entry: bool = False, inline: bool = True
     ) -> Iterator[Function]:
         """Every function takes the job first. The runtime calls those that are an `entry`."""
         function = Function(self, re.findall(r"(\w+)(?:,|$)", parameters))
         yield function
-        signature = f"{result} {name}({', '.join(filter(None, ['Job *job', parameters]))})"
-        head = f"cdef {'' if entry else 'inline '}{signature} noexcept nogil:"
+        signature = f"{result} {name}({', '.join(filter(None, ['Job *job', parameters]))})".replace(
+            "* ", "*"
+        )
+        head = f"cdef {'inline ' * (inline and not entry)}{signature} noexcept nogil:"
         self.blocks.append("\n".join(laid_out([Line(head, function.finished())])))
         self._defined.add(name)
         self.entries += [name] * entry
@@ -115,6 +127,7 @@ class Module:
         )
         entries = "".join(f'    "{name}": <size_t>{name},\n' for name in self.entries)
         imports = ["kernel", "operations", *["lanes", "vector_operations"] * bool(self.spec.cell)]
+        imports += ["memos"] * bool(self._memo_owners)
         head = [
             MODULE_DIRECTIVES,
             *(

@@ -1,10 +1,12 @@
 """Writes the outside pass, in the arithmetic of lanes.h."""
 
+from dataclasses import replace
+
 from adp.codegen.cells import Semiring
 from adp.codegen.cython.lanes import Inside, folded
 from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import cell, element_address, scalar
-from adp.codegen.ir.loops import Apply, Compute, Line, Sweep
+from adp.codegen.ir.loops import Apply, Compute, Line, Rescale, Sweep, backwards
 from adp.codegen.ir.system import Axis, Cell, Table, Term, number
 from adp.ir.expressions import Var
 from adp.ir.linear import Linear
@@ -58,7 +60,7 @@ class Outside(Inside):
                 f.line(f"{cell(f, child, 'outside')} = plus({cell(f, child, 'outside')}, {share})")
             if term.tallies:
                 self.tally(term, folded("times", ["steady", *parts]))
-            if self._reports_uses:
+            if self._reports_uses and term.is_step:
                 with f.block(f"if job.counted[{term.rule}]"):
                     f.assign(
                         "chance", "double", f"probability({folded('times', ['steady', *parts])})"
@@ -77,23 +79,32 @@ class Outside(Inside):
                 )
 
     def sweep(self, sweep: Sweep) -> None:
-        f, term, steady = self.f, sweep.term, self.steady(sweep)
-        if not (term.children or term.tallies or self._reports_uses):
+        if sweep.inner:
+            self.write(backwards(sweep.inner.around((replace(sweep, inner=None),))))
             return
-        if steady or term.tallies or len(term.children) > 1:
+        f, term, steady = self.f, sweep.term, self.steady(sweep)
+        reports_uses = self._reports_uses and term.is_step
+        if not (term.children or term.tallies or reports_uses):
+            return
+        is_shielded = any(each.needs for each in sweep.buffers)
+        if steady or term.tallies or len(term.children) > 1 or is_shielded:
             self.needed.update(child.table for child in term.children)
         with self.having(term, steady) as parts, self.run(sweep.span):
-            constant = [f"splat({f.assign('steady', 'lane', each)})" for each in self.weight(term)]
-            weights, mask = self.prepare(sweep)
-            moving = self.moving(sweep)
+            constant = self.factor(sweep, [])
+            self.spend("count")
+            weights, mask = self.prepare(sweep)("k", "count - k")
+            moving = {k: f"take({at} + k, count - k)" for k, at in self.moving(sweep).items()}
             children = moving | {k: f"splat({part})" for k, part in zip(steady, parts, strict=True)}
-            f.assign("target", "lane *", f"&{cell(f, term.target, 'outside')}")
+            outer = "within(splat(outer), count - k)"
+            if not sweep.reduces:
+                f.assign("target", "lane *", f"&{cell(f, term.target, 'outside')}")
+                outer = "take(target + k, count - k)"
             for k in moving:
                 f.assign(f"back{k}", "lane *", f"&{cell(f, term.children[k], 'outside')}")
             for k in steady:
                 f.assign(f"sum{k}", "vec", "splat(NONE)")
             with self.each_vector():
-                rest = folded("vector_weigh", ["take(target + k, count - k)", *constant, *weights])
+                rest = folded("vector_weigh", [outer, *constant, *weights])
                 f.assign("rest", "vec", f"keep({mask}, {rest})" if mask else rest)
                 for k in children:
                     share = folded(
@@ -107,22 +118,25 @@ class Outside(Inside):
                 product = folded("vector_times", ["rest", *children.values()])
                 if term.tallies:
                     self.tally_vector(sweep, product)
-                if self._reports_uses:
+                if reports_uses:
                     with f.block(f"if job.counted[{term.rule}]"):
-                        f.line(f"store_probabilities({self.chances(term)} + k, {product})")
-            if self._reports_uses:
+                        f.line(f"store_probabilities({self.chances(sweep)} + k, {product})")
+            if reports_uses:
                 with f.block(f"if job.counted[{term.rule}]"):
                     self.step("step", term, False)
                     f.line(f"{f.variable(sweep.span.variable)} += 1")
                     steps = f"step, {self.step('second', term, False)}"
-                    f.line(f"job.count_uses(job, {steps}, {self.chances(term)}, count)")
+                    f.line(f"job.count_uses(job, {steps}, {self.chances(sweep)}, count)")
             for k in steady:
                 back = cell(f, term.children[k], "outside")
                 f.line(f"{back} = plus({back}, fold_lanes(sum{k}))")
 
-    def chances(self, term: Term) -> str:
-        """A buffer that is as long as any run of the term."""
-        last = term.target.table.axes[-1]
+    def rescale(self, rescale: Rescale) -> None:
+        self.needed.add(rescale.powers)
+
+    def chances(self, sweep: Sweep) -> str:
+        """A buffer that is as long as any run of the sweep."""
+        last = sweep.term.axis_along(sweep.span.variable)
         length = last.high.minus(last.low).shifted(_SPARE_LANES)
         axis = Axis("lane", "index", number(0), length)
         table = self._chances.setdefault(length, Table("chances", (axis,), ()))

@@ -8,7 +8,8 @@ from functools import reduce
 from adp.codegen.cython.constants import Constants
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.operations import takes_job
-from adp.codegen.ir.nodes import EXISTS, Collected, JobField, Stored
+from adp.codegen.cython.reductions import Reductions, quantifier
+from adp.codegen.ir.nodes import EXISTS, Collected, JobField, Listed, Paged, Prefix, Stored
 from adp.codegen.ir.system import Cell, Table, is_position, number
 from adp.codegen.passes.table_design import DIAGONAL
 from adp.ir import operations as ops
@@ -75,7 +76,13 @@ def operand(f: Function, expr: Expr) -> str:
         case Final():
             return f"job.final.as_{kind(expr.type)}"
         case Reduce():
-            return _over(f, expr)
+            return _REDUCTIONS.loop(f, expr)
+        case Prefix():
+            return _REDUCTIONS.prefix(f, expr)
+        case Listed():
+            return f.local(f.module.identifier(("var", expr.name), expr.name), c_type(expr.type))
+        case Paged():
+            return _on_page(f, expr)
         case Stored():
             return cell(f, Cell(expr.table, tuple(map(linear, expr.args))))
         case Collected():
@@ -89,7 +96,7 @@ def operand(f: Function, expr: Expr) -> str:
 def _helper_call(f: Function, body: Expr) -> str | None:
     """Writes a helper of the grammar as a function of its positions, unless it is better inline."""
     if body.size < _SMALLEST_HELPER or any(
-        isinstance(each, Child | Reduce | Stored) or (each.op and each.op.is_costly)
+        isinstance(each, Child | Reduce | Stored | Listed) or (each.op and each.op.is_costly)
         for each in walk(body)
     ):
         return None
@@ -127,6 +134,8 @@ def _call(f: Function, call: Call) -> str:
         return "({1} if {0} else {2})".format(*(operand(f, each) for each in call.args))
     if op is ops.PICK:
         return _pick(f, call)
+    if loop := quantifier(call):
+        return f"({_REDUCTIONS.loop(f, loop, stops_early=True)} {op.infix} 0)"
     if op is EXISTS:
         return f"has_{kind(call.args[0].type)}({scalar(f, call.args[0])})"
     if (
@@ -245,33 +254,6 @@ def _element(f: Function, expr: Element) -> str:
     return f"({read} != 0)" if expr.type == BOOL else read
 
 
-def _over(f: Function, expr: Reduce) -> str:
-    """A loop inside an expression becomes a function of its own."""
-    function, bound = expr.function, expr.variable
-    values = dict.fromkeys(n for n in walk(expr) if isinstance(n, Child))
-    passed = {f.variable(name): "int64_t" for name in sorted(variables(expr))}
-    passed |= {operand(f, each): c_type(each.type) for each in values}
-    name = f.module.identifier(("over", expr), f"{function}_over_{bound}")
-    call = f"{name}({', '.join(['job', *passed])})"
-    if f.module.defines(name):
-        return call
-    result, prefix = c_type(expr.type), kind(expr.type)
-    with f.module.function(result, name, ", ".join(f"{t} {n}" for n, t in passed.items())) as g:
-        g.site = site(f, expr)
-        g.assign("first", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[1])})")
-        g.assign("last", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[2])})")
-        g.assign("total", result, "0" if function == "sum" else f"NO_{prefix.upper()}")
-        with g.block(f"for {g.variable(bound)} in range(first, last + 1)"):
-            with g.block("if spent(job, 1) or job.fault"):
-                g.line("return 0")
-            term = scalar(g, expr.args[0])
-            if expr.type == FLOAT:
-                term = f"float_value(job, {g.site}, {term})"
-            g.line(f"total = {choice(g, function, expr, 'total', term)}")
-        g.line(f"return total if has_{prefix}(total) else fail(job, EMPTY_RANGE, {g.site})")
-    return call
-
-
 def _pick(f: Function, expr: Call) -> str:
     """The entries are literals, or else parameters that hold scaled literals."""
     (index, *entries), member = expr.args, kind(expr.type)
@@ -280,11 +262,6 @@ def _pick(f: Function, expr: Call) -> str:
         return f"job.slots[{f.module.slots_in_a_row(names, member)} + {place}].as_{member}"
     literals = [scalar(f, each).removeprefix("c") for each in entries]
     return f"{Constants.pool(member)}[{f.module.constants.place(member, literals)} + {place}]"
-
-
-def choice(f: Function, function: str, value: Expr, best: str, candidate: str) -> str:
-    checks = f"job, {f.site}, " if function == "sum" else ""
-    return f"{kind(value.type)}_choose_{function}({checks}{best}, {candidate})"
 
 
 def cell(f: Function, where: Cell, side: str = "tables") -> str:
@@ -299,10 +276,21 @@ def cell(f: Function, where: Cell, side: str = "tables") -> str:
         masks = "outside_masks" if side == "outside" else "masks"
         mask = f.alias((masks, table), f"{name}ring", "int64_t", f"job.{masks}[{slot}]")
         places[0] = f"({places[0]} & {mask})"
+    return f"{name}[{_offset(f, table, places)}]"
+
+
+def _on_page(f: Function, node: Paged) -> str:
+    table, at, keys = node.table, node.args[: -node.keys], node.args[-node.keys :]
+    find = f.module.identifier((table, "page_of"), f"page_of_{table.name}")
+    offset = _offset(f, table, _places(f, table, [linear(each) for each in at]))
+    return f"{find}(job, {', '.join(scalar(f, each) for each in keys)})[{offset}]"
+
+
+def _offset(f: Function, table: Table, places: Sequence[str]) -> str:
     offset = places[0] if places else "0"
     for place, size in zip(places[1:], sizes(f, table)[1:], strict=True):
         offset = f"({offset} * {size} + {place})"
-    return f"{name}[{bare(offset)}]"
+    return bare(offset)
 
 
 def _is_triangle(f: Function, table: Table, k: int) -> bool:
@@ -344,6 +332,8 @@ def sizes(f: Function, table: Table) -> list[str]:
         elif (d := _beside_diagonal(table, k)) is not None:
             other = table.axes[d].high.minus(axis.high).shifted(1)
             text = f"int_min({position(f, count)}, {position(f, other)})"
+        elif f.module.pads_lines and 0 < k == len(table.axes) - 1 and axis.kind == "index":
+            text = f"whole_vectors({text})"
         elif not count.atoms:
             found.append(_int_literal(max(0, count.constant)))
             continue
@@ -366,3 +356,6 @@ def limits(f: Function, name: str, bounds: Sequence[Linear]) -> tuple[str, str]:
         ends[times < 0].append(text if abs(times) == 1 else f"floored({text}, {abs(times)})")
     first = reduce(lambda a, b: f"int_max({a}, {b})", ends[0])
     return first, reduce(lambda a, b: f"int_min({a}, {b})", ends[1])
+
+
+_REDUCTIONS = Reductions(scalar, limits)

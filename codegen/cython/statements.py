@@ -6,8 +6,9 @@ from contextlib import contextmanager
 
 from adp.analysis import additive
 from adp.codegen.cython.module import Function, c_type, kind
-from adp.codegen.cython.scalars import cell, choice, limits, operand, scalar
-from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, When
+from adp.codegen.cython.reductions import choice
+from adp.codegen.cython.scalars import cell, limits, operand, scalar
+from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, Sweep, When
 from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.system import Term
 from adp.ir.builders import all_of
@@ -67,12 +68,14 @@ class Statements:
             yield
 
     def name_rule(self, term: Term) -> None:
+        if term.rule < 0:
+            return
         recurrence = self.f.module.spec.recurrence
         rule = recurrence.rules[term.rule]
         self.f.site = self.f.module.spec.site_numbers[rule.location]
         self.f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
 
-    def check_order(self, apply: Apply) -> None:
+    def check_order(self, apply: Apply | Sweep) -> None:
         if apply.in_order:
             with self.f.block(f"if not {operand(self.f, all_of(apply.in_order))}"):
                 self.f.line(f"fail(job, OUT_OF_ORDER, {self.f.site})")

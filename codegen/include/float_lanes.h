@@ -127,6 +127,17 @@ ADP_INLINE lane weight(Job *job, double a) {
         for (; adp_count--; adp_at += adp_step) *adp_out++ = weight(job, adp_scale * *adp_at); \
     } while (0)
 
+/* The scales of the rows of an ensemble, as powers of two. Only plain doubles need them. */
+#define HAS_POWERS (ADP_NUMBERS == ADP_BOLTZMANN)
+ADP_INLINE lane power(Job *job, int64_t exponent) {
+    if (!HAS_POWERS || !ADP_RARE(exponent)) return UNIT;
+    return int_abs(exponent) < 1000 ? power_of_two(splat(exponent))[0] : fail(job, TOO_NARROW, 0);
+}
+/* How far to move the scale after a row whose values add up to this. */
+ADP_INLINE int64_t power_shift(double total) {
+    return ADP_RARE(total > 0x1p100 || total < 0x1p-100) && total ? (float_bits(total) >> 52) - 1023 : 0;
+}
+
 /* Plain products watch the processor's own flags. */
 #define ADP_LOST (FE_OVERFLOW | FE_UNDERFLOW)
 ADP_INLINE void begin_sums(void) {

@@ -25,6 +25,9 @@ typedef union { int64_t as_int; double as_float; void *data; } Slot;
 
 typedef struct Job Job;
 
+/* An entry of the hash table of memos.h. */
+typedef struct { int64_t owner, first, second; void *block; } MemoEntry;
+
 /* The members of a batch that share a vector. Each has a job with its own letters and faults. */
 typedef struct {
     Job *members;
@@ -66,6 +69,9 @@ struct Job {
     /* For cells that are handles to lists, which the `counter` builds. */
     void (*emit_lists)(Job *, const int64_t *, const int64_t *);
     int64_t (*close_list)(Job *, int64_t, int);
+    MemoEntry *memos;
+    int64_t memo_mask, memo_count, memo_bytes, memo_limit;
+    int64_t letters[6];   /* the letters whose page is being filled */
 };
 
 /* A run of steps of one strip of a two-track table. */

@@ -50,6 +50,8 @@ cdef extern from "kernel.h" nogil:
         void (*count_uses)(Job *, const int64_t *, const int64_t *, const double *, int64_t) noexcept nogil
         void (*emit_lists)(Job *, const int64_t *, const int64_t *) noexcept nogil
         int64_t (*close_list)(Job *, int64_t, int) noexcept nogil
+        int64_t memo_limit
+        int64_t letters[6]
 
     ctypedef struct Tile:
         int64_t first_row, rows, first_step, end_step, period, base

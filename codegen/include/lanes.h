@@ -61,11 +61,22 @@ ADP_INLINE vec at_least(vec v, vec bound) {
 /* A weight that saturating lanes add unwatched, which they can only if it lifts nothing off NONE. */
 #define loss(job, a) (SATURATES && (a) > 0 ? (lane)fail(job, TOO_NARROW, 0) : weight(job, a))
 
+ADP_INLINE lane divisor(Job *job, double a) { return a ? operand(job, a) : fail(job, TOO_NARROW, 0); }
+
+/* Sums are added in the order of the lanes. A maximum is found by halving. */
 ADP_INLINE lane fold_lanes(vec v) {
+#if ADP_NUMBERS <= ADP_FLOAT && !defined(__clang__)
+    _Pragma("GCC unroll 6") for (int half = LANES / 2; half; half /= 2)
+        v = vector_plus(v, __builtin_shuffle(v, lane_numbers() ^ (lane_bits)half));
+    return v[0];
+#else
     lane result = v[0];
     for (int k = 1; k < LANES; k++) result = plus(result, v[k]);
     return result;
+#endif
 }
+
+ADP_INLINE int64_t whole_vectors(int64_t count) { return (count + LANES - 1) / LANES * LANES; }
 
 /* Adds a candidate to the cells at `to`, of which `count` or LANES, whichever is less, exist. */
 ADP_INLINE void accumulate(lane *to, vec candidate, int64_t count) {

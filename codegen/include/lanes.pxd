@@ -9,7 +9,8 @@ cdef extern from "lanes.h" nogil:
         LANES, BLOCK, TILE_WIDTH
     ctypedef union Split:
         int64_t count
-    const bint SATURATES, HAS_BASE
+    const bint SATURATES, HAS_BASE, HAS_POWERS
+    const double ADP_LN2
     const lane NONE, UNIT, TOP
     void set_modulus(double)
 
@@ -67,6 +68,10 @@ cdef extern from "lanes.h" nogil:
     lane weight(Job *, ...)
     void weigh_run(Job *, ...)
     lane loss(Job *, ...)
+    lane divisor(Job *, double)
+    lane power(Job *, int64_t)
+    int64_t power_shift(double)
+    int64_t whole_vectors(int64_t)
     lane settle(Job *, lane, int)
     void settle_line(Job *, lane *, int64_t, int)
     void begin_sums()

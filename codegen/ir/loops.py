@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
-from adp.codegen.ir.nodes import Leaf
+from adp.codegen.ir.nodes import Leaf, Listed
 from adp.codegen.ir.polyhedra import eliminate, essential, feasible, tightest
 from adp.codegen.ir.system import Cell, Table, Term, form_variables
 from adp.errors import NotApplicable
@@ -61,11 +61,39 @@ class Apply:
 
 @dataclass(frozen=True)
 class Tabulate:
-    """Stores a `leaf` for a run of cells."""
+    """Stores a `leaf` for a run of cells, but only where the cells that it `needs` have values."""
 
     cell: Cell
     span: Span
     leaf: Leaf
+    needs: tuple[Cell, ...] = ()
+
+
+@dataclass(frozen=True)
+class ForListed:
+    """Runs the `body` for the values of the `loops` that pass their conditions.
+
+    They are listed once for each value of the `keys`, together with some `weights`.
+    """
+
+    keys: tuple[tuple[str, Linear], ...]
+    loops: Nest
+    weights: tuple[tuple[Listed, Expr], ...]
+    body: Body
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class Rescale:
+    """Chooses the current row's entry of `powers`, from the row before it in the `tables`.
+
+    The `last` table keeps a copy of it.
+    """
+
+    powers: Table
+    last: Table
+    tables: tuple[Table, ...]
+    rows: Span
 
 
 class SplitList(NamedTuple):
@@ -91,6 +119,9 @@ class Sweep:
     The term's weights and guards that change along the run are in `weights` and `masks`, as
     expressions on vectors. `buffers` are filled first. If `prefix` is set, that child starts where
     the target does, and the run may be skipped where it does not improve its first cell.
+
+    The `inner` loops run for each vector, which stays in a register meanwhile. If the target does
+    not move along the run, the sweep is a reduction, and stands inside that cell's `Compute`.
     """
 
     term: Term
@@ -100,6 +131,21 @@ class Sweep:
     buffers: tuple[Tabulate, ...]
     prefix: int | None = None
     split_list: SplitList | None = None
+    inner: Nest | None = None
+    in_order: tuple[Expr, ...] = ()
+
+    @property
+    def reduces(self) -> bool:
+        return self.span.variable not in form_variables(*self.term.target.at)
+
+
+@dataclass(frozen=True)
+class InVectors:
+    """Adds a sweep's candidates at these `places` to the registers. `left` cells exist from each."""
+
+    sweep: Sweep
+    places: tuple[str, ...]
+    left: str
 
 
 @dataclass(frozen=True)
@@ -153,6 +199,9 @@ Statement: TypeAlias = (
     | Tabulate
     | Sweep
     | ForImproved
+    | ForListed
+    | InVectors
+    | Rescale
     | ApplySplits
     | Line
     | Store
@@ -165,9 +214,9 @@ def backwards(body: Body) -> Body:
     """The same statements in the opposite order, which is the order of the outside pass."""
     turned = []
     for each in reversed(body):
-        if isinstance(each, Loop):
+        if isinstance(each, Loop | ForListed):
             each = replace(each, descending=not each.descending)
-        if isinstance(each, Loop | When | Compute):
+        if isinstance(each, Loop | When | Compute | ForListed):
             each = replace(each, body=backwards(each.body))
         turned.append(each)
     return tuple(turned)
@@ -177,7 +226,7 @@ def statements(body: Body) -> Iterator[Statement]:
     """Every statement, the enclosing ones first."""
     for each in body:
         yield each
-        if isinstance(each, Loop | When | Compute):
+        if isinstance(each, Loop | When | Compute | ForListed):
             yield from statements(each.body)
 
 
@@ -186,7 +235,11 @@ def deepest_loops(body: Body) -> list[str]:
 
     def of(statement: Statement) -> list[str]:
         if isinstance(statement, Sweep):
-            return [f"{statement.span.variable} in vectors"]
+            inner = [span.variable for span in statement.inner.spans] if statement.inner else []
+            return [f"{statement.span.variable} in vectors", *inner]
+        if isinstance(statement, ForListed):
+            names = " and ".join(span.variable.rpartition(".")[0] for span in statement.loops.spans)
+            return [f"{names} from a list", *deepest_loops(statement.body)]
         if isinstance(statement, Loop | When | Compute | ForImproved):
             outer = [statement.span.variable] if isinstance(statement, Loop) else []
             return outer + deepest_loops(statement.body)
@@ -251,8 +304,11 @@ class Run(NamedTuple):
         loops = nest(names, [*of_term, *constraints], self.context, self.guards)
         return loops.outer(), replace(self.sweep, span=loops.innermost())
 
+    def is_feasible(self, *constraints: Linear) -> bool:
+        return feasible([*self.sweep.term.constraints, *constraints, *self.context])
+
     def around(self, *constraints: Linear) -> Body:
-        if not feasible([*self.sweep.term.constraints, *constraints, *self.context]):
+        if not self.is_feasible(*constraints):
             return ()
         loops, sweep = self.confined(*constraints)
         return loops.around((sweep,), self.descending)
@@ -271,7 +327,7 @@ def nest(
     levels, pending = [], tightest(constraints)
     for name in reversed(order):
         level = [each for each in pending if name in form_variables(each)]
-        shadow = eliminate([each for each in level if _is_plain(each)], Var(name))
+        shadow = eliminate([each for each in level if is_plain(each)], Var(name))
         pending = tightest([*(each for each in pending if each not in level), *shadow])
         levels.append(level)
     known, spans, conditions = list(context), [], []
@@ -291,14 +347,14 @@ def nest(
     return Nest(tuple(spans), tuple(map(tuple, conditions)), tuple(known))
 
 
-def _is_plain(constraint: Linear) -> bool:
+def is_plain(constraint: Linear) -> bool:
     """Whether it may be evaluated anywhere. Others read the input, or can fail."""
     return all(isinstance(a, Var) or not (variables(a) or can_fail(a)) for a in constraint.atoms)
 
 
 def _needed(constraints: Sequence[Linear], context: Sequence[Linear]) -> list[Linear]:
     """The plain ones come first and stand alone, since they make the others safe to evaluate."""
-    plain = essential([each for each in constraints if _is_plain(each)], context)
+    plain = essential([each for each in constraints if is_plain(each)], context)
     return plain + essential(
-        [each for each in constraints if not _is_plain(each)], [*context, *plain]
+        [each for each in constraints if not is_plain(each)], [*context, *plain]
     )

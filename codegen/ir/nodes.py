@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from adp.ir.expressions import BOOL, INT, Expr, Type
+from adp.ir.expressions import BOOL, INT, Expr, Type, Var
 from adp.ir.operations import IN_HEADER, Operation
 
 if TYPE_CHECKING:
     from adp.codegen.ir.system import Table
 
 # The function of lanes.h that brings a scalar into a lane.
-Role = Literal["flag", "operand", "amount", "weight", "loss"]
+Role = Literal["flag", "operand", "amount", "weight", "loss", "divisor", "power"]
+SUMMED = "k.summed"
 
 
 class Stored(Expr):
@@ -21,6 +22,30 @@ class Stored(Expr):
     def __init__(self, table: Table, type: Type, coordinates: Iterable[Expr]) -> None:
         self.table = table
         super().__init__(type, coordinates, fields=(table,))
+
+
+class Paged(Stored):
+    """The same for a table that has a page for each value of some letters, which are the last `keys`."""
+
+    def __init__(self, table: Table, type: Type, at: Iterable[Expr], keys: Sequence[Expr]) -> None:
+        self.keys = len(keys)
+        super().__init__(table, type, (*at, *keys))
+
+
+class Listed(Expr):
+    """A weight that a list holds beside the values of its variables, of which `first` is one."""
+
+    def __init__(self, name: str, type: Type, first: str) -> None:
+        self.name = name
+        super().__init__(type, (Var(first),), fields=(name,))
+
+
+class Prefix(Expr):
+    """One of the two doubles of a prefix sum, or its int. `summand` is a function of `SUMMED`."""
+
+    def __init__(self, summand: Expr, part: int, end: Expr, keys: Iterable[Expr]) -> None:
+        self.summand, self.part = summand, part
+        super().__init__(summand.type, (end, *keys), fields=(summand, part))
 
 
 class Collected(Expr):
@@ -61,3 +86,5 @@ EXISTS = Operation("exists", arity=1, gives=BOOL)
 AT_LEAST, AT_MOST = CLAMPS = Operation("at_least", arity=1), Operation("at_most", arity=1)
 # On vectors: the semiring's product, and a value that is kept only where a mask holds.
 TIMES, KEEP = Operation("times", vector=IN_HEADER), Operation("keep", vector="keep(a, b)")
+# On vectors: a division by a leaf that is a whole number, and so never makes a value larger.
+DIVIDED = Operation("divided", vector="a / b")

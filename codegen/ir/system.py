@@ -102,6 +102,8 @@ class Term:
     step: tuple[Expr, ...]
     weights: tuple[Expr, ...] = ()
     tallies: tuple[tuple[Element, Expr], ...] = ()
+    # False for a term that only does part of its rule's work, on behalf of another.
+    is_step: bool = True
 
     def given(self, *constraints: Linear) -> Term:
         return replace(self, constraints=tuple(tightest([*self.constraints, *constraints])))
@@ -113,6 +115,13 @@ class Term:
             for k, child in enumerate(self.children)
             if any(name in form_variables(at) for at in child.at)
         ]
+
+    def axis_along(self, name: str) -> Axis:
+        """The last axis of the target, or else of the first child, that a variable moves along."""
+        moving = (
+            each for each in (self.target, *self.children) if name in form_variables(*each.at)
+        )
+        return next(moving).table.axes[-1]
 
     def placed(self, values: Mapping[str, Linear], new: Iterable[str] = ()) -> Term:
         """The same term with variables replaced, perhaps by `new` ones."""
@@ -141,6 +150,7 @@ class Term:
                 (place.with_args(map(expr, place.args)), expr(amount))
                 for place, amount in self.tallies
             ),
+            self.is_step,
         )
 
     def solved(self, keep: Iterable[str] = ()) -> Term:

@@ -72,8 +72,12 @@ def _axis(name: str, constraints: Sequence[Linear]) -> Axis:
 @lru_cache(maxsize=1 << 12)
 def positions(expr: Expr) -> tuple[Linear, ...]:
     """The sums of variables through which an expression depends on them."""
-    if isinstance(expr, Reduce) or not variables(expr):
-        return tuple(map(variable, sorted(variables(expr))))
+    if not variables(expr):
+        return ()
+    if isinstance(expr, Reduce):
+        forms = (form.atoms for each in expr.args for form in positions(each))
+        outer = ({a: k for a, k in each.items() if a != Var(expr.variable)} for each in forms)
+        return tuple(dict.fromkeys(Linear(each) for each in outer if each))
     form = linear(expr) if expr.type == INT else None
     if form is None or not is_position(form):
         return tuple(dict.fromkeys(p for each in expr.args for p in positions(each)))

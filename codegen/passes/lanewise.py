@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import zip_longest
 
 from adp.codegen.cells import Semiring
-from adp.codegen.ir.nodes import Leaf, Role
+from adp.codegen.ir.nodes import DIVIDED, Leaf, Role
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, choose
 from adp.ir.expressions import BOOL, FLOAT, ONE, ZERO, Const, Expr
@@ -38,9 +38,16 @@ def _is_square(expr: Expr) -> bool:
 
 
 def split(
-    expr: Expr, is_leaf: Callable[[Expr], bool], semiring: Semiring | None, role: Role = "weight"
+    expr: Expr,
+    is_leaf: Callable[[Expr], bool],
+    semiring: Semiring | None,
+    role: Role = "weight",
+    divides: bool = False,
 ) -> Expr | None:
-    """The expression over leaves, or None if vectors cannot do what lies above them."""
+    """The expression over leaves, or None if vectors cannot do what lies above them.
+
+    If it `divides`, a division by an integer counts among what they can do.
+    """
     if semiring is Semiring.INT_SUMS and expr.type == FLOAT:
         return None
     if is_leaf(expr):
@@ -48,7 +55,8 @@ def split(
     op, args = expr.op, expr.args
     if _is_square(expr):
         op, args = ops.MUL, (args[0], args[0])
-    if op is None or op.vector is None:
+    is_mean = divides and op is ops.TRUEDIV and args[1].op is ops.TO_FLOAT and is_leaf(args[1])
+    if op is None or (op.vector is None and not is_mean):
         return None
     if op in ops.COMPARISONS:
         if args[0].type == BOOL and op not in (ops.EQ, ops.NE):
@@ -58,7 +66,9 @@ def split(
         if role == "weight" and semiring not in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS):
             return None
         role = "amount"
-    parts = [split(each, is_leaf, semiring, role) for each in args]
+    parts = [split(each, is_leaf, semiring, role, divides) for each in args]
+    if is_mean:
+        op, parts[1] = DIVIDED, Leaf(args[1], "divisor")
     return None if None in parts else op(*filter(None, parts), type=expr.type)
 
 
@@ -73,7 +83,7 @@ def combined(weights: Iterable[Expr], semiring: Semiring | None) -> Expr:
 def bound(expr: Expr) -> Bound:
     """No lane holds more than this while the expression is worked out."""
     if isinstance(expr, Leaf):
-        return () if expr.role in ("flag", "operand") else (0, 1)
+        return () if expr.role in ("flag", "operand", "divisor") else (0, 1)
     parts = list(map(bound, expr.args))
     growth = expr.op.growth if expr.op else "largest"
     if growth == "product":

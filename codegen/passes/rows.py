@@ -7,7 +7,7 @@ from typing import NamedTuple
 from adp.codegen.ir.loops import Apply, Body, Compute, Span, deepest_loops, holds, nest, when
 from adp.codegen.ir.polyhedra import greatest, is_zero
 from adp.codegen.ir.system import Stage, System, Table, Term, form_variables, variable
-from adp.ir.expressions import Expr, Var
+from adp.ir.expressions import Expr, Var, variables
 from adp.ir.linear import Linear
 
 _DEEPEST_RING = 1 << 12
@@ -16,6 +16,8 @@ _DEEPEST_RING = 1 << 12
 # The terms that it is handed for a table are those left to apply; the set holds the tables that
 # already hold some of their candidates.
 Filler = Callable[[System, Stage, Sequence[str], Sequence[Linear], frozenset[Table]], Body]
+# Gives the loops that apply a term inside its target's `Compute`, as `scalar_term` does.
+Applier = Callable[[Term, Sequence[str], Sequence[Linear], tuple[Expr, ...]], Body]
 
 
 class Program(NamedTuple):
@@ -70,23 +72,28 @@ def scalar_term(
     return loops.around(when(map(holds, term.late_constraints), (Apply(term, in_order),)))
 
 
-def apply_to_target(term: Term, order: Sequence[str], context: Sequence[Linear]) -> Body:
+def apply_to_target(
+    term: Term, order: Sequence[str], context: Sequence[Linear], apply: Applier = scalar_term
+) -> Body:
     """The same, for a term whose target is not being computed by an enclosing statement."""
     needed = form_variables(*term.target.at)
     depth = max((k for k, name in enumerate(order, 1) if name in needed), default=0)
-    loops = nest(order, term.constraints, context, term.guards)
-    inner = loops._replace(
-        spans=loops.spans[depth:], conditions=((), *loops.conditions[depth + 1 :])
-    )
-    outer = loops._replace(spans=loops.spans[:depth], conditions=loops.conditions[: depth + 1])
-    body = inner.around(when(map(holds, term.late_constraints), (Apply(term),)))
+    outer = nest(order, term.constraints, context, term.guards)
+    inner = set(order[depth:])
+    known = [each for each in outer.context if not form_variables(each) & inner]
+    rest = replace(term, guards=tuple(each for each in term.guards if variables(each) & inner))
+    body = apply(rest, order[depth:], known, ())
+    outer = outer._replace(spans=outer.spans[:depth], conditions=outer.conditions[: depth + 1])
     return outer.around((Compute(term.target, body, seeded=True, final=False),))
 
 
-def arrange(system: System, fill: Filler) -> Program:
-    """The stage with the most axes is run row by row, so that it can keep only a few of them."""
-    stages = system.stages
-    middle = max(range(len(stages)), key=lambda k: (len(stages[k].positions), k))
+def main_stage(system: System) -> int:
+    """The stage with the most axes. It is run row by row, so that it can keep only a few of them."""
+    return max(range(len(system.stages)), key=lambda k: (len(system.stages[k].positions), k))
+
+
+def arrange(system: System, fill: Filler, apply: Applier = scalar_term) -> Program:
+    stages, middle = system.stages, main_stage(system)
     stage, tables = stages[middle], system.tables_of(stages[middle])
     if not stage.positions:
         begin = tuple(s for each in stages for s in fill(system, each, (), (), frozenset()))
@@ -106,7 +113,7 @@ def arrange(system: System, fill: Filler) -> Program:
         begin,
         rows.spans[0],
         fill(rest, stage, [outer], context, seeded),
-        tuple(s for term in collectors for s in _collector(term, tables, outer, context)),
+        tuple(s for term in collectors for s in _collector(term, tables, outer, context, apply)),
         tuple(s for each in stages[middle + 1 :] for s in fill(rest, each, (), (), seeded)),
         depths,
     )
@@ -134,11 +141,13 @@ def _rings(
     return depths, [term for term, table in collectors.items() if table in depths]
 
 
-def _collector(term: Term, tables: Sequence[Table], outer: str, context: Sequence[Linear]) -> Body:
+def _collector(
+    term: Term, tables: Sequence[Table], outer: str, context: Sequence[Linear], apply: Applier
+) -> Body:
     """The part of a later stage's term that reads the row `outer`."""
     names = {axis.name: f"{axis.name}.later" for axis in term.target.table.axes}
     term = term.placed({name: variable(renamed) for name, renamed in names.items()})
     term = replace(term, free=(*names.values(), *term.free))
     child = next(each for each in term.children if each.table in tables)
     term = term.given(*is_zero(child.at[0].minus(variable(outer)))).solved()
-    return apply_to_target(term, term.free, context)
+    return apply_to_target(term, term.free, context, apply)

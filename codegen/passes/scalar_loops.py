@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from adp.codegen.ir.loops import Body, Compute, nest
 from adp.codegen.ir.nodes import CLAMPED
 from adp.codegen.ir.system import Stage, System, Table, Term, variable
-from adp.codegen.passes.rows import hull, scalar_term
+from adp.codegen.passes.rows import Applier, hull, scalar_term
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, any_of, negate
 from adp.ir.expressions import Expr
@@ -19,10 +19,11 @@ def fill(
     given: Sequence[str],
     context: Sequence[Linear],
     seeded: frozenset[Table],
+    apply: Applier = scalar_term,
 ) -> Body:
     tables = system.tables_of(stage)
     loops = nest(stage.positions[len(given) :], hull(tables, stage.positions), context)
-    groups = (_group(system, group, loops.context, seeded) for group in stage.groups)
+    groups = (_group(system, group, loops.context, seeded, apply) for group in stage.groups)
     return loops.around(tuple(statement for body in groups for statement in body))
 
 
@@ -31,6 +32,7 @@ def compute(
     terms: Sequence[Term],
     context: Sequence[Linear],
     seeded: bool,
+    apply: Applier = scalar_term,
     group: Group | None = None,
 ) -> Body:
     """All of a table's cells at one span. The indexes that a group runs over are set already."""
@@ -38,22 +40,26 @@ def compute(
     body = tuple(
         statement
         for term in terms
-        for statement in scalar_term(term, term.free, loops.context, _in_order(term, group))
+        for statement in apply(term, term.free, loops.context, _in_order(term, group))
     )
     return loops.around((Compute(table.here, body, seeded),))
 
 
 def _group(
-    system: System, group: Group, context: Sequence[Linear], seeded: frozenset[Table]
+    system: System,
+    group: Group,
+    context: Sequence[Linear],
+    seeded: frozenset[Table],
+    apply: Applier,
 ) -> Body:
     """Tables that recurse on their first indexes at one span take turns for each value of those."""
     tables = [system.tables[member] for member in group.members]
     shared = [f"shared.{k}" for k in range(len(group.descending))]
     if not shared:
-        return compute(tables[0], system.terms_of(tables[0]), context, tables[0] in seeded)
+        return compute(tables[0], system.terms_of(tables[0]), context, tables[0] in seeded, apply)
     body = tuple(
         nest(table.indexes[: len(shared)], _same_indexes(table, shared), context).around(
-            compute(table, system.terms_of(table), context, table in seeded, group)
+            compute(table, system.terms_of(table), context, table in seeded, apply, group)
         )
         for table in tables
     )

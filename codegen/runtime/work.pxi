@@ -145,6 +145,9 @@ cdef class Work:
     cdef int64_t budget, letters
     cdef int64_t root[LONGEST_STEP]
 
+    def __dealloc__(self):
+        forget_memos(&self.job)
+
     cdef int open(self, Bound bound, inputs, int64_t budget) except -1:
         """`inputs` holds each track's codes: bytes, or an array of the track's own type. Or it is a `Member`."""
         cdef int64_t k, count, widened = 0, tables = bound.kernel.table_count
@@ -179,6 +182,7 @@ cdef class Work:
         for k in range(bound.tracks):
             self.root[2 + 2 * k] = job.slots[2 * k + 1].as_int
             self.letters += self.root[2 + 2 * k]
+        job.memo_limit = budget // 4
         job.fuel, job.collecting, job.owner, job.poll = FUEL, True, <void *>self, poll
         self.kernel.measure(job, self.shapes)
         return self.check()

@@ -5,6 +5,7 @@ from adp.codegen.cython.candidates import write_candidates
 from adp.codegen.cython.lists import Handles, read_handle
 from adp.codegen.cython.module import Module
 from adp.codegen.cython.statements import Exact
+from adp.codegen.passes.checks import without_checks
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rows import arrange
 from adp.codegen.passes.scalar_loops import fill
@@ -14,10 +15,10 @@ from adp.codegen.spec import KernelSpec, Question
 
 
 def generate(spec: KernelSpec) -> tuple[str, Layout]:
-    system = lower(spec, Frame())
+    system = without_checks(lower(spec, Frame()))
     program = arrange(system, fill)
     module = Module(spec)
-    module.depths = program.depths
+    module.depths, module.has_memos = program.depths, True
     holds_lists = spec.question is Question.LISTS
     style = Handles if holds_lists else Exact
     if holds_lists:

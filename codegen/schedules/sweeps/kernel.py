@@ -1,35 +1,34 @@
-"""Plans the sweeps of each stage, and writes their kernel."""
+"""Runs the passes of the sweeps, and writes their kernel."""
 
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Sequence
 
-from adp.analysis.graphs import components
-from adp.codegen.cells import MODULUS, Semiring
+from adp.codegen.cells import EXPONENTIALS, MODULUS, Semiring
 from adp.codegen.cython import entries
 from adp.codegen.cython.lanes import Inside, write_heaviest
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.outside import Outside
-from adp.codegen.cython.scalars import cell, scalar
-from adp.codegen.ir.loops import Body, Line, backwards, nest
+from adp.codegen.cython.pages import write_pages
+from adp.codegen.cython.scalars import cell, operand, scalar
+from adp.codegen.ir.loops import ForListed, Sweep, backwards, statements
 from adp.codegen.ir.nodes import CLAMPS
-from adp.codegen.ir.polyhedra import feasible, is_zero
-from adp.codegen.ir.system import Cell, Stage, System, Table, Term, moved, number, variable
-from adp.codegen.passes import lanewise, scalar_loops
+from adp.codegen.ir.system import System, Table
+from adp.codegen.passes import lanewise
+from adp.codegen.passes.checks import without_checks
 from adp.codegen.passes.lowering import lower
-from adp.codegen.passes.rows import Program, apply_to_target, arrange, hull
+from adp.codegen.passes.rescaling import Rescaling, rescaled
+from adp.codegen.passes.rows import Program
 from adp.codegen.passes.table_design import Frame
+from adp.codegen.passes.weights import folded_into_children, in_parts
 from adp.codegen.plan import Layout
 from adp.codegen.schedules.sweeps.blocks import write_blocks
 from adp.codegen.schedules.sweeps.dominance import repeated_prefixes
-from adp.codegen.schedules.sweeps.tabulation import Sweeper
-from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Tiling, has_long_splits, inside
+from adp.codegen.schedules.sweeps.planner import Planner
+from adp.codegen.schedules.sweeps.sweeper import Sweeper
+from adp.codegen.schedules.sweeps.tabulation import FactorTables
 from adp.codegen.spec import KernelSpec, Question
 from adp.errors import NotApplicable
 from adp.ir.expressions import FLOAT, Param, variables
-from adp.ir.linear import Linear
-from adp.ir.recurrence import Nonterminal
 
-_MOST_CHILDREN_IN_LINE = 3
 # The outside tables are not settled, so they need far more room between values and NONE.
 _OUTSIDE_PARTS = 1 << 20
 _NO_RUNS = "no rule can be applied to a run of cells at once"
@@ -43,63 +42,88 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     spans = [span for each in spec.recurrence.nonterminals for span in each.spans]
     has_intervals = any(not (span.before.bounded or span.after.bounded) for span in spans)
     must_sweep = spec.cell.is_score and spec.question is not Question.OUTSIDE
-    if must_sweep and all(map(_is_chain, spec.recurrence.nonterminals)):
-        raise NotApplicable(_NO_RUNS)
     frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)[: 1 + has_intervals]]
-    system = min((lower(spec, frame) for frame in frames), key=_awkwardness)
+    system = min((without_checks(lower(spec, frame)) for frame in frames), key=_awkwardness)
     prunes = spec.semiring is Semiring.INT_SUMS and spec.question is not Question.OUTSIDE
     prefixes = repeated_prefixes(system) if prunes else {}
-    try:
-        planner = _Planner(
-            Sweeper(spec.semiring, prefixes), blocks=spec.question is not Question.OUTSIDE
-        )
-        program = planner.arranged(system)
-    except NotApplicable:
-        planner = _Planner(Sweeper(spec.semiring, prefixes), blocks=False)
-        program = planner.arranged(system)
-    sweeper = planner.sweeper
-    if must_sweep and not sweeper.swept:
+    declared, rescaling = system.tables, None
+    if spec.semiring is not Semiring.PRODUCTS:
+        system = folded_into_children(in_parts(system))
+    if EXPONENTIALS in spec.cell.lanes:
+        system, rescaling = rescaled(system)
+    kinds = {track.name: track.kind for track in spec.recurrence.tracks}
+    for blocks in (spec.question is not Question.OUTSIDE, False):
+        sweeper = Sweeper(spec.semiring, prefixes, FactorTables(kinds))
+        try:
+            program = Planner(sweeper, blocks).arranged(system)
+            break
+        except NotApplicable:
+            if not blocks:
+                raise
+    factors = sweeper.factors
+    every = list(statements((*program.begin, *program.row, *program.collect, *program.finish)))
+    gains = factors.pages or factors.once or any(isinstance(e, Sweep | ForListed) for e in every)
+    if must_sweep and not gains:
         raise NotApplicable(_NO_RUNS)
     module = Module(spec)
-    module.depths, module.in_lanes = program.depths, True
+    if rescaling:
+        program = rescaling.added_to(program)
+        module.elements |= dict.fromkeys((rescaling.powers, rescaling.last), "int64_t")
+    module.depths = program.depths
+    module.in_lanes = module.has_memos = module.pads_lines = True
     parts = _OUTSIDE_PARTS if spec.question is Question.OUTSIDE else spec.recurrence.arity + 1
     module.blocks.append(f"cdef enum:\n    PARTS = {parts}")
     write_heaviest(module, lanewise.highest([(0, 1), *sweeper.bounds]))
-    _write_entries(module, system, program, sweeper)
+    _write_entries(module, declared, program, factors, rescaling)
     needed = (
-        _write_outside(module, system, program, sweeper)
+        _write_outside(module, declared, program, factors)
         if spec.question is Question.OUTSIDE
         else set()
     )
     entries.write_measure(module, program.rows)
-    notes = [
-        "each rule is swept in vectors along the last axis of its table",
-        *["splits that a shorter span already beats are skipped"] * bool(sweeper.prefixes),
-        *["the rows are filled in blocks that fit the cache"] * program.blocked,
-    ]
+    notes = {
+        "each rule is swept in vectors along the last axis of its table": any(
+            isinstance(each, Sweep) and not each.reduces for each in every
+        ),
+        "the candidates of one cell are compared in vectors": any(
+            isinstance(each, Sweep) and each.reduces for each in every
+        ),
+        "weights are worked out once for each letter": factors.pages,
+        "the values that pass a guard are listed once": any(
+            isinstance(each, ForListed) for each in every
+        ),
+        "parts of weights are folded into copies of tables": len(system.tables) > len(declared),
+        "the rows are rescaled to stay in range": rescaling,
+        "splits that a shorter span already beats are skipped": sweeper.prefixes,
+        "the rows are filled in blocks that fit the cache": program.blocked,
+    }
+    summary = "; ".join(note for note, holds in notes.items() if holds) or "one cell at a time"
     proof, details = "its rules read runs of finished cells", {"rules": len(spec.recurrence.rules)}
-    layout = Layout("; ".join(notes), proof, program.describe(), details=details)
-    return module.finished(layout, needed)
+    return module.finished(Layout(summary, proof, program.describe(), details=details), needed)
 
 
-def _is_chain(nonterminal: Nonterminal) -> bool:
-    """Whether its table has at most one cell for each position."""
-    spans = nonterminal.spans
-    is_anchored = all(each.before.fixed or each.after.fixed for each in spans)
-    return is_anchored and len(spans) < 2 and not nonterminal.indexes
-
-
-def _write_entries(module: Module, system: System, program: Program, sweeper: Sweeper) -> None:
+def _write_entries(
+    module: Module,
+    tables: Sequence[Table],
+    program: Program,
+    factors: FactorTables,
+    rescaling: Rescaling | None,
+) -> None:
     spec = module.spec
+    directories = [write_pages(module, table, *each) for table, each in factors.pages.items()]
     with module.function("void", "begin", entry=True) as f:
         f.line("begin_sums()")
         if spec.semiring is Semiring.MODULAR:
             f.line(f"set_modulus({scalar(f, Param(MODULUS, FLOAT))})")
-        Inside(f).write((*sweeper.once, *program.begin))
+        for directory in directories:
+            f.line(f"forget_pages(&{cell(f, directory)})")
+        if rescaling:
+            f.line(f"{cell(f, rescaling.last.here)} = 0")
+        Inside(f).write((*factors.once, *program.begin))
     if program.blocked:
         write_blocks(module, program, _CHECK)
     else:
-        entries.write_advance(module, program, Inside, sweeper.each_row, _CHECK)
+        entries.write_advance(module, program, Inside, factors.each_row, _CHECK)
     entries.write_body(module, "finish", Inside, program.finish, _CHECK)
 
     def read(f: Function, table: Table) -> None:
@@ -107,17 +131,22 @@ def _write_entries(module: Module, system: System, program: Program, sweeper: Sw
             f.comment("Zero may be a value or no candidate at all. The scalar kernel can tell.")
             with f.block(f"if {cell(f, table.here)} == NONE"):
                 f.line("fail(job, TOO_NARROW, 0)")
-        f.line(f"return exact({cell(f, table.here)}, {spec.sign}, value)")
+        value = f"exact({cell(f, table.here)}, {spec.sign}, value)"
+        if rescaling:
+            value = f.assign("exists", "bint", value)
+            f.line(f"value.as_float += ADP_LN2 * {operand(f, rescaling.power(table.here))}")
+        f.line(f"return {value}")
 
-    entries.write_read(module, "read", system.tables, read)
-    entries.write_row_of(module, program.depths, lambda table: table.axes[0].name)
+    entries.write_read(module, "read", tables, read)
+    rings = [table for table in tables if table in program.depths]
+    entries.write_row_of(module, rings, lambda table: table.axes[0].name)
 
 
 def _write_outside(
-    module: Module, system: System, program: Program, sweeper: Sweeper
+    module: Module, tables: Sequence[Table], program: Program, factors: FactorTables
 ) -> set[Table]:
     """Gives the tables whose inside values the outside pass reads."""
-    spec, start = module.spec, system.tables[0]
+    spec, start = module.spec, tables[0]
     with module.function("void", "clear", "void *lanes, int64_t size", entry=True) as f:
         f.line("clear_line(<lane *>lanes, size // sizeof(lane))")
     with module.function("void", "backward", "const int64_t *item", entry=True) as f:
@@ -133,7 +162,7 @@ def _write_outside(
         outside.write(backwards(program.finish))
         if program.rows:
             with outside.counting(program.rows, descending=True):
-                outside.write((*sweeper.each_row, *backwards((*program.row, *program.collect))))
+                outside.write((*factors.each_row, *backwards((*program.row, *program.collect))))
                 f.line(_CHECK[0])
         outside.write(backwards(program.begin))
         f.line(_CHECK[0])
@@ -142,7 +171,7 @@ def _write_outside(
         both = f"times({cell(f, table.here)}, {cell(f, table.here, 'outside')})"
         f.line(f"return exact({both}, {spec.sign}, value)")
 
-    entries.write_read(module, "read_through", system.tables, read)
+    entries.write_read(module, "read_through", tables, read)
     return {start, *outside.needed}
 
 
@@ -154,171 +183,3 @@ def _awkwardness(system: System) -> int:
         if term.free and term.target.at and len(term.children) > 1
         for each in (*term.guards, *term.weights)
     )
-
-
-class _Planner:
-    """With `blocks`, it tiles the long splits of the main stage, or raises `NotApplicable`."""
-
-    def __init__(self, sweeper: Sweeper, blocks: bool) -> None:
-        self.sweeper, self._blocks = sweeper, blocks
-        self._tiling: Tiling | None = None
-
-    def arranged(self, system: System) -> Program:
-        program = arrange(system, self._fill)
-        if not self._tiling:
-            return program
-        # A row's own factors would be worked out again for every tile.
-        if self.sweeper.each_row or not self._tiling.split_lists:
-            raise NotApplicable
-        depths = {table: depth + BLOCK_ROWS - 1 for table, depth in program.depths.items()}
-        return program._replace(depths=depths, blocked=True)
-
-    def _fill(
-        self,
-        system: System,
-        stage: Stage,
-        given: Sequence[str],
-        context: Sequence[Linear],
-        seeded: frozenset[Table],
-    ) -> Body:
-        if any(group.descending for group in stage.groups):
-            return scalar_loops.fill(system, stage, given, context, seeded)
-        tables = system.tables_of(stage)
-        outer = stage.positions[:-1] if len(stage.positions) > 1 else stage.positions
-        loops = nest(outer[len(given) :], hull(tables, outer), context)
-        if blocked := bool(self._blocks and given and has_long_splits(system, stage)):
-            self._tiling = Tiling(system, stage, loops.context)
-        self.sweeper.enter(outer, given, self._tiling if blocked else None)
-        body: Body = ()
-        if outer == stage.positions:
-            for table in tables:
-                terms, fresh = system.terms_of(table), table not in seeded
-                if table.indexes:
-                    body += self._ahead(table, terms, loops.context, fresh)
-                    body += self._line("settle", table, loops.context)
-                else:
-                    body += scalar_loops.compute(table, terms, loops.context, not fresh)
-            return loops.around(body)
-        in_line = {
-            table.nonterminal: [
-                child.table.nonterminal
-                for term in system.terms_of(table)
-                for child in term.children
-                if child.table in tables and _may_share_line(term, child)
-            ]
-            for table in sorted(tables, key=lambda each: each.nonterminal)
-        }
-        for members in components(in_line):
-            together = [table for table in tables if table.nonterminal in members]
-            body += self._lines(system, together, loops.context, seeded)
-        return loops.around(body)
-
-    def _ahead(
-        self, table: Table, terms: Sequence[Term], context: Sequence[Linear], fresh: bool
-    ) -> Body:
-        """Starts a table's lines with the terms that read only finished cells."""
-        outer = self.sweeper.outer
-        body = self._line("clear", table, context) if fresh else ()
-        *indexes, lane = (axis.name for axis in table.axes if axis.name not in outer)
-        for term in sorted(terms, key=lambda each: len(each.free)):
-            body += self._swept(term, [*indexes, *term.free], lane, context)
-        return body
-
-    def _swept(self, term: Term, order: list[str], lane: str, context: Sequence[Linear]) -> Body:
-        try:
-            return self.sweeper.sweep(term, order, lane, context)
-        except NotApplicable:
-            if self.sweeper.tiling and lane.endswith(".far"):
-                raise NotApplicable from None
-            cuts = [name for name in order if name in term.free]
-            order = [*(n for n in order if n not in cuts), lane, *cuts]
-            return apply_to_target(term.given(*self._in_tile(lane)), order, context)
-
-    def _in_tile(self, lane: str) -> list[Linear]:
-        return inside(variable(lane)) if self.sweeper.tiling else []
-
-    def _line(self, action: str, table: Table, context: Sequence[Linear]) -> Body:
-        names = [axis.name for axis in table.axes if axis.name not in self.sweeper.outer]
-        loops = nest(names, [*table.domain, *self._in_tile(names[-1])], context)
-        return loops.outer().around((Line(action, table.here, loops.spans[-1]),))
-
-    def _lines(
-        self,
-        system: System,
-        tables: Sequence[Table],
-        context: Sequence[Linear],
-        seeded: frozenset[Table],
-    ) -> Body:
-        """The current lines of tables that read each other's."""
-        pieces = {
-            t: [p for term in system.terms_of(t) for p in _pieces(term, tables)] for t in tables
-        }
-        body: Body = ()
-        for table in tables:
-            ahead = [term for term, in_line in pieces[table] if not in_line]
-            body += self._ahead(table, ahead, context, table not in seeded)
-        if not any(in_line for of_table in pieces.values() for _, in_line in of_table):
-            return body + self._line("settle", tables[0], context)
-        positions = tables[0].positions
-        descent = nest(
-            positions[-1:], [*hull(tables, positions), *self._in_tile(positions[-1])], context
-        )
-        pulled: dict[Table, list[Term]] = {table: [] for table in tables}
-        pushed: dict[Table, Body] = dict.fromkeys(tables, ())
-        for table in tables:
-            for term, in_line in (each for each in pieces[table] if each[1]):
-                child = term.children[in_line[0]]
-                lag = variable(positions[-1]).minus(child.at[-1])
-                if len(in_line) > 1 or child.at[-1].slope(positions[-1]) != 0:
-                    pulled[table].append(term)
-                    continue
-                if tables.index(child.table) >= tables.index(table):
-                    term = term.given(lag.shifted(-1))
-                pushed[child.table] += self._pushed(term, child, descent.context)
-        cells = (
-            (*scalar_loops.compute(table, pulled[table], descent.context, True), *pushed[table])
-            for table in tables
-        )
-        if self.sweeper.tiling:
-            body += self.sweeper.tiling.from_earlier_tiles()
-        return body + descent.around(sum(cells, ()))
-
-    def _pushed(self, term: Term, child: Cell, context: Sequence[Linear]) -> Body:
-        """Applies a term from a cell of the line, which has just become final, to later cells."""
-        table = term.target.table
-        lane, far = table.axes[-1].name, f"{table.axes[-1].name}.far"
-        names = {lane: far} | {index: f"{index}.far" for index in table.indexes}
-        term = term.placed({old: variable(new) for old, new in names.items()})
-        here = moved(child.at[-1], {old: variable(new) for old, new in names.items()})
-        term = term.given(*is_zero(here.minus(variable(lane)))).solved()
-        indexes = [names[index] for index in table.indexes]
-        return self._swept(term, [*indexes, *term.free], far, context)
-
-
-def _lines_back(term: Term, child: Cell) -> Linear:
-    """Zero if the child is on the target's line, and more if it is on an earlier one."""
-    gap = number(0)
-    for name in term.target.table.positions[:-1]:
-        gap = gap.plus(term.target.on(name)).minus(child.on(name))
-    return gap
-
-
-def _may_share_line(term: Term, child: Cell) -> bool:
-    return feasible([*term.constraints, _lines_back(term, child).scaled(-1)])
-
-
-def _pieces(term: Term, tables: Sequence[Table]) -> Iterator[tuple[Term, list[int]]]:
-    """Cuts a term by which of its children are on the line that is being filled."""
-    near = [
-        k for k, c in enumerate(term.children) if c.table in tables and _may_share_line(term, c)
-    ]
-    if len(near) > _MOST_CHILDREN_IN_LINE:
-        yield term, near
-        return
-    for choice in product((False, True), repeat=len(near)):
-        piece = term
-        for k, in_line in zip(near, choice, strict=True):
-            gap = _lines_back(term, term.children[k])
-            piece = piece.given(*(is_zero(gap) if in_line else [gap.shifted(-1)]))
-        if feasible(piece.constraints):
-            yield piece.solved(), [k for k, in_line in zip(near, choice, strict=True) if in_line]

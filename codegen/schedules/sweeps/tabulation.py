@@ -1,129 +1,119 @@
-"""Turns a term into a sweep, and brings each of its factors into vectors the cheapest way.
+"""Keeps the tables of factors, each of which is worked out less often than it is read.
 
-A factor that depends on fewer positions than the loops around it is worked out once, into a table
-of its own. One that vectors can compute from such tables is computed. Any other fills a buffer.
+A factor is a guard or a part of a weight. Its table is filled once, or once for each row. If some
+of its positions matter only for their letters, it has a page for each value of those letters.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 
-from adp.codegen.cells import Semiring
-from adp.codegen.ir.loops import Body, Run, Span, Sweep, Tabulate, nest
-from adp.codegen.ir.nodes import Leaf, Stored
-from adp.codegen.ir.system import Cell, Table, Term, form_variables
-from adp.codegen.passes import lanewise
-from adp.codegen.passes.factors import (
-    basis,
-    by_positions,
-    positions,
-    project,
-    protected,
-    with_earlier,
-)
-from adp.codegen.schedules.sweeps.tiles import Tiling
+from adp.codegen.ir.loops import Body, Nest, Span, Tabulate
+from adp.codegen.ir.nodes import JobField, Leaf, Paged, Stored
+from adp.codegen.ir.polyhedra import implied
+from adp.codegen.ir.system import Axis, Table, Term, is_position, number, variable
+from adp.codegen.passes.factors import Projection, basis, positions, project
 from adp.errors import NotApplicable
-from adp.ir.builders import all_of
-from adp.ir.expressions import Expr, variables
-from adp.ir.linear import Linear
+from adp.ir.expressions import Element, Expr, Extent, variables, walk
+from adp.ir.linear import Linear, linear
+
+_SMALL_ALPHABETS = ("DNA", "RNA", "protein", "sequence")
+# A key holds this many code points, or else two integers.
+_MOST_LETTERS, _MOST_INTEGERS = 6, 2
+# Each paged table has functions of its own, so a large grammar would take too long to build.
+_MOST_PAGED = 48
+_ONLY_CELL = Axis("only", "index", number(0), number(0))
 
 
-class Sweeper:
-    """`once` and `each_row` gather the statements that fill the factors' tables."""
+class FactorTables:
+    """`once` and `each_row` gather the statements that fill tables, and `pages` those for a page.
 
-    def __init__(self, semiring: Semiring | None, prefixes: Mapping[int, int]) -> None:
-        self.semiring, self.prefixes = semiring, prefixes
+    `kinds` has the kind of each track. `row` is the variable of the rows, where there is one.
+    """
+
+    def __init__(self, kinds: Mapping[str, str]) -> None:
         self.once: Body = ()
         self.each_row: Body = ()
-        self.bounds: list[lanewise.Bound] = []
-        self.swept = False
-        self.outer: Sequence[str] = ()
-        self.tiling: Tiling | None = None
-        self._row: str | None = None
+        self.pages: dict[Table, tuple[Body, list[str]]] = {}
+        self.row: str | None = None
+        self._kinds = kinds
         self._tables: dict[object, Table] = {}
 
-    def enter(self, outer: Sequence[str], given: Sequence[str], tiling: Tiling | None) -> None:
-        """Begins a stage whose lines lie inside loops over `outer`."""
-        self.outer, self._row = outer, given[0] if given else None
-        self.tiling = tiling
+    @contextmanager
+    def undone_on_failure(self) -> Iterator[None]:
+        """Forgets the tables that were made for a sweep which then proves not to apply."""
+        before = self.once, self.each_row, dict(self.pages), dict(self._tables)
+        try:
+            yield
+        except NotApplicable:
+            self.once, self.each_row, self.pages, self._tables = before
+            raise
 
-    def sweep(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Body:
-        """The loops over `order` around the term's sweep along `lane`."""
-        run = self._run(term, order, lane, context)
-        prefix = self.prefixes.get(term.rule)
-        # Short blocks come first, since they are the ones that make longer ones needless.
-        later = [
-            n
-            for n in order
-            if prefix is not None and (term.children[prefix].at[0].slope(n) or 0) > 0
-        ]
-        run = run._replace(sweep=replace(run.sweep, prefix=prefix), descending=later)
-        if not self.tiling:
-            return run.around()
-        return self.tiling.confined(run, lambda trial: self._run(trial, (), lane, context), term)
-
-    def _run(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Run:
-        for *others, last in (child.at for child in (term.target, *term.children) if child.at):
-            if last.slope(lane) not in (0, 1) or any(each.slope(lane) != 0 for each in others):
-                raise NotApplicable("a child is not contiguous along the sweep")
-        term = term.given(*term.late_constraints)
-        steady = [each for each in term.guards if lane not in variables(each)]
-        span = nest([*order, lane], term.constraints, context, steady).innermost()
-        tests = [each for each in (*term.guards, *term.late_guards) if lane in variables(each)]
-        depth = len({*self.outer, *order, lane, *form_variables(*term.constraints)})
-        amounts = by_positions([each for each in term.weights if lane in variables(each)])
-        factors = [
-            *(lanewise.combined(protected(group, tests), self.semiring) for group in amounts),
-            *(all_of(with_earlier(group, tests)) for group in by_positions(tests)),
-        ]
-        buffers: list[Tabulate] = []
-        vectors = [self._vector(each, term, span, depth, buffers) for each in factors]
-        weights, masks = tuple(vectors[: len(amounts)]), tuple(vectors[len(amounts) :])
-        self.bounds += [
-            lanewise.total([(0, 1), *map(lanewise.bound, weights)]),
-            *map(lanewise.bound, masks),
-        ]
-        self.swept = True
-        rest = replace(
-            term,
-            weights=tuple(each for each in term.weights if lane not in variables(each)),
-            late_guards=tuple(each for each in term.late_guards if lane not in variables(each)),
-        )
-        return Run(Sweep(rest, span, weights, masks, tuple(buffers)), order, context, steady)
-
-    def _vector(
-        self, factor: Expr, term: Term, span: Span, depth: int, buffers: list[Tabulate]
-    ) -> Expr:
-        lane = span.variable
-
-        def is_leaf(expr: Expr) -> bool:
-            return lane not in variables(expr) or len(basis(positions(expr), lane)[0]) == 1
-
-        def stored(node: Leaf) -> Expr:
-            if lane not in variables(node):
-                return node
-            try:
-                where = self._tabulated(node, term, lane, depth)
-            except NotApplicable:
-                axis = term.target.table.axes[-1]._replace(name=lane, kind="index")
-                where = Table(f"buffer{len(buffers)}", (axis,), ()).here
-                buffers.append(Tabulate(where, span, node))
-            return node.with_args([Stored(where.table, node.type, (at.expr() for at in where.at))])
-
-        reused = 0 < len(basis(positions(factor), lane)[0]) < depth
-        top = None if reused else lanewise.split(factor, is_leaf, self.semiring)
-        return lanewise.with_leaves(top or Leaf(factor), stored)
-
-    def _tabulated(self, node: Leaf, term: Term, lane: str, depth: int) -> Cell:
+    def stored(
+        self, node: Leaf, term: Term, lane: str | None, depth: int, may_page: bool = True
+    ) -> Stored:
+        """Where a factor is read, inside `depth` loops. Raises `NotApplicable` if no table pays."""
+        if may_page:
+            with suppress(NotApplicable):
+                return self._paged(node, term, lane)
         found = basis(positions(node), lane)
         if not 0 < len(found[0]) < depth:
             raise NotApplicable("the factor would be read only once")
-        shape = project(found, term.constraints, self._row, len(term.target.table.axes))
+        shape = project(found, term.constraints, self.row, _most_axes(term))
+        table, fill = self._table(node, shape, ())
+        self.each_row += fill * shape.by_row
+        self.once += fill * (not shape.by_row)
+        return Stored(table, node.type, (at.expr() for at in shape.at))
+
+    def _paged(self, node: Leaf, term: Term, lane: str | None) -> Paged:
+        keys = list(dict.fromkeys(each for each in walk(node) if self._is_key(each, term, lane)))
+        kinds = [self._kinds[each.name] for each in keys if isinstance(each, Element)]
+        is_short = lane is None or "." not in lane
+        if not (is_short or all(kind in _SMALL_ALPHABETS for kind in kinds)):
+            raise NotApplicable("long pages would be many")
+        most = _MOST_INTEGERS if {"int", "token"} & {*kinds} else _MOST_LETTERS
+        if not 0 < len(keys) <= most or len(self.pages) == _MOST_PAGED:
+            raise NotApplicable("the factor reads no letters, or too many")
+        blank = node.with_args([_with_fields(node.args[0], keys)])
+        found = basis(positions(blank), lane)
+        rank = len(found[0])
+        if rank >= len(basis(positions(node), lane)[0]) or (variables(blank) and not rank):
+            raise NotApplicable("the letters' positions matter in other ways too")
+        shape = project(found, term.constraints, None, _most_axes(term))
+        table, fill = self._table(blank, shape, tuple(keys))
+        self.pages.setdefault(table, (fill, kinds))
+        return Paged(table, node.type, (at.expr() for at in shape.at or [number(0)]), keys)
+
+    def _is_key(self, node: Expr, term: Term, lane: str | None) -> bool:
+        """Whether it is a letter that stays the same along the lane, and is safe to read."""
+        if not isinstance(node, Element) or self._kinds.get(node.name, "float") == "float":
+            return False
+        if not variables(node) or lane in variables(node) or len(node.args) > 1:
+            return False
+        place = linear(node.args[0])
+        sides = place, Linear({Extent(node.name): 1}).minus(place).shifted(-1)
+        return is_position(place) and all(implied(each, term.constraints) for each in sides)
+
+    def _table(self, node: Leaf, shape: Projection, keys: tuple[Expr, ...]) -> tuple[Table, Body]:
+        """The statements that fill it come with it only the first time."""
         factor, loops = node.with_args([shape.rewritten(node.args[0])]), shape.loops
-        key = (factor, loops.spans, loops.conditions)
-        if key not in self._tables:
-            table = Table(f"factor{len(self._tables)}", shape.box, ())
-            fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], factor),))
-            self._tables[key] = table
-            self.each_row += fill * shape.by_row
-            self.once += fill * (not shape.by_row)
-        return Cell(self._tables[key], shape.at)
+        key = (factor, loops.spans, loops.conditions, keys)
+        if key in self._tables:
+            return self._tables[key], ()
+        table = Table(f"factor{len(self._tables)}", shape.box or (_ONLY_CELL,), ())
+        if not shape.box:
+            only = variable(_ONLY_CELL.name)
+            loops = Nest((Span(_ONLY_CELL.name, (only, only.scaled(-1))),), ((), ()), ())
+        fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], factor),))
+        self._tables[key] = table
+        return table, fill
+
+
+def _most_axes(term: Term) -> int:
+    """A factor's table may have as many positions as the target's, and any indexes of the rule."""
+    return len(term.target.table.axes) + sum("." not in name for name in term.free)
+
+
+def _with_fields(expr: Expr, keys: list[Expr]) -> Expr:
+    if expr in keys:
+        return JobField(f"letters[{keys.index(expr)}]")
+    return expr.with_args(_with_fields(each, keys) for each in expr.args) if expr.args else expr
