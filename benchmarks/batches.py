@@ -1,6 +1,7 @@
-"""Batches that the strips do not take: one member to a lane, against one call a member."""
+"""Batches: one member to a lane against one call a member, and Dask against one thread."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 
 import adp
 from adp import grammars
-from benchmarks.harness import Row, race, speed_row
+from adp.io import read_sequences
+from benchmarks.harness import Row, race, speed_row, time_row
 from benchmarks.simulation import random_dna
 
 _EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -38,6 +40,27 @@ def measure(data: Path) -> Iterator[Row]:
     for algebra, target in (("viterbi", 8), ("forward", 2)):
         work = f"HMM with 8 states, {algebra}, 2,000 of 100 to 200 symbols"
         yield against_calls(work, model.using(algebra=algebra), [symbols], target)
+    yield from on_dask(data)
+
+
+def on_dask(data: Path) -> Iterator[Row]:
+    """Warm means that the workers have their kernels, and their parts of the Batch."""
+    from dask.distributed import Client, LocalCluster
+
+    file = data / "proteins" / "ecoli_k12_swissprot.fasta"
+    proteins = [record.sequence.replace("U", "X") for record in read_sequences(file)]
+    query = next(each for each in proteins if 300 <= len(each) <= 350)
+    local = adp.aligner("local", matrix="BLOSUM62", gap_open=-11, gap_extend=-1).using(threads=1)
+    shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(host="127.0.0.1", **shape) as cluster, Client(cluster) as client:
+        for copies, most in ((5, 1.5), (50, 1)):
+            batch = adp.Batch(proteins * copies)
+            there = partial(local.using(executor=client).scores, query, batch)
+            here = partial(local.scores, query, batch)
+            np.testing.assert_array_equal(there(), here())
+            ours, other = race(there, here)
+            work = f"Two Dask workers, warm, {len(query)} aa against {len(batch):,} proteins"
+            yield time_row(work, ours, "one local thread", other, most)
 
 
 def against_calls(

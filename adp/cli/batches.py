@@ -8,13 +8,13 @@ from typing import Any
 
 import adp
 from adp.cli.grammar_arguments import NamedInput, read_inputs
+from adp.cli.mapping import chunks, mapped
 from adp.cli.output import print_json, progress, to_json
 from adp.errors import EvaluationError, InputError
 from adp.io import tsv_field
 from adp.ir.expressions import NUMERIC
 from adp.solving.solver import Solver
 
-_RECORDS_PER_CHUNK = 1 << 14
 _LETTERS_PER_CHUNK = 1 << 23
 
 Case = tuple[NamedInput, ...]
@@ -32,6 +32,10 @@ class Cases:
                 raise InputError(f"{argument} holds no sequence")
         self.varying = [k for k, head in enumerate(self._heads) if len(head) > 1]
         self.many = bool(self.varying)
+
+    def letters(self, case: Case) -> int:
+        """The length of the inputs that do not repeat."""
+        return sum(len(case[k].value) for k in self.varying)
 
     def __iter__(self) -> Iterator[Case]:
         case = [head[0] for head in self._heads]
@@ -73,8 +77,8 @@ def write_scores(solver: Solver, cases: Cases, as_json: bool) -> None:
     write, first = sys.stdout.write, True
     header = "\t".join([*(track.name for track in solver._program.recurrence.tracks), "score\n"])
     with progress("Scoring", None) as advance:
-        for chunk in _chunks(cases):
-            for case, score in zip(chunk, _scores(solver, chunk, cases.varying), strict=True):
+        for chunk in chunks(cases, cases.letters, _LETTERS_PER_CHUNK):
+            for case, score in zip(chunk, _scores(solver, chunk), strict=True):
                 names = [each.name for each in case]
                 if as_json:
                     write(("[" if first else ",\n") + to_json({"names": names, "score": score}))
@@ -101,28 +105,19 @@ def _line(names: list[str], scores: list[Any]) -> str:
     return "\t".join([*map(tsv_field, names), *shown]) + "\n"
 
 
-def _chunks(cases: Cases) -> Iterator[list[Case]]:
-    chunk: list[Case] = []
-    letters = 0
-    for case in cases:
-        chunk.append(case)
-        letters += sum(len(case[k].value) for k in cases.varying)
-        if len(chunk) == _RECORDS_PER_CHUNK or letters >= _LETTERS_PER_CHUNK:
-            yield chunk
-            chunk, letters = [], 0
-    if chunk:
-        yield chunk
+def values(case: Case) -> list[Any]:
+    return [each.value for each in case]
 
 
-def _scores(solver: Solver, chunk: list[Case], varying: list[int]) -> list[Any]:
-    inputs = [each.value for each in chunk[0]]
+def _scores(solver: Solver, chunk: list[Case]) -> list[Any]:
     try:
-        for k in varying:
-            inputs[k] = adp.Batch([case[k].value for case in chunk])
-        scores: list[Any] = solver.scores(*inputs).tolist()
-    except InputError:
+        scores: list[Any] = mapped(solver, list(map(values, chunk))).score.tolist()
+    except (InputError, EvaluationError):
         for case in chunk:
             with naming(case):
-                solver(*(each.value for each in case))
+                solver(*values(case))
+        for case in chunk:
+            with naming(case):
+                _ = solver(*values(case)).score
         raise
     return scores

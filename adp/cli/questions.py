@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,14 +62,29 @@ class Questions:
     def _needs_ensemble(self) -> bool:
         return self.ensemble or self.temperature is not None or self.gradient or any(self.marginals)
 
-    def answers(self, result: Result) -> dict[str, Any]:
-        """Computes all but the lazy lists of solutions now, so that errors precede any output."""
+    @property
+    def _is_plain(self) -> bool:
+        """Whether nothing is asked for but the score, counts and one solution."""
+        by_name = any(getattr(self, name) for name in _BY_NAME)
+        return not (self._listing_flags() or self._needs_ensemble or by_name)
+
+    @property
+    def batched(self) -> list[str]:
+        """What to ask of a whole batch. Other questions need each member's own tables anyway."""
+        if not self._is_plain:
+            return []
+        return ["score" if self.score_only else "best", *["count"] * self.count]
+
+    def answers(self, result: Result, cutoff: float | None = None) -> dict[str, Any]:
+        """Computes all but the lazy lists of solutions now, so that errors precede any output.
+
+        With a `cutoff`, marginals are rows of a place and its probability, if that reaches it.
+        """
         temperature = 1.0 if self.temperature is None else self.temperature
         ensemble = result.ensemble(temperature) if self._needs_ensemble else None
         listed = self._solutions(result, ensemble or result)
-        plain = listed is None and not (ensemble or any(getattr(self, n) for n in _BY_NAME))
         # Asking for these first lets the score come from the same tables.
-        best = {"best": result.best} if plain and not self.score_only else {}
+        best = {"best": result.best} if self._is_plain and not self.score_only else {}
         count = {"count": result.count} if self.count else {}
         found = {"score": result.score, **count, **({"total": result.total} if self.total else {})}
         if ensemble:
@@ -77,7 +93,10 @@ class Questions:
                 found["gradient"] = ensemble.gradient()
         for name in _BY_NAME:
             if subjects := getattr(self, name):
-                ask = getattr(ensemble if name == "marginals" else result, name)
+                is_marginals = name == "marginals"
+                ask = (
+                    partial(_marginals, ensemble, cutoff) if is_marginals else getattr(result, name)
+                )
                 found[name] = {subject: ask(subject) for subject in subjects}
         return found | best | ({} if listed is None else {"solutions": iter(listed)})
 
@@ -93,6 +112,20 @@ class Questions:
         if self.top is not None:
             return result.top(self.top)
         return result.optimal if self.all else None
+
+
+def _marginals(ensemble: Any, cutoff: float | None, function: str) -> Any:
+    if cutoff is not None and 0 < cutoff <= 1:
+        places, probabilities, shape = ensemble.marginals(function, cutoff=cutoff)
+        if shape:
+            return sorted(zip(*places.T.tolist(), probabilities.tolist(), strict=True))
+    dense = ensemble.marginals(function)
+    return dense if cutoff is None or not dense.ndim else list(_entries(dense, dense >= cutoff))
+
+
+def _entries(array: Any, shown: Any) -> Iterator[tuple[Any, ...]]:
+    """The place and the value of each entry that is shown."""
+    return zip(*np.argwhere(shown).T.tolist(), array[shown].tolist(), strict=True)
 
 
 def _indexed(result: Result, text: str) -> Iterable[Solution]:
@@ -143,8 +176,8 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Tree) else value
 
 
-def lines(answers: Mapping[str, Any], cutoff: float) -> Iterator[str]:
-    """The answers as text. Probabilities below `cutoff` are left out."""
+def lines(answers: Mapping[str, Any]) -> Iterator[str]:
+    """The answers as text."""
     for name, value in answers.items():
         if name == "solutions":
             for solution in value:
@@ -158,14 +191,14 @@ def lines(answers: Mapping[str, Any], cutoff: float) -> Iterator[str]:
                 yield NOTHING_ALLOWED
         elif isinstance(value, Mapping):
             for subject, each in value.items():
-                yield from _section(f"{name.replace('_', ' ')} {subject}:", each, name, cutoff)
+                yield from _section(f"{name.replace('_', ' ')} {subject}:", each)
         elif isinstance(value, list):
-            yield from _section(f"{name}:", value, name, cutoff)
+            yield from _section(f"{name}:", value)
         else:
             yield f"{name}: {_cell(value)}"
 
 
-def _section(title: str, value: Any, question: str, cutoff: float) -> Iterator[str]:
+def _section(title: str, value: Any) -> Iterator[str]:
     if isinstance(value, Matrix):
         yield "\n".join([title, "\t".join(["", *value.alphabet])])
         rows = zip(value.alphabet, value.values.tolist(), strict=True)
@@ -175,11 +208,9 @@ def _section(title: str, value: Any, question: str, cutoff: float) -> Iterator[s
         yield from (_row(each if isinstance(each, tuple) else [each]) for each in value)
     elif np.ndim(value) == 0:
         yield f"{title} {_cell(value.tolist() if isinstance(value, np.ndarray) else value)}"
-    elif question == "marginals" or value.ndim > 2:
+    elif value.ndim > 2:
         yield title
-        shown = value >= cutoff if question == "marginals" else ~np.ma.getmaskarray(value)
-        places = zip(np.argwhere(shown).tolist(), value[shown].tolist(), strict=True)
-        yield from (_row([*place, each]) for place, each in places)
+        yield from map(_row, _entries(value, ~np.ma.getmaskarray(value)))
     else:
         yield title
         yield from (_row(row.tolist(), ".") for row in (value if value.ndim == 2 else [value]))

@@ -22,14 +22,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from adp.codegen.workload import Workload
-from adp.errors import InputError
+from adp.errors import Error
 from adp.model.program import Program
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
 
-# In nanoseconds: a guess at a member's cost besides its candidates, and at the cost of each of those.
+# Guesses, in nanoseconds, at the fixed cost of a member and at the cost of each of its candidates.
 _MEMBER, _CANDIDATE = 1e3, 0.1
-# A task should be worth many times what a scheduler takes over it, but not hold up the last worker.
+# A task should be worth many times what scheduling it takes, but not hold up the last worker.
 _SHORTEST_TASK, _LONGEST_TASK = 2e7, 1e9
 _LARGEST_RANGE = 16 << 20
 _SAMPLE = 256
@@ -118,7 +118,9 @@ class Cluster:
         """A guess at each member's nanoseconds."""
         count, program = len(case.batches[0]), self._program
         lengths = [_lengths(each, count) for each in case.inputs]
-        lengths += [] if others is None else [np.full(count, _lengths(others, len(others)).mean())]
+        lengths += (
+            [] if others is None else [np.full(count, others._sizes.sum() // max(1, len(others)))]
+        )
         workload = Workload(program.recurrence, [], program.parameters)
         each = _MEMBER + _CANDIDATE * workload.candidates_of(
             np.array(lengths).reshape(len(lengths), count)
@@ -131,9 +133,10 @@ class Cluster:
         return max(1, min(workers * rounds, int(work / _SHORTEST_TASK)))
 
     def _cuts(self, costs: Any) -> list[tuple[int, int]]:
+        if not len(costs):
+            return [(0, 0)]
         total = np.cumsum(costs)
-        count = self._task_count(total[-1]) if len(total) else 1
-        shares = np.linspace(0, total[-1] if len(total) else 0, count + 1)[1:-1]
+        shares = np.linspace(0, total[-1], self._task_count(total[-1]) + 1)[1:-1]
         cuts = [0, *np.unique(np.searchsorted(total, shares) + 1).tolist(), len(total)]
         return [(a, b) for a, b in pairwise(cuts) if a < b]
 
@@ -151,13 +154,14 @@ class Cluster:
     ) -> Iterator[Any]:
         done = 0
         if ranges := self._file_ranges(case):
-            # If a worker cannot read its range, the usual way says why, or does the rest.
+            # A worker may be unable to read its range, and it cannot number the members for an
+            # error. Then the rest of the file is read here, and sent.
             try:
                 for answer in self._run(case, question, arguments, ([each] for each in ranges)):
                     yield answer
                     done += 1
                 return
-            except (OSError, InputError):
+            except (OSError, Error):
                 done = sum(len(each.batch()) for each in ranges[:done])
         in_memory = all(each._path is None for each in case.batches)
         pieces = (

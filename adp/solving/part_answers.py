@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -32,12 +33,15 @@ from adp.model.packing import Packed
 from adp.solutions import rounding
 from adp.solutions.ensembles.gradient import shaped_gradient, slope_plan
 from adp.solving.parts import Part
+from adp.solving.result import Result
 
 # A member's first optimal derivation and its score, or None.
 Trace = tuple[runtime.Derivation, Any] | None
 
 # The slopes of this many members are added up together, so that no sum depends on the threads.
 _MEMBERS_A_SUM = 64
+
+_score = attrgetter("score")
 
 
 def _objective(part: Part) -> Objective | None:
@@ -59,8 +63,12 @@ def _dtype(objective: Objective) -> type:
 
 def scores(part: Part) -> NDArray[Any]:
     """In the declared algebra's units, and masked where the grammar derives nothing."""
+    if not part.count:
+        declared = part.program.recurrence.algebras.get(part.program.algebra_name)
+        dtypes: dict[Any, type] = {FLOAT: np.float64, INT: np.int64, BOOL: bool}
+        return np.zeros(0, dtypes.get(declared.type if declared else INT, object))
     if (objective := _objective(part)) is None:
-        return _as_array([part.result(k).score for k in range(part.count)])
+        return _as_array([part.ask(k, _score) for k in range(part.count)])
 
     def work(job: BatchJob, members: Members) -> None:
         runner, varying = part.runner(objective), part.varying(objective)
@@ -74,7 +82,7 @@ def scores(part: Part) -> NDArray[Any]:
     values, missing, left = part.solved(_dtype(objective), work)
     values = objective.present(values)
     for member in left:
-        value = part.result(member).score
+        value = part.ask(member, _score)
         if isinstance(value, int) and abs(value) >= 2**63:
             values = values.astype(object)
         values[member], missing[member] = value or 0, value is None
@@ -91,15 +99,15 @@ def _as_array(found: list[Any]) -> NDArray[Any]:
 
 
 def traces(part: Part) -> list[Trace]:
-    def of_result(member: int) -> Trace:
-        best = part.result(member).best
+    def of_result(result: Result) -> Trace:
+        best = result.best
         return (best._derivation, best._score) if best else None
 
     return _from_tables(part, runtime.BEST_OF, lambda *trace: trace, None, of_result)
 
 
 def counts(part: Part) -> list[int]:
-    return _from_tables(part, runtime.COUNT_OF, lambda n, _: n, 0, lambda k: part.result(k).count)
+    return _from_tables(part, runtime.COUNT_OF, lambda n, _: n, 0, attrgetter("count"))
 
 
 def _from_tables(
@@ -107,11 +115,11 @@ def _from_tables(
     question: int,
     answer: Callable[[Any, Any], Any],
     underived: Any,
-    alone: Callable[[int], Any],
+    alone: Callable[[Result], Any],
 ) -> list[Any]:
     objective, recurrence = _objective(part), part.program.recurrence
     if objective is None or additive.weights(objective.algebra, recurrence) is None:
-        return list(map(alone, range(part.count)))
+        return [part.ask(k, alone) for k in range(part.count)]
     found: list[Any] = [None] * part.count
 
     def work(job: BatchJob, members: Members) -> None:
@@ -128,7 +136,7 @@ def _from_tables(
     pairs = zip(found, objective.present(values).tolist(), missing.tolist(), strict=True)
     answers = [underived if none else answer(each, score) for each, score, none in pairs]
     for member in left:
-        answers[member] = alone(member)
+        answers[member] = part.ask(member, alone)
     return answers
 
 
@@ -172,7 +180,7 @@ def log_z(part: Part, temperature: float) -> NDArray[np.float64]:
 
         values, _, left = part.solved(np.float64, work)
     for member in left:
-        values[member] = part.result(member).ensemble(temperature).log_z
+        values[member] = part.ask(member, lambda result: result.ensemble(temperature).log_z)
     return values
 
 
@@ -183,16 +191,18 @@ def _doubt_extremes(job: BatchJob) -> None:
 
 def gradient(part: Part, temperature: float) -> dict[str, Any]:
     """Summed over the members, or a list for a parameter that varies."""
+    if not part.count:
+        return shaped_gradient(part.program, {}, 1.0) | {name: [] for name in part.case.parameters}
     with suppress(NotApplicable):
         if objective := _ensemble_objective(part):
             return _gradient_in_kernels(part, objective, _beta(objective, temperature))
-    each = [part.result(k).ensemble(temperature).gradient() for k in range(part.count)]
+    each = [part.ask(k, lambda r: r.ensemble(temperature).gradient()) for k in range(part.count)]
     return joined_gradients([{n: [v] if part.varies(n) else v for n, v in g.items()} for g in each])
 
 
 def _gradient_in_kernels(part: Part, objective: Objective, beta: float) -> dict[str, Any]:
     plan, varying = slope_plan(objective.declared, part.program.recurrence), part.varying(objective)
-    if plan.rest or not plan.tallies or not part.count:
+    if plan.rest or not plan.tallies:
         raise NotApplicable("Python finds some of the slopes")
     if not all(np.size(objective.values[name]) for name in plan.names):
         raise NotApplicable("a parameter is empty")
@@ -259,4 +269,4 @@ def joined_gradients(found: list[dict[str, Any]]) -> dict[str, Any]:
             )
         return sum(values[1:], values[0])
 
-    return {name: joined([each[name] for each in found]) for name in (found[0] if found else ())}
+    return {name: joined([each[name] for each in found]) for name in found[0]}

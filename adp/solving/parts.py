@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from adp.codegen.runtime.tables import UNDERIVED, VALUED
 from adp.codegen.schedule import BatchJob, Members
 from adp.engines.compiled.members import Varying
 from adp.engines.compiled.runner import Runner, runner_for
-from adp.errors import BuildError, Error, InputError, NotApplicable
+from adp.errors import BuildError, Error, EvaluationError, InputError, LimitError, NotApplicable
 from adp.ir.expressions import Element, Region, walk
 from adp.lazy import cached_property
 from adp.model import inputs
@@ -27,6 +27,8 @@ from adp.model.problem import Problem
 from adp.model.program import Program
 from adp.solving.batch import Batch, packed
 from adp.solving.result import Result
+
+_Answer = TypeVar("_Answer")
 
 
 class Case(NamedTuple):
@@ -75,6 +77,12 @@ class Part:
         """The member as a single call has it."""
         return Result(*self._encoded(member))
 
+    def ask(self, member: int, question: Callable[[Result], _Answer]) -> _Answer:
+        """The answer of a single call, or its error with the member's number."""
+        result = self.result(member)
+        with self._naming(member):
+            return question(result)
+
     def problem(self, member: int) -> Problem:
         return Problem(*self._encoded(member))
 
@@ -90,8 +98,8 @@ class Part:
     def _naming(self, member: int) -> Iterator[None]:
         try:
             yield
-        except InputError as error:
-            raise InputError(f"member {self.first + member} of the batch: {error}") from None
+        except (InputError, EvaluationError, LimitError) as error:
+            raise type(error)(f"member {self.first + member} of the batch: {error}") from None
 
     @cached_property
     def tracks(self) -> list[Packed | Codes]:
@@ -222,5 +230,11 @@ class Part:
             whole = len(members) == self.count
             return track.alphabet if whole else np.concatenate([track[k] for k in members.tolist()])
 
-        if self.objective.matrices:
+        if not self.objective.matrices:
+            return
+        try:
             self.objective.check_letters([Encoded(None, letters(each)) for each in tracks])
+        except InputError:
+            for member in members.tolist():
+                self._encoded(member)  # This names the member, and the place in it.
+            raise

@@ -10,6 +10,7 @@ from typing import Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from adp.analysis import additive
 from adp.lazy import cached_property
 from adp.model.program import Program
 from adp.solutions.ensembles.ensemble import checked_temperature
@@ -80,13 +81,23 @@ class Results(Sequence[Result]):
         for part in self._parts():
             yield from (self._result(part, k) for k in range(part.count))
 
+    def __reversed__(self) -> Iterator[Result]:
+        return iter(self[::-1])
+
     @overload
     def __getitem__(self, index: SupportsIndex) -> Result: ...
     @overload
     def __getitem__(self, index: slice) -> list[Result]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Result | list[Result]:
         if isinstance(index, slice):
-            return [self[k] for k in range(len(self))[index]]
+            wanted = range(len(self))[index]
+            found = [
+                self._result(part, k)
+                for part in self._parts()
+                for k in range(part.count)
+                if part.first + k in wanted
+            ]
+            return found if wanted.step > 0 else found[::-1]
         number = operator.index(index)
         number += len(self) if number < 0 else 0
         for part in self._parts():
@@ -95,13 +106,28 @@ class Results(Sequence[Result]):
         raise IndexError(f"there is no member {operator.index(index)} among {len(self)}")
 
     def _result(self, part: Part, member: int) -> Result:
-        """It shares the solution and the count that the batch has found."""
+        """It shares the score, the count and the solution that the batch has found."""
         result, known, number = part.result(member), vars(self), part.first + member
         if "count" in known:
             vars(result)["count"] = known["count"][number]
         if "best" in known and (best := known["best"][number]):
-            vars(result).update(_best=best, _score=best._score)
+            result._best, result._score = best, best._score if self._adds else None
+        if "score" in known:
+            result._score = self._listed_scores[number]
         return result
+
+    @cached_property
+    def _listed_scores(self) -> list[Any]:
+        return list(self.score.tolist())
+
+    @cached_property
+    def _adds(self) -> bool:
+        """Whether a solution has the very score of a Result. Products are ranked by their logs."""
+        program = self._program
+        if program.is_free(program.algebra_name):
+            return False
+        algebra = program.recurrence.algebra(program.algebra_name)
+        return additive.weights(algebra, program.recurrence) is not None
 
     def __repr__(self) -> str:
         return f"<Results of {self._program.grammar.name} for {self._case.batches[0]!r}>"
@@ -121,7 +147,7 @@ class Ensembles:
     def gradient(self) -> dict[str, Any]:
         """The derivative of the sum of `log_z` by each parameter; for a Batch, a list."""
         found = self._results._ask(part_answers.gradient, self.temperature)
-        return part_answers.joined_gradients([each for each in found if each])
+        return part_answers.joined_gradients(found)
 
     def __getitem__(self, member: int) -> Any:
         return self._results[member].ensemble(self.temperature)

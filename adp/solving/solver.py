@@ -73,7 +73,8 @@ class Solver:
     def map(self, /, *inputs: Any, **parameters: Any) -> Results:
         """The answers for each member of a Batch: scores, counts, solutions and ensembles.
 
-        Inputs are treated as by `scores`. A parameter may be a Batch too, with a value for each member.
+        Inputs are treated as by `scores`. A parameter may be a Batch too, with a value for each
+        member.
         """
         from adp.solving.batches import batch_case
         from adp.solving.results import Results

@@ -13,7 +13,7 @@ from adp.codegen.build import kernels, toolchain
 from adp.codegen.runtime.tables import VALUED
 from adp.codegen.schedules import inter_sequence
 from adp.codegen.schedules.inter_sequence import grouping
-from adp.engines.compiled import batches
+from adp.engines.compiled import members as one_by_one
 from tests.codegen import random_grammars
 from tests.codegen.agreement import assert_batches_agree, runner_of
 from tests.codegen.test_generated_grammars import DRAWS, LENGTHS, bound, drawn_inputs, draws, seeds
@@ -44,13 +44,13 @@ def eager(monkeypatch):
 @pytest.fixture
 def singly(monkeypatch):
     """The codes of the members that ran one at a time."""
-    found, score_codes = [], batches.score_codes
+    found, run_singly = [], one_by_one.run_singly
 
-    def noting(runner, codes, *rest):
-        found.append(codes[0].tolist())
-        return score_codes(runner, codes, *rest)
+    def noting(runner, job, members, ask):
+        found.extend(job.tracks[0][k].tolist() for k in one_by_one.unsolved(job, members))
+        run_singly(runner, job, members, ask)
 
-    monkeypatch.setattr(batches, "score_codes", noting)
+    monkeypatch.setattr(one_by_one, "run_singly", noting)
     return found
 
 
@@ -89,7 +89,8 @@ def test_each_member_gets_lanes_that_hold_it_and_errors_stay_its_own(singly):
         _ = solver([2, 9]).score
     with pytest.raises(adp.EvaluationError) as together:
         solver.scores(adp.Batch([*members, [2, 9]]))
-    assert str(together.value) == str(alone.value) and singly == [[2, 9]]
+    assert str(together.value) == f"member {len(members)} of the batch: {alone.value}"
+    assert singly == [[2, 9]]
 
 
 @pytest.mark.parametrize("algebra", ["viterbi", "forward"])

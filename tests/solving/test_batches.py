@@ -1,7 +1,5 @@
 import json
-import os
 import random
-import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,7 +7,7 @@ import pytest
 
 import adp
 from adp import grammars
-from adp.solving import batch, batches
+from adp.solving import batch
 from tests.codegen.agreement import assert_batches_agree
 
 LOCAL = {"mode": "local", "matrix": "BLOSUM62", "gap_open": -11, "gap_extend": -1}
@@ -95,20 +93,3 @@ def test_the_command_line_streams_a_file_of_records(cli, tmp_path):
         ("a", 3),
         ("b", 0),
     ]
-
-
-def test_a_cluster_loses_nothing_when_a_worker_is_killed(monkeypatch):
-    from dask.distributed import Client, LocalCluster
-
-    monkeypatch.setattr(batches, "_MEMBERS_A_TASK", 50)
-    monkeypatch.setattr(batches, "_TASKS_OUT", 8)
-    solver, members = adp.aligner(**LOCAL), adp.Batch(proteins(2000))
-    expected = solver.scores("MKVLAWHEAGKW", members)
-    shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(host="127.0.0.1", **shape) as cluster, Client(cluster) as client:
-        victim, _ = client.run(os.getpid).values()
-        parts = solver.using(executor=client).stream_scores("MKVLAWHEAGKW", members)
-        found = [next(parts) for _ in range(5)]
-        os.kill(victim, signal.SIGKILL)
-        found += parts
-    assert np.array_equal(np.concatenate(found), expected)

@@ -1,15 +1,17 @@
 """`adp align`: pairwise alignments of sequences or files, in the usual formats."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from enum import StrEnum
-from itertools import islice
-from operator import attrgetter
-from typing import Annotated, Any
+from itertools import groupby, islice
+from operator import attrgetter, itemgetter
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from adp.cli import options, pairs
 from adp.cli.alignment_formats import Format, Hit, header, print_hit
+from adp.cli.mapping import solved
 from adp.cli.options import Strand
 from adp.errors import InputError
 from adp.io import Record, load_matrix, reverse_complement
@@ -88,18 +90,25 @@ def command(
     # The header waits for the first result, so that bad input leaves none behind.
     pending = header(form, compared.firsts, count, not score_only)
     with pairs.printing(output, [x, y, matrix], "Aligning") as advance:
-        for second, firsts in compared.groups:
-            hits = _hits(solver, firsts, second, strand, best or form is Format.SAM)
+        ranked = best or form is Format.SAM
+        compares = strand is Strand.BOTH or min_score is not None
+        compares |= ranked and not paired and len(compared.firsts) > 1
+        first_asked = ["score"] * (compares or wanted in (Wanted.NONE, Wanted.NONOVERLAPPING))
+        groups = _hits(solver, _pairings(compared, strand), first_asked, advance)
+        chosen = _chosen(groups, ranked, best, min_score)
+        if wanted is Wanted.BEST or (wanted is Wanted.NONE and count):
+            asked = ["best" if wanted is Wanted.BEST else "score", *["count"] * count]
+            chosen = _with_answers(solver, chosen, asked)
+        for _, group in groupby(chosen, itemgetter(0)):
             printed = 0
-            for hit in hits[:1] if best else hits:
-                with pairs.naming(hit.first, second):
+            for _, hit in group:
+                with pairs.naming(hit.first, hit.second):
                     for alignment in islice(_alignments(hit, wanted, scores, min_score), limit):
                         print(pending, end="")
                         print_hit(
                             hit, alignment, form, count, wanted is not Wanted.NONE, printed > 0
                         )
                         pending, printed = "", printed + 1
-            advance(len(firsts))
         print(pending, end="")
 
 
@@ -111,27 +120,84 @@ def _wanted(*flags: bool) -> Wanted:
     return chosen[0] if chosen else Wanted.BEST
 
 
+class _Pairing(NamedTuple):
+    """A `Hit` without its result. The flags mark a pair's last strand, and a query's last pair."""
+
+    first: Record
+    second: Record
+    query: str
+    reverse: bool
+    ends_pair: bool
+    ends_group: bool
+
+
+def _pairings(compared: pairs.Pairs, strand: Strand) -> Iterator[_Pairing]:
+    for second, firsts in compared.groups:
+        strands = [] if strand is Strand.REVERSE else [(second.sequence, False)]
+        if strand is not Strand.FORWARD:
+            with pairs.naming(second):
+                strands.append((reverse_complement(second.sequence), True))
+        for k, first in enumerate(firsts, 1):
+            for each in strands:
+                yield _Pairing(first, second, *each, each is strands[-1], k == len(firsts))
+
+
+def _inputs(pair: _Pairing | Hit) -> tuple[str, str]:
+    return pair.first.sequence, pair.query
+
+
+def _naming(pair: _Pairing | Hit) -> AbstractContextManager[None]:
+    return pairs.naming(pair.first, pair.second)
+
+
 def _hits(
-    solver: Solver, firsts: Sequence[Record], second: Record, strand: Strand, ranked: bool
-) -> list[Hit]:
-    """A hit for each of `firsts`, on its better strand. If `ranked`, the best comes first."""
-    strands = [] if strand is Strand.REVERSE else [(second.sequence, False)]
-    if strand is not Strand.FORWARD:
-        with pairs.naming(second):
-            strands.append((reverse_complement(second.sequence), True))
-    hits = []
-    for first in firsts:
-        with pairs.naming(first, second):
-            both = [Hit(first, second, *each, solver(first.sequence, each[0])) for each in strands]
-            hits.append(max(both, key=_score) if both[1:] else both[0])
-    return sorted(hits, key=_score, reverse=True) if ranked and hits[1:] else hits
+    solver: Solver,
+    pairings: Iterator[_Pairing],
+    asked: Sequence[str],
+    advance: Callable[[int], None],
+) -> Iterator[list[Hit]]:
+    """For each record of Y, a hit for each of its partners, on the better strand."""
+    hits: list[Hit] = []
+    strands: list[Hit] = []
+    for pair, result in solved(solver, pairings, _inputs, _naming, asked):
+        strands.append(Hit(pair.first, pair.second, pair.query, pair.reverse, result))
+        if not pair.ends_pair:
+            continue
+        with _naming(pair) if strands[1:] else nullcontext():
+            hits.append(max(strands, key=_score) if strands[1:] else strands[0])
+        strands = []
+        if pair.ends_group:
+            yield hits
+            advance(len(hits))
+            hits = []
+
+
+def _chosen(
+    groups: Iterator[list[Hit]], ranked: bool, best: bool, min_score: float | None
+) -> Iterator[tuple[int, Hit]]:
+    """The hits to print, each with the number of its group. If `ranked`, the best comes first."""
+    for number, hits in enumerate(groups):
+        if ranked and hits[1:]:
+            hits.sort(key=_score, reverse=True)
+        for hit in hits[:1] if best else hits:
+            if min_score is not None:
+                with _naming(hit):
+                    if hit.result.score < min_score:
+                        continue
+            yield number, hit
+
+
+def _with_answers(
+    solver: Solver, chosen: Iterator[tuple[int, Hit]], asked: Sequence[str]
+) -> Iterator[tuple[int, Hit]]:
+    """A second batch, so that only the hits that are printed are traced back and counted."""
+    found = solved(solver, chosen, lambda e: _inputs(e[1]), lambda e: _naming(e[1]), asked)
+    return ((number, hit._replace(result=result)) for (number, hit), result in found)
 
 
 def _alignments(
     hit: Hit, wanted: Wanted, scores: dict[str, Any], min_score: float | None
 ) -> Iterator[Alignment | None]:
-    if min_score is not None and hit.result.score < min_score:
-        return
     if wanted is Wanted.NONOVERLAPPING:
         from adp.pairwise.alignments.waterman_eggert import nonoverlapping_alignments
 

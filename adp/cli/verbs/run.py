@@ -1,13 +1,14 @@
 """`adp run`: solve inputs with a grammar."""
 
 import sys
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any
 
 import typer
 
 from adp.cli import batches
 from adp.cli.grammar_arguments import GrammarArgument, ParameterOption, read_inputs, solver_for
+from adp.cli.mapping import solved
 from adp.cli.options import Json
 from adp.cli.output import progress
 from adp.cli.questions import Questions, lines, write_json
@@ -129,17 +130,21 @@ def command(
 def _write_answers(
     solver: Solver, cases: batches.Cases, asked: Questions, as_json: bool, cutoff: float
 ) -> None:
+    def naming(case: batches.Case) -> AbstractContextManager[None]:
+        return batches.naming(case if cases.many else ())
+
     write = sys.stdout.write
     with progress("Solving", None) if cases.many else nullcontext(lambda _: None) as advance:
-        for k, case in enumerate(cases):
+        results = solved(solver, cases, batches.values, naming, asked.batched)
+        for k, (case, result) in enumerate(results):
             names = [each.name for each in case]
-            with batches.naming(case if cases.many else ()):
-                answers = asked.answers(solver(*(each.value for each in case)))
+            with naming(case):
+                answers = asked.answers(result, None if as_json else cutoff)
             if as_json:
                 write((",\n" if k else "[") * cases.many)
                 write_json({"names": names, **answers} if cases.many else answers)
             else:
                 write(("\n" * bool(k) + f"> {' '.join(map(tsv_field, names))}\n") * cases.many)
-                sys.stdout.writelines(f"{line}\n" for line in lines(answers, cutoff))
+                sys.stdout.writelines(f"{line}\n" for line in lines(answers))
             advance(1)
     write(("]\n" if cases.many else "\n") * as_json)

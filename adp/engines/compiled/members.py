@@ -132,7 +132,7 @@ def _score_in_python(runner: Runner, plan: KernelPlan, job: BatchJob, member: in
 def _places(
     plan: KernelPlan, job: BatchJob, varying: Mapping[str, Varying]
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], Sequence[Any]]:
-    """What `runtime.Member` takes: each member's slots, their numbers, and the arrays they point into."""
+    """For `runtime.Member`: each member's slots, their numbers, and the arrays they point into."""
     columns: list[Any] = []
     held = []
     for track, lengths in zip(job.tracks, job.lengths, strict=True):
