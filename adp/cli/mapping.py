@@ -16,6 +16,8 @@ _Item = TypeVar("_Item")
 _RECORDS_PER_CHUNK = 1 << 14
 # A solution takes some tens of bytes for each letter, also of an input that is held fixed.
 _LETTERS_PER_CHUNK = 1 << 18
+# The scores of a batch have a kernel of their own, and fewer letters would not repay its build.
+_LETTERS_FOR_LANES = 1 << 16
 
 
 def chunks(
@@ -66,7 +68,9 @@ def solved(
         return sum(len(each) for each in inputs(item) if isinstance(each, Sized))
 
     for chunk in chunks(readable(), letters, _LETTERS_PER_CHUNK if questions else 0):
-        if len(chunk) > 1 and (results := _answered(solver, list(map(inputs, chunk)), questions)):
+        is_small = sum(map(letters, chunk)) < _LETTERS_FOR_LANES
+        asked = [name for name in questions if not (is_small and name == "score")]
+        if asked and chunk[1:] and (results := _answered(solver, [*map(inputs, chunk)], asked)):
             yield from zip(chunk, results, strict=True)
             continue
         for item in chunk:

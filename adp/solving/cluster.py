@@ -6,7 +6,6 @@ FASTA file. On Dask, the solver and the parts of a Batch in memory are sent once
 
 from __future__ import annotations
 
-import hashlib
 import io
 import math
 import os
@@ -23,6 +22,7 @@ import numpy as np
 
 from adp.codegen.workload import Workload
 from adp.errors import Error
+from adp.lazy import cached_property
 from adp.model.program import Program
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
@@ -37,6 +37,7 @@ _SAMPLE = 256
 _Futures = dict[Any, Any]
 # For each Dask client, what it holds for each Solver and each Batch.
 _held: WeakKeyDictionary[Any, WeakKeyDictionary[Any, _Futures]] = WeakKeyDictionary()
+_pickled: WeakKeyDictionary[Program, bytes] = WeakKeyDictionary()
 
 
 class _FileRange(NamedTuple):
@@ -63,6 +64,8 @@ class _Task:
 
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         self._function, self._arguments = function, arguments
+        # Dask shows tasks under this name, and learns from it how long they take.
+        self.__name__ = f"adp{function.__name__}"
 
     def __call__(self, *resolved: Any) -> Any:
         return self._function(*self._arguments, *resolved)
@@ -92,6 +95,7 @@ class Cluster:
         self._program, self._executor = program, program.options.executor
         self._is_dask = hasattr(self._executor, "nthreads") and hasattr(self._executor, "scatter")
 
+    @cached_property
     def _workers(self) -> int:
         if self._is_dask:
             return max(1, sum(self._executor.nthreads().values()))
@@ -108,11 +112,10 @@ class Cluster:
 
     def _solver(self) -> Any:
         program = self._program
-        local = Program(
-            program.grammar, replace(program.options, executor=None), program.parameters
-        )
-        pickled = pickle.dumps(local)
-        return self._sent(program.grammar, hashlib.sha256(pickled).digest(), lambda: pickled)
+        if program not in _pickled:
+            options = replace(program.options, executor=None)
+            _pickled[program] = pickle.dumps(Program(program.grammar, options, program.parameters))
+        return self._sent(program, "solver", lambda: _pickled[program])
 
     def _costs(self, case: Case, others: Batch | None = None) -> Any:
         """A guess at each member's nanoseconds."""
@@ -128,7 +131,7 @@ class Cluster:
         return each * (1 if others is None else len(others))
 
     def _task_count(self, work: float) -> int:
-        workers = self._workers()
+        workers = self._workers
         rounds = math.ceil(work / workers / _LONGEST_TASK)
         return max(1, min(workers * rounds, int(work / _SHORTEST_TASK)))
 
@@ -184,7 +187,7 @@ class Cluster:
         arguments: Sequence[Any],
         pieces: Iterable[list[Any]],
     ) -> Iterator[Any]:
-        solver, most, out = self._solver(), 4 * self._workers(), deque[Any]()
+        solver, most, out = self._solver(), 4 * self._workers, deque[Any]()
         hollow = case.with_batches([Batch(()) for _ in case.batches])
         options = {"pure": False} if self._is_dask else {}
         try:

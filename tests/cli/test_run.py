@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 from adp.cli import main
+from adp.errors import LimitError
+from adp.solutions.ensembles.ensemble import Ensemble
 from tests.solutions.problems import SOURCES
 
 WORDS = """
@@ -95,6 +97,24 @@ def test_the_other_answers(run):
     assert found["additional_cost"]["S"][0] == [0, 1, 1, 0]
     assert found["through"]["S"][0] == [1, 0, 0, 1]
     assert f"marginals pair:\n0\t2\t{paired:.12g}\n" in run(line)
+
+
+@pytest.mark.parametrize("cutoff", [0, 0.001, 0.1, 2])
+def test_marginals_that_reach_the_cutoff_are_listed_by_place(run, cutoff):
+    line = f"run fold.adp GACUCGAGUU --marginals pair --cutoff {cutoff}"
+    dense = np.array(run(f"{line} --json")["marginals"]["pair"])
+    rows = [each.split("\t") for each in run(line).splitlines()[3:]]
+    assert [[int(i), int(j)] for i, j, _ in rows] == np.argwhere(dense >= cutoff).tolist()
+    assert [float(each[2]) for each in rows] == pytest.approx(dense[dense >= cutoff])
+
+
+def test_listed_marginals_need_no_dense_array(run, monkeypatch):
+    def refuse(*_):
+        raise LimitError("no room for the array")
+
+    monkeypatch.setattr(Ensemble, "_check_room", refuse)
+    assert "marginals pair:\n0\t2\t" in run("run fold.adp GAC --marginals pair")
+    assert "no room" in run("run fold.adp GAC --marginals pair --json", code=3)
 
 
 @pytest.mark.parametrize("values", ["4,5,6,3,7", "'[4, 5, 6, 3, 7]'", "values.txt", "values.npy"])

@@ -202,6 +202,15 @@ def test_no_answer_depends_on_the_threads(chain):
     assert best == also_best
 
 
+def test_a_member_may_need_the_memory_of_all_threads():
+    solver, members = adp.aligner(), ["ACGT", "ACGGT" * 170, "GAT", "CCAGT" * 170]
+    reads, query = adp.Batch(members), "GATTACA" * 120
+    tight = solver.using(threads=4, memory="600K")
+    assert tight.map(query, reads).best == [solver(query, each).best for each in members]
+    with pytest.raises(adp.LimitError, match=r"member 1 of the batch: .* budget of 64 kB"):
+        _ = solver.using(threads=2, memory="64K").map(query, reads).best
+
+
 @pytest.mark.parametrize("in_file", [False, True])
 def test_results_are_a_sequence(in_file, tmp_path, monkeypatch):
     monkeypatch.setattr(batch, "_RECORDS_A_PART", 4)

@@ -18,7 +18,7 @@ from adp.codegen.schedule import BatchJob, Members
 from adp.codegen.spec import Question
 from adp.codegen.workload import Workload
 from adp.engines.compiled.runner import Runner
-from adp.errors import BuildError, NotApplicable
+from adp.errors import BuildError, LimitError, NotApplicable
 from adp.ir.recurrence import Algebra
 from adp.model.packing import Packed
 
@@ -55,7 +55,7 @@ def score_members(runner: Runner, job: BatchJob, members: Members) -> None:
     # A track that is held fixed runs down the table, so that its profile is made only once.
     for plan in batch_plans(runner, workload, int(not isinstance(job.tracks[-1], Packed))):
         # The kernels for single calls may have been built ahead, even if this one cannot be.
-        with suppress(BuildError):
+        with suppress(BuildError, LimitError):
             waiting = plan.schedule.run_batch(
                 plan, partial(runner.bound, plan), job, workload, waiting
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
@@ -19,6 +20,7 @@ from adp.codegen.schedule import BatchJob, Members
 from adp.codegen.spec import KernelSpec
 from adp.engines.compiled.runner import Runner
 from adp.engines.interface import Tolerance
+from adp.errors import LimitError
 from adp.model.graph import shape_of
 from adp.model.packing import Packed, as_array
 
@@ -101,19 +103,21 @@ def run_plan(runner: Runner, plan: KernelPlan, job: BatchJob, members: Members, 
         traced = _places(lister, job, ask.varying)
 
     def run(task: Members) -> None:
-        runtime.run_members(
-            ask.question,
-            plan.schedule.driver,
-            bound,
-            runtime.Member(*places),
-            np.ascontiguousarray(task),
-            job.budget // running,
-            job.values,
-            job.outcomes,
-            ask.found,
-            tracing,
-            traced and runtime.Member(*traced),
-        )
+        # A member that passes one thread's share of the budget gets all of it in a single call.
+        with suppress(LimitError):
+            runtime.run_members(
+                ask.question,
+                plan.schedule.driver,
+                bound,
+                runtime.Member(*places),
+                np.ascontiguousarray(task),
+                job.budget // running,
+                job.values,
+                job.outcomes,
+                ask.found,
+                tracing,
+                traced and runtime.Member(*traced),
+            )
 
     tasks = [members]
     if running > 1:
@@ -125,8 +129,9 @@ def run_plan(runner: Runner, plan: KernelPlan, job: BatchJob, members: Members, 
 
 def _score_in_python(runner: Runner, plan: KernelPlan, job: BatchJob, member: int) -> None:
     codes = [each[member] if isinstance(each, Packed) else each for each in job.tracks]
-    job.values[member] = plan.schedule.driver(runner.bound(plan), codes, job.budget).score
-    job.outcomes[member] = runtime.VALUED
+    with suppress(LimitError):
+        job.values[member] = plan.schedule.driver(runner.bound(plan), codes, job.budget).score
+        job.outcomes[member] = runtime.VALUED
 
 
 def _places(
