@@ -6,7 +6,6 @@ FASTA file. On Dask, the solver and the parts of a Batch in memory are sent once
 
 from __future__ import annotations
 
-import hashlib
 import io
 import math
 import os
@@ -22,14 +21,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from adp.codegen.workload import Workload
-from adp.errors import InputError
+from adp.errors import Error
+from adp.lazy import cached_property
 from adp.model.program import Program
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
 
-# In nanoseconds: a guess at a member's cost besides its candidates, and at the cost of each of those.
+# Guesses, in nanoseconds, at the fixed cost of a member and at the cost of each of its candidates.
 _MEMBER, _CANDIDATE = 1e3, 0.1
-# A task should be worth many times what a scheduler takes over it, but not hold up the last worker.
+# A task should be worth many times what scheduling it takes, but not hold up the last worker.
 _SHORTEST_TASK, _LONGEST_TASK = 2e7, 1e9
 _LARGEST_RANGE = 16 << 20
 _SAMPLE = 256
@@ -37,6 +37,7 @@ _SAMPLE = 256
 _Futures = dict[Any, Any]
 # For each Dask client, what it holds for each Solver and each Batch.
 _held: WeakKeyDictionary[Any, WeakKeyDictionary[Any, _Futures]] = WeakKeyDictionary()
+_pickled: WeakKeyDictionary[Program, bytes] = WeakKeyDictionary()
 
 
 class _FileRange(NamedTuple):
@@ -63,6 +64,8 @@ class _Task:
 
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         self._function, self._arguments = function, arguments
+        # Dask shows tasks under this name, and learns from it how long they take.
+        self.__name__ = f"adp{function.__name__}"
 
     def __call__(self, *resolved: Any) -> Any:
         return self._function(*self._arguments, *resolved)
@@ -92,6 +95,7 @@ class Cluster:
         self._program, self._executor = program, program.options.executor
         self._is_dask = hasattr(self._executor, "nthreads") and hasattr(self._executor, "scatter")
 
+    @cached_property
     def _workers(self) -> int:
         if self._is_dask:
             return max(1, sum(self._executor.nthreads().values()))
@@ -108,17 +112,18 @@ class Cluster:
 
     def _solver(self) -> Any:
         program = self._program
-        local = Program(
-            program.grammar, replace(program.options, executor=None), program.parameters
-        )
-        pickled = pickle.dumps(local)
-        return self._sent(program.grammar, hashlib.sha256(pickled).digest(), lambda: pickled)
+        if program not in _pickled:
+            options = replace(program.options, executor=None)
+            _pickled[program] = pickle.dumps(Program(program.grammar, options, program.parameters))
+        return self._sent(program, "solver", lambda: _pickled[program])
 
     def _costs(self, case: Case, others: Batch | None = None) -> Any:
         """A guess at each member's nanoseconds."""
         count, program = len(case.batches[0]), self._program
         lengths = [_lengths(each, count) for each in case.inputs]
-        lengths += [] if others is None else [np.full(count, _lengths(others, len(others)).mean())]
+        lengths += (
+            [] if others is None else [np.full(count, others._sizes.sum() // max(1, len(others)))]
+        )
         workload = Workload(program.recurrence, [], program.parameters)
         each = _MEMBER + _CANDIDATE * workload.candidates_of(
             np.array(lengths).reshape(len(lengths), count)
@@ -126,14 +131,15 @@ class Cluster:
         return each * (1 if others is None else len(others))
 
     def _task_count(self, work: float) -> int:
-        workers = self._workers()
+        workers = self._workers
         rounds = math.ceil(work / workers / _LONGEST_TASK)
         return max(1, min(workers * rounds, int(work / _SHORTEST_TASK)))
 
     def _cuts(self, costs: Any) -> list[tuple[int, int]]:
+        if not len(costs):
+            return [(0, 0)]
         total = np.cumsum(costs)
-        count = self._task_count(total[-1]) if len(total) else 1
-        shares = np.linspace(0, total[-1] if len(total) else 0, count + 1)[1:-1]
+        shares = np.linspace(0, total[-1], self._task_count(total[-1]) + 1)[1:-1]
         cuts = [0, *np.unique(np.searchsorted(total, shares) + 1).tolist(), len(total)]
         return [(a, b) for a, b in pairwise(cuts) if a < b]
 
@@ -151,13 +157,14 @@ class Cluster:
     ) -> Iterator[Any]:
         done = 0
         if ranges := self._file_ranges(case):
-            # If a worker cannot read its range, the usual way says why, or does the rest.
+            # A worker may be unable to read its range, and it cannot number the members for an
+            # error. Then the rest of the file is read here, and sent.
             try:
                 for answer in self._run(case, question, arguments, ([each] for each in ranges)):
                     yield answer
                     done += 1
                 return
-            except (OSError, InputError):
+            except (OSError, Error):
                 done = sum(len(each.batch()) for each in ranges[:done])
         in_memory = all(each._path is None for each in case.batches)
         pieces = (
@@ -180,7 +187,7 @@ class Cluster:
         arguments: Sequence[Any],
         pieces: Iterable[list[Any]],
     ) -> Iterator[Any]:
-        solver, most, out = self._solver(), 4 * self._workers(), deque[Any]()
+        solver, most, out = self._solver(), 4 * self._workers, deque[Any]()
         hollow = case.with_batches([Batch(()) for _ in case.batches])
         options = {"pure": False} if self._is_dask else {}
         try:
