@@ -19,6 +19,7 @@ from adp.ir.expressions import (
     Expr,
     Member,
     Param,
+    inputs_of,
     is_zero,
     nodes,
     rewrite,
@@ -58,6 +59,19 @@ def member_weights(algebra: Algebra, recurrence: Recurrence) -> list[tuple[Expr,
     members = (member_algebra(algebra, k) for k in range(len(algebra.type)))
     found = [each and additive.weights(each, recurrence) for each in members]
     return [each for each in found if each] if all(found) else None
+
+
+@lru_cache(maxsize=256)
+def is_bounded_by_lengths(algebra: Algebra, recurrence: Recurrence) -> bool:
+    """Whether bounds on the members hold for all inputs up to given lengths."""
+    kinds = {track.name: track.kind for track in recurrence.tracks}
+    weights = (weight for each in member_weights(algebra, recurrence) or () for weight in each)
+    read = (kinds.get(name, "") for weight in weights for name in inputs_of(weight))
+    ranges = [each for nonterminal in recurrence.nonterminals for each in nonterminal.indexes]
+    ranges += [each for rule in recurrence.rules for each in rule.repeats]
+    return not any(kind.startswith(("int", "float")) for kind in read) and not any(
+        kinds.keys() & inputs_of(end) for _, *ends in ranges for end in ends
+    )
 
 
 @lru_cache(maxsize=256)

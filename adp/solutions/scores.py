@@ -44,9 +44,10 @@ def score(problem: Problem, objective: Objective) -> Score:
     """The root's value under `max`, `min` or `sum`."""
     if type(objective.algebra.type) is tuple:
         from adp.solutions import tuples
+        from adp.solutions.stages import in_stages
 
         objective = tuples.packed(problem, objective)
-        if stages := tuples.in_stages(problem, objective):
+        if stages := in_stages(problem, objective):
             return Score(stages.score)
     try:
         return widening(

@@ -26,6 +26,7 @@ from adp.solutions.products.compiled import Form, Tabulation
 from adp.solutions.ranking import Level, Ranking
 from adp.solutions.rounding import EPSILON
 from adp.solutions.solution import Solution
+from adp.solutions.stages import StagedKBest, in_stages, k_best_of
 from adp.solutions.values import Values
 
 # However large the scores are, rounding never stretches a `delta` by more than this share.
@@ -53,14 +54,14 @@ class Space:
         )
         # Solutions outlive their Result, and must not keep its tables alive.
         self._bare = Problem(program, problem.inputs)
-        self._k_best = Pool[CompiledKBest]()
+        self._k_best = Pool[CompiledKBest | StagedKBest]()
 
     @cached_property
     def values(self) -> Values:
         """The filled tables, in numbers that are wide enough."""
         problem, objective = self._problem, self._declared
         objective = tuples.packed(problem, objective)
-        if stages := tuples.in_stages(problem, objective):
+        if stages := in_stages(problem, objective):
             return Values(problem, objective, stages)
         if is_product(objective.declared, problem.recurrence):
             logarithm = scores.score(problem, objective).logarithm
@@ -131,7 +132,7 @@ class Space:
         """The same as `graph`, but every optimal solution where none meets the conditions."""
         if self.graph is None or self.graph.count:
             return self.graph
-        with self._k_best.borrow(lambda: CompiledKBest(self.values)) as k_best:
+        with self._k_best.borrow(lambda: k_best_of(self.values)) as k_best:
             level = k_best.level(0)
             return level[1]() if level else None
 
@@ -148,7 +149,7 @@ class Space:
                 return None
             if k == 0:
                 return self._presented(self.values.tables.score), self.first_level
-            with self._k_best.borrow(lambda: CompiledKBest(self.values)) as k_best:
+            with self._k_best.borrow(lambda: k_best_of(self.values)) as k_best:
                 best[:] = best or k_best.level(0) or ()
                 if (found := k_best.level(k)) is None:
                     return None
