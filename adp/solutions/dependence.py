@@ -8,7 +8,7 @@ from adp.ir.expressions import INT, Element, Expr, Extent, Region, Shown, Var
 from adp.ir.linear import Linear, linear
 from adp.ir.recurrence import Recurrence, Rule
 
-# The input that a symbol comes from, or -1; two entries of the step, each with a factor; a constant.
+# The input that a symbol comes from, or -1; two entries of the step with their factors; a constant.
 Key = tuple[int, int, int, int, int, int]
 
 

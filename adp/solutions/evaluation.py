@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import compress, product
+from numbers import Number
 from typing import Any
 
 from adp import engines, errors, settings
@@ -56,7 +57,11 @@ def evaluate(problem: Problem, main: Space, algebra: Any, keywords: Mapping[str,
     """`main` is the space of the Solver's own algebra, whose work is reused."""
     term, objects = term_of(algebra, keywords)
     named = set(names_in(term))
-    bounds = {name: keywords.get(name) for name in ("top", "within") if name not in named}
+    bounds = {
+        name: keywords[name]
+        for name in keywords.keys() & {"top", "within"} - named
+        if isinstance(keywords[name], Number | str | None)
+    }
     warn_of_unused(term, keywords.keys() - named - bounds.keys())
     question = _Question(problem, term, {k: v for k, v in objects.items() if k in named}, main)
     question.evaluator(term, checked=True)
@@ -64,7 +69,7 @@ def evaluate(problem: Problem, main: Space, algebra: Any, keywords: Mapping[str,
     within = within if within is None else checked_delta("within", within)
     if top is not None:
         return question.first(checked_count("top", top), within)
-    return question.of_all(term) if within is None else question.near(within)[0]
+    return question.of_all(term) if within is None else question.near(term, within)[0]
 
 
 class _Question:
@@ -154,7 +159,7 @@ class _Question:
 
     @cached_property
     def _ranked_by(self) -> str:
-        """The algebra that `within` measures: the first with `max` or `min`, or else the Solver's."""
+        """What `within` measures: the first algebra with `max` or `min`, or else the Solver's."""
         choosing = (name for name in choosers(self.term) if self._choice(name) in ("max", "min"))
         return next(choosing, self._program.algebra_name)
 
@@ -162,24 +167,27 @@ class _Question:
     def _ranking_space(self) -> Space:
         return self._space(self._ranked_by)
 
-    def near(self, delta: float) -> tuple[list[Any], bool]:
+    def near(self, term: Term, delta: float) -> tuple[list[Any], bool]:
         """The answers over the solutions within `delta`, and whether those are known to be all."""
         space = self._ranking_space
         ranking = space.ranked(delta)
         if not space.exists:
             return [], True
-        if self._ranked_by == next(iter(surely_kept(self.term))):
-            return self.of_all(self.term), True
+        if isinstance(term, Product) and term.operator == "%":
+            parts = [self.near(each, delta) for each in term.factors]
+            return self._crossed([answers for answers, _ in parts]), all(e for _, e in parts)
+        if self._ranked_by == next(iter(surely_kept(term))):
+            return self.of_all(term), True
         with suppress(*_NOT_COMPILED):
-            return self._near_compiled(space, delta)
-        evaluator, values = self.evaluator(self.term, inner=True), list[Any]()
+            return self._near_compiled(term, space, delta)
+        evaluator, values = self.evaluator(term), list[Any]()
         for graph in ranking.graphs():
-            values += self._tabulated(self.term, evaluator, graph)
+            values += self._tabulated(term, evaluator, graph)
         is_all = space.ranked().size(ranking.size() + 1) == ranking.size()
         return _answers(evaluator, evaluator.choose(values) if values else values), is_all
 
-    def _near_compiled(self, space: Space, delta: float) -> tuple[list[Any], bool]:
-        form, values = self._form(self.term), space.values
+    def _near_compiled(self, term: Term, space: Space, delta: float) -> tuple[list[Any], bool]:
+        form, values = self._form(term), space.values
         given, algebra = values.objective, values.objective.algebra
         is_sum = additive.weights(algebra, self._problem.recurrence) is not None
         if given is not self._program.objective(self._ranked_by) or not (
@@ -197,18 +205,20 @@ class _Question:
         found = tabulation.lists.of_forest(near.forest, 0, near, place)
         columns = tabulation.columns(found, values.tables.score)
         best = (max if algebra.choice == "max" else min)(columns[place])
-        kept = [abs(value - best) <= allowed for value in columns[place]]
+        # The forest compares losses as doubles, which cannot tell huge ints apart.
+        most = delta if given.declared.type == INT else allowed
+        kept = [abs(value - best) <= most for value in columns[place]]
         columns = [list(compress(each, kept)) for each in columns[is_hidden:]]
         is_all = near.is_complete and not tabulation.lists.has_pruned and all(kept)
-        return self._finished(self.term, form, columns, again=is_hidden), is_all
+        return self._finished(term, form, columns, again=is_hidden), is_all
 
     def first(self, count: int, within: float | None) -> list[Any]:
         """If the best answers come first, a bound that widens finds them without the others."""
-        if not self._begins_with_best(self.term):
-            return (self.of_all(self.term) if within is None else self.near(within)[0])[:count]
+        if not self._begins_with_best(term := self.term):
+            return (self.of_all(term) if within is None else self.near(term, within)[0])[:count]
         delta, widest = 0.0, math.inf if within is None else within
         while True:
-            answers, is_all = self.near(min(delta, widest))
+            answers, is_all = self.near(term, min(delta, widest))
             if len(answers) >= count or is_all or delta >= widest:
                 return answers[:count]
             delta = delta * _WIDENING or self._ranking_space.first_gap()
@@ -222,7 +232,7 @@ class _Question:
             return False
         if term.operator == "/":
             last = term.factors[-1]
-            is_sorted = bool(self.evaluator(last).dimensions)
+            is_sorted = len(term.factors) == 2 and bool(self.evaluator(last).dimensions)
             return is_sorted and next(names_in(last)) == self._ranked_by
         if term.operator == "*":
             return self._begins_with_best(term.factors[0])

@@ -3,9 +3,11 @@
 from functools import partial
 from typing import Any
 
-from adp.codegen.runtime.tables import LikelyForest
+from adp.codegen.runtime.tables import LikelyForest, Shares
+from adp.engines.interface import Weighted
 from adp.errors import InputError
 from adp.ir.expressions import FLOAT, type_name
+from adp.model.graph import shape_of
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 from adp.solutions.partition import Partition
@@ -27,14 +29,23 @@ def likely_classes(
             f"the values of {objective.algebra.name!r} are floats, which make no classes; "
             "round them to ints in the algebra"
         )
-    least = cutoff * _FIRST_LEAST
+
+    def unpruned(weighted: Weighted) -> LikelyForest:
+        shape = shape_of(problem.recurrence)
+        return LikelyForest(Shares(weighted.candidates, shape, problem.root, problem.budget), 0)
+
+    # A loss that rounding would hide cannot be measured, and so nothing may be lost.
+    least = cutoff * _FIRST_LEAST if cutoff * _MOST_LOST >= _ROUNDING else 0
     while True:
-        likely = partition.with_shares(partial(LikelyForest, least=least))
+        pruned = partial(LikelyForest, least=least)
+        likely = partition.with_shares(pruned) if least else partition.ask(unpruned)
         tabulation = Tabulation(problem, Form((objective,), tally="shares"), None)
         values, chances = tabulation.columns(tabulation.lists.of_forest(likely.forest, 0, likely))
-        if not least or 1 - sum(chances) <= max(cutoff * _MOST_LOST, _ROUNDING):
+        if not least or 1 - sum(chances) <= cutoff * _MOST_LOST:
             break
         least /= 100
     pairs = zip(map(objective.present, values), chances, strict=True)
-    found = sorted((value, min(1.0, chance)) for value, chance in pairs if chance >= cutoff)
+    found = sorted(
+        (value, min(1.0, chance)) for value, chance in pairs if chance >= cutoff and chance
+    )
     return sorted(found, key=lambda each: -each[1])

@@ -102,7 +102,7 @@ class Ensemble:
         """The values of an algebra whose probability reaches the cutoff, the likeliest first.
 
         Unlikely parts of solutions are left out. No probability is too low by more than a
-        thousandth of the cutoff.
+        thousandth of the cutoff. Below a cutoff of 1e-8 nothing is left out, which costs far more.
         """
         from adp.solutions.ensembles.classes import likely_classes
 

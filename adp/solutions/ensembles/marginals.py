@@ -80,6 +80,8 @@ def _kept(listed: Sequence[_Axis], keep: Sequence[int | str], function: str) -> 
             labels = dict.fromkeys(repr(each.label) for each in listed if each.label)
             choices = ", ".join([*map(str, range(len(listed))), *labels]) or "none"
             raise InputError(f"{function!r} has no axis {wanted!r} to keep; its axes are {choices}")
+        if any(each in found for each in named):
+            raise InputError(f"keep names the axis {wanted!r} of {function!r} twice")
         found += named
     return found
 

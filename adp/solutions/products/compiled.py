@@ -103,7 +103,7 @@ def _dependences(algebra: Algebra, recurrence: Recurrence) -> list[Dependence]:
 
 
 class Tabulation:
-    """The weights of the objective `given` come from a kernel or a forest, and others from Python."""
+    """The weights of `given` come from a kernel or a forest, and all others from Python."""
 
     def __init__(self, problem: Problem, form: Form, given: Objective | None) -> None:
         self._problem, self._form, self._given = problem, form, given
