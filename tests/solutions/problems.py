@@ -70,6 +70,29 @@ algebra weight: sum int
     empty() = 1
     unpaired(s, a) = s
     pair(s, a, inner, b) = 2 * s * inner
+algebra chance extends weight: sum float
+    pair(s, a, inner, b) = s * inner * (0.5 if a == "G" else 0.25)
+algebra shape extends structure
+    unpaired(s, a) = s
+    pair(s, a, inner, b) = s + (inner if inner == "[]" else "[" + inner + "]")
+algebra stems extends depth: int
+    pair(s, a, inner, b) = s + 1
+algebra reach extends depth: min int
+    pair(s, a, inner, b) = s + inner + len(inner) - 2
+algebra strain extends depth: min float
+    pair(s, a, inner, b) = s + inner + sqrt(len(inner)) - 1.1
+algebra packed: max (int, int, int)
+    empty() = (0, 0, 0)
+    unpaired(s, a) = (s[0], s[1], s[2] - start(a))
+    pair(s, a, t, b) = (s[0] + t[0] + 1, s[1] + t[1] + (1 if a == "G" else -1), s[2] + t[2])
+algebra staged: max (float, int)
+    empty() = (0.0, 0)
+    unpaired(s, a) = (s[0] + (0.1 if a == "A" else 0.0), s[1])
+    pair(s, a, t, b) = (s[0] + t[0] + (bonus if a == "G" else 0.2), s[1] + t[1] - len(t))
+algebra late_float: min (int, float, int)
+    empty() = (0, 0.0, 0)
+    unpaired(s, a) = (s[0] + (a == "C"), s[1] + (0.1 if a == "A" else 0.3), s[2])
+    pair(s, a, t, b) = (s[0] + t[0], s[1] + t[1] + abs(bonus), s[2] + t[2] + len(t))
 """,
     "knapsack": """
 input weight: int
@@ -133,6 +156,7 @@ _ARGUMENTS = {
     "chain": ([NUMBERS], {}),
 }
 
+ENGINES = ["reference", "compiled"]
 ADDITIVE = [(name, "score") for name in SOURCES]
 ORDERED = [
     *ADDITIVE,
@@ -155,3 +179,10 @@ def cases(name, algebra="score", engine="reference"):
     unbound = solver(name, engine).using(algebra=algebra)
     bound = st.fixed_dictionaries(parameters).map(lambda values: unbound.bind(**values))
     return st.tuples(bound, st.tuples(*inputs))
+
+
+def rounded(value):
+    """Floats that are the same but for rounding become equal."""
+    if isinstance(value, tuple | list):
+        return type(value)(map(rounded, value))
+    return round(value, 9) + 0.0 if isinstance(value, float) else value
