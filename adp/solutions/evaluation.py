@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from itertools import compress, product
 from numbers import Number
 from typing import Any
@@ -204,7 +205,11 @@ class _Question:
         tabulation = compiled.Tabulation(self._problem, whole, given)
         found = tabulation.lists.of_forest(near.forest, 0, near, place)
         columns = tabulation.columns(found, values.tables.score)
-        best = (max if algebra.choice == "max" else min)(columns[place])
+        best = values.tables.score
+        if algebra.type != INT:
+            # The exact sum is the better optimum, unless another factor has forbidden it.
+            exact = (e for e in columns[place] if values.margin.ties(float(e), values.tables.score))
+            best = (max if algebra.choice == "max" else min)(exact, default=Decimal(best))
         # The forest compares losses as doubles, which cannot tell huge ints apart.
         most = delta if given.declared.type == INT else allowed
         kept = [abs(value - best) <= most for value in columns[place]]

@@ -62,7 +62,7 @@ def test_axes_are_kept_by_label():
     np.testing.assert_allclose(ensemble.marginals("pair", keep=["b", "a"]), dense.T)
     with pytest.raises(adp.InputError, match="no axis 'c' to keep; its axes are 0, 1, 'a', 'b'"):
         ensemble.marginals("pair", keep=["c"])
-    with pytest.raises(adp.InputError, match="axis.* twice"):
+    with pytest.raises(adp.InputError, match=r"axis.* twice"):
         ensemble.marginals("pair", keep=["a", 0])
 
 

@@ -108,7 +108,8 @@ def test_indexes_list_the_uses_of_a_nonterminal_by_span():
             for s in brute_force.steps_of(solution)
             for c in result._problem.candidates.children(s)
         ]
-        uses = sorted(reversed(items), key=lambda item: item[1:3])
+        items.reverse()  # The innermost use comes first.
+        uses = sorted(items, key=lambda item: item[1:3])
         assert solution.indexes("In").tolist() == [list(item[3:]) for item in uses]
     assert result.best.indexes("Start").shape == (1, 0)
     with pytest.raises(adp.InputError, match="did you mean 'In'"):
