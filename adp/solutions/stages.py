@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cmp_to_key, partial
-from itertools import count, groupby, product
+from heapq import heapify, heappop, heappush
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,14 @@ from adp.model.problem import Problem
 from adp.solutions import rounding
 from adp.solutions.exact_sums import values_of
 from adp.solutions.k_best import CompiledKBest
-from adp.solutions.values import Values
+from adp.solutions.values import Descending, Values
 
 _BYTES_AN_EDGE = 200
 
 # A value, and what gives the derivations that have it.
 _Level = tuple[Any, Callable[[], Graph]]
+# An edge of a graph, and the level that each of its children takes.
+_Edge = tuple[int, tuple[int, ...]]
 
 
 def in_stages(problem: Problem, objective: Objective) -> Tables | None:
@@ -143,28 +146,43 @@ class StagedKBest:
         functions, key = problem.functions(objective), _later_members(problem, objective)
         (offsets, steps, padded), spent = _as_lists(graph), 0
         children = [[child for child in each if child >= 0] for each in padded]
-        kept: list[list[list[tuple[Any, int, list[tuple[int, int]]]]]] = []
-        for node in range(len(offsets) - 1):
-            found = []
-            for e in range(offsets[node], offsets[node + 1]):
-                for ranks in product(*(range(len(kept[child])) for child in children[e])):
-                    if sum(ranks) < width:
-                        below = list(zip(children[e], ranks, strict=True))
-                        parts = [kept[child][rank][0][0] for child, rank in below]
-                        found.append((functions[steps[e][0]](steps[e], parts), e, below))
-                problem.check_room((spent + len(found)) * _BYTES_AN_EDGE, "ranking these solutions")
-            found.sort(key=lambda each: key(each[0]), reverse=objective.algebra.choice == "max")
-            groups = groupby(found, lambda each: key(each[0]))
-            kept.append([list(group) for _, group in groups][:width])
-            spent += sum(map(len, kept[-1]))
+        order = Descending if objective.algebra.choice == "max" else lambda same: same
+        kept: list[list[tuple[Any, list[_Edge]]]] = []
+
+        def entry(e: int, ranks: tuple[int, ...]) -> tuple[Any, _Edge, Any]:
+            parts = [kept[child][rank][0] for child, rank in zip(children[e], ranks, strict=True)]
+            value = functions[steps[e][0]](steps[e], parts)
+            return order(key(value)), (e, ranks), value
+
+        for first, end in pairwise(offsets):
+            heapify(heap := [entry(e, (0,) * len(children[e])) for e in range(first, end)])
+            levels: list[tuple[Any, list[_Edge]]] = []
+            while heap and len(levels) < width:
+                best, _, value = heap[0]
+                levels.append((value, []))
+                while heap and heap[0][0] == best:
+                    e, ranks = heappop(heap)[1]
+                    levels[-1][1].append((e, ranks))
+                    spent += 1
+                    # Only the children from the last lowered one on, so that no edge comes twice.
+                    for k in reversed(range(len(ranks))):
+                        if ranks[k] + 1 < len(kept[children[e][k]]):
+                            heappush(heap, entry(e, (*ranks[:k], ranks[k] + 1, *ranks[k + 1 :])))
+                        if ranks[k]:
+                            break
+            kept.append(levels)
+            problem.check_room(spent * _BYTES_AN_EDGE, "ranking these solutions")
 
         def edges(node: tuple[int, int]) -> list[tuple[Step, list[tuple[int, int]]]]:
-            return [(tuple(steps[e]), below) for _, e, below in kept[node[0]][node[1]]]
+            return [
+                (tuple(steps[e]), list(zip(children[e], ranks, strict=True)))
+                for e, ranks in sorted(kept[node[0]][node[1]][1])
+            ]
 
         def solutions(rank: int) -> Graph:
             return Graph.explored(problem.recurrence, (len(kept) - 1, rank), edges, problem.budget)
 
-        return [(each[0][0], partial(solutions, rank)) for rank, each in enumerate(kept[-1])]
+        return [(each[0], partial(solutions, rank)) for rank, each in enumerate(kept[-1])]
 
 
 def _as_lists(graph: Graph) -> tuple[list[int], list[list[int]], list[list[int]]]:
