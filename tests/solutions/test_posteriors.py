@@ -122,6 +122,9 @@ def test_without_a_solution_nothing_is_likely():
     [
         (lambda e: e.classes("strain"), "floats, which make no classes"),
         (lambda e: e.classes("shap"), "did you mean 'shape'"),
+        (lambda e: e.classes("count"), "one algebra that the grammar declares"),
+        (lambda e: e.classes("shape * stems"), "one algebra that the grammar declares"),
+        (lambda e: e.classes({}), "one algebra that the grammar declares"),
         (lambda e: e.classes("shape", 2), "cutoff must be a probability"),
         (lambda e: e.marginals("pair", cutoff=math.nan), "cutoff must be a probability"),
         (lambda e: e.posterior("T"), "unknown nonterminal"),

@@ -4,7 +4,7 @@ import gc
 import math
 import random
 import signal
-from itertools import groupby
+from itertools import groupby, product
 
 import pytest
 from hypothesis import given, settings
@@ -42,6 +42,18 @@ algebra swapped: (text, text)
 algebra inspecting extends letters
     one(s, a) = a if s == "" else s + "."
 """
+LETTERS = """
+input x: {kind}
+param mark: int = 0
+grammar:
+    S -> empty() | one(S, x)
+algebra score: max int
+    empty() = 0
+    one(s, a) = s
+algebra shown: text
+    empty() = ""
+    one(s, a) = s + ({piece})
+"""
 PATHS = """
 input x: int
 grammar:
@@ -70,6 +82,25 @@ def test_texts_are_written_as_the_algebra_says(texts, algebra, x, mark):
     assert found == {steps: value for value, steps in expected}
     writer = writer_for(result._problem, result._problem.program.objective(algebra))
     assert (writer is None) == (algebra == "inspecting")
+
+
+@pytest.mark.parametrize(
+    ("kind", "piece", "inputs"),
+    [
+        ("DNA", 'a + ("!" if a == "A" else "")', ["acGT", "ACgt", b"TTAA"]),
+        ("token", 'a + ("!" if a == "the" else "")', [["the", "cat"], ["dog", "the"], ["cat"]]),
+        ("int", '"+" if a > x[0] + mark else "-"', [[1, 5, 2], [4, 5, 2], [2**40, 2**41]]),
+        ("float", '"+" if a > 0.5 + mark else "-"', [[0.25, 0.75], [1.75, 0.5], [math.inf]]),
+        ("int", '"+" if a == max(x[k] for k in 0..start(a)) else "-"', [[1, 2, 2], [3, 2, 2]]),
+    ],
+)
+def test_remembered_texts_do_not_carry_over_to_other_inputs(kind, piece, inputs):
+    letters = adp.compile(LETTERS.format(kind=kind, piece=piece))
+    for x, mark in product(inputs, [0, 1]):
+        ((expected, _),) = brute_force.derivations(letters, x, algebra="shown", mark=mark)
+        result = letters(x, mark=mark)
+        assert result.best.shown == expected
+        assert result.evaluate("score * shown * count") == [(0, expected, 1)]
 
 
 @settings(max_examples=30)

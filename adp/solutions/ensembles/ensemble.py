@@ -107,7 +107,12 @@ class Ensemble:
         from adp.solutions.ensembles.classes import likely_classes
 
         least = _checked_cutoff(cutoff)
-        objective = self._problem.program.objective(self._problem.recurrence.algebra(algebra))
+        program = self._problem.program
+        if not isinstance(algebra, str) or not algebra.isidentifier() or program.is_free(algebra):
+            raise InputError(
+                f"classes takes the name of one algebra that the grammar declares, not {algebra!r}"
+            )
+        objective = program.objective(self._problem.recurrence.algebra(algebra))
         self._partition.with_shares(lambda _: None)
         if not self._has_candidates():
             return []
