@@ -189,7 +189,7 @@ class CompiledKBest:
             return None
 
     def level(self, level: int) -> tuple[Any, Callable[[], Graph]] | None:
-        """The root's value at a level, and what gives its derivations; or None past the last one."""
+        """The root's value at a level, and what gives its derivations; or None past the last."""
         if found := self._level(level):
             graph = Graph(self._search.forest, found[0])
             return self._values.from_compiled(*found[1:], self._search.bits), lambda: graph

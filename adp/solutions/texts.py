@@ -57,7 +57,7 @@ class Writer:
         if (template := _template(algebra, recurrence, owner)) is None:
             raise NotApplicable("the algebra does more than concatenate")
         self._template, self._objective, self._budget = template, objective, problem.budget
-        # Without a reference to the problem, which keeps this object, no cycle delays their release.
+        # The problem keeps this object, so a reference back to it would delay the release of both.
         self._program, self._encoded = problem.program, problem.inputs
         shown = problem.shown.values() if template.shows_letters else ()
         texts = [each if type(each) is str else None for each in shown]

@@ -106,7 +106,7 @@ class Inside(Statements):
         if variables(node):
             return text
         known = f.memo(node)
-        return f"({known} if has_float({known}) else remembered(&{known}, {text}))"
+        return f"<lane>({known} if has_float({known}) else remembered(&{known}, {text}))"
 
     def for_listed(self, listed: ForListed) -> None:
         f, level = self.f, self._lists
@@ -383,7 +383,7 @@ class Inside(Statements):
         }
 
     def prepare(self, sweep: Sweep) -> Callable[[str, str], tuple[list[str], str]]:
-        """Fills the buffers. Gives the vectors of the weights and of the mask, if any, at a place."""
+        """Fills the buffers. Gives the vectors of the weights and of any mask at a place."""
         f, names = self.f, dict[Leaf, str]()
         for buffer in sweep.buffers:
             self.fill(buffer)

@@ -141,7 +141,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class InVectors:
-    """Adds a sweep's candidates at these `places` to the registers. `left` cells exist from each."""
+    """Adds a sweep's candidates at these `places` to the registers. Each has `left` cells."""
 
     sweep: Sweep
     places: tuple[str, ...]

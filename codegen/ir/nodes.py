@@ -25,7 +25,7 @@ class Stored(Expr):
 
 
 class Paged(Stored):
-    """The same for a table that has a page for each value of some letters, which are the last `keys`."""
+    """The same for a table with a page for each value of some letters, which are the `keys`."""
 
     def __init__(self, table: Table, type: Type, at: Iterable[Expr], keys: Sequence[Expr]) -> None:
         self.keys = len(keys)

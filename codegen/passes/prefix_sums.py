@@ -30,7 +30,7 @@ KEYS = ("k.first_key", "k.second_key")
 
 
 class RegionSum(NamedTuple):
-    """The sum of the `summand` from `start` up to `end`. It may depend on some indexes, the `keys`."""
+    """The sum of the `summand` from `start` up to `end`. The `keys` are the indexes in it."""
 
     summand: Expr
     start: Linear

@@ -20,7 +20,7 @@ _LONGEST_STEP = 64
 
 
 class Rescaling(NamedTuple):
-    """`powers` has the exponent of each row of the `rows` tables. The `later` ones share the `last`."""
+    """`powers` has the exponent of each row of the `rows` tables. `later` ones have the `last`."""
 
     powers: Table
     last: Table

@@ -88,7 +88,7 @@ def apply_to_target(
 
 
 def main_stage(system: System) -> int:
-    """The stage with the most axes. It is run row by row, so that it can keep only a few of them."""
+    """The stage with the most axes. It is run row by row, so that it need keep only a few."""
     return max(range(len(system.stages)), key=lambda k: (len(system.stages[k].positions), k))
 
 

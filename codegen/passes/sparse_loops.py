@@ -26,7 +26,7 @@ _MOST_KEYS, _MOST_WORDS = 2, 16
 def sparse(
     term: Term, order: Sequence[str], context: Sequence[Linear], dense: Loops, lane: str = ""
 ) -> Body:
-    """Lists for what guards allow it, and `dense` loops inside them. No list involves the `lane`."""
+    """Lists where guards allow them, and `dense` loops inside. No list involves the `lane`."""
     tests = [each for each in _tests(term) if lane not in variables(each)]
     everything = form_variables(*term.constraints) - {lane}
     for seed in sorted(tests, key=lambda each: -_rank(positions(each))):

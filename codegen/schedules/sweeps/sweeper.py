@@ -107,7 +107,7 @@ class Sweeper:
         context: Sequence[Linear],
         in_order: tuple[Expr, ...],
     ) -> Body:
-        """A sweep along a free variable. It runs along the last axis of the children that it moves."""
+        """A sweep along a free variable, and so along the last axis of the children that move."""
         movers = term.moving_with(lane)
         place = term.children[movers[0]].at[-1] if movers else None
         if place is None or not is_position(place) or place.slope(lane) not in (1, -1):
