@@ -12,8 +12,8 @@ from adp.errors import InputError
 _DTYPES = {"int": np.int64, "bool": np.int64, "float": np.float64, "number": np.float64}
 
 
-def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:
-    """A private, contiguous copy as int64 or float64, or an error that begins with `what`."""
+def number_array(value: Any, kind: str, rank: int, what: str, copy: bool = True) -> NDArray[Any]:
+    """A contiguous array of int64 or float64, or an error that begins with `what`."""
     wanted = {"int": "whole number", "bool": "truth value"}.get(kind, "number")
     shape = f"a {wanted}" if rank == 0 else f"a list or array of {wanted}s with {rank} axis(es)"
     try:
@@ -32,7 +32,7 @@ def number_array(value: Any, kind: str, rank: int, what: str) -> NDArray[Any]:
         raise InputError(f"{what} holds NaN")
     if kind in ("int", "bool"):
         _check_ints(array, kind, what)
-    return np.array(array, dtype=_DTYPES[kind], order="C")
+    return array.astype(_DTYPES[kind], order="C", copy=copy)
 
 
 def _check_ints(array: NDArray[Any], kind: str, what: str) -> None:

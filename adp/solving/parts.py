@@ -131,7 +131,9 @@ class Part:
                     self.count, declared.rank
                 )
                 flat = np.concatenate(arrays, axis=None) if declared.rank else members
-                found[name] = Varying(number_array(flat, declared.kind, 1, name), shapes)
+                found[name] = Varying(
+                    number_array(flat, declared.kind, 1, name, copy=False), shapes
+                )
             except (KeyError, ValueError, TypeError):
                 raise NotApplicable("a value is no plain array") from None
         return found

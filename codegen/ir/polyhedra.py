@@ -4,7 +4,7 @@ A constraint is a `Linear` that is at least zero. Every atom counts as an unknow
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
 from adp.ir.expressions import Expr, Extent, Var
@@ -41,6 +41,15 @@ def eliminate(constraints: Sequence[Linear], atom: Expr) -> list[Linear]:
     if len(found) > _MOST_CONSTRAINTS:
         return sorted(found, key=lambda each: len(each.atoms))[:_MOST_CONSTRAINTS]
     return found
+
+
+def projected(constraints: Iterable[Linear], names: Container[str]) -> list[Linear]:
+    """What the constraints say of these variables, whatever the others are."""
+    left = tightest(constraints)
+    others = {a for each in left for a in each.atoms if isinstance(a, Var) and a.name not in names}
+    for atom in sorted(others, key=repr):
+        left = essential(eliminate(left, atom), ())
+    return left
 
 
 @lru_cache(maxsize=4096)

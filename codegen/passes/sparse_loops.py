@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from adp.codegen.ir.loops import Body, ForListed, Nest, holds, is_plain, nest
 from adp.codegen.ir.nodes import Leaf, Listed
+from adp.codegen.ir.polyhedra import projected
 from adp.codegen.ir.system import Term, form_variables, moved, tidy, variable
 from adp.codegen.passes.factors import basis, positions
 from adp.errors import NotApplicable
@@ -27,14 +28,26 @@ def sparse(
     term: Term, order: Sequence[str], context: Sequence[Linear], dense: Loops, lane: str = ""
 ) -> Body:
     """Lists where guards allow them, and `dense` loops inside. No list involves the `lane`."""
-    tests = [each for each in _tests(term) if lane not in variables(each)]
-    everything = form_variables(*term.constraints) - {lane}
-    for seed in sorted(tests, key=lambda each: -_rank(positions(each))):
-        is_reused = 0 < _rank(positions(seed)) < len(everything)
-        if is_reused and variables(seed) & set(term.free) & set(order) and _is_selective(seed):
+    for seed in listable(term, order):
+        if lane not in variables(seed) and _rank(seed) < _depth(term) - bool(lane):
             with suppress(NotApplicable):
                 return _listed(term, seed, order, context, dense, lane)
     return dense(term, order, context)
+
+
+def listable(term: Term, order: Sequence[str]) -> list[Expr]:
+    """The guards that are worth a list, those with the most positions first."""
+    free = set(term.free) & set(order)
+    tests = [each for each in _tests(term) if variables(each) & free and _is_selective(each)]
+    return sorted((e for e in tests if 0 < _rank(e) < _depth(term)), key=lambda e: -_rank(e))
+
+
+def _rank(test: Expr) -> int:
+    return len(basis(positions(test))[0])
+
+
+def _depth(term: Term) -> int:
+    return len(form_variables(*term.constraints))
 
 
 def _tests(term: Term) -> list[Expr]:
@@ -55,10 +68,6 @@ def _is_selective(test: Expr) -> bool:
     return mentions(test, Read) and test.op not in (ops.LT, ops.LE, ops.GT, ops.GE, ops.NE)
 
 
-def _rank(forms: Sequence[Linear]) -> int:
-    return len(basis(forms)[0])
-
-
 def _listed(
     term: Term, seed: Expr, order: Sequence[str], context: Sequence[Linear], dense: Loops, lane: str
 ) -> Body:
@@ -77,9 +86,8 @@ def _listed(
 
     data = _data_constraints(term)
     tests = {each: found for each in _tests(term) if (found := rewritten(each))}
-    loops = _projected(
-        [moved(e, from_keys) for e in term.constraints], [*keys], names, [*tests.values()]
-    )
+    shadow = projected((moved(each, from_keys) for each in _plain(term)), known)
+    loops = nest(names, shadow, (), tests.values())
     kept = [w for w in term.weights if rewritten(w) and not isinstance(w, Leaf) and _is_slow(w)]
     kept = kept[: _MOST_WORDS - len(names)]
     stored = {w: Listed(f"{names[0]}.{k}", w.type, names[0]) for k, w in enumerate(kept)}
@@ -137,14 +145,3 @@ def _new_variables(
         elif key := {a: k for a, k in rest.atoms.items() if not variables(a) & set(names)}:
             keys.append(Linear(key))
     return values, names, keys
-
-
-def _projected(
-    constraints: Sequence[Linear], keys: Sequence[str], names: Sequence[str], tests: Sequence[Expr]
-) -> Nest:
-    """The loops over `names` for given keys, whatever the other variables are."""
-    plain = [each for each in constraints if is_plain(each)]
-    others = sorted(form_variables(*plain) - {*keys, *names})
-    whole = nest([*names, *others], plain, (), tests)
-    known = tuple(each for each in whole.context if form_variables(each) <= {*keys, *names})
-    return Nest(whole.spans[: len(names)], whole.conditions[: len(names) + 1], known)

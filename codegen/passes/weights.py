@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from adp.analysis import additive
 from adp.codegen.cells import BETA
-from adp.codegen.ir.loops import is_plain, nest
-from adp.codegen.ir.polyhedra import feasible, greatest, opposite
+from adp.codegen.ir.loops import is_plain
+from adp.codegen.ir.polyhedra import feasible, greatest, opposite, projected
 from adp.codegen.ir.system import (
     Cell,
     Stage,
@@ -19,7 +19,6 @@ from adp.codegen.ir.system import (
 )
 from adp.codegen.passes.checks import as_constraints, simplified
 from adp.codegen.passes.factors import basis, by_positions, positions
-from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import conjuncts, negate
 from adp.ir.expressions import (
@@ -155,6 +154,8 @@ def _copy_for(
     table, target = child.table, term.target
     if len(table.positions) < 2 or table.positions != target.table.positions or table.indexes:
         return None
+    if target.table.axes[-1].name not in form_variables(*child.at):
+        return None
     if not _is_reused(term) or feasible([*term.constraints, child.at[0].minus(target.at[0])]):
         return None
     axes = basis(child.at)[0]
@@ -175,18 +176,13 @@ def _copy_for(
     inside = inside.given(*equations).solved(keep=names)
     if any(variables(each) - names.keys() for each in inside.weights):
         return None
-    others = sorted(form_variables(*inside.constraints) - names.keys())
-    try:
-        known = nest([*names, *others], filter(is_plain, inside.constraints)).context
-    except NotApplicable:
-        return None
     copy = replace(table, name=f"{table.name}.weighed", nonterminal=number)
     plain = Term(
         term.rule,
         copy.here,
         (table.here,),
         (),
-        tuple(each for each in known if form_variables(each) <= names.keys()),
+        tuple(projected(filter(is_plain, inside.constraints), names)),
         *[()] * 3,
         value=Child(0, term.value.type),
         condition=TRUE,

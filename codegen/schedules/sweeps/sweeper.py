@@ -27,7 +27,7 @@ from adp.codegen.passes import lanewise
 from adp.codegen.passes.factors import basis, by_positions, positions, protected, with_earlier
 from adp.codegen.passes.prefix_sums import as_differences
 from adp.codegen.passes.rows import scalar_term
-from adp.codegen.passes.sparse_loops import sparse
+from adp.codegen.passes.sparse_loops import listable, sparse
 from adp.codegen.schedules.sweeps.tabulation import FactorTables
 from adp.codegen.schedules.sweeps.tiles import Tiling
 from adp.errors import NotApplicable
@@ -60,6 +60,8 @@ class Sweeper:
 
     def sweep(self, term: Term, order: Sequence[str], lane: str, context: Sequence[Linear]) -> Body:
         """The loops over `order` around the term's sweep along `lane`."""
+        if any(lane in variables(e) and mentions(e, Reduce) for e in listable(term, order)):
+            raise NotApplicable("a list leaves fewer candidates than a vector could take")
         if self.tiling:
             return self._along(term, order, context, lane)
         return sparse(term, order, context, partial(self._along, lane=lane), lane)
