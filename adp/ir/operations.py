@@ -249,6 +249,97 @@ MAX = Operation(
     slopes=lambda _, a, b: [_share(a, b), _share(b, a)],
 )
 
+# Bits
+
+
+def _shifted_left(value: int, count: int) -> int:
+    if value and count > _LARGEST_POWER_BITS:
+        raise OverflowError("integer overflow")
+    return value << count
+
+
+def _shift_count(count: int) -> int:
+    if count < 0:
+        raise ValueError("negative shift count")
+    return count
+
+
+def _bitwise(value: str) -> dict[str, str]:
+    body = f"int64_t c = {value}; return ADP_RARE(c == NO_INT) ? FAIL(INTEGER_OVERFLOW) : c;"
+    return {INT: body}
+
+
+def _same_bits(a: Interval, b: Interval) -> Interval:
+    """All the ints that need no more bits than these do."""
+    limit = 1 << int(max(a.magnitude, b.magnitude)).bit_length()
+    return Interval(-limit if min(a.low, b.low) < 0 else 0, limit - 1)
+
+
+def _common_bits(a: Interval, b: Interval) -> Interval:
+    masks = [each.high for each in (a, b) if each.low >= 0]
+    return Interval(0, min(masks)) if masks else _same_bits(a, b)
+
+
+def _powers_of_two(count: Interval) -> Interval:
+    return Interval(2.0 ** max(0, count.low), 2.0 ** max(0, count.high))
+
+
+BIT_AND = Operation(
+    "bit_and", operator.and_, "&", takes=INT, c=_bitwise("a & b"), range=_common_bits
+)
+BIT_OR = Operation(
+    "bit_or", operator.or_, "|", takes=INT, c={INT: "return a | b;"}, range=_same_bits
+)
+BIT_XOR = Operation("bit_xor", operator.xor, "^", takes=INT, c=_bitwise("a ^ b"), range=_same_bits)
+INVERT = Operation(
+    "invert",
+    operator.invert,
+    "~",
+    arity=1,
+    takes=INT,
+    c=_bitwise("~a"),
+    range=lambda a: Interval(-a.high - 1, -a.low - 1),
+)
+# The count of a shift passes through this, unless it is known not to be negative.
+SHIFT_COUNT = Operation(
+    "shift_count",
+    _shift_count,
+    arity=1,
+    takes=INT,
+    fails=True,
+    c={INT: "return ADP_RARE(a < 0) ? FAIL(NEGATIVE_SHIFT) : a;"},
+    range=lambda a: Interval(max(0, a.low), max(0, a.high)),
+)
+SHIFT_LEFT = Operation(
+    "shift_left",
+    _shifted_left,
+    "<<",
+    takes=INT,
+    c={
+        INT: """if (ADP_RARE((uint64_t)b > 62)) return a ? FAIL(INTEGER_OVERFLOW) : 0;
+            int64_t c = (int64_t)((uint64_t)a << b);
+            return ADP_RARE(int_abs(a) > INT64_MAX >> b) ? FAIL(INTEGER_OVERFLOW) : c;"""
+    },
+    range=lambda a, b: a.times(_powers_of_two(b)),
+)
+SHIFT_RIGHT = Operation(
+    "shift_right",
+    operator.rshift,
+    ">>",
+    takes=INT,
+    c={INT: "return a >> ((uint64_t)b > 63 ? 63 : b);"},
+    range=lambda a, _: Interval.around(0, *a),
+)
+BIT_COUNT = Operation(
+    "bit_count",
+    int.bit_count,
+    "bit_count",
+    arity=1,
+    takes=INT,
+    c={INT: "return __builtin_popcountll(int_abs(a));"},
+    range=lambda a: Interval(0, int(a.magnitude).bit_length()),
+)
+
 # Functions of floats
 
 LOG: Operation = Operation(

@@ -2,7 +2,8 @@
 
 A statement goes on while a bracket is open, on lines indented deeper than its first, on lines
 that begin with `|`, and after a backslash. `input`, `use`, `where` and their like are keywords only
-where no name could stand, so they remain free as names.
+where no name could stand, so they remain free as names. In a rule, a `|` outside all brackets
+separates alternatives, and any other `|` is the bit operator.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,6 @@ from lark.lark import PostLex
 
 _OPENERS = {"input", "param", "def", "use", "algebra"}
 _OPERAND_ENDS = {"NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE"}
-_NEVER_IN_BRACKETS = {"->", "|"}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -27,7 +27,7 @@ class Layout(PostLex):
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
         for statement in _statements(stream):
-            yield from _with_keywords(statement)
+            yield from _with_bit_or(list(_with_keywords(statement)))
             last = statement[-1]
             yield Token("_END", "", last.end_pos, last.line, last.end_column, end_pos=last.end_pos)
 
@@ -48,7 +48,7 @@ def _statements(stream: Iterator[Token]) -> Iterator[list[Token]]:
             brackets.append(token)
         elif brackets and token.value in _CLOSERS.values():
             brackets.pop()
-        elif brackets and token.value in _NEVER_IN_BRACKETS and _is_rule(statement):
+        elif brackets and token.value == "->":
             break
     if brackets:
         raise UnclosedBracket(brackets[-1])
@@ -93,3 +93,10 @@ def _with_keywords(statement: list[Token]) -> Iterator[Token]:
             is_keyword = token.value in ("where", "extends") and follows_operand
             is_keyword &= not (position == 1 and _keyword(statement))
         yield token.update(type=f"_{token.value.upper()}") if is_keyword else token
+
+
+def _with_bit_or(statement: list[Token]) -> Iterator[Token]:
+    depth = 0 if _is_rule(statement) else 1
+    for token in statement:
+        depth += (token.value in _CLOSERS) - (token.value in _CLOSERS.values())
+        yield token.update(type="BIT_OR") if token.value == "|" and depth else token

@@ -22,8 +22,6 @@ _LIKELY_MISTAKES = (
     (r"^\s*@?algebra\b", "an algebra opens with 'algebra a: max int' or 'algebra b extends a'"),
     (r"&@?&|\|@?\||@!(?!=)", "the logical operators are 'and', 'or' and 'not'"),
     (r"@\?", "a condition in an expression reads 'a if c else b'"),
-    (r"@\^", "a power is written 'a ** b'"),
-    (r"@[&~]|<@<|>@>|\) *=[^=].*@\|", "there are no bit operators; use //, % and 2 ** k"),
     (r"@;", "end a statement with a line break"),
     (r"@is\b|\bif\b[^=<>!]*@=", "compare with '=='"),
     (r"\w\{[^}]*@\.\.|\w[+*]@[,)]", "a region reads x{3}, x{1,} or x{0,30}"),

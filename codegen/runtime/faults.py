@@ -16,6 +16,9 @@ _CAUSES = (
     "a value that is not a number",
     "an index that is read before its turn",
     "a value that the lanes cannot hold",
+    "an interruption",
+    "negative shift count",
+    "a key that the dict does not have",
 )
 OVERFLOW, NOT_A_NUMBER, OUT_OF_ORDER, TOO_NARROW = 1, 8, 9, 10
 

@@ -8,7 +8,6 @@ from adp.ir import operations as ops
 from adp.ir.expressions import FLOAT, INT, Const, Expr
 from adp.ir.recurrence import SYMBOL_TYPES, Parameter
 from adp.language import limits, syntax
-from adp.language.diagnostics import Location
 from adp.suggestions import unknown
 
 _PARAMETER_KINDS = ("int", "float", "number", "bool", "matrix")
@@ -18,9 +17,6 @@ _LITERAL_TYPES = {"int": (int,), "bool": (bool,), "float": (int, float), "number
 def global_scope(module: syntax.Module, alphabet: str | None) -> Scope:
     """The tracks, parameters and helpers. `alphabet` replaces the kind of each track of letters."""
     _refuse_clashes(module)
-    if not module.inputs:
-        where = Location(module.source, 0, 1)
-        raise where.error("no input is declared", "add a line such as 'input x: DNA'")
     if len(module.inputs) > limits.TRACKS:
         where = module.inputs[limits.TRACKS].name.location
         raise where.error(f"there are more tracks than the limit of {limits.TRACKS}")

@@ -107,9 +107,8 @@ def _pieces(
             if not (node.kind == "index" and head in scope.tracks and alternative.function):
                 raise _unknown_argument(argument, alternative, productions, scope)
         elif node.kind == "constant" and isinstance(node.value, str):
-            hint = (
-                f"to match it, write 'f(a={next(iter(scope.tracks))}) if a == {node.location.text}'"
-            )
+            track = next(iter(scope.tracks), "x")
+            hint = f"to match it, write 'f(a={track}) if a == {node.location.text}'"
             raise node.location.error("a text cannot stand as an argument", hint)
         elif node.kind == "call" and _applies_function(node, productions, scope):
             hint = "give the inner function a nonterminal of its own"
@@ -147,4 +146,6 @@ def _unknown_argument(
         return where.error(unknown("nonterminal", name, productions), hint)
     kind = "nonterminal" if name[:1].isupper() else "track"
     hint = "an argument is a track, a region, a nonterminal or an index"
+    if kind == "track" and not scope.tracks:
+        hint = f"no input is declared; add a line such as 'input {name}: DNA'"
     return where.error(unknown(kind, name, [*scope.tracks, *productions]), hint)

@@ -104,12 +104,14 @@ class _Resolver(NamedTuple):
         placed = [self._place(argument, cuts) for argument in alternative.arguments]
         declared = list(zip(alternative.arguments, placed, strict=True))
         indexes = tuple(each.name.text for each in production.indexes)
-        scope = self.scope.having({index: Binding(Var(index)) for index in indexes})
+        scope = self.scope
+        for each in production.indexes:
+            scope = scope.counting(each.name.text, _index(each, production, self.scope).low)
         scope = _seeing(declared, scope)
         repeats = []
         for repeat in alternative.repeats:
             repeats.append(_repeat(repeat, scope))
-            scope = scope.having({repeat.name.text: Binding(Var(repeat.name.text))})
+            scope = scope.counting(repeat.name.text, repeats[-1].low)
         arguments = [self._complete(k, d, a, scope) for k, (d, a) in enumerate(declared)]
         scope = scope.having({a.label: Binding(a.value, a) for a in arguments if a.label})
         lengths = [guard for d, a in declared for guard in _computed_bounds(d, a, scope)]

@@ -25,6 +25,7 @@ from adp.ir.expressions import (
     Extent,
     Lookup,
     Param,
+    Var,
 )
 from adp.ir.recurrence import Parameter
 from adp.language import limits, syntax
@@ -39,8 +40,9 @@ _CONSTANTS = {"True": Const(True), "False": Const(False), "inf": Const(math.inf)
 class Scope:
     """The names in sight. Matrix entries and `number` parameters take the type `numbers`.
 
-    `terminals` holds the tracks of which the rule at hand has a symbol or a region. `work` counts
-    the operations that have been lowered.
+    `terminals` holds the tracks of which the rule at hand has a symbol or a region. `naturals`
+    holds the variables that are never negative. `work` counts the operations that have been
+    lowered.
     """
 
     tracks: Mapping[str, str]
@@ -49,6 +51,7 @@ class Scope:
     numbers: str = FLOAT
     names: Mapping[str, Binding] = field(default_factory=dict)
     terminals: frozenset[str] = frozenset()
+    naturals: frozenset[str] = frozenset()
     calling: tuple[str, ...] = ()
     depth: int = 0
     work: Iterator[int] = field(default_factory=count)
@@ -57,6 +60,12 @@ class Scope:
         arguments = [each.argument for each in names.values() if each.argument]
         read = (track for each in arguments if each.kind != "child" for track in each.sizes)
         return replace(self, names={**self.names, **names}, terminals=self.terminals.union(read))
+
+    def counting(self, name: str, low: Expr) -> Scope:
+        """With a variable that runs from `low` up."""
+        naturals = self.naturals | {name} if type_rules.is_natural(low, self.naturals) else None
+        inner = self.having({name: Binding(Var(name))})
+        return replace(inner, naturals=naturals or self.naturals)
 
     def fresh_name(self) -> str:
         return f"fresh.{next(self.work)}"
@@ -171,9 +180,13 @@ class Scope:
 
     def _binary(self, node: Node) -> Expr:
         left, right = self._values(node)
+        if node.value in ("<<", ">>"):
+            right = type_rules.shift_count(right, self.naturals, node.location)
         return type_rules.arithmetic(node.value, left, right, node.location)
 
     def _unary(self, node: Node) -> Expr:
+        if node.value == "~":
+            return type_rules.applied(ops.INVERT, self._values(node), node.location)
         operate = type_rules.negative if node.value == "-" else type_rules.number
         return operate(self.value(node.children[0]), node.location)
 

@@ -1,6 +1,6 @@
 """The typing rules: each function builds one operation from operands that are already typed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial, reduce
 
 from adp.errors import warn
@@ -27,9 +27,11 @@ from adp.ir.expressions import (
     Const,
     Element,
     Expr,
+    Extent,
     Fold,
     Region,
     Shown,
+    Var,
     type_name,
     walk,
 )
@@ -80,6 +82,11 @@ def arithmetic(operator: str, left: Expr, right: Expr, where: Location) -> Expr:
         raise where.error(f"wrong type: '{operator}' cannot join {operands}", hint)
     if operator == "**" and isinstance(right, Const) and right.value < 0:
         left = convert(left, FLOAT)
+    if operator == "^" and FLOAT in (left.type, right.type):
+        raise where.error("wrong type: '^' joins the bits of ints", "a power is written 'a ** b'")
+    if operator in ("&", "|", "^") and left.type == right.type == BOOL:
+        differ = ops.NE(convert(left, INT), convert(right, INT))
+        return {"&": all_of([left, right]), "|": any_of([left, right]), "^": differ}[operator]
     op = ops.spelled(operator)
     assert op is not None, "the parser knows no other operators"
     return applied(op, [left, right], where)
@@ -90,6 +97,23 @@ def applied(op: ops.Operation, operands: Sequence[Expr], where: Location) -> Exp
     numbers = [number(each, where, INT if op.takes == INT else FLOAT) for each in operands]
     is_float = op.takes == FLOAT or any(each.type == FLOAT for each in numbers)
     return op(*(convert(each, FLOAT if is_float else INT) for each in numbers), at=where)
+
+
+def shift_count(count: Expr, naturals: Collection[str], where: Location) -> Expr:
+    """`naturals` names the variables that are never negative."""
+    count = number(count, where, INT)
+    return count if is_natural(count, naturals) else ops.SHIFT_COUNT(count, at=where)
+
+
+def is_natural(expr: Expr, naturals: Collection[str]) -> bool:
+    """Whether the form of an int shows that it is never negative."""
+    if isinstance(expr, Const):
+        return bool(expr.value >= 0)
+    if isinstance(expr, Var):
+        return expr.name in naturals
+    if expr.op in (ops.ADD, ops.MUL, ops.FLOORDIV, ops.MIN, ops.SHIFT_LEFT):
+        return all(is_natural(each, naturals) for each in expr.args)
+    return isinstance(expr, Extent) or expr.op in (ops.ABS, ops.BIT_COUNT)
 
 
 def negative(operand: Expr, where: Location) -> Expr:
