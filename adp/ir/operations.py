@@ -211,7 +211,7 @@ POW: Operation = Operation(
                 if (b > 1) a = int_mul(job, site, a, a);
             }
             return result;""",
-        FLOAT: """double result = pow(a, b);
+        FLOAT: """double result = b == 2 ? a * a : pow(a, b);
             if (isfinite(result) || !isfinite(a) || !isfinite(b)) return result;
             return FAIL(isnan(result) || a == 0 ? BAD_DOMAIN : BAD_RANGE);""",
     },

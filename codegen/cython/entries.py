@@ -14,6 +14,9 @@ from adp.ir.linear import Linear
 
 Style = Callable[[Function], Statements]
 
+# A check after each row would take much of a short row's time.
+_ROWS_A_CHECK = 32
+
 
 def write_body(
     module: Module, name: str, style: Style, body: Body, after: Sequence[str] = ()
@@ -38,8 +41,11 @@ def write_advance(
             if program.collect:
                 with f.block("if job.collecting"):
                     statements.write(program.collect)
-            for line in after:
-                f.line(line)
+            if after:
+                row = f.variable(program.rows.variable)
+                with f.block(f"if {row} % {_ROWS_A_CHECK} == 0 or {row} + 1 == end_row"):
+                    for line in after:
+                        f.line(line)
 
 
 def write_measure(module: Module, rows: Span | None) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import reduce
 
 from adp.codegen.cells import Semiring
-from adp.codegen.cython.module import Function, Module, kind
+from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.runs import ArrayRun
 from adp.codegen.cython.scalars import (
     cell,
@@ -34,7 +34,7 @@ from adp.codegen.ir.loops import (
     Tabulate,
     nest,
 )
-from adp.codegen.ir.nodes import Leaf, Stored
+from adp.codegen.ir.nodes import Leaf, Listed, Stored
 from adp.codegen.ir.system import Cell, Term, moved, number, variable
 from adp.codegen.passes.lanewise import Bound, combined, leaves
 from adp.ir import operations as ops
@@ -98,7 +98,7 @@ class Inside(Statements):
 
     def lifted(self, node: Leaf) -> str:
         f = self.f
-        if node.role == "weight" and isinstance(node.args[0], Stored):
+        if node.role == "weight" and isinstance(node.args[0], Stored | Listed):
             return scalar(f, node.args[0])
         if node.role != "weight" or f.module.spec.semiring is not Semiring.BOLTZMANN:
             return into_lane(f, node)
@@ -111,17 +111,20 @@ class Inside(Statements):
     def for_listed(self, listed: ForListed) -> None:
         f, level = self.f, self._lists
         keys = "".join(f", {position(f, form)}" for _, form in listed.keys)
-        words = f.assign(f"listed{level}", "Slot *", f"{list_function(f, listed)}(job{keys})")
+        words = f.assign(
+            f"listed{level}", "Slot *", f"{list_function(f, listed, Inside)}(job{keys})"
+        )
         with f.block(f"if {words} == NULL or spent(job, {words}.as_int)"):
             f.line("return")
-        entries = [("int", f.variable(span.variable)) for span in listed.loops.spans]
-        entries += [(kind(each.type), scalar(f, each)) for each, _ in listed.weights]
+        names = [*(span.variable for span in listed.loops.spans), *dict(listed.indexes)]
+        entries = [(f.variable(name), "{}.as_int") for name in names]
+        entries += [(scalar(f, each), "(<lane *>&{})[0]") for each, _ in listed.weights]
         ends = ["1", f"{words}.as_int", str(len(entries))]
         if listed.descending:
             ends = [f"{words}.as_int - {len(entries)}", "0", f"-{len(entries)}"]
         with f.block(f"for {f.local(f'entry{level}', 'int64_t')} in range({', '.join(ends)})"):
-            for k, (member, name) in enumerate(entries):
-                f.line(f"{name} = {words}[entry{level} + {k}].as_{member}")
+            for k, (name, form) in enumerate(entries):
+                f.line(f"{name} = {form.format(f'{words}[entry{level} + {k}]')}")
             self._lists += 1
             self.write(listed.body)
             self._lists -= 1
@@ -233,7 +236,7 @@ class Inside(Statements):
     def reduction(self, sweep: Sweep) -> None:
         f = self.f
         with self.running(sweep) as steady:
-            self.check_order(sweep)
+            self.require_order(sweep.term.in_order)
             f.assign("sum0", "vec", "splat(NONE)")
             with self.candidates(sweep, steady) as candidate:
                 f.line(f"sum0 = vector_plus(sum0, within({candidate}, count - k))")

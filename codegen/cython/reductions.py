@@ -4,10 +4,23 @@ from collections.abc import Callable, Sequence
 
 from adp.codegen.cython.module import Function, Module, c_type, kind
 from adp.codegen.ir.nodes import SUMMED, Prefix
+from adp.codegen.ir.system import is_cut, is_position
 from adp.codegen.passes.prefix_sums import KEYS, RegionSum, domain, region_sum
 from adp.ir import operations as ops
-from adp.ir.expressions import FLOAT, ONE, ZERO, Child, Expr, Reduce, can_fail, variables, walk
-from adp.ir.linear import Linear
+from adp.ir.expressions import (
+    FLOAT,
+    ONE,
+    ZERO,
+    Child,
+    Expr,
+    Extent,
+    Reduce,
+    Var,
+    can_fail,
+    variables,
+    walk,
+)
+from adp.ir.linear import Linear, linear
 
 
 def quantifier(test: Expr) -> Reduce | None:
@@ -18,6 +31,12 @@ def quantifier(test: Expr) -> Reduce | None:
     body = loop.args[0]
     counts = body.op is ops.IF and set(body.args[1:]) == {ZERO, ONE}
     return loop if counts and not can_fail(body) else None
+
+
+def _is_within_input(end: Linear) -> bool:
+    """Whether it is made of positions and lengths, and of no index."""
+    atoms = (isinstance(a, Extent) or (isinstance(a, Var) and is_cut(a.name)) for a in end.atoms)
+    return is_position(end) and abs(end.constant) < 1 << 16 and all(atoms)
 
 
 class Reductions:
@@ -44,12 +63,23 @@ class Reductions:
             g.site = f.module.spec.site_numbers.get(expr.location, f.site)
             if f.module.has_memos and (found := region_sum(expr)):
                 self._from_prefixes(g, found)
-            g.assign("first", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[1])})")
-            g.assign("last", "int64_t", f"int_limited(job, {g.site}, {scalar(g, expr.args[2])})")
+            # A loop over positions ends soon enough. Any other may be too long to wait for.
+            is_brief = all(_is_within_input(linear(each)) for each in expr.args[1:])
+            for local, end in zip(("first", "last"), expr.args[1:], strict=True):
+                text = scalar(g, end)
+                g.assign(
+                    local, "int64_t", text if is_brief else f"int_limited(job, {g.site}, {text})"
+                )
             g.assign("total", result, "0" if function == "sum" else f"NO_{prefix.upper()}")
-            with g.block(f"for {g.variable(bound)} in range(first, last + 1)"):
-                with g.block("if spent(job, 1) or job.fault"):
+            if is_brief and not stops_early:
+                with g.block("if spent(job, int_max(0, last - first))"):
                     g.line("return 0")
+            with g.block(f"for {g.variable(bound)} in range(first, last + 1)"):
+                if not is_brief:
+                    with g.block("if spent(job, 1) or job.fault"):
+                        g.line("return 0")
+                elif stops_early:
+                    g.line("job.fuel -= 1")
                 term = scalar(g, expr.args[0])
                 if expr.type == FLOAT:
                     term = f"float_value(job, {g.site}, {term})"

@@ -10,8 +10,7 @@ from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.operations import takes_job
 from adp.codegen.cython.reductions import Reductions, quantifier
 from adp.codegen.ir.nodes import EXISTS, Collected, JobField, Listed, Paged, Prefix, Stored
-from adp.codegen.ir.system import Cell, Table, is_position, number
-from adp.codegen.passes.table_design import DIAGONAL
+from adp.codegen.ir.system import DIAGONAL, Cell, Table, is_position, number
 from adp.ir import operations as ops
 from adp.ir.builders import as_evaluated
 from adp.ir.expressions import (
@@ -80,7 +79,7 @@ def operand(f: Function, expr: Expr) -> str:
         case Prefix():
             return _REDUCTIONS.prefix(f, expr)
         case Listed():
-            return f.local(f.module.identifier(("var", expr.name), expr.name), c_type(expr.type))
+            return f.local(f.module.identifier(("var", expr.name), expr.name), "lane")
         case Paged():
             return _on_page(f, expr)
         case Stored():

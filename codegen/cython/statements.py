@@ -1,14 +1,14 @@
 """Writes loops and conditions, and the statements inside them in exact scalar arithmetic."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from adp.analysis import additive
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.reductions import choice
 from adp.codegen.cython.scalars import cell, limits, operand, scalar
-from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, Sweep, When
+from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, When
 from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.system import Term
 from adp.ir.builders import all_of
@@ -75,9 +75,12 @@ class Statements:
         self.f.site = self.f.module.spec.site_numbers[rule.location]
         self.f.comment(f"{recurrence.nonterminals[rule.nonterminal].name} -> {rule.location.text}")
 
-    def check_order(self, apply: Apply | Sweep) -> None:
-        if apply.in_order:
-            with self.f.block(f"if not {operand(self.f, all_of(apply.in_order))}"):
+    def check_order(self, apply: Apply) -> None:
+        self.require_order(apply.in_order)
+
+    def require_order(self, tests: Sequence[Expr]) -> None:
+        if tests:
+            with self.f.block(f"if not {operand(self.f, all_of(tests))}"):
                 self.f.line(f"fail(job, OUT_OF_ORDER, {self.f.site})")
 
     def value(self, term: Term) -> str:

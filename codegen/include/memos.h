@@ -79,6 +79,41 @@ ADP_INLINE Slot *keep_words(Job *job, int64_t owner, int64_t first, int64_t seco
     return job->fault ? NULL : list;
 }
 
+/* Sorts entries of `width` words into a list for each value of their first word, which they lose.
+ * The result has its size, the least key, the number of keys, and then where each list begins. */
+static __attribute__((unused)) Slot *in_groups(Job *job, Slot *entries, int64_t width) {
+    int64_t end = entries ? entries->as_int : 0, low = ADP_FAR, high = -ADP_FAR;
+    for (int64_t k = 1; k < end; k += width) {
+        int64_t key = entries[k].as_int = int_max(-ADP_FAR, int_min(entries[k].as_int, ADP_FAR));
+        low = int_min(low, key), high = int_max(high, key);
+    }
+    int64_t keys = int_max(0, high - low + 1), size = 3 + 2 * keys + end, next = 3 + keys;
+    int has_room = entries && size < (job->memo_limit - job->memo_bytes) / 16;
+    Slot *groups = has_room ? calloc(size, sizeof(Slot)) : NULL;
+    if (groups) {
+        Slot *starts = groups + 3;
+        groups[0].as_int = size, groups[1].as_int = low, groups[2].as_int = keys;
+        for (int64_t k = 1; k < end; k += width) starts[entries[k].as_int - low].as_int += width - 1;
+        for (int64_t k = 0; k < keys; k++) {
+            int64_t words = 1 + starts[k].as_int;
+            starts[k].as_int = next, groups[next].as_int = 1, next += words;
+        }
+        for (int64_t k = 1; k < end; k += width) {
+            Slot *list = groups + starts[entries[k].as_int - low].as_int;
+            memcpy(list + list->as_int, entries + k + 1, (width - 1) * sizeof(Slot));
+            list->as_int += width - 1;
+        }
+    }
+    free(entries);
+    return groups;
+}
+ADP_INLINE Slot *group_of(Slot *groups, int64_t key) {
+    static Slot empty = {1};
+    if (!groups) return NULL;
+    key -= groups[1].as_int;
+    return (uint64_t)key < (uint64_t)groups[2].as_int ? groups + groups[3 + key].as_int : &empty;
+}
+
 /* Prefix sums. The first two words are the first and the last position that they cover, and each
  * position then has two. A float is the sum of both, so that a difference keeps all its digits. */
 typedef struct { double high, low, error, smallest; } Running;

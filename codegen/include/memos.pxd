@@ -14,6 +14,8 @@ cdef extern from "memos.h" nogil:
     Slot *new_words(Job *)
     Slot *grown_words(Job *, Slot *, int64_t)
     Slot *keep_words(Job *, int64_t, int64_t, int64_t, Slot *)
+    Slot *in_groups(Job *, Slot *, int64_t)
+    Slot *group_of(Slot *, int64_t)
     bint has_prefix(const Slot *, int64_t)
     Slot *prefix_at(Job *, Slot *, int64_t)
     int64_t int_between(Slot *, int64_t, int64_t)

@@ -73,12 +73,15 @@ class Tabulate:
 class ForListed:
     """Runs the `body` for the values of the `loops` that pass their conditions.
 
-    They are listed once for each value of the `keys`, together with some `weights`.
+    They are listed once for each value of the `keys`, with the `indexes` and the `weights`
+    that the data give them. It is a fault unless all that are listed meet `in_order`.
     """
 
     keys: tuple[tuple[str, Linear], ...]
     loops: Nest
+    indexes: tuple[tuple[str, Expr], ...]
     weights: tuple[tuple[Listed, Expr], ...]
+    in_order: tuple[Expr, ...]
     body: Body
     descending: bool = False
 
@@ -132,7 +135,6 @@ class Sweep:
     prefix: int | None = None
     split_list: SplitList | None = None
     inner: Nest | None = None
-    in_order: tuple[Expr, ...] = ()
 
     @property
     def reduces(self) -> bool:

@@ -18,6 +18,8 @@ from adp.ir.expressions import INT, Element, Expr, Extent, Var, rewrite, substit
 from adp.ir.linear import Linear, linear
 from adp.ir.recurrence import Group, Recurrence
 
+DIAGONAL = "diagonal"
+_TRACK_AXES = ("end", "rest", "length", "slack")
 _LARGEST_COEFFICIENT, _LARGEST_CONSTANT = 16, 1 << 48
 
 
@@ -104,6 +106,8 @@ class Term:
     tallies: tuple[tuple[Element, Expr], ...] = ()
     # False for a term that only does part of its rule's work, on behalf of another.
     is_step: bool = True
+    # It is a fault unless these hold, which say that the children have had their turn.
+    in_order: tuple[Expr, ...] = ()
 
     def given(self, *constraints: Linear) -> Term:
         return replace(self, constraints=tuple(tightest([*self.constraints, *constraints])))
@@ -151,6 +155,7 @@ class Term:
                 for place, amount in self.tallies
             ),
             self.is_step,
+            tuple(map(expr, self.in_order)),
         )
 
     def solved(self, keep: Iterable[str] = ()) -> Term:
@@ -202,6 +207,13 @@ class System(NamedTuple):
 @lru_cache(maxsize=1024)
 def variable(name: str) -> Linear:
     return Linear({Var(name): 1})
+
+
+def is_cut(name: str) -> bool:
+    """Whether a variable is a place on a track, or a distance between two. Else it is an index."""
+    stem, *parts = name.split(".")
+    is_on_track = bool(parts) and (parts[0].isdigit() or parts[0] in _TRACK_AXES)
+    return stem == DIAGONAL or (is_on_track and stem != "shared")
 
 
 def number(value: int) -> Linear:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from adp.codegen.ir.nodes import SUMMED, Prefix, Stored
 from adp.codegen.ir.polyhedra import implied
-from adp.codegen.ir.system import form_variables, is_position, tidy, variable
+from adp.codegen.ir.system import form_variables, is_cut, is_position, tidy, variable
 from adp.codegen.passes.factors import positions
 from adp.ir import operations as ops
 from adp.ir.expressions import (
@@ -52,7 +52,7 @@ def region_sum(loop: Reduce) -> RegionSum | None:
     summand = tidy(substitute(body, {loop.variable: variable(SUMMED).minus(shift).expr()}))
     keys = sorted(variables(summand) - {SUMMED})
     start, end = linear(low).plus(shift), linear(high).plus(shift).shifted(1)
-    if len(keys) > len(KEYS) or any("." in key for key in keys):
+    if len(keys) > len(KEYS) or any(is_cut(key) or key.startswith("k.over") for key in keys):
         return None
     summand = substitute(summand, dict(zip(keys, map(Var, KEYS), strict=False)))
     if not (is_position(start) and is_position(end) and domain(summand)):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from adp.codegen.ir.nodes import CLAMPED
 from adp.codegen.ir.polyhedra import tightest
 from adp.codegen.ir.system import (
+    DIAGONAL,
     Axis,
     Stage,
     Table,
@@ -19,8 +20,6 @@ from adp.ir.expressions import Expr, Extent
 from adp.ir.linear import Linear, linear
 from adp.ir.operations import Operation
 from adp.ir.recurrence import Nonterminal, Recurrence, Size, Span
-
-DIAGONAL = "diagonal"
 
 
 class Frame(NamedTuple):

@@ -14,6 +14,7 @@ from adp.codegen.ir.nodes import CLAMPS
 from adp.codegen.ir.system import System, Table
 from adp.codegen.passes import lanewise
 from adp.codegen.passes.checks import without_checks
+from adp.codegen.passes.index_rows import with_index_rows
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rescaling import Rescaling, rescaled
 from adp.codegen.passes.rows import Program
@@ -44,6 +45,7 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     must_sweep = spec.cell.is_score and spec.question is not Question.OUTSIDE
     frames = [Frame(mirrored, skewed=True) for mirrored in (False, True)[: 1 + has_intervals]]
     system = min((without_checks(lower(spec, frame)) for frame in frames), key=_awkwardness)
+    system = with_index_rows(system)
     prunes = spec.semiring is Semiring.INT_SUMS and spec.question is not Question.OUTSIDE
     prefixes = repeated_prefixes(system) if prunes else {}
     declared, rescaling = system.tables, None

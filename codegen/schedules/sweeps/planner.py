@@ -1,6 +1,7 @@
 """Plans the sweeps of each stage."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import product
 
 from adp.analysis.graphs import components
@@ -9,6 +10,7 @@ from adp.codegen.ir.polyhedra import feasible, is_zero
 from adp.codegen.ir.system import Cell, Stage, System, Table, Term, moved, number, variable
 from adp.codegen.passes import scalar_loops
 from adp.codegen.passes.rows import Program, apply_to_target, arrange, hull
+from adp.codegen.passes.sparse_loops import solved_by_data, sparse
 from adp.codegen.schedules.sweeps.sweeper import Sweeper
 from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Tiling, has_long_splits, inside
 from adp.errors import NotApplicable
@@ -42,7 +44,7 @@ class Planner:
         context: Sequence[Linear],
         seeded: frozenset[Table],
     ) -> Body:
-        if any(group.descending for group in stage.groups):
+        if len(stage.positions) > 1 and any(group.descending for group in stage.groups):
             self.sweeper.enter(stage.positions, given, None)
             return scalar_loops.fill(system, stage, given, context, seeded, self.sweeper.one_cell)
         tables = system.tables_of(stage)
@@ -53,15 +55,8 @@ class Planner:
         self.sweeper.enter(outer, given, self._tiling if blocked else None)
         body: Body = ()
         if outer == stage.positions:
-            for table in tables:
-                terms, fresh = system.terms_of(table), table not in seeded
-                if table.indexes:
-                    body += self._ahead(table, terms, loops.context, fresh)
-                    body += self._line("settle", table, loops.context)
-                else:
-                    body += scalar_loops.compute(
-                        table, terms, loops.context, not fresh, self.sweeper.one_cell
-                    )
+            for group in stage.groups:
+                body += self._group(system, stage._replace(groups=(group,)), loops.context, seeded)
             return loops.around(body)
         in_line = {
             table.nonterminal: [
@@ -77,6 +72,17 @@ class Planner:
             body += self._lines(system, together, loops.context, seeded)
         return loops.around(body)
 
+    def _group(
+        self, system: System, alone: Stage, context: Sequence[Linear], seeded: frozenset[Table]
+    ) -> Body:
+        """All the cells at one position, of a stage that has a single group."""
+        table = system.tables_of(alone)[0]
+        if alone.groups[0].descending or not table.indexes:
+            apply = self.sweeper.one_cell
+            return scalar_loops.fill(system, alone, alone.positions, context, seeded, apply)
+        body = self._ahead(table, system.terms_of(table), context, table not in seeded)
+        return body + self._line("settle", table, context)
+
     def _ahead(
         self, table: Table, terms: Sequence[Term], context: Sequence[Linear], fresh: bool
     ) -> Body:
@@ -89,6 +95,12 @@ class Planner:
         return body
 
     def _swept(self, term: Term, order: list[str], lane: str, context: Sequence[Linear]) -> Body:
+        term, picked = solved_by_data(term, [*order, lane])
+        order = [name for name in order if name not in picked]
+        if lane in picked:
+            return sparse(
+                term, order, context, partial(apply_to_target, apply=self.sweeper.one_cell)
+            )
         try:
             return self.sweeper.sweep(term, order, lane, context)
         except NotApplicable:

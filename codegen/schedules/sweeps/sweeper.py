@@ -17,13 +17,13 @@ from adp.codegen.ir.loops import (
     Span,
     Sweep,
     Tabulate,
-    is_plain,
     nest,
 )
-from adp.codegen.ir.nodes import Leaf, Listed, Stored
+from adp.codegen.ir.nodes import Leaf, Prefix, Stored
 from adp.codegen.ir.polyhedra import greatest
-from adp.codegen.ir.system import Table, Term, form_variables, is_position, variable
+from adp.codegen.ir.system import Table, Term, form_variables, is_cut, is_position, variable
 from adp.codegen.passes import lanewise
+from adp.codegen.passes.checks import unsettled
 from adp.codegen.passes.factors import basis, by_positions, positions, protected, with_earlier
 from adp.codegen.passes.prefix_sums import as_differences
 from adp.codegen.passes.rows import scalar_term
@@ -90,16 +90,17 @@ class Sweeper:
         in_order: tuple[Expr, ...],
     ) -> Body:
         """The candidates of a single cell: in vectors, from lists, or else one at a time."""
+        term = replace(term, in_order=unsettled(in_order, term))
         for lane in () if self.tiling else reversed(order):
             with suppress(NotApplicable):
-                return self._reduction(term, order, lane, context, in_order)
+                return self._reduction(term, order, lane, context)
 
         def dense(term: Term, order: Sequence[str], context: Sequence[Linear]) -> Body:
             term = replace(term, weights=self._steady_weights(term, self._depth(term, order)))
             self.bounds.append((0, 1 + sum(isinstance(each, Leaf) for each in term.weights)))
-            return scalar_term(term, order, context, in_order)
+            return scalar_term(term, order, context, term.in_order)
 
-        return dense(term, order, context) if in_order else sparse(term, order, context, dense)
+        return sparse(term, order, context, dense)
 
     def _reduction(
         self,
@@ -107,7 +108,6 @@ class Sweeper:
         order: Sequence[str],
         lane: str,
         context: Sequence[Linear],
-        in_order: tuple[Expr, ...],
     ) -> Body:
         """A sweep along a free variable, and so along the last axis of the children that move."""
         movers = term.moving_with(lane)
@@ -117,16 +117,15 @@ class Sweeper:
         ends = [greatest(variable(lane).scaled(side), term.constraints) for side in (1, -1)]
         if None not in ends and sum(each or 0 for each in ends) < _SHORTEST_REDUCTION:
             raise NotApplicable("the variable takes only a few values")
-        in_order = tuple(_for_all_values(each, lane) for each in in_order)
+        in_order = tuple(_for_all_values(each, lane) for each in term.in_order)
         if FALSE in in_order:
             raise NotApplicable("the order of evaluation depends on the variable")
-        others = [name for name in order if name != lane]
+        term, others = replace(term, in_order=in_order), [name for name in order if name != lane]
         if place != variable(lane):
             name = f"{lane}.place"
             term = term.placed({lane: place.minus(variable(name)).solved_for(lane)}, [name])
             lane = name
-        run = self._run(term, others, lane, context, self.semiring is Semiring.BOLTZMANN)
-        return run._replace(sweep=replace(run.sweep, in_order=in_order)).around()
+        return self._run(term, others, lane, context, self.semiring is Semiring.BOLTZMANN).around()
 
     def _depth(self, term: Term, names: Sequence[str]) -> int:
         return len({*self.outer, *names, *form_variables(*term.constraints)})
@@ -143,9 +142,6 @@ class Sweeper:
             if last.slope(lane) not in (0, 1) or any(each.slope(lane) != 0 for each in others):
                 raise NotApplicable("a child is not contiguous along the sweep")
         term = term.given(*term.late_constraints)
-        data = [each for each in term.constraints if not is_plain(each) and each.slope(lane)]
-        if any(each.scaled(-1) in data for each in data):
-            raise NotApplicable("the data pick a single cell of the line")
         steady = [each for each in term.guards if lane not in variables(each)]
         span = nest([*order, lane], term.constraints, context, steady).innermost()
         tests = [each for each in (*term.guards, *term.late_guards) if lane in variables(each)]
@@ -169,7 +165,7 @@ class Sweeper:
             weights=tuple(each for each in term.weights if lane not in variables(each)),
             late_guards=tuple(each for each in term.late_guards if lane not in variables(each)),
         )
-        rest = replace(rest, weights=self._steady_weights(rest, depth - 1))
+        rest = replace(rest, weights=self._steady_weights(rest, depth - is_cut(lane)))
         leaves = sum(isinstance(each, Leaf) for each in rest.weights)
         self.bounds += [
             lanewise.total([(0, 2 + leaves), *map(lanewise.bound, weights)]),
@@ -179,7 +175,7 @@ class Sweeper:
 
     def _steady_weights(self, term: Term, depth: int) -> tuple[Expr, ...]:
         """Its weights, with those that are slow and often the same read from tables."""
-        found = [each for each in term.weights if isinstance(each, Leaf) or mentions(each, Listed)]
+        found = [each for each in term.weights if isinstance(each, Leaf)]
         tests = [*term.guards, *term.late_guards]
         for group in by_positions([each for each in term.weights if each not in found]):
             node = Leaf(lanewise.combined(protected(group, tests), self.semiring))
@@ -202,14 +198,15 @@ class Sweeper:
         lane = span.variable
 
         def is_leaf(expr: Expr) -> bool:
-            return lane not in variables(expr) or len(basis(positions(expr), lane)[0]) == 1
+            is_simple = lane not in variables(expr) or isinstance(expr, Prefix)
+            return is_simple or len(basis(positions(expr), lane)[0]) == 1
 
         def stored(node: Leaf) -> Expr:
             if lane not in variables(node):
                 return node
             # A factor may fail only where a child has no value, and a page could not tell.
             needs = [term.children[k] for k in term.moving_with(lane) if can_fail(node)]
-            may_page = is_reused or not needs or "." not in lane
+            may_page = is_reused or not needs or not is_cut(lane)
             try:
                 where = self.factors.stored(node, term, lane, depth, may_page)
             except NotApplicable:
@@ -221,7 +218,8 @@ class Sweeper:
 
         is_reused = 0 < len(basis(positions(factor), lane)[0]) < depth
         summed = as_differences(factor, term.constraints, lane)
-        top = None if is_reused else lanewise.split(summed, is_leaf, self.semiring, divides=True)
+        is_whole = is_reused and (summed is factor or is_cut(lane))
+        top = None if is_whole else lanewise.split(summed, is_leaf, self.semiring, divides=True)
         return lanewise.with_leaves(top or Leaf(factor), stored)
 
 
@@ -246,6 +244,10 @@ def _in_registers(run: Run) -> Body:
     depth = max((k for k, span in enumerate(loops.spans, 1) if span.variable in fixed), default=0)
     if depth == len(loops.spans):
         return ()
+    # A factor that the last loop leaves alone is applied once after it, so the others stay outside.
+    last, earlier = loops.spans[-1].variable, {span.variable for span in loops.spans[depth:-1]}
+    if any(last not in variables(each) and variables(each) & earlier for each in sweep.weights):
+        depth = len(loops.spans) - 1
     inner = Nest(loops.spans[depth:], ((), *loops.conditions[depth + 1 :]), ())
     outer = Nest(loops.spans[:depth], loops.conditions[: depth + 1], ())
     return outer.around((replace(sweep, inner=inner),))

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from adp.codegen.ir.loops import Body, Nest, Span, Tabulate
 from adp.codegen.ir.nodes import JobField, Leaf, Paged, Stored
 from adp.codegen.ir.polyhedra import implied
-from adp.codegen.ir.system import Axis, Table, Term, is_position, number, variable
+from adp.codegen.ir.system import Axis, Table, Term, is_cut, is_position, number, variable
 from adp.codegen.passes.factors import Projection, basis, positions, project
 from adp.errors import NotApplicable
 from adp.ir.expressions import Element, Expr, Extent, variables, walk
@@ -58,6 +58,9 @@ class FactorTables:
         found = basis(positions(node), lane)
         if not 0 < len(found[0]) < depth:
             raise NotApplicable("the factor would be read only once")
+        if self.row:
+            by_row = basis([variable(self.row), *positions(node)], lane)
+            found = by_row if len(by_row[0]) == len(found[0]) else found
         shape = project(found, term.constraints, self.row, _most_axes(term))
         table, fill = self._table(node, shape, ())
         self.each_row += fill * shape.by_row
@@ -67,7 +70,7 @@ class FactorTables:
     def _paged(self, node: Leaf, term: Term, lane: str | None) -> Paged:
         keys = list(dict.fromkeys(each for each in walk(node) if self._is_key(each, term, lane)))
         kinds = [self._kinds[each.name] for each in keys if isinstance(each, Element)]
-        is_short = lane is None or "." not in lane
+        is_short = lane is None or not is_cut(lane)
         if not (is_short or all(kind in _SMALL_ALPHABETS for kind in kinds)):
             raise NotApplicable("long pages would be many")
         most = _MOST_INTEGERS if {"int", "token"} & {*kinds} else _MOST_LETTERS
@@ -110,7 +113,7 @@ class FactorTables:
 
 def _most_axes(term: Term) -> int:
     """A factor's table may have as many positions as the target's, and any indexes of the rule."""
-    return len(term.target.table.axes) + sum("." not in name for name in term.free)
+    return len(term.target.table.axes) + sum(not is_cut(name) for name in term.free)
 
 
 def _with_fields(expr: Expr, keys: list[Expr]) -> Expr:
