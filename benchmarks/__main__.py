@@ -8,7 +8,17 @@ from importlib import import_module
 from pathlib import Path
 
 NAMES = (
-    *("compiler", "solutions", "listing", "textbook", "kernels", "unseen", "batches", "scaling"),
+    *(
+        "compiler",
+        "solutions",
+        "listing",
+        "textbook",
+        "markov",
+        "kernels",
+        "unseen",
+        "batches",
+        "scaling",
+    ),
     *("pairwise", "reading", "text", "msa", "search"),
 )
 

@@ -149,6 +149,13 @@ ADP_INLINE int wants_float(Job *job, double value) {
     if (job->wanted == WANT_ALL || value == goal) return 1;
     return isfinite(size) && fabs(value - goal) <= job->absolute + job->relative * size;
 }
+/* Keeps the step that comes first in the order of solutions, and counts one more. */
+ADP_INLINE int64_t keep_first(int64_t *chosen, const int64_t *step, int64_t length, int64_t found) {
+    int64_t k = 0;
+    while (found && k + 1 < length && chosen[k] == step[k]) k++;
+    if (!found || step[k] < chosen[k]) memcpy(chosen, step, 8 * length);
+    return found + 1;
+}
 ADP_INLINE int64_t float_bits(double a) { return (Slot){.as_float = a}.as_int; }
 ADP_INLINE void emit_int(Job *job, const int64_t *step, int64_t value, int meets) {
     job->emit(job, step, (Slot){.as_int = value}, meets);

@@ -100,6 +100,7 @@ cdef extern from "kernel.h" nogil:
 
     bint wants_int(Job *, int64_t)
     bint wants_float(Job *, double)
+    int64_t keep_first(int64_t *, const int64_t *, int64_t, int64_t)
     int64_t float_bits(double)
     void emit_int(Job *, const int64_t *, int64_t, bint)
     void emit_float(Job *, const int64_t *, double, bint)

@@ -29,10 +29,10 @@ cdef class Rows(Filled):
     def __init__(self, Bound bound, inputs, int64_t budget, str keep="score", int64_t threads=1, also=()):
         """`keep` is `score`, `all`, `needed` by the outside pass, or `any`: all that fits, else checkpoints.
 
-        The tables named in `also` count as needed.
+        The tables named in `also` count as needed, and so do their copies, such as `S.weighed`.
         """
         if keep == "needed":
-            self.needed = [each.needed or each.name in also for each in bound.kernel.layout.tables]
+            self.needed = [each.needed or each.name.partition(".")[0] in also for each in bound.kernel.layout.tables]
         self.open(bound, inputs, budget)
         self.first_row, self.end_row = self.job.first_row, self.job.last_row + 1
         if keep == "any" and self.size(1) < budget < self.size(-1):

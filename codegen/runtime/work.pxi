@@ -6,6 +6,7 @@ ctypedef void (*Clear)(Job *, void *, int64_t) noexcept nogil
 ctypedef void (*Advance)(Job *, int64_t, int64_t) noexcept nogil
 ctypedef int (*Read)(Job *, const int64_t *, Slot *) noexcept nogil
 ctypedef int64_t (*RowOf)(Job *, const int64_t *) noexcept nogil
+ctypedef int64_t (*FirstStep)(Job *, const int64_t *, int64_t *, double) noexcept nogil
 ctypedef int64_t (*Count)(Job *) noexcept nogil
 
 cdef enum:
@@ -34,6 +35,7 @@ cdef class Kernel:
     cdef Advance advance
     cdef Read read, read_through
     cdef RowOf row_of
+    cdef FirstStep first_step
 
     def __init__(self, dict entries, layout, int lane_size):
         def address(name):
@@ -59,6 +61,7 @@ cdef class Kernel:
         self.read = <Read><size_t>address("read")
         self.read_through = <Read><size_t>address("read_through")
         self.row_of = <RowOf><size_t>address("row_of")
+        self.first_step = <FirstStep><size_t>address("first_step")
 
 
 cdef int64_t NOTHING[8]

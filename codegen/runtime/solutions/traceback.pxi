@@ -24,6 +24,7 @@ cdef class Tracer:
         cdef int64_t row[LONGEST_STEP + 1]
         cdef int64_t width = walker.shape.item_width
         cdef const int64_t *step
+        cdef bint is_direct = walker.unconditional and walker.tables.kernel.first_step != NULL and not walker.tables.piece_rows
         self.walker, self.shape = walker, walker.shape
         self.steps = empty_derivation(self.shape.step_width, narrow, walker.budget)
         self.steps.rows.reserve(min(walker.letters + 16, 1 << 16, walker.budget // 1024) * self.shape.step_width // 2)
@@ -32,6 +33,8 @@ cdef class Tracer:
         self.pending.last()[width] = -1
         while self.pending.count:
             copy_words(row, self.pending.pop(), width + 1)
+            if is_direct and self.follow_chain(row):
+                continue
             walker.list_optimal(row, 1 + exact if walker.unconditional else FAR)
             if exact and walker.found.count > 1:
                 self.resolve_segment(row)
@@ -47,6 +50,32 @@ cdef class Tracer:
                 self.opened.last()[width + 1] = self.pending.count
             self.take(step)
         return self.steps
+
+    cdef bint follow_chain(self, int64_t *item) except -1:
+        """Takes the steps that the tables' own kernel is sure of. Gives whether they reach the end.
+
+        If they do not, `item` becomes the one at which they stop.
+        """
+        cdef int64_t step[LONGEST_STEP]
+        cdef Walker walker = self.walker
+        cdef Job *tables = walker.source
+        cdef FirstStep first_step = walker.tables.kernel.first_step
+        cdef int64_t k, found
+        # No cell of an optimal chain is further from zero than the root and all that cancels.
+        cdef double slack = 4 * walker.margin(walker.job.final)
+        while True:
+            found = first_step(tables, item, step, slack)
+            if tables.fault not in (NO_FAULT, STOPPED):
+                tables.fault, found = NO_FAULT, 0
+            if not found or (found > 1 and walker.is_float):
+                return False
+            for k in range(self.shape.rules.row(step[0])[STEP_LENGTH], self.shape.step_width):
+                step[k] = 0
+            self.steps.append(step)
+            if not self.shape.child_count(step[0]):
+                return True
+            self.shape.child_item(step, 0, item)
+            tick()
 
     cdef inline int take(self, const int64_t *step) except -1:
         cdef int64_t k

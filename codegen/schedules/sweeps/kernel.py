@@ -9,6 +9,7 @@ from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.outside import Outside
 from adp.codegen.cython.pages import write_pages
 from adp.codegen.cython.scalars import cell, operand, scalar
+from adp.codegen.cython.tracing import write_first_step
 from adp.codegen.ir.loops import ForListed, Sweep, backwards, statements
 from adp.codegen.ir.nodes import CLAMPS
 from adp.codegen.ir.system import System, Table
@@ -32,6 +33,7 @@ from adp.ir.expressions import FLOAT, Param, variables
 
 # The outside tables are not settled, so they need far more room between values and NONE.
 _OUTSIDE_PARTS = 1 << 20
+_MOST_TRACED_RULES = 32
 _NO_RUNS = "no rule can be applied to a run of cells at once"
 _CHECK = ["check_sums(job, heaviest(job), PARTS)"]
 
@@ -82,6 +84,9 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
         if spec.question is Question.OUTSIDE
         else set()
     )
+    if _traces_itself(spec, system, declared):
+        bodies = {t: sum(map(sweeper.for_traceback, system.terms_of(t)), ()) for t in declared}
+        write_first_step(module, bodies)
     entries.write_measure(module, program.rows)
     notes = {
         "each rule is swept in vectors along the last axis of its table": any(
@@ -102,6 +107,17 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     summary = "; ".join(note for note, holds in notes.items() if holds) or "one cell at a time"
     proof, details = "its rules read runs of finished cells", {"rules": len(spec.recurrence.rules)}
     return module.finished(Layout(summary, proof, program.describe(), details=details), needed)
+
+
+def _traces_itself(spec: KernelSpec, system: System, declared: Sequence[Table]) -> bool:
+    """Whether it is a small grammar of chains, and each term is a step of the user's rules."""
+    recurrence = spec.recurrence
+    is_chain = recurrence.arity == 1 and all(len(each.positions) < 2 for each in system.tables)
+    is_score = spec.question is not Question.OUTSIDE and bool(
+        spec.semiring and spec.semiring.is_max_plus
+    )
+    is_small = len(recurrence.rules) <= _MOST_TRACED_RULES
+    return is_chain and is_score and is_small and len(declared) == len(system.tables)
 
 
 def _write_entries(

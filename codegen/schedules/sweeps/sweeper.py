@@ -102,6 +102,17 @@ class Sweeper:
 
         return sparse(term, order, context, dense)
 
+    def for_traceback(self, term: Term) -> Body:
+        """The candidates of a finished cell, with the weights that the sweeps have in tables."""
+        table, tests = term.target.table, [*term.guards, *term.late_guards]
+        weights: list[Expr] = []
+        for group in by_positions(term.weights):
+            node = Leaf(lanewise.combined(protected(group, tests), self.semiring))
+            lane = next((name for name in table.indexes[-1:] if name in variables(node)), None)
+            where = self.factors.existing(node, term, lane) if variables(node) else None
+            weights += [node.with_args([where])] if where else group
+        return scalar_term(replace(term, weights=tuple(weights)), term.free, table.domain)
+
     def _reduction(
         self,
         term: Term,

@@ -4,6 +4,7 @@ A factor is a guard or a part of a weight. Its table is filled once, or once for
 of its positions matter only for their letters, it has a page for each value of those letters.
 """
 
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
@@ -66,6 +67,20 @@ class FactorTables:
         self.each_row += fill * shape.by_row
         self.once += fill * (not shape.by_row)
         return Stored(table, node.type, (at.expr() for at in shape.at))
+
+    def existing(self, node: Leaf, term: Term, lane: str | None) -> Stored | None:
+        """Where a factor can be read on any row, if a sweep has already made such a table."""
+        row, self.row, count = self.row, None, len(self._tables)
+        try:
+            with self.undone_on_failure():
+                found = self.stored(node, term, lane, sys.maxsize)
+                if len(self._tables) > count:
+                    raise NotApplicable
+        except NotApplicable:
+            return None
+        finally:
+            self.row = row
+        return found
 
     def _paged(self, node: Leaf, term: Term, lane: str | None) -> Paged:
         keys = list(dict.fromkeys(each for each in walk(node) if self._is_key(each, term, lane)))
