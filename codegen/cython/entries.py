@@ -41,11 +41,16 @@ def write_advance(
             if program.collect:
                 with f.block("if job.collecting"):
                     statements.write(program.collect)
-            if after:
-                row = f.variable(program.rows.variable)
-                with f.block(f"if {row} % {_ROWS_A_CHECK} == 0 or {row} + 1 == end_row"):
-                    for line in after:
-                        f.line(line)
+            now_and_then(f, program.rows, after)
+        for line in after:
+            f.line(line)
+
+
+def now_and_then(f: Function, rows: Span, checks: Sequence[str]) -> None:
+    """Runs the checks after every so many rows, so that work which has failed stops early."""
+    for line in checks:
+        with f.block(f"if {f.variable(rows.variable)} % {_ROWS_A_CHECK} == 0"):
+            f.line(line)
 
 
 def write_measure(module: Module, rows: Span | None) -> None:

@@ -161,8 +161,7 @@ class Weighted:
             if filled.score is None:
                 return np.zeros(axes.shape(problem, nonterminal))
             filled.backward(keep=True)
-            table = export(problem, filled, nonterminal, FLOAT, through=True)
-            return np.where(table.mask, 0, np.exp(table.data))
+            return export(problem, filled, nonterminal, FLOAT, through=True).data
 
         return self._either(lambda: self._run(run, ()), lambda plain: plain.posterior(nonterminal))
 

@@ -181,13 +181,19 @@ def _write_outside(
         if program.rows:
             with outside.counting(program.rows, descending=True):
                 outside.write((*factors.each_row, *backwards((*program.row, *program.collect))))
-                f.line(_CHECK[0])
+                entries.now_and_then(f, program.rows, _CHECK)
         outside.write(backwards(program.begin))
         f.line(_CHECK[0])
 
     def read(f: Function, table: Table) -> None:
         both = f"times({cell(f, table.here)}, {cell(f, table.here, 'outside')})"
-        f.line(f"return exact({both}, {spec.sign}, value)")
+        if spec.semiring is Semiring.BOLTZMANN:
+            f.line(f"value.as_float = probability({both})")
+        f.line(
+            "return True"
+            if spec.semiring is Semiring.BOLTZMANN
+            else f"return exact({both}, {spec.sign}, value)"
+        )
 
     entries.write_read(module, "read_through", tables, read)
     return {start, *outside.needed}
