@@ -27,7 +27,10 @@ class TableLayout(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """Something that a kernel reads: a `value` or an `array` of a type, or an axis's `extent`."""
+    """Something that a kernel reads: a `value` or an `array` of a type, or an axis's `extent`.
+
+    For the `width` of a track of vectors, `detail` is the number of that track.
+    """
 
     kind: str
     name: str

@@ -57,6 +57,8 @@ class Schedule:
 
     def serves(self, spec: KernelSpec) -> bool:
         """Whether it answers this kind of question at all."""
+        if spec.question is Question.BATCH and not spec.reads_single_symbols:
+            return False
         return spec.question in self.questions and (spec.cell is None or spec.cell.is_score)
 
     def cost(self, spec: KernelSpec, workload: Workload) -> float:

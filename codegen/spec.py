@@ -11,7 +11,7 @@ from typing import Any
 
 from adp.analysis.encoding import token_literals
 from adp.codegen.cells import CellType, Semiring
-from adp.ir.expressions import FLOAT, Expr, walk
+from adp.ir.expressions import FLOAT, Expr, Find, Region, mentions, nodes, walk
 from adp.ir.recurrence import Algebra, Recurrence
 from adp.language.diagnostics import Location
 from adp.lazy import cached_property
@@ -57,6 +57,13 @@ class KernelSpec:
         return self.algebra.type == FLOAT or not (self.cell is None or self.cell.is_score)
 
     @cached_property
+    def reads_single_symbols(self) -> bool:
+        """Whether all input is read a code or a number at a time, as a lane of a batch holds it."""
+        keys = (key for e in self.recurrence.expressions(self.algebra) for key in nodes(e, Find))
+        has_vectors = any(track.has_vectors for track in self.recurrence.tracks)
+        return not has_vectors and not any(mentions(each, Region) for each in keys)
+
+    @cached_property
     def fingerprint(self) -> str:
         """The same for grammars that differ only in layout, comments or default values."""
         asked = _words((self.cell, self.question, self.tallies, self.row_track), self.site_numbers)
@@ -74,9 +81,9 @@ class KernelSpec:
 
 @lru_cache(maxsize=256)
 def _site_numbers(recurrence: Recurrence, algebra: Algebra) -> dict[Location | None, int]:
-    nodes = (node for expr in recurrence.expressions(algebra) for node in walk(expr))
+    parts = (node for expr in recurrence.expressions(algebra) for node in walk(expr))
     rules = (rule.location for rule in recurrence.rules)
-    places = dict.fromkeys([*rules, *(node.location for node in nodes if node.location)])
+    places = dict.fromkeys([*rules, *(node.location for node in parts if node.location)])
     return {place: k for k, place in enumerate(places)}
 
 

@@ -6,6 +6,7 @@ are numbered past the end of Unicode, beginning with those that the grammar spel
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 from adp.errors import NotApplicable
@@ -23,9 +24,13 @@ from adp.ir.expressions import (
     Element,
     Expr,
     Extent,
+    Find,
     Fold,
+    Follow,
+    FollowRegion,
     Lookup,
     Member,
+    Param,
     Reduce,
     Region,
     Shown,
@@ -39,10 +44,16 @@ from adp.sequences import alphabets
 
 _FIRST_TOKEN = 0x110000
 _LONGEST_UNROLLED = 64
+_LARGEST_TABLE, _WIDEST_ALPHABET = 1024, 128
+# Kernels read a track of vectors as an array with two axes, whose name has this ending.
+ENTRIES = ".entries"
 
 
 class TokenCodes:
-    def __init__(self, literals: Iterable[Hashable]) -> None:
+    """Numbers tokens as they come, after those that are `known`, which it leaves unchanged."""
+
+    def __init__(self, literals: Iterable[Hashable], known: "TokenCodes | None" = None) -> None:
+        self._known: dict[Hashable, int] = known._codes if known else {}
         self._codes: dict[Hashable, int] = {}
         for literal in literals:
             self.code(literal)
@@ -50,7 +61,9 @@ class TokenCodes:
     def code(self, token: Hashable) -> int:
         if isinstance(token, str) and len(token) == 1:
             return ord(token)
-        return self._codes.setdefault(token, _FIRST_TOKEN + len(self._codes))
+        if token in self._known:
+            return self._known[token]
+        return self._codes.setdefault(token, _FIRST_TOKEN + len(self._known) + len(self._codes))
 
 
 def token_literals(recurrence: Recurrence) -> list[Hashable]:
@@ -61,10 +74,15 @@ def token_literals(recurrence: Recurrence) -> list[Hashable]:
         literal
         for expr in recurrence.expressions(*recurrence.algebras.values())
         for node in walk(expr)
-        if node.op in (ops.EQ, ops.NE)
-        for side in node.args
-        for literal in _constant_cases(side)
+        for literal in _compared_constants(node)
     ]
+
+
+def _compared_constants(node: Expr) -> Iterable[Hashable]:
+    if isinstance(node, Find) and node.kind == TOKEN and isinstance(node.keys, tuple):
+        return node.keys
+    sides = node.args if node.op in (ops.EQ, ops.NE) else ()
+    return [literal for side in sides for literal in _constant_cases(side)]
 
 
 def _constant_cases(expr: Expr) -> Iterator[Hashable]:
@@ -84,7 +102,8 @@ class _Word(NamedTuple):
 class Encoder:
     """Rewrites the expressions of one rule, whose fixed-size regions have known lengths."""
 
-    def __init__(self, tracks: Iterable[Track], rule: Rule | None, tokens: TokenCodes) -> None:
+    def __init__(self, tracks: Sequence[Track], rule: Rule | None, tokens: TokenCodes) -> None:
+        self._of_vectors = {track.name for track in tracks if track.has_vectors}
         self._keeping_u = {track.name for track in tracks if track.keeps_u}
         self._tokens = tokens
         self._loops = 0
@@ -108,6 +127,10 @@ class Encoder:
             raise NotApplicable(f"it computes with {expr.op!r} on text or tuples")
         if not expr.args:
             return expr
+        if isinstance(expr, Find):
+            return self._find(expr)
+        if isinstance(expr, Element) and expr.name in self._of_vectors:
+            expr = expr.renamed(expr.name + ENTRIES)
         if all(arg.type in NUMERIC for arg in expr.args):
             return expr.with_args(map(self.number, expr.args))
         if isinstance(expr, Lookup):
@@ -135,6 +158,60 @@ class Encoder:
             indexes.append(ops.CHECKED(row, Extent(expr.name), at=expr.location))
         return Element(expr.name, expr.type, indexes)
 
+    def _find(self, find: Find) -> Expr:
+        """The keys are bound as a trie, in which the node where a key ends is that key's place."""
+        key, trie = find.args[0], f"{find.table}.trie"
+        root = Param(f"{find.table}.root", INT)
+        if key.type != TEXT:
+            code = self.number(key) if key.type == INT else self._symbol(key)
+            return Follow(trie, INT, (root, code))
+        return self._from_table(find) or self._followed(trie, root, key)
+
+    def _from_table(self, find: Find) -> Expr | None:
+        """For a few letters and keys that are written out, a table over all their combinations."""
+        word = self._word(find.args[0])
+        if isinstance(find.keys, str) or (size := self._known(word.length)) is None:
+            return None
+        folded = [alphabets.fold(str(key), find.kind) for key in find.keys]
+        letters = sorted({letter for key in folded if len(key) == size for letter in key})
+        codes, base = list(map(ord, letters)), len(letters) + 1
+        if not codes or codes[-1] - codes[0] > _WIDEST_ALPHABET or base**size > _LARGEST_TABLE:
+            return None
+        # All other letters have the last digit, and an index past either end of a table gives that.
+        span = range(codes[0] - 1, codes[-1] + 2)
+        digits = [codes.index(code) if code in codes else len(codes) for code in span]
+        spelled = ("".join(each) for each in product([*letters, ""], repeat=size))
+        places = [
+            folded.index(each) if len(each) == size and each in folded else len(folded)
+            for each in spelled
+        ]
+
+        def picked(k: int, entries: Iterable[int]) -> Expr:
+            return ops.PICK(subtract(word.at(Const(k)), Const(span[0])), *map(Const, entries))
+
+        if size == 1:
+            return picked(0, (places[digit] for digit in digits))
+        parts = (picked(k, (d * base ** (size - 1 - k) for d in digits)) for k in range(size))
+        return ops.PICK(reduce(add, parts), *map(Const, places))
+
+    def _followed(self, trie: str, node: Expr, text: Expr) -> Expr:
+        """The node that a text leads to from another."""
+        if text.op is ops.CONCAT:
+            return self._followed(trie, self._followed(trie, node, text.args[0]), text.args[1])
+        if text.op is ops.IF:
+            cases = (self._followed(trie, node, each) for each in text.args[1:])
+            return choose(self.number(text.args[0]), *cases)
+        word = self._word(text)
+        size = self._known(word.length)
+        if isinstance(text, Region) and (size is None or size > _LONGEST_UNROLLED):
+            start, end = map(self.number, text.args)
+            return FollowRegion(trie, node, start, end, text.name)
+        if size is None or size > _LONGEST_UNROLLED:
+            raise NotApplicable("it looks up a piece of a text whose length is not fixed")
+        for k in range(size):
+            node = Follow(trie, INT, (node, word.at(Const(k))))
+        return node
+
     def _symbol(self, expr: Expr) -> Expr:
         if expr.op is ops.IF:
             return choose(self.number(expr.args[0]), *map(self._symbol, expr.args[1:]))
@@ -157,7 +234,7 @@ class Encoder:
 
     def _same(self, left: Expr, right: Expr) -> Expr:
         if TOKEN in (left.type, right.type):
-            return ops.EQ(self._symbol(left), self._symbol(right))
+            return ops.EQ(*map(self._token, (left, right)))
         first, second = self._word(left), self._word(right)
         sizes = self._known(first.length), self._known(second.length)
         if None not in sizes:
@@ -165,6 +242,10 @@ class Encoder:
         shorter, longer = (first, second) if sizes[0] is not None else (second, first)
         equally_long = ops.EQ(first.length, second.length)
         return all_of([equally_long, self._agree(shorter, longer, ZERO)])
+
+    def _token(self, expr: Expr) -> Expr:
+        is_given = isinstance(expr, Param) and expr.type == TEXT
+        return Param(f"{expr.fields[0]}.token", INT) if is_given else self._symbol(expr)
 
     def _ordered(self, expr: Expr, left: _Word, right: _Word) -> Expr:
         """The first letters that differ decide, and else the lengths."""
@@ -218,7 +299,7 @@ class Encoder:
         if op is ops.CHR:
             code = ops.CHECKED(self.number(args[0]), Const(_FIRST_TOKEN), at=expr.location)
             return _Word(ONE, lambda _: code)
-        if isinstance(expr, Region) and expr.type != "float[]":
+        if isinstance(expr, Region) and expr.type in (TEXT, "int[]", "token[]"):
             name = expr.name
             start, end = map(self.number, args)
             return _Word(subtract(end, start), lambda k: self._letter(name, add(start, k), u_as))
@@ -233,6 +314,9 @@ class Encoder:
             whole, start = self._word(args[0]), self.number(args[1])
             length = ONE if op is ops.GETITEM else subtract(self.number(args[2]), start)
             return _Word(length, lambda k: whole.at(add(start, k)))
+        if isinstance(given := args[0] if isinstance(expr, Fold) else expr, Param):
+            array = f"{given.name}.{expr.kind}" if isinstance(expr, Fold) else given.name
+            return _Word(Extent(given.name), lambda k: _letter_of(array, Extent(given.name), k))
         if isinstance(expr, Fold):
             raise NotApplicable("it compares exact text with letters whose case is ignored")
         raise NotApplicable(f"it builds text with {op!r} in a guard or a score")
@@ -255,6 +339,13 @@ class Encoder:
 
 def _code_of(letter: str) -> Expr:
     return Const(ord(letter), is_letter=True)
+
+
+def _letter_of(array: str, size: Expr, position: Expr) -> Expr:
+    """Vector code may test a letter of a text parameter before it tests the length."""
+    if position.op is not ops.CHECKED:
+        position = ops.MAX(ZERO, ops.MIN(position, subtract(size, ONE)))
+    return Element(array, INT, (position,))
 
 
 def _tidy(position: Expr) -> Expr:

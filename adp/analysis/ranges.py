@@ -17,6 +17,7 @@ from adp.ir.expressions import (
     Element,
     Expr,
     Extent,
+    Find,
     Lookup,
     Param,
     Reduce,
@@ -63,6 +64,8 @@ class Ranges:
             return Interval.around(expr.value)
         if isinstance(expr, Param | Element | Lookup):
             return self._of_data(expr.name)
+        if isinstance(expr, Find):
+            return Interval(0, UNBOUNDED.high)
         if expr in self._extents:
             return self._extents[expr]
         if isinstance(expr, Extent):

@@ -29,6 +29,7 @@ from adp.solving.solver import Solver, load
 _MEMORY_PER_INPUT = "20M"
 _MOST_DERIVATIONS = 5000
 _PARAMETER_DRAWS = 6
+_VISITS_WITHOUT_INPUT = 50
 
 
 class _Test(NamedTuple):
@@ -116,6 +117,13 @@ class _Search:
                 and time.process_time() - start < share * seconds
             )
 
+        if not self._trials.symbols:
+            # With no input, only the parameters are left to vary.
+            for _ in range(_VISITS_WITHOUT_INPUT if self._trials.missing else 1):
+                if should_continue(1):
+                    self._visit(())
+            self._conclude()
+            return
         given = [self._words(each) for each in examples]
         for length in range(max_length + 1):
             inputs = self._trials.of_length(length)

@@ -34,7 +34,7 @@ def stub_text(name: str, recurrence: Recurrence) -> str:
     tail += ["**_others: _Any"] * (len(keywords) < len(parameters))
     tracks = [
         f"{track.name if _is_free(track.name) else f'_track_{k}'}: "
-        + _TRACKS.get(track.kind, "_Letters")
+        + ("_ArrayLike" if track.has_vectors else _TRACKS.get(track.kind, "_Letters"))
         for k, track in enumerate(recurrence.tracks)
     ]
     batches = [f"{each} | _adp.Batch" for each in tracks]
@@ -77,6 +77,8 @@ def _is_free(name: str) -> bool:
 
 def _keyword(parameter: Parameter) -> str:
     """Writes a keyword with a default, since `bind` may set it or the algebra may not read it."""
+    if parameter.kind in ("dict", "text"):
+        return f"{parameter.name}: {'_Any' if parameter.entry_types else '_Letters'} = ..."
     if parameter.rank or parameter.kind == "matrix":
         return f"{parameter.name}: {'_ArrayLike' if parameter.rank else '_Matrix'} = ..."
     default = parameter.default

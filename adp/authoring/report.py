@@ -47,6 +47,8 @@ class Report:
             f"searched {self.tried} inputs ({symbols}): {', and '.join(parts)}; "
             f"{self.derived} had a derivation"
         )
+        if not self.symbols:
+            extent = f"the grammar has no input, so its parameters were tried {self.tried} time(s)"
         return [extent, "finding nothing is no proof"] if self.ok else [extent]
 
     def _repr_html_(self) -> str:

@@ -1,7 +1,7 @@
 """Generates small inputs for a grammar, and values for its parameters that have none."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from itertools import chain, islice, product
 from random import Random
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from adp.analysis.encoding import token_literals
 from adp.ir import operations as ops
-from adp.ir.expressions import TEXT, Const, inputs_of, walk
+from adp.ir.expressions import TEXT, Const, Find, inputs_of, nodes, walk
 from adp.ir.recurrence import Algebra, Parameter, Recurrence, Track
 from adp.model.program import Program
 from adp.sequences import alphabets
@@ -20,9 +20,13 @@ _SYMBOLS: dict[str, Sequence[Any]] = {
     "protein": "ARN",
     "int": (1, 2, 0, -2, 3),
     "float": (1.0, 0.5, -2.0, 2.0, 0.0),
+    "int[]": ((1, 0), (2, 1), (0, -2)),
+    "float[]": ((1.0, 0.5), (-2.0, 1.0), (0.5, 2.0)),
 }
 _AMOUNTS = {"bool": (True, False), "int": (1, 2, 3, 4, 0), "float": (1.0, 0.5, 2.0, 0.25)}
-_LARGE_ARRAY = 32
+_LARGE_ARRAY, _MOST_KEYS = 32, 4
+# The lengths of arrays in a grammar that has no input.
+_SIZES = (1, 2, 3, 4)
 
 # One sequence of symbols for each track.
 Words = tuple[tuple[Any, ...], ...]
@@ -56,6 +60,9 @@ class Trials:
         texts = [
             a.value for test in tests for a in test.args if isinstance(a, Const) and a.type == TEXT
         ]
+        written = [n.keys for e in exprs for n in nodes(e, Find) if isinstance(n.keys, tuple)]
+        keys = islice(chain(*written, program.keys_and_texts()), _MOST_KEYS)
+        texts += [each for each in keys if isinstance(each, str)]
         scored = [
             each.alphabet for each in program.parameters.values() if hasattr(each, "alphabet")
         ]
@@ -71,7 +78,7 @@ class Trials:
         """Draws random inputs. As few may have a derivation, it also splices `derivable` ones."""
         choose, between = self._random.choice, self._random.randint
         if not derivable or between(0, 1):
-            most = max(1, longest // len(self.symbols))
+            most = max(1, longest // max(1, len(self.symbols)))
             return tuple(tuple(self._random.choices(s, k=between(0, most))) for s in self.symbols)
         spliced = []
         for symbols, outer, inner in zip(
@@ -87,20 +94,29 @@ class Trials:
 
     def trial(self, words: Words, parameters: dict[str, Any] | None = None) -> Trial:
         inputs = tuple(
-            list(word) if track.kind in ("int", "float", "token") else "".join(word)
+            "".join(word) if track.has_letters else list(word)
             for track, word in zip(self._tracks, words, strict=True)
         )
         if parameters is None:
-            length = self._random.choice([len(word) + more for word in words for more in (0, 1)])
+            length = self._random.choice(
+                [len(word) + more for word in words for more in (0, 1)] or _SIZES
+            )
             size = self._random.choice([length, length, _LARGE_ARRAY])
             parameters = {each.name: self._value(each, size) for each in self.missing}
         return Trial(inputs, parameters)
 
     def _value(self, parameter: Parameter, size: int) -> Any:
+        symbols = [symbol for each in self.symbols for symbol in each]
+        letters = [s for s in symbols if isinstance(s, str) and len(s) == 1]
+        if parameter.kind == "text":
+            return "".join(self._random.choices(letters or "ab", k=self._random.randint(0, 3)))
+        if parameter.kind == "dict":
+            key_type, value_type = parameter.entry_types
+            keys: list[Any] = [s for s in symbols if key_type == "token" or isinstance(s, str)]
+            keys += [a + b for a in letters for b in letters]
+            keys = [*range(-2, 8)] if key_type == "int" else keys
+            return {key: self._random.choice(_AMOUNTS[value_type]) for key in keys}
         if parameter.kind == "matrix":
-            letters = [
-                s for each in self.symbols for s in each if isinstance(s, str) and len(s) == 1
-            ]
             return {a + b: self._random.randint(-2, 2) for a in letters for b in letters}
         shape = (size,) * parameter.rank
         amounts = _AMOUNTS.get(parameter.kind, _AMOUNTS["float"])
@@ -133,7 +149,7 @@ def _default(program: Program) -> list[Algebra]:
 
 def _symbols(track: Track, recurrence: Recurrence, named: str, scored: list[str]) -> Sequence[Any]:
     """Chooses a track's symbols: those that the grammar names, and enough others to mismatch."""
-    if track.kind in ("DNA", "RNA", "int", "float"):
+    if track.kind in ("DNA", "RNA") or track.numbers:
         return _SYMBOLS[track.kind]
     mentioned: list[Any] = token_literals(recurrence) if track.kind == "token" else list(named)
     if track.kind in alphabets.LETTERS:

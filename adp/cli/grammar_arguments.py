@@ -25,7 +25,7 @@ ParameterOption = Annotated[
         "--param",
         "-p",
         metavar="NAME=VALUE",
-        help="Set a parameter: 3, true, 1,2,3 or 1,2;3,4, a matrix's name, or a file.",
+        help="Set a parameter: 3, true, 1,2,3 or 1,2;3,4, AU:2,CG:3, a text, a matrix, or a file.",
     ),
 ]
 
@@ -59,7 +59,7 @@ def read_inputs(
     """The records of each argument, read as its track's type asks."""
     tracks = dict(enumerate(solver._program.recurrence.tracks[: len(arguments)]))
     check_stdin_once(arguments, literal)
-    lettered = [k for k, track in tracks.items() if track.kind not in ("int", "float", "token")]
+    lettered = [k for k, track in tracks.items() if track.has_letters]
     opened = read_arguments([arguments[k] for k in lettered], literal=literal)
     found: dict[int, Iterator[NamedInput]] = {
         k: (NamedInput(record.name, record.sequence) for record in records)
@@ -71,7 +71,7 @@ def read_inputs(
         value = (
             _tokens(arguments[k], what, literal)
             if kind == "token"
-            else _array(arguments[k], 1, what, literal)
+            else _array(arguments[k], 1 + tracks[k].has_vectors, what, literal)
         )
         found[k] = iter([NamedInput(name, value)])
     return [found[k] for k in tracks]
@@ -81,6 +81,10 @@ def _parameter(parameter: Parameter, text: str) -> Any:
     what = f"the parameter {parameter.name!r}"
     if parameter.kind == "matrix":
         return _json(text, what) if text.startswith("{") else text
+    if parameter.kind == "text":
+        return text
+    if parameter.kind == "dict":
+        return _dict(text, parameter.entry_types[0], what)
     if parameter.rank:
         return _array(text, parameter.rank, what, literal=False)
     return _number(text, what, "true or false" if parameter.kind == "bool" else "a number")
@@ -103,6 +107,30 @@ def _array(argument: str, rank: int, what: str, literal: bool) -> Any:
         if (words := line.replace(",", " ").split())
     ]
     return [number for row in rows for number in row] if rank == 1 else rows
+
+
+def _dict(argument: str, key_type: str, what: str) -> dict[Any, Any]:
+    """From JSON, from `key:value,key:value`, or from a file with a key and a value on each line."""
+    from_file = is_file(argument)
+    wanted = "a key and a value on each line" if from_file else "AU:2,CG:3, JSON or a file"
+    text = read_text(argument) if from_file else argument
+    if re.match(r'\s*\{\s*["}]', text):
+        pairs = list(_json(text, what).items())
+    else:
+        pairs = []
+        for entry in filter(str.strip, text.splitlines() if from_file else text.split(",")):
+            separator = ":" if not from_file else "\t" if "\t" in entry else None
+            if len(parts := entry.rsplit(separator, 1)) != 2:
+                raise InputError(f"{what} takes {wanted}, not {entry[:60]!r}")
+            key = parts[0] if separator == "\t" else parts[0].strip()
+            pairs.append((key, _number(parts[1].strip(), what, "numbers as values")))
+    found: dict[Any, Any] = {}
+    for key, value in pairs:
+        key = _number(key, what, "ints as keys") if key_type == "int" else key
+        if key in found:
+            raise InputError(f"{what} has the key {key!r} twice")
+        found[key] = value
+    return found
 
 
 def _tokens(argument: str, what: str, literal: bool) -> Any:

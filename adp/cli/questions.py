@@ -203,6 +203,9 @@ def _section(title: str, value: Any) -> Iterator[str]:
         yield "\n".join([title, "\t".join(["", *value.alphabet])])
         rows = zip(value.alphabet, value.values.tolist(), strict=True)
         yield from (_row([letter, *row]) for letter, row in rows)
+    elif isinstance(value, Mapping):
+        yield title
+        yield from map(_row, value.items())
     elif isinstance(value, list):
         yield title
         yield from (_row(each if isinstance(each, tuple) else [each]) for each in value)

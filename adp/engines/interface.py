@@ -82,6 +82,7 @@ class Tally(NamedTuple):
     """For each step of a rule, add its probability times `amount` to `arrays[array][place]`.
 
     The expressions read the rule's variables, and are evaluated only for steps that are candidates.
+    Where a loop moves the place, `place` is empty and `amount` is built as by `derivatives.gains`.
     """
 
     rule: int

@@ -6,6 +6,7 @@ value, or bind a variable.
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from operator import is_
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar
@@ -132,11 +133,14 @@ class Read(Expr):
 
 
 class Param(Read):
-    """A parameter that is one number."""
+    """A parameter that is one number, or a text."""
 
 
 class Element(Read):
-    """An entry of an array, or a symbol of a track in the form that comparisons see."""
+    """An entry of an array, or a symbol of a track in the form that comparisons see.
+
+    On a track of vectors, one index gives a whole vector and two give one of its entries.
+    """
 
 
 class Region(Read):
@@ -145,6 +149,37 @@ class Region(Read):
 
 class Lookup(Read):
     """A matrix's score for two symbols."""
+
+
+class Find(Expr):
+    """The place of a key among those of a dict, or some greater number if it is none of them.
+
+    `keys` names a parameter, or lists the keys of a dict that is written out. `kind` says how they
+    are compared: as ints, as tokens, or as letters on a track of that kind.
+    """
+
+    def __init__(self, keys: str | tuple[Hashable, ...], kind: str, key: Expr) -> None:
+        self.keys, self.kind = keys, kind
+        super().__init__(INT, (key,), fields=(keys, kind))
+
+    @property
+    def table(self) -> str:
+        """The name under which the keys are bound."""
+        if isinstance(self.keys, str):
+            return f"{self.keys}.{self.kind}_keys"
+        return f"dict.{hashlib.sha256(ascii(self.fields).encode()).hexdigest()[:16]}"
+
+
+class Follow(Read):
+    """The node of the trie `name` that one code leads to from another node. Only kernels see it."""
+
+
+class FollowRegion(Expr):
+    """The same for all the letters of a track from a start to an end."""
+
+    def __init__(self, trie: str, node: Expr, start: Expr, end: Expr, track: str) -> None:
+        self.trie, self.track = trie, track
+        super().__init__(INT, (node, start, end, Extent(track)), fields=(trie, track))
 
 
 class Extent(Expr):
@@ -221,6 +256,11 @@ ONE: Expr = Const(1)
 
 def is_zero(expr: Expr) -> bool:
     return isinstance(expr, Const) and expr.value == 0
+
+
+def is_vector(expr: Expr) -> bool:
+    """Whether an expression is one symbol of a track of vectors."""
+    return isinstance(expr, Element) and str(expr.type).endswith("[]")
 
 
 def walk(expr: Expr) -> Iterator[Expr]:

@@ -24,7 +24,7 @@ from adp.ir.expressions import (
     Shown,
     Type,
 )
-from adp.ir.intervals import Interval
+from adp.ir.intervals import UNBOUNDED, Interval
 from adp.language.diagnostics import Location
 
 # In place of a body in C: the kernels' headers have this function, since they use it themselves.
@@ -378,6 +378,54 @@ SQRT = Operation(
     slopes=lambda value, _: [TRUEDIV(_HALF, value)],
 )
 
+
+def _digamma(x: float) -> float:
+    """Moves the argument up past 10, where the asymptotic series is accurate."""
+    if x <= 0:
+        return _digamma(1 - x) - math.pi / math.tan(math.pi * x)
+    total = 0.0
+    while x < 10:
+        total, x = total - 1 / x, x + 1
+    s = 1 / (x * x)
+    series = s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s * (1 / 240 - s / 132))))
+    return total + math.log(x) - 0.5 / x - series
+
+
+def _lgamma_range(a: Interval) -> Interval:
+    """Above zero the function is convex, and its least value is about -0.1215."""
+    return Interval(-0.125, max(map(math.lgamma, a))) if a.low > 0 else UNBOUNDED
+
+
+DIGAMMA = Operation(
+    "digamma",
+    _digamma,
+    arity=1,
+    takes=FLOAT,
+    c={
+        FLOAT: """double total = 0;
+            if (a <= 0) total = -M_PI / tan(M_PI * a), a = 1 - a;
+            for (; a < 10; a++) total -= 1 / a;
+            double s = 1 / (a * a), tail = 1 / 252. - s * (1 / 240. - s / 132);
+            return total + log(a) - 0.5 / a - s * (1 / 12. - s * (1 / 120. - s * tail));"""
+    },
+    is_costly=True,
+)
+LGAMMA = Operation(
+    "lgamma",
+    math.lgamma,
+    "lgamma",
+    arity=1,
+    takes=FLOAT,
+    fails=True,
+    c={
+        FLOAT: """double c = lgamma(a);
+            return ADP_RARE(isinf(c) && !isinf(a)) ? FAIL(a > 0 ? BAD_RANGE : BAD_DOMAIN) : c;"""
+    },
+    is_costly=True,
+    range=_lgamma_range,
+    slopes=lambda _, a: [DIGAMMA(a)],
+)
+
 # Conversions
 
 TO_FLOAT = Operation(
@@ -432,6 +480,26 @@ CHECKED = Operation(
     },
     range=lambda _, size: Interval(0, size.high),
 )
+
+
+def _found(place: int, size: int) -> int:
+    if place >= size:
+        raise IndexError("a key that the dict does not have")
+    return place
+
+
+# The place of a key, or an error unless it is less than the number of keys beside it.
+FOUND = Operation(
+    "found",
+    _found,
+    takes=INT,
+    fails=True,
+    c={INT: "return ADP_RARE(a >= b) ? FAIL(MISSING_KEY) : a;"},
+    range=lambda _, size: Interval(0, size.high),
+)
+
+# For gradients: the first operand is an entry of an array, to which the second is added.
+GAIN = Operation("gain", gives=FLOAT)
 
 # Tests
 

@@ -34,6 +34,8 @@ SYMBOL_TYPES = {
     "token": TOKEN,
     "int": INT,
     "float": FLOAT,
+    "int[]": "int[]",
+    "float[]": "float[]",
 }
 
 
@@ -66,14 +68,29 @@ class Track(NamedTuple):
     kind: str
     keeps_u: bool = False
 
+    @property
+    def has_vectors(self) -> bool:
+        return self.kind.endswith("[]")
+
+    @property
+    def numbers(self) -> str | None:
+        """The type of the numbers that its symbols are or hold, or None for letters and tokens."""
+        kind = self.kind.removesuffix("[]")
+        return kind if kind in (INT, FLOAT) else None
+
+    @property
+    def has_letters(self) -> bool:
+        return SYMBOL_TYPES[self.kind] == TEXT
+
 
 class Parameter(NamedTuple):
-    """`default` is None where the parameter is required."""
+    """`default` is None where the parameter is required. Only a dict has `entry_types`."""
 
     name: str
     kind: str
     rank: int
     default: Any
+    entry_types: tuple[str, ...] = ()
 
 
 class Range(NamedTuple):

@@ -9,6 +9,7 @@ from lark.tree import Meta
 
 from adp.language import limits, syntax
 from adp.language.diagnostics import Location, Source
+from adp.language.mistakes import likely_mistake
 from adp.language.syntax import Name, Node
 
 _ESCAPE = re.compile(r"""\\(x..|u....|U.{8}|N\{[ -|]*\}|[0-3]?[0-7]{1,2}|[abfnrtvxuUN\\"'])""")
@@ -32,13 +33,16 @@ class Builder(Transformer[Token, Any]):
     def start(self, _: Meta, *groups: list[syntax.Declaration]) -> list[syntax.Declaration]:
         return [declaration for group in groups for declaration in group]
 
-    def input(self, _: Meta, *names: Name) -> list[syntax.Input]:
-        return [syntax.Input(name, names[-1]) for name in names[:-1]]
+    def input(self, _: Meta, *parts: Any) -> list[syntax.Input]:
+        *names, kind, rank = parts
+        return [syntax.Input(name, kind, rank or 0) for name in names]
 
     def param(
-        self, _: Meta, name: Name, kind: Name, rank: int | None, default: Node | None
+        self, _: Meta, name: Name, kind: Name, brackets: Any, default: Node | None
     ) -> list[syntax.Param]:
-        return [syntax.Param(name, kind, rank or 0, default)]
+        if isinstance(brackets, tuple):
+            return [syntax.Param(name, kind, 0, default, brackets)]
+        return [syntax.Param(name, kind, brackets or 0, default)]
 
     def rank(self, _: Meta, *marks: Name) -> int:
         return len(marks) - 1
@@ -55,7 +59,23 @@ class Builder(Transformer[Token, Any]):
     def names(self, _: Meta, *parts: Any) -> tuple[Any, ...]:
         return parts
 
-    grammar = ranges = comma = names
+    grammar = ranges = comma = entry_types = targets = index_names = names
+
+    def block(self, _: Meta, *statements: Node) -> Node:
+        return Node("block", statements, None, statements[-1].location)
+
+    def assignment(self, meta: Meta, targets: tuple[Name, ...], value: Node) -> Node:
+        return Node("assignment", (value,), targets, self._at(meta))
+
+    def update(self, meta: Meta, name: Name, operator: Name, value: Node, _: Name) -> Node:
+        operands = (self.name(meta, name), value)
+        changed = Node("binary", operands, operator.text[:-1], self._at(meta))
+        return self.assignment(meta, (name,), changed)
+
+    def extension(
+        self, _: Meta, name: Name, indexes: tuple[Name, ...], *alternatives: syntax.Alternative
+    ) -> syntax.Extension:
+        return syntax.Extension(name, indexes, alternatives)
 
     def production(
         self, _: Meta, name: Name, indexes: tuple[syntax.Range], *alternatives: syntax.Alternative
@@ -65,9 +85,11 @@ class Builder(Transformer[Token, Any]):
     def range(self, _: Meta, name: Name, low: Node, high: Node) -> syntax.Range:
         return syntax.Range(name, low, high)
 
-    def repeat(self, meta: Meta, name: Name, first: Node, last: Node | None) -> syntax.Loop:
+    def repeat(
+        self, meta: Meta, names: tuple[Name, ...], first: Node, last: Node | None
+    ) -> syntax.Loop:
         source = Node("interval", (first, last), None, self._at(meta)) if last else first
-        return syntax.Loop(name, source)
+        return syntax.Loop(names[0], source, names[1:])
 
     def alternative(self, meta: Meta, body: Any, *clauses: Any) -> syntax.Alternative:
         repeats = tuple(clause for clause in clauses if isinstance(clause, syntax.Loop))
@@ -145,11 +167,17 @@ class Builder(Transformer[Token, Any]):
     def call(self, meta: Meta, function: Name, *arguments: Node) -> Node:
         return Node("call", arguments, function, self._at(meta))
 
+    def method(self, meta: Meta, owner: Node, dot: Name, name: Name, *arguments: Node) -> Node:
+        if name.text != "get":
+            hint = likely_mistake(self._source.text, dot.location.start)
+            raise dot.location.error("syntax error: unexpected '.'", hint)
+        return Node("get", (owner, *arguments), None, self._at(meta))
+
     def over(
         self, meta: Meta, function: Name, body: Node, loop: syntax.Loop, guard: Node | None
     ) -> Node:
         parts = (body, loop.source, *(guard.children if guard else ()))
-        return Node("over", parts, (function, loop.name), self._at(meta))
+        return Node("over", parts, (function, loop.name, *loop.more), self._at(meta))
 
     def number(self, _: Meta, number: Name) -> Node:
         digits = number.text.replace("_", "")

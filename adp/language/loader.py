@@ -14,6 +14,7 @@ from adp.language.stored import declarations_of
 from adp.suggestions import unknown
 
 _Named = TypeVar("_Named", syntax.Input, syntax.Param, syntax.Function, syntax.Production)
+_RULES = (syntax.Production, syntax.Extension)
 Finder = Callable[[syntax.Name, Path | None], Path]
 
 
@@ -56,22 +57,60 @@ def load_module(source: Source, path: Path | None, find: Finder = find_used) -> 
     A file's own declaration replaces one of the same name from a file that it uses.
     """
     declarations = list(_expand(source, path, {path.resolve()} if path else set(), 0, find))
-    productions = _named(declarations, syntax.Production)
+    productions = _in_order(_extended(declarations), declarations, source)
     return syntax.Module(
         source,
         tuple(_named(declarations, syntax.Input)),
         tuple(_named(declarations, syntax.Param)),
         tuple(_named(declarations, syntax.Function)),
-        # The start is the first nonterminal of the file itself, wherever `use` stands.
-        tuple(sorted(productions, key=lambda each: _place(each.name, source))),
+        tuple(productions),
         tuple(each for each, _ in declarations if isinstance(each, syntax.Algebra)),
         tuple(each for each, _ in declarations if isinstance(each, syntax.Require)),
     )
 
 
-def _place(name: syntax.Name, source: Source) -> tuple[bool, int]:
-    own = name.location.source is source
-    return not own, name.location.start if own else 0
+def _in_order(
+    productions: list[syntax.Production],
+    declarations: list[tuple[syntax.Declaration, int]],
+    source: Source,
+) -> list[syntax.Production]:
+    """The start is the file's own first nonterminal, unless its first rule only extends another."""
+    own_rules = (d for d, depth in declarations if not depth and isinstance(d, _RULES))
+    keeps_start = isinstance(next(own_rules, None), syntax.Extension)
+
+    def place(production: syntax.Production) -> tuple[bool, int]:
+        where = production.name.location
+        is_own = where.source is source
+        return is_own == keeps_start, where.start if is_own else 0
+
+    return sorted(productions, key=place)
+
+
+def _extended(declarations: list[tuple[syntax.Declaration, int]]) -> list[syntax.Production]:
+    """The rules with what `+=` adds. A rule that is replaced loses what was added to it."""
+    productions = {each.name.text: each for each in _named(declarations, syntax.Production)}
+    for added, depth in declarations:
+        if not isinstance(added, syntax.Extension):
+            continue
+        name, where = added.name
+        if name not in productions:
+            hint = f"'+=' adds to a rule from a used file; a new rule reads '{name} -> ...'"
+            raise where.error(unknown("nonterminal", name, productions), hint)
+        depths = [
+            each_depth
+            for each, each_depth in declarations
+            if isinstance(each, syntax.Production) and each.name.text == name
+        ]
+        if len(depths) > 1 and min(depths) < depth:
+            continue
+        rule = productions[name]
+        indexes = [each.name.text for each in rule.indexes]
+        if added.indexes and [each.text for each in added.indexes] != indexes:
+            head = f"{name}[{', '.join(indexes)}]" if indexes else name
+            problem = f"these are not the indexes that {name!r} was declared with"
+            raise added.indexes[0].location.error(problem, f"write '{head} += ...'")
+        productions[name] = rule._replace(alternatives=rule.alternatives + added.alternatives)
+    return list(productions.values())
 
 
 def _expand(
@@ -96,7 +135,7 @@ def _expand(
 def _refuse_repeats(declarations: list[syntax.Declaration]) -> None:
     first: dict[tuple[type, str], syntax.Name] = {}
     for declaration in declarations:
-        if isinstance(declaration, syntax.Require):
+        if isinstance(declaration, syntax.Require | syntax.Extension):
             continue
         name = declaration.name
         earlier = first.setdefault((type(declaration), name.text), name)

@@ -32,6 +32,7 @@ def parse(source: Source) -> list[Declaration]:
         raise _syntax_error(Location(source, start, start + 1), problem) from None
     except UnexpectedToken as error:
         found = repr(error.token.value[:40]) if error.token.value else "end of line"
+        found = "indentation" if error.token.type == "_INDENT" else found
         raise _syntax_error(_location(source, error.token), f"unexpected {found}") from None
     _check_nesting(source, tree)
     try:

@@ -24,13 +24,17 @@ class Node(NamedTuple):
 class Input(NamedTuple):
     name: Name
     kind: Name
+    rank: int = 0
 
 
 class Param(NamedTuple):
+    """For a dict, `entry_types` holds the type of its keys and that of its values."""
+
     name: Name
     kind: Name
     rank: int
     default: Node | None
+    entry_types: tuple[Name, ...] = ()
 
 
 class Function(NamedTuple):
@@ -62,10 +66,14 @@ class Range(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """`for name in source`. A source written `low..high` is a node of the kind `interval`."""
+    """`for name in source`. A source written `low..high` is a node of the kind `interval`.
+
+    `more` holds the names after the first, in a loop that unpacks tuples.
+    """
 
     name: Name
     source: Node
+    more: tuple[Name, ...] = ()
 
 
 class Argument(NamedTuple):
@@ -96,6 +104,14 @@ class Production(NamedTuple):
     alternatives: tuple[Alternative, ...]
 
 
+class Extension(NamedTuple):
+    """`name += ...`. It may repeat the names of the nonterminal's indexes."""
+
+    name: Name
+    indexes: tuple[Name, ...]
+    alternatives: tuple[Alternative, ...]
+
+
 class Algebra(NamedTuple):
     """An algebra. It becomes the default one when a parameter named in `given` is set."""
 
@@ -107,7 +123,7 @@ class Algebra(NamedTuple):
     given: tuple[Name, ...] = ()
 
 
-Declaration = Input | Param | Function | Use | Require | Production | Algebra
+Declaration = Input | Param | Function | Use | Require | Production | Extension | Algebra
 
 
 class Module(NamedTuple):

@@ -28,9 +28,19 @@ class Encoded(NamedTuple):
     codes: Codes
 
 
+class Vectors(list[tuple[Any, ...]]):
+    """The symbols of a track of vectors. It knows their width even if there are none."""
+
+    def __init__(self, array: NDArray[Any]) -> None:
+        super().__init__(map(tuple, array.tolist()))
+        self.shape = array.shape
+
+
 def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
-    if track.kind in ("int", "float"):
-        numbers = number_array(value, track.kind, 1, f"the input {track.name!r}")
+    if track.numbers:
+        numbers = number_array(
+            value, track.numbers, 1 + track.has_vectors, f"the input {track.name!r}"
+        )
         return Encoded(numbers, numbers)
     if track.kind == "token":
         return _encode_tokens(track, value, tokens)
@@ -87,7 +97,7 @@ def with_u_as_t(tracks: Sequence[Track], inputs: Sequence[Encoded]) -> Sequence[
 def compared(track: Track, encoded: Encoded) -> Any:
     """An input as Python values, in the form that comparisons see."""
     if isinstance(encoded.given, np.ndarray):
-        return encoded.given.tolist()
+        return Vectors(encoded.given) if track.has_vectors else encoded.given.tolist()
     if track.kind == "token":
         return encoded.given
     if isinstance(encoded.codes, bytes):

@@ -14,12 +14,14 @@ from adp.ir.expressions import (
     BOOL,
     FLOAT,
     INT,
+    TEXT,
     Child,
     Const,
     Element,
     Expr,
     Extent,
     Final,
+    Find,
     Fold,
     Lookup,
     Member,
@@ -30,6 +32,8 @@ from adp.ir.expressions import (
     Var,
     walk,
 )
+from adp.language.diagnostics import Location
+from adp.model.dicts import NO_NODE
 from adp.sequences import alphabets
 
 # Takes a step and the values of its children.
@@ -41,6 +45,7 @@ _SHORT_TEXT = 512
 _HINTS = {
     "index -": "an index into an array or a track never wraps; test it with 'if'",
     "an int to a negative": "make the base a float, as in 2.0 ** k",
+    "a key that": "test it with 'in', or write d.get(key, default)",
 }
 
 
@@ -80,8 +85,12 @@ def failure(expr: Expr, cause: object) -> EvaluationError:
     """The error of an expression that failed, which both engines word alike."""
     if expr.location is None:
         return EvaluationError(str(cause))
+    return EvaluationError(described(expr.location, cause))
+
+
+def described(where: Location, cause: object) -> str:
     hint = next((hint for start, hint in _HINTS.items() if str(cause).startswith(start)), "")
-    return EvaluationError(expr.location.describe(f"{cause} in '{expr.location.text}'", hint))
+    return where.describe(f"{cause} in '{where.text}'", hint)
 
 
 class Interpreter:
@@ -95,13 +104,16 @@ class Interpreter:
         match expr := as_evaluated(expr):
             case Const():
                 return _constant(expr.value)
+            case Param() if expr.type == TEXT:
+                return _constant(self._data[f"{expr.name}.text"])
             case Param():
                 return _constant(_CASTS[expr.type](self._data[expr.name]))
             case Extent():
                 data = self._data[expr.name]
                 return _constant(data.shape[expr.axis] if expr.axis else len(data))
             case Var():
-                slot = 1 + variables.index(expr.name)
+                # A loop's variable hides an earlier one of the same name.
+                slot = len(variables) - variables[::-1].index(expr.name)
                 return lambda step, _: step[slot]
             case Child() | Final():
                 place = expr.number if isinstance(expr, Child) else -1
@@ -128,6 +140,9 @@ class Interpreter:
                 return lambda *index: cast(array.item(index))
             case Lookup():
                 return self._lookup(expr)
+            case Find():
+                places = self._data[f"{expr.table}.places"]
+                return lambda key: places.get(key, NO_NODE)
             case Member():
                 return operator.itemgetter(expr.position)
             case Fold():
@@ -157,6 +172,8 @@ class Interpreter:
         start, *end = self._operands(expr, variables)
         if isinstance(expr, Region):
             return lambda s, c: whole[start(s, c) : end[0](s, c)]
+        if end:
+            return lambda s, c: whole[start(s, c)][end[0](s, c)]
         return lambda step, children: whole[start(step, children)]
 
     def _lookup(self, expr: Lookup) -> Callable[[Any, Any], Any]:

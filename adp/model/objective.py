@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from adp.analysis import decimals
+from adp.analysis.encoding import TokenCodes
 from adp.errors import InputError, OutOfRange
 from adp.ir import operations as ops
 from adp.ir.expressions import INT, Element, Expr, Lookup, Param, inputs_of, walk
 from adp.ir.recurrence import Algebra, Parameter, Recurrence
+from adp.model import dicts
 from adp.model.inputs import Encoded
 from adp.model.numbers import number_array
 from adp.sequences import alphabets
@@ -80,12 +82,16 @@ def check_names(recurrence: Recurrence, given: Mapping[str, Any]) -> None:
 
 
 def checked_parameters(recurrence: Recurrence, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters as Python numbers, NumPy arrays and `Matrix` objects."""
+    """Parameters as Python numbers, texts, NumPy arrays, and `Matrix` and `Dictionary` objects."""
     check_names(recurrence, given)
-    return {name: _checked(recurrence.parameters[name], value) for name, value in given.items()}
+    return {name: checked(recurrence.parameters[name], value) for name, value in given.items()}
 
 
-def _checked(parameter: Parameter, value: Any) -> Any:
+def checked(parameter: Parameter, value: Any) -> Any:
+    if parameter.kind == "dict":
+        return dicts.checked_dict(parameter, value)
+    if parameter.kind == "text":
+        return dicts.checked_text(parameter, value)
     if parameter.kind == "matrix":
         from adp.io import load_matrix
 
@@ -110,8 +116,10 @@ class Needs:
         exprs = list(recurrence.expressions(algebra))
         read = {name for expr in exprs for name in inputs_of(expr)}
         self._parameters = [each for each in recurrence.parameters.values() if each.name in read]
+        self._has_keys = any(each.kind in ("dict", "text") for each in self._parameters)
         self._defaults: dict[str, Any] = {}
         nodes = [node for expr in exprs for node in walk(expr)]
+        self._key_readers = list(dict.fromkeys(filter(dicts.reads_keys, nodes)))
         self._read_as_int = {
             node.name
             for node in nodes
@@ -122,7 +130,7 @@ class Needs:
             if isinstance(node, Lookup):
                 self._indexing.setdefault(node.name, set()).update(_letter_tracks(node.args))
 
-    def bind(self, given: Mapping[str, Any]) -> Objective:
+    def bind(self, given: Mapping[str, Any], tokens: TokenCodes) -> Objective:
         """`given` has passed `checked_parameters`."""
         values: dict[str, Any] = {}
         matrices = []
@@ -136,6 +144,10 @@ class Needs:
                 what = f"the parameter {name!r}, in an int algebra or an index,"
                 value = number_array(value, "int", np.ndim(value), what)[()]
             values[name] = value.item() if isinstance(value, np.generic) else value
+        if self._key_readers or self._has_keys:
+            values = dicts.as_arrays(values) | dicts.derived_values(
+                self._key_readers, values, tokens
+            )
         declared = Objective(self._algebra, self._algebra, 1, values, matrices)
         names = self._scaled_names
         if not (self.scaled and (scaled := to_integers([_amount(name, values) for name in names]))):
@@ -151,7 +163,7 @@ class Needs:
                 f"the parameter {name!r} is missing: it has no default, so pass {name}=..."
             )
         if parameter.name not in self._defaults:
-            self._defaults[parameter.name] = _checked(parameter, parameter.default)
+            self._defaults[parameter.name] = checked(parameter, parameter.default)
         return self._defaults[parameter.name]
 
     def _index(self, name: str, matrix: Any) -> tuple[Any, list[int]]:

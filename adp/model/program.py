@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,11 @@ from adp.analysis.resolution.requirements import (
     selecting_parameters,
 )
 from adp.errors import InputError
-from adp.ir.expressions import TEXT
-from adp.ir.recurrence import FREE_ALGEBRAS, SYMBOL_TYPES, Algebra, Recurrence
+from adp.ir.expressions import TOKEN
+from adp.ir.recurrence import FREE_ALGEBRAS, Algebra, Recurrence
 from adp.language.syntax import Module
 from adp.lazy import cached_property
-from adp.model import inputs
+from adp.model import dicts, inputs
 from adp.model.inputs import Encoded
 from adp.model.objective import Needs, Objective
 from adp.model.options import Options
@@ -107,9 +107,26 @@ class Program:
             width = (
                 {} if self.options.band is None else {band.BAND: min(int(self.options.band), 2**40)}
             )
-            bound = self.analysed.needs(algebra).bind({**self.parameters, **width})
+            bound = self.analysed.needs(algebra).bind({**self.parameters, **width}, self.tokens())
             self._objectives.setdefault(algebra, bound)
         return self._objectives[algebra]
+
+    def tokens(self) -> TokenCodes:
+        """For one call. It knows the tokens that the grammar and the parameters name."""
+        return TokenCodes((), self._named_tokens)
+
+    @cached_property
+    def _named_tokens(self) -> TokenCodes | None:
+        if all(track.kind != TOKEN for track in self.recurrence.tracks):
+            return None
+        return TokenCodes([*self.analysed.token_literals, *self.keys_and_texts()])
+
+    def keys_and_texts(self) -> Iterator[Hashable]:
+        """The keys of the dict parameters and the values of the text parameters."""
+        for name, declared in self.recurrence.parameters.items():
+            value = self.parameters.get(name, declared.default)
+            if value is not None and declared.kind in ("dict", "text"):
+                yield from dicts.keys_of(value) if declared.entry_types else [value]
 
     @cached_property
     def main(self) -> Objective:
@@ -133,7 +150,7 @@ class Program:
             for index, _ in (each for each in self.main.matrices if k in each[1]):
                 unusual += table.translate(None, index.known_ascii)
             tables.append(table.translate(bytes.maketrans(unusual, b"\xff" * len(unusual))))
-        letters = all(SYMBOL_TYPES[track.kind] == TEXT for track in self.recurrence.tracks)
+        letters = all(track.has_letters for track in self.recurrence.tracks)
         return tables if letters and not self.analysed.of_inputs else []
 
     def check_arity(self, count: int) -> None:
@@ -157,7 +174,7 @@ class Program:
             else:
                 return found
         self.check_arity(len(given))
-        tracks, tokens = self.recurrence.tracks, TokenCodes(self.analysed.token_literals)
+        tracks, tokens = self.recurrence.tracks, self.tokens()
         encoded = [
             inputs.encode(track, each, tokens) for track, each in zip(tracks, given, strict=True)
         ]

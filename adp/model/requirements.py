@@ -5,11 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from adp.analysis.encoding import TokenCodes
 from adp.analysis.resolution.requirements import Requirement
 from adp.errors import InputError
+from adp.ir.expressions import walk
 from adp.ir.recurrence import Recurrence
+from adp.model import dicts
 from adp.model.inputs import Encoded, compared, shown
 from adp.model.interpreter import Interpreter
+from adp.model.objective import checked
 
 
 def enforce(
@@ -30,6 +34,14 @@ def enforce(
         if any(value is None for value in values.values()):
             continue
         arrays = {n: np.asarray(v) for n, v in values.items() if recurrence.parameters[n].rank}
+        keyed = {
+            name: given[name] if name in given else checked(parameter, parameter.default)
+            for name in values
+            if (parameter := recurrence.parameters[name]).kind in ("dict", "text")
+        }
+        arrays |= dicts.as_arrays(keyed)
+        readers = filter(dicts.reads_keys, walk(condition))
+        arrays |= dicts.derived_values(readers, keyed, TokenCodes(()))
         holds = Interpreter({**values, **arrays, **tracks}, printed, False).function(condition)
         if not holds((0,), ()):
             facts = [f"{name} has length {len(tracks[name])}" for name in read_tracks]

@@ -27,7 +27,7 @@ _GAP = "-"
 def is_alignment(recurrence: Recurrence) -> bool:
     """Whether the algebra `rows` gives one text for each of several tracks of letters."""
     tracks = recurrence.tracks
-    letters = all(track.kind not in ("int", "float", "token") for track in tracks)
+    letters = all(track.has_letters for track in tracks)
     return len(tracks) > 1 and letters and _has(recurrence, "rows", (TEXT,) * len(tracks))
 
 

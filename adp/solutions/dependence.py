@@ -33,10 +33,12 @@ def dependence(expr: Expr, rule: Rule, recurrence: Recurrence) -> Dependence:
         read = node.letters if isinstance(node, Shown) else node
         if isinstance(read, Element | Region | Extent) and read.name in tracks:
             source = tracks[read.name] + len(tracks) * isinstance(node, Shown)
-            if isinstance(read, Element) and (key := _key(linear(read.args[0]), rule, source)):
+            track = recurrence.tracks[tracks[read.name]]
+            is_one = isinstance(read, Element) and not track.has_vectors
+            if is_one and (key := _key(linear(read.args[0]), rule, source)):
                 keys[key] = None
                 # Tokens are numbered anew for each input.
-                reads_whole |= recurrence.tracks[tracks[read.name]].kind == "token"
+                reads_whole |= track.kind == "token"
                 continue
             reads_whole = True
         if node.type == INT and node.variables and (key := _key(linear(node), rule, -1)):

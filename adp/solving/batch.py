@@ -131,6 +131,8 @@ def packed(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
 
 def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
     members = batch._members
+    if track.has_vectors:
+        return _pack_vectors(batch, track, tokens)
     dtype = {"int": np.int64, "float": np.float64}.get(track.kind, np.int32)
     if dtype is np.int32 and track.kind != "token" and all(type(each) is str for each in members):
         try:
@@ -146,3 +148,16 @@ def _pack(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
     encoded = (encoded_member(batch, k, track, tokens) for k in range(len(members)))
     arrays = [as_array(each.codes, dtype) for each in encoded]
     return Packed(np.concatenate([*arrays, np.zeros(0, dtype)]), map(len, arrays))
+
+
+def _pack_vectors(batch: Batch, track: Track, tokens: TokenCodes) -> Packed:
+    arrays = [encoded_member(batch, k, track, tokens).given for k in range(len(batch._members))]
+    width = next((each.shape[1] for each in arrays if len(each)), 0)
+    for k, each in enumerate(arrays):
+        if len(each) and each.shape[1] != width:
+            raise InputError(
+                f"member {batch._first + k} of the batch: the input {track.name!r} has vectors of "
+                f"{each.shape[1]} entries, and those of earlier members have {width}"
+            )
+    none = np.zeros((0, width), np.float64 if track.numbers == "float" else np.int64)
+    return Packed(np.concatenate([none, *filter(len, arrays)]), map(len, arrays))

@@ -23,6 +23,7 @@ import numpy as np
 from adp.codegen.workload import Workload
 from adp.errors import Error
 from adp.lazy import cached_property
+from adp.model.dicts import as_arrays
 from adp.model.program import Program
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
@@ -124,7 +125,7 @@ class Cluster:
         lengths += (
             [] if others is None else [np.full(count, others._sizes.sum() // max(1, len(others)))]
         )
-        workload = Workload(program.recurrence, [], program.parameters)
+        workload = Workload(program.recurrence, [], as_arrays(program.parameters))
         each = _MEMBER + _CANDIDATE * workload.candidates_of(
             np.array(lengths).reshape(len(lengths), count)
         )

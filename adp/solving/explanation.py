@@ -206,8 +206,12 @@ def _parameter(program: Program, name: str) -> str:
     declared = program.recurrence.parameters[name]
     value = program.parameters.get(name, declared.default)
     text = declared.kind + (f"[{',' * (declared.rank - 1)}]" if declared.rank else "")
+    if declared.entry_types:
+        return f"{text}[{', '.join(declared.entry_types)}]" + " = {...}" * (value is not None)
     if value is None:
         return text
+    if declared.kind == "text":
+        return f"{text} = {value!r:.60}"
     shown = f"{value:g}" if isinstance(value, float) else str(getattr(value, "name", value))
     return f"{text} = {'[...]' if declared.rank else shown}"
 

@@ -190,9 +190,12 @@ def _doubt_extremes(job: BatchJob) -> None:
 
 
 def gradient(part: Part, temperature: float) -> dict[str, Any]:
-    """Summed over the members, or a list for a parameter that varies."""
+    """Summed over the members, or a list for a parameter or an input that varies."""
     if not part.count:
-        return shaped_gradient(part.program, {}, 1.0) | {name: [] for name in part.case.parameters}
+        fixed, mapped = _float_inputs(part)
+        zeros = {name: np.zeros(each.shape) for name, each in fixed.items()}
+        lists: dict[str, Any] = {name: [] for name in (*part.case.parameters, *mapped)}
+        return shaped_gradient(part.program, zeros, 1.0) | lists
     with suppress(NotApplicable):
         if objective := _ensemble_objective(part):
             return _gradient_in_kernels(part, objective, _beta(objective, temperature))
@@ -200,13 +203,28 @@ def gradient(part: Part, temperature: float) -> dict[str, Any]:
     return joined_gradients([{n: [v] if part.varies(n) else v for n, v in g.items()} for g in each])
 
 
+def _float_inputs(part: Part) -> tuple[dict[str, Any], dict[str, Varying]]:
+    """The tracks of floats that are held fixed, and those that are mapped over."""
+    recurrence, fixed, mapped = part.program.recurrence, {}, {}
+    for track, codes in zip(recurrence.tracks, part.tracks, strict=True):
+        if track.numbers == FLOAT and isinstance(codes, Packed):
+            widths = (np.full(part.count, each) for each in codes.codes.shape[1:])
+            mapped[track.name] = Varying(codes.codes.ravel(), np.stack([codes.lengths, *widths], 1))
+        elif track.numbers == FLOAT:
+            fixed[track.name] = codes
+    return fixed, mapped
+
+
 def _gradient_in_kernels(part: Part, objective: Objective, beta: float) -> dict[str, Any]:
     plan, varying = slope_plan(objective.declared, part.program.recurrence), part.varying(objective)
     if plan.rest or not plan.tallies:
         raise NotApplicable("Python finds some of the slopes")
-    if not all(np.size(objective.values[name]) for name in plan.names):
-        raise NotApplicable("a parameter is empty")
-    slopes = {name: np.zeros(np.shape(objective.values[name]) or 1) for name in plan.names}
+    fixed, mapped = _float_inputs(part)
+    sources = {**objective.values, **fixed, **{name: each.flat for name, each in mapped.items()}}
+    if not all(np.size(sources[name]) for name in plan.names):
+        raise NotApplicable("a parameter or an input is empty")
+    names, layouts = (*plan.names, *fixed, *mapped), varying | mapped
+    slopes = {name: np.zeros(np.shape(sources[name]) or 1) for name in names}
 
     def add_up(job: BatchJob, members: Members) -> None:
         runner = part.runner(objective)
@@ -216,8 +234,8 @@ def _gradient_in_kernels(part: Part, objective: Objective, beta: float) -> dict[
             values, by_member = {**runner.values, cells.BETA: beta}, dict(varying)
             for k, (name, array) in enumerate(gains.items()):
                 values[f"tally.{k}"] = array
-                if name in varying:
-                    by_member[f"tally.{k}"] = tally = Varying(array, _with_an_axis(varying[name]))
+                if name in layouts:
+                    by_member[f"tally.{k}"] = tally = Varying(array, _with_an_axis(layouts[name]))
                     values[f"tally.{k}"] = tally.member(0)
             job.outcomes[members] = 0
             singly.run_plan(
@@ -239,10 +257,9 @@ def _gradient_in_kernels(part: Part, objective: Objective, beta: float) -> dict[
     slopes = {
         name: reduce(np.add, (sums[first][name] for first in sorted(sums))) for name in slopes
     }
-    shared = {name: each for name, each in slopes.items() if name not in varying}
+    shared = {name: each for name, each in slopes.items() if name not in layouts}
     found = shaped_gradient(part.member_program(0), shared, beta)
-    for name in filter(part.varies, found):
-        layout = part.given[name]
+    for name, layout in (part.given | mapped).items():
         flat = beta * slopes[name] + 0.0 if name in slopes else np.zeros(len(layout.flat))
         found[name] = layout._replace(flat=flat).members()
     return found
@@ -263,6 +280,8 @@ def joined_gradients(found: list[dict[str, Any]]) -> dict[str, Any]:
     def joined(values: list[Any]) -> Any:
         if isinstance(values[0], list):
             return [each for many in values for each in many]
+        if isinstance(values[0], dict):
+            return {key: sum(each[key] for each in values) for key in values[0]}
         if isinstance(values[0], Matrix):
             return Matrix(
                 values[0].name, values[0].alphabet, reduce(np.add, (each.values for each in values))

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp import settings
-from adp.analysis.encoding import TokenCodes
 from adp.codegen.runtime.tables import UNDERIVED, VALUED
 from adp.codegen.schedule import BatchJob, Members
 from adp.engines.compiled.members import Varying
@@ -62,7 +61,10 @@ class Part:
         return Program(program.grammar, program.options, values)
 
     def varies(self, name: str) -> bool:
-        return name in self.case.parameters
+        """Whether each member has its own value of a parameter, or its own input on a track."""
+        pairs = zip(self.program.recurrence.tracks, self.case.inputs, strict=True)
+        mapped = (track.name for track, each in pairs if isinstance(each, Batch))
+        return name in self.case.parameters or name in mapped
 
     def _encoded(self, member: int) -> tuple[Program, Sequence[Encoded]]:
         program = self.member_program(member)
@@ -103,7 +105,7 @@ class Part:
 
     @cached_property
     def tracks(self) -> list[Packed | Codes]:
-        tokens = TokenCodes(self.program.analysed.token_literals)
+        tokens = self.program.tokens()
         return [
             packed(each, track, tokens)
             if isinstance(each, Batch)
@@ -125,6 +127,8 @@ class Part:
         found = {}
         for name, batch in self.case.parameters.items():
             declared, members = self.program.recurrence.parameters[name], batch._members
+            if declared.kind in ("dict", "text"):
+                raise NotApplicable("a value is no plain array")
             try:
                 arrays = list(map(np.asarray, members)) if declared.rank else []
                 shapes = np.array([a.shape for a in arrays], np.int64).reshape(

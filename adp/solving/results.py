@@ -145,7 +145,10 @@ class Ensembles:
         return np.concatenate([[], *self._results._ask(part_answers.log_z, self.temperature)])
 
     def gradient(self) -> dict[str, Any]:
-        """The derivative of the sum of `log_z` by each parameter; for a Batch, a list."""
+        """The derivative of the sum of `log_z` by each parameter and track of floats.
+
+        For one that is a Batch, it is a list.
+        """
         found = self._results._ask(part_answers.gradient, self.temperature)
         return part_answers.joined_gradients(found)
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from adp.analysis.encoding import ENTRIES
 from adp.codegen.cython.constants import Constants
 from adp.codegen.cython.lines import Line, flattened, laid_out
 from adp.codegen.cython.rerolling import Roller
@@ -74,7 +75,9 @@ class Module:
 
     def slot(self, what: str, name: str, detail: Any) -> int:
         """`what` is `value` or `array`, with a type; or `extent`, with an axis."""
-        if name in self.tracks:
+        if (name := name.removesuffix(ENTRIES)) in self.tracks:
+            if what == "extent" and detail:
+                return self._placed((Slot("width", name, self.tracks[name]),))
             return 2 * self.tracks[name] + (what == "extent")
         return self._placed((Slot(what, name, detail),))
 

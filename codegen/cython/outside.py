@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from adp.codegen.cells import Semiring
+from adp.codegen.cython.gains import write_gains
 from adp.codegen.cython.lanes import Inside, folded
 from adp.codegen.cython.module import Function
-from adp.codegen.cython.scalars import cell, element_address, scalar
+from adp.codegen.cython.scalars import cell, scalar
 from adp.codegen.ir.loops import Apply, Compute, Line, Rescale, Sweep, backwards
 from adp.codegen.ir.system import Axis, Cell, Table, Term, number
 from adp.ir.expressions import Var
 from adp.ir.linear import Linear
+from adp.ir.operations import GAIN
 
 _SPARE_LANES = 8
 
@@ -74,9 +76,7 @@ class Outside(Inside):
         f.assign("chance", "double", f"probability({product})")
         with self.provided(["chance > 1e-300"]):
             for place, amount in term.tallies:
-                f.line(
-                    "{}[{}] += chance * ({})".format(*element_address(f, place), scalar(f, amount))
-                )
+                write_gains(f, GAIN(place, amount) if place.args else amount, "chance")
 
     def sweep(self, sweep: Sweep) -> None:
         if sweep.inner:

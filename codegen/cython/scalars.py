@@ -24,8 +24,11 @@ from adp.ir.expressions import (
     Expr,
     Extent,
     Final,
+    Follow,
+    FollowRegion,
     Param,
     Reduce,
+    Type,
     Var,
     mentions,
     variables,
@@ -68,6 +71,12 @@ def operand(f: Function, expr: Expr) -> str:
             return _extent(f, expr)
         case Element():
             return _element(f, expr)
+        case Follow():
+            operands = (scalar(f, each) for each in expr.args)
+            return f"follow({', '.join([_array(f, expr.name, INT), *operands])})"
+        case FollowRegion():
+            arrays = (_array(f, name, INT) for name in (expr.trie, expr.track))
+            return f"follow_region({', '.join([*arrays, *(scalar(f, e) for e in expr.args)])})"
         case Child():
             return f.local(
                 f"child{expr.number}", "bint" if expr.type == BOOL else c_type(expr.type)
@@ -233,15 +242,18 @@ def _extent(f: Function, expr: Extent) -> str:
     )
 
 
-def element_address(f: Function, expr: Element) -> tuple[str, str]:
-    """The array and the offset of an `element`."""
-    name, module = expr.name, f.module
-    declared = c_type(expr.type)
+def _array(f: Function, name: str, entry_type: Type) -> str:
+    module, declared = f.module, c_type(entry_type)
     if name in module.tracks:
         track = module.spec.recurrence.tracks[module.tracks[name]]
         declared = _LETTER_TYPES.get(track.kind, "int32_t")
-    slot = module.slot("array", name, kind(expr.type))
-    array = f.alias(("array", slot), name, f"{declared} *", f"<{declared} *>job.slots[{slot}].data")
+    slot = module.slot("array", name, kind(entry_type))
+    return f.alias(("array", slot), name, f"{declared} *", f"<{declared} *>job.slots[{slot}].data")
+
+
+def element_address(f: Function, expr: Element) -> tuple[str, str]:
+    """The array and the offset of an `element`."""
+    name, array = expr.name, _array(f, expr.name, expr.type)
     offset = operand(f, expr.args[0])
     for axis, index in enumerate(expr.args[1:], 1):
         offset = f"({offset} * {operand(f, Extent(name, axis))} + {operand(f, index)})"

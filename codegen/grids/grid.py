@@ -10,6 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from adp.analysis.band import BAND
+from adp.codegen.grids.vector_sums import with_settled_vectors
 from adp.codegen.ir.nodes import EXISTS, Collected, Stored
 from adp.codegen.ir.polyhedra import feasible, greatest, is_zero
 from adp.codegen.ir.system import System, Table, Term, number, variable
@@ -166,6 +167,7 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], spec: Ker
         for each in term.children
         if each.table not in tables
     ]
+    term = with_settled_vectors(term)
     term = replace(
         term,
         guards=(

@@ -11,6 +11,7 @@ from adp.codegen.cython.statements import Exact
 from adp.codegen.grids.grid import as_grid
 from adp.codegen.grids.stencil import Stencil, Transition
 from adp.codegen.grids.step import Step
+from adp.codegen.grids.vector_sums import PairSum, write_column, write_gathering
 from adp.codegen.ir.nodes import Leaf
 from adp.codegen.ir.system import Table
 from adp.codegen.passes import lanewise, scalar_loops
@@ -129,7 +130,9 @@ def _cost(stencil: Stencil) -> int:
 def _summary(stencil: Stencil, step: Step, shape: str) -> str:
     carried = f"{step.vertical} value(s) passed down and {step.horizontal} kept for each row"
     parts = [f"{shape}, with {carried}"]
-    if stencil.leaves["pair"]:
+    if any(stencil.vector_sum(node.args[0]) for node in stencil.leaves["pair"]):
+        parts.append("sums over the entries of vectors are worked out for many rows at once")
+    elif stencil.leaves["pair"]:
         keyed = has_profiles(stencil)
         parts.append(
             "scores come from a profile for each letter" if keyed else "scores are gathered"
@@ -183,11 +186,21 @@ def _write_pair_leaves(module: Module, stencil: Stencil, keys: Sequence[list[Exp
                     ]
                     f.line(f"return {' | '.join(codes) or 0}")
             f.line("return NO_INT")
-    parameters = "int64_t place, const int64_t *rows, int64_t count, lane *out, int64_t stride"
+    sums = {
+        node: PairSum(node, found, needs)
+        for node, needs in pairs.items()
+        if (found := stencil.vector_sum(node.args[0]))
+    }
+    write_gathering(module, list(sums.values()))
+    rows = "const int64_t *rows, int64_t count, lane *gathered"
+    parameters = f"int64_t place, {rows}, lane *out, int64_t stride"
     with module.function("void", "pair_leaves", parameters) as f:
         f.line(f"{f.variable(stencil.column)} = place")
         for number, node in enumerate(pairs):
-            _write_pair_leaf(f, stencil, node, f"out + {number} * stride + k")
+            if node in sums:
+                write_column(f, sums[node], f"out + {number} * stride")
+            else:
+                _write_pair_leaf(f, stencil, node, f"out + {number} * stride + k")
 
 
 def _write_pair_leaf(f: Function, stencil: Stencil, node: Leaf, out: str) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from adp.codegen.cells import Semiring
 from adp.codegen.grids.grid import Grid, Move
+from adp.codegen.grids.vector_sums import VectorSum
 from adp.codegen.ir.loops import holds
 from adp.codegen.ir.nodes import CLAMPS, Leaf, Stored
 from adp.codegen.ir.polyhedra import essential
@@ -109,6 +110,15 @@ class Stencil:
     def side(self, expr: Expr) -> str:
         names = variables(expr)
         return ("fixed", "row", "column", "pair")[(self.row in names) + 2 * (self.column in names)]
+
+    def vector_sum(self, expr: Expr) -> VectorSum | None:
+        """The form in which a pair leaf over vector symbols is worked out for many rows at once."""
+        holds_floats = self.semiring is Semiring.FLOAT_SUMS
+        return VectorSum.of(expr, self.row, self.column) if holds_floats else None
+
+    def _is_leaf(self, expr: Expr) -> bool:
+        is_shared = not lanewise.is_lanewise(expr) and self.vector_sum(expr) is not None
+        return self.side(expr) != "pair" or is_shared
 
     def where_needed(self, node: Leaf) -> Expr:
         """A leaf's expression, made safe to evaluate anywhere."""
@@ -271,7 +281,7 @@ class Stencil:
         for group in sides.values():
             is_guard = group[0].type == "bool"
             joined = all_of(group) if is_guard else lanewise.combined(group, self.semiring)
-            top = lanewise.split(joined, lambda each: self.side(each) != "pair", self.semiring)
+            top = lanewise.split(joined, self._is_leaf, self.semiring)
             costly = (
                 top and _operations(top) > self._most_operations and self.key(self.column, group)
             )

@@ -82,7 +82,7 @@ cdef inline void find_lines(Member *members, Profiles *profiles, int64_t time, l
     for k in range(LANES):
         if not shared:
             lines[k] = profiles.room + k * PAIR_LEAVES * profiles.stride
-            pair_leaves(&members[k].job, time, profiles.rows, profiles.count, lines[k], profiles.stride)
+            pair_leaves(&members[k].job, time, profiles.rows, profiles.count, profiles.gathered, lines[k], profiles.stride)
         elif lines[k] == NULL:
             lines[k] = profile(&members[k].job, profiles, time, k)
 

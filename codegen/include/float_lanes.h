@@ -15,6 +15,14 @@ ADP_INLINE vec vector_floor(vec a) {
     return nearest - vector_and(vector_gt(nearest, a), splat(1));
 #endif
 }
+ADP_INLINE vec vector_root(vec a) {
+#if defined(ADP_X86)
+    return ADP_X86(sqrt_pd)(a);
+#else
+    for (int k = 0; k < LANES; k++) a[k] = sqrt(a[k]);
+    return a;
+#endif
+}
 /* 2 to a whole power that a double can hold. */
 ADP_INLINE vec power_of_two(vec exponent) {
     typedef uint64_t pattern __attribute__((vector_size(ADP_VECTOR_BYTES)));

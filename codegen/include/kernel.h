@@ -126,6 +126,24 @@ ADP_INLINE double float_value(Job *job, int site, double a) {
     return ADP_RARE(a != a) ? fail(job, NOT_A_NUMBER, site) : a;
 }
 
+/* A trie is a hash table of edges, each a node, a code and the node that they lead to. The first
+ * entry is the mask of the table's size. See adp/model/dicts.py. */
+#define NO_NODE ((int64_t)1 << 40)
+static inline __attribute__((pure, unused)) int64_t follow(const int64_t *trie, int64_t node, int64_t code) {
+    uint64_t slot = ((uint64_t)node * 0x9E3779B1u + (uint64_t)code) * 0x9E3779B97F4A7C15u >> 32;
+    for (;; slot++) {
+        const int64_t *edge = trie + 1 + 3 * (slot & trie[0]);
+        if ((edge[0] == node && edge[1] == code) || edge[2] == NO_NODE) return edge[2];
+    }
+}
+/* Since it is pure, the compiler makes one call for `w in score` and `score[w]`. */
+static __attribute__((pure, noinline, unused)) int64_t follow_region(
+    const int64_t *trie, const int32_t *letters, int64_t node, int64_t start, int64_t end, int64_t length) {
+    if (start < 0 || end > length) return NO_NODE;
+    for (; start < end && node != NO_NODE; start++) node = follow(trie, node, letters[start]);
+    return node;
+}
+
 /* The choices: each takes the value so far, which may be none, and a candidate. */
 ADP_INLINE int64_t int_choose_max(int64_t best, int64_t a) { return int_max(best, a); }
 ADP_INLINE int64_t int_choose_min(int64_t best, int64_t a) {

@@ -98,6 +98,9 @@ cdef extern from "kernel.h" nogil:
     double float_choose_min(double, double)
     double float_choose_sum(Job *, int, double, double)
 
+    int64_t follow(const int64_t *, int64_t, int64_t)
+    int64_t follow_region(const int64_t *, const void *, int64_t, int64_t, int64_t, int64_t)
+
     bint wants_int(Job *, int64_t)
     bint wants_float(Job *, double)
     int64_t keep_first(int64_t *, const int64_t *, int64_t, int64_t)

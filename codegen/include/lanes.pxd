@@ -40,6 +40,7 @@ cdef extern from "lanes.h" nogil:
     vec vector_max(vec, vec)
     vec vector_min(vec, vec)
     vec vector_abs(vec)
+    vec vector_root(vec)
     lane fold_max(vec)
     lane fold_min(vec)
 
@@ -63,6 +64,7 @@ cdef extern from "lanes.h" nogil:
     void apply_splits(const Split *, lane *, int64_t, int64_t)
     void apply_factors(Split *, lane *, int64_t)
 
+    lane as_lane "(lane)"(double)
     lane operand(Job *, ...)
     lane amount(Job *, ...)
     lane weight(Job *, ...)

@@ -13,7 +13,7 @@ cdef inline void *open_strip(
     strip.pair_stride = (height + BLOCK) * LANES
     profiles.stride = (profiled + 2 * BLOCK) // BLOCK * BLOCK
     vectors = FIXED_LEAVES + height * (ROW_LEAVES + HORIZONTAL) + breadth * (COLUMN_LEAVES + PAIR_LEAVES * (height + BLOCK))
-    cdef int64_t lines = (MOST_PROFILES + LANES + 1) * PAIR_LEAVES * profiles.stride
+    cdef int64_t lines = ((MOST_PROFILES + LANES + 1) * PAIR_LEAVES + gathered_lines(job)) * profiles.stride
     cdef char *memory = <char *>malloc((vectors * LANES + lines) * sizeof(lane) + 16 * profiled + 128)
     if memory == NULL:
         fail(job, TOO_NARROW, 0)
@@ -23,8 +23,9 @@ cdef inline void *open_strip(
     strip.horizontal = strip.columns + breadth * COLUMN_LEAVES * LANES
     strip.rows = strip.horizontal + height * HORIZONTAL * LANES
     strip.pairs = strip.rows + height * ROW_LEAVES * LANES
-    profiles.room = strip.pairs + breadth * PAIR_LEAVES * strip.pair_stride
-    profiles.rows = <int64_t *>(profiles.room + lines)
+    profiles.gathered = strip.pairs + breadth * PAIR_LEAVES * strip.pair_stride
+    profiles.room = profiles.gathered + gathered_lines(job) * profiles.stride
+    profiles.rows = <int64_t *>(profiles.gathered + lines)
     strip.classes = <int32_t *>(profiles.rows + profiled)
     profiles.kinds = strip.classes + profiled
     strip.cells, profiles.byte_kinds, profiles.expanded = NULL, NULL, 0
@@ -62,6 +63,7 @@ cdef inline void classify_rows(Job *job, Profiles *profiles, int64_t first, int6
             profiles.rows[profiles.count] = first + r
             profiles.count += 1
         profiles.kinds[r] = kinds[slot]
+    gather_rows(job, profiles.rows, profiles.count, profiles.gathered, profiles.stride)
 
 
 cdef inline void expand(lane *line, lane *brief, Profiles *profiles) noexcept nogil:
@@ -102,7 +104,7 @@ cdef lane *profile(Job *job, Profiles *profiles, int64_t column, int64_t spare) 
         line = profiles.room + (LANES + profiles.used) * PAIR_LEAVES * profiles.stride
         profiles.keys[slot], profiles.lines[slot] = key, line
         profiles.used += 1
-    pair_leaves(job, column, profiles.rows, profiles.count, brief if profiles.expanded else line, profiles.stride)
+    pair_leaves(job, column, profiles.rows, profiles.count, profiles.gathered, brief if profiles.expanded else line, profiles.stride)
     for k in range(PAIR_LEAVES):
         expand(line + k * profiles.stride, brief + k * profiles.stride, profiles)
     return line

@@ -29,6 +29,7 @@ cdef enum:
 # `rows` holds one row of each kind, and
 # `kinds` the kind of each row. A line has an entry for each kind, or for `expanded` rows.
 # `byte_kinds`, if set, stands in for `kinds`, of which there are then at most 32.
+# `gathered` has a line for each entry of the rows' vectors: see grids/vector_sums.py.
 cdef struct Profiles:
     int64_t keys[PROFILE_SLOTS]
     lane *lines[PROFILE_SLOTS]
@@ -37,3 +38,4 @@ cdef struct Profiles:
     char *byte_kinds
     int64_t count, expanded, stride, used
     lane *room
+    lane *gathered

@@ -90,6 +90,7 @@ cdef class Bound:
     cdef str choice
     cdef Memory slots
     cdef list arrays
+    cdef list widths  # Pairs of a slot and the track of vectors whose width it takes.
     cdef object band
 
     def __init__(self, Kernel kernel, values, int tracks, bint is_float, str choice, bint watches_range):
@@ -99,8 +100,11 @@ cdef class Bound:
         self.slot_count = 2 * tracks + len(wanted)
         self.slots, self.arrays = allocate(self.slot_count * sizeof(Slot)), []
         cdef Slot *slot = <Slot *>self.slots.start + 2 * tracks
+        self.widths = []
         for what, name, detail in wanted:
-            if what == "extent":
+            if what == "width":
+                self.widths.append((slot - <Slot *>self.slots.start, detail))
+            elif what == "extent":
                 slot.as_int = values[name].shape[detail]
             elif what == "array":
                 dtype = np.float64 if detail == "float" else np.int64
@@ -182,6 +186,9 @@ cdef class Work:
             else:
                 slot.data = address_of(codes)
             slot += 2
+        if bound.widths and not is_member:
+            for k, track in bound.widths:
+                job.slots[k].as_int = inputs[track].shape[1]
         for k in range(bound.tracks):
             self.root[2 + 2 * k] = job.slots[2 * k + 1].as_int
             self.letters += self.root[2 + 2 * k]

@@ -26,13 +26,47 @@ FAULTS = [
     ("nil() = 0", "nil() = «(»0", "never closed", "add ')'"),
     ('"N"', '«"»N', "no closing quote", ""),
     ('!= "N"', '«=» "N"', "syntax error", "compare with '=='"),
-    ("s + gap", "s «^» 2", "unexpected '^'", "a ** b"),
+    ("s + gap", "«s ^ 0.5»", "'^' joins the bits of ints", "a ** b"),
     ("s + gap", "s «?» 1 : 2", "unexpected '?'", "a if c else b"),
     ("s + gap", "math«.»log(s)", "unexpected '.'", "no 'math.'"),
     ("param gap", "«//» note\nparam gap", "syntax error", "'#'"),
     ("a=x", "a=«x{3,1}»", "at least 3 and at most 1", "smaller bound first"),
     ("= 0", "= «9223372036854775808»", "too large", "64 bits"),
     ('"N"', '«"\\xzz"»', "no valid escape", "backslash"),
+    # Bits, zip and vectors
+    ("s + gap", "«s & 0.5»", "an int is needed", "int(...)"),
+    ("s + gap", "«~a»", "an int is needed", "check the argument"),
+    ("s + gap", "«zip(a, a)»", "a zip is no value", "after 'in'"),
+    ("s + gap", "sum(p for «p», q in range(3))", "need a tuple of 2", "zip(a, b)"),
+    ("x: DNA", "x: «DNA»[]", "only a row of numbers", "(n, d) array"),
+    ("x: DNA", "x: «float»[,]", "only a row of numbers", "(n, d) array"),
+    # Dicts and texts
+    ("int = -2", "«dict» = -2", "names the types of its keys", "dict[text, float]"),
+    ("int = -2", "dict[«float», int]", "unknown key type 'float'", "text, token, int"),
+    ("int = -2", "dict[text, «text»]", "unknown value type 'text'", "int, float"),
+    ("int = -2", "dict[text, int] = {«1»: 2}", "the keys must be text", "declared type"),
+    ("int = -2", 'dict[text, int] = {"A": «0.5»}', "the default must be int", "declared type"),
+    ("int = -2", "«text»[]", "cannot have 1 axes", "only numbers"),
+    ("int = -2", "text = «GAT»", "a default is a constant", "in quotes"),
+    ("s + gap", '{"A": 1, «"A"»: 2}[a]', "there already", "remove one"),
+    ("s + gap", '{"A": 1, «2»: 2}[a]', "mix text and int", "same type"),
+    ("s + gap", "{«a»: 1}[a]", "a key is a text or an int", "a + b"),
+    ("s + gap", '«{"A": 1}[s]»', "the keys of this dict are text, not int", "a key is"),
+    ("s + gap", '«{"A": 1}[a, a]»', "takes one key", "d[a + b]"),
+    ("s + gap", '«{"T": 1, "u": 2}[a]»', "'T' and 'u' are equal", "same value"),
+    ("s + gap", '«{"A": 1}.get(a)»', "a key and a default", "d.get(key, 0)"),
+    ("s + gap", "«gap».get(a, 0)", "is no dict", "dict[text, float]"),
+    ("s + gap", 's + «{"A": 1}»', "is a dict, not one value", "d[key]"),
+    # Additions to rules
+    ("algebra", "    «T» += nil()\nalgebra", "unknown nonterminal 'T'", "'T -> ...'"),
+    ("algebra", "    S[«c»] += nil()\nalgebra", "not the indexes", "'S += ...'"),
+    # Blocks
+    ("s + gap\n", "f(s)\ndef f(v):\n    «w = v»\n", "without returning", "'return'"),
+    ("s + gap\n", "f(s)\ndef f(v):\n    return v\n    «w = v»\n", "never reached", "'if'"),
+    ("s + gap\n", "f(s)\ndef f(v):\n  if v: w = 1\n  return «w»\n", "do not all give", "before"),
+    ("s + gap\n", "f(s)\ndef f(v):\n    return «f(v)»\n", "calls itself", "nonterminal"),
+    ("s + gap\n", "f(s)\ndef f(v):\n    «for» k in v:\n", "syntax error", "no loops"),
+    ("s + gap\n", "f(s)\ndef f(v):\n    if v «return» 1\n", "syntax error", "'if c:'"),
     # Names
     ("a=x", "a=«xs»", "unknown track 'xs'; did you mean 'x'?", "an argument is"),
     ("more(S,", "more(«T»,", "unknown nonterminal 'T'", "an argument is"),
@@ -103,7 +137,7 @@ def test_the_grammar_that_the_faults_are_put_into_is_sound():
 @pytest.mark.parametrize(
     ("source", "problem"),
     [
-        ("", "no input is declared"),
+        ("", "has no grammar"),
         ("input x: DNA", "has no grammar"),
         (">seq1\nACGT\n", "looks like a sequence file"),
     ],
@@ -144,3 +178,8 @@ def test_the_command_line_prints_the_fault_and_no_traceback(cli, tmp_path):
     done = cli("run", "g.adp", "ACGT")
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.startswith("adp: error: g.adp:8:22: unknown name 'gaps'")
+
+
+def test_a_track_that_is_never_declared_gets_a_hint():
+    with pytest.raises(adp.GrammarError, match=r"(?s)unknown track 'x'.*no input is declared"):
+        adp.compile("grammar:\n    S -> one(x)\n")

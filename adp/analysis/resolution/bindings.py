@@ -7,13 +7,24 @@ from adp.ir.recurrence import SYMBOL_TYPES, Argument, Parameter
 from adp.sequences import alphabets
 
 
+class Entries(NamedTuple):
+    """A dict that is written out."""
+
+    keys: tuple[int | str, ...]
+    values: tuple[Expr, ...]
+
+
 class Binding(NamedTuple):
-    """A value, an argument of the rule, or both; or an array with its first indexes `taken`."""
+    """A value, an argument of the rule, or both; an array with some indexes `taken`; or a dict.
+
+    A variable of a block that some branch leaves without a value is none of these.
+    """
 
     value: Expr | None
     argument: Argument | None = None
     array: Parameter | None = None
     taken: tuple[Expr, ...] = ()
+    mapping: Parameter | Entries | None = None
 
     @property
     def axes(self) -> int:

@@ -8,10 +8,11 @@ from dataclasses import replace
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from adp.analysis.resolution import loops, type_rules
+from adp.analysis.resolution import dicts, loops, type_rules
+from adp.analysis.resolution.bindings import Binding
 from adp.ir import operations as ops
 from adp.ir.builders import convert, member, subtract
-from adp.ir.expressions import FLOAT, INT, TEXT, Const, Expr, Extent, Var
+from adp.ir.expressions import FLOAT, INT, TEXT, Const, Expr, Extent, Region, Var, is_vector
 from adp.ir.recurrence import Argument
 from adp.language import limits
 from adp.language.syntax import Node
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 def _position(scope: Scope, call: Node) -> Expr:
     function, subject = call.value.text, call.children[0]
     binding = scope.binding(subject)
+    if function == "len" and (size := _size(binding, call)):
+        return size
     if binding.argument and binding.argument.kind != "value":
         start, end = map(Var, binding.argument.cuts[_track(scope, call, binding.argument)])
         return {"start": start, "end": end, "len": subtract(end, start)}[function]
@@ -34,6 +37,18 @@ def _position(scope: Scope, call: Node) -> Expr:
         problem = f"{subject.location.text!r} is no argument that covers input"
         raise subject.location.error(problem, hint)
     return type_rules.length(scope.whole(subject), call.location)
+
+
+def _size(binding: Binding, call: Node) -> Expr | None:
+    """The length of a dict or of a vector, or the width of a run of vectors."""
+    mapping, value, last = binding.mapping, binding.value, call.children[-1]
+    if len(call.children) == 1:
+        if mapping:
+            return dicts.size_of(mapping)
+        return type_rules.length(value, call.location) if value and is_vector(value) else None
+    if isinstance(value, Region) and str(value.type).endswith("[][]") and last.kind != "name":
+        return Extent(value.name, 1) if _axis(call, 2) else type_rules.length(value, call.location)
+    return None
 
 
 def _axis(call: Node, axes: int) -> int:
@@ -142,8 +157,9 @@ def _letter(scope: Scope, call: Node) -> Expr:
     return ops.CHR(scope.integer(call.children[0]), at=call.location)
 
 
-def _misplaced_range(_: Scope, call: Node) -> Expr:
-    raise call.location.error("a range is no value", "a range stands only after 'in'")
+def _misplaced_run(_: Scope, call: Node) -> Expr:
+    run = f"a {call.value.text}"
+    raise call.location.error(f"{run} is no value", f"{run} stands only after 'in'")
 
 
 # Each stands with the fewest and the most arguments that it takes.
@@ -164,5 +180,6 @@ FUNCTIONS: dict[str, tuple[Callable[[Scope, Node], Expr], int, int]] = {
     "str": (lambda scope, call: ops.STR(scope.value(call.children[0])), 1, 1),
     "ord": (_code, 1, 1),
     "chr": (_letter, 1, 1),
-    "range": (_misplaced_range, 1, 3),
+    "range": (_misplaced_run, 1, 3),
+    "zip": (_misplaced_run, 1, limits.ARGUMENTS),
 }

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
-from adp.analysis.resolution import type_rules
+from adp.analysis.resolution import blocks, dicts, type_rules
 from adp.analysis.resolution.bindings import Binding, read_track
 from adp.ir import operations as ops
-from adp.ir.builders import add, all_of, choose, convert
+from adp.ir.builders import add, all_of, choose, convert, make_tuple, subtract
 from adp.ir.expressions import (
     BOOL,
     FALSE,
@@ -24,6 +25,7 @@ from adp.ir.expressions import (
     Region,
     Shown,
     Var,
+    is_vector,
     substitute,
     walk,
 )
@@ -46,12 +48,17 @@ class Run(NamedTuple):
 
 def is_range(scope: Scope, node: Node) -> bool:
     """Whether a node is `low..high` or a call of `range`."""
-    called = node.value.text if node.kind == "call" else None
-    return node.kind == "interval" or (called == "range" and called not in scope.helpers)
+    return node.kind == "interval" or _calls(scope, node, "range")
+
+
+def _calls(scope: Scope, node: Node, function: str) -> bool:
+    return node.kind == "call" and node.value.text == function and function not in scope.helpers
 
 
 def run_of(scope: Scope, node: Node) -> Run:
-    """The values of a range, an array's row, a region, a text or a tuple."""
+    """The values of a range, an array's row, a region, a vector, a text, a tuple or a `zip`."""
+    if _calls(scope, node, "zip") and node.children:
+        return _zipped([run_of(scope, each) for each in node.children])
     if is_range(scope, node):
         return _int_range(scope, node)
     if node.kind == "slice" and scope.is_array(node.children[0]):
@@ -62,13 +69,24 @@ def run_of(scope: Scope, node: Node) -> Run:
         return Run(start, _before(end), row.at)
     if scope.is_array(node):
         return _row(scope, node)
-    whole = scope.whole(node)
+    return _parts(scope, scope.whole(node), node.location)
+
+
+def _parts(scope: Scope, whole: Expr, where: Location) -> Run:
     region = whole.args[0] if isinstance(whole, Shown) else whole
     if isinstance(region, Region):
         name, kind = region.name, scope.tracks[region.name]
         return Run(region.args[0], _before(region.args[1]), lambda k: read_track(name, kind, k))
-    last = _before(type_rules.length(whole, node.location))
-    return Run(ZERO, last, lambda k: type_rules.subscript(whole, k, node.location))
+    last = _before(type_rules.length(whole, where))
+    if is_vector(whole):
+        return Run(ZERO, last, lambda k: type_rules.entry(whole, k))
+    return Run(ZERO, last, lambda k: type_rules.subscript(whole, k, where))
+
+
+def _zipped(runs: list[Run]) -> Run:
+    """It ends with the shortest."""
+    last = reduce(ops.MIN, dict.fromkeys(subtract(each.high, each.low) for each in runs))
+    return Run(ZERO, last, lambda k: make_tuple([each.at(add(each.low, k)) for each in runs]))
 
 
 def _before(end: Expr) -> Expr:
@@ -116,7 +134,7 @@ def reduced(
 
 def generator(scope: Scope, node: Node) -> Expr:
     """`function(body for name in source if test)`."""
-    (function, name), (body, source, *test) = node.value, node.children
+    (function, *names), (body, source, *test) = node.value, node.children
     if function.text not in REDUCTIONS:
         hint = "write sum(w[k] for k in 0..n)"
         raise function.location.error("only sum, min, max, any and all run over a range", hint)
@@ -125,7 +143,7 @@ def generator(scope: Scope, node: Node) -> Expr:
         raise test[0].location.error(f"{function.text} takes no 'if' after its 'for'", hint)
 
     def each(value: Expr) -> Expr:
-        inner = scope.having({name.text: Binding(value)})
+        inner = scope.having(blocks.unpacked(names, Binding(value)))
         if function.text in ("any", "all"):
             counted, otherwise = inner.condition(body), TRUE if function.text == "all" else FALSE
         else:
@@ -136,17 +154,41 @@ def generator(scope: Scope, node: Node) -> Expr:
     return reduced(scope, function.text, run_of(scope, source), each, node.location)
 
 
+def comparison(scope: Scope, operator: str, left: Expr, right: Expr, where: Location) -> Expr:
+    """Vectors are equal if all their entries are. They have no order."""
+    if not any(each.type in ("int[]", "float[]") and _reads_vector(each) for each in (left, right)):
+        return type_rules.comparison(operator, left, right, scope.tracks, where)
+    if operator not in ("==", "!=") or not all(str(e.type).endswith("[]") for e in (left, right)):
+        hint = "compare entries, as in a[0] < b[0]"
+        raise where.error("wrong type: a vector can only equal another vector or differ", hint)
+
+    def equal(pair: Expr) -> Expr:
+        return type_rules.comparison("==", pair.args[0], pair.args[1], scope.tracks, where)
+
+    pairs = _zipped([_parts(scope, each, where) for each in (left, right)])
+    lengths = (type_rules.length(each, where) for each in (left, right))
+    same = all_of([ops.EQ(*lengths), reduced(scope, "all", pairs, equal, where)])
+    return same if operator == "==" else ops.NOT(same)
+
+
+def _reads_vector(expr: Expr) -> bool:
+    return is_vector(expr) or any(_reads_vector(e) for e in expr.args if e.type == expr.type)
+
+
 def membership(scope: Scope, item: Expr, node: Node, where: Location) -> Expr:
     """`item in node`."""
     if is_range(scope, node) and item.type in (BOOL, INT):
         run, item = run_of(scope, node), type_rules.number(item, where)
         return all_of([ops.LE(run.low, item), ops.LE(item, run.high)])
-    if not is_range(scope, node) and not scope.is_array(node):
-        whole = scope.whole(node)
+    if not (is_range(scope, node) or scope.is_array(node) or _calls(scope, node, "zip")):
+        binding = scope.binding(node)
+        if binding.mapping:
+            return dicts.contains(scope, binding.mapping, item, where)
+        whole = scope.whole_of(binding, node)
         if not (isinstance(whole.type, str) and whole.type.endswith("[]")):
             return type_rules.membership(item, whole, scope.tracks, where)
 
     def equal(value: Expr) -> Expr:
-        return type_rules.comparison("==", item, value, scope.tracks, where)
+        return comparison(scope, "==", item, value, where)
 
     return reduced(scope, "any", run_of(scope, node), equal, where)

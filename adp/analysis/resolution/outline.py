@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from adp.analysis import yield_sizes
 from adp.analysis.resolution.declarations import refuse_repeated_names
-from adp.analysis.resolution.scope import Scope
+from adp.analysis.resolution.scope import CONSTANTS, Scope
 from adp.analysis.yield_sizes import Piece
 from adp.errors import warn
 from adp.ir.recurrence import UNBOUNDED, Size
@@ -89,12 +89,7 @@ def _pieces(
         if name.text in productions or name.text in scope.tracks:
             problem = f"the index {name.text!r} hides a track or a nonterminal"
             raise name.location.error(problem, "give the index another name")
-    values = {name.text for name in (*indexes, *labels)} | {
-        *scope.parameters,
-        "True",
-        "False",
-        "inf",
-    }
+    values = {name.text for name in (*indexes, *labels)} | {*scope.parameters, *CONSTANTS}
     pieces = []
     for argument in alternative.arguments:
         node, head = argument.node, head_of(argument.node)

@@ -67,7 +67,7 @@ def _index(declared: syntax.Range, production: syntax.Production, scope: Scope) 
 
 
 def _repeat(declared: syntax.Loop, scope: Scope) -> Range:
-    if not loops.is_range(scope, declared.source):
+    if declared.more or not loops.is_range(scope, declared.source):
         hint = "write 'for k in 0..len(w) - 1', and then w[k]"
         raise declared.source.location.error("a rule is repeated over a range only", hint)
     run = loops.run_of(scope, declared.source)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
 
-from adp.analysis.resolution import loops, type_rules
+from adp.analysis.resolution import blocks, dicts, loops, type_rules
 from adp.analysis.resolution.bindings import Binding, read_track
 from adp.analysis.resolution.functions import FUNCTIONS
 from adp.ir import operations as ops
@@ -33,7 +33,12 @@ from adp.language.diagnostics import Location
 from adp.language.syntax import Node
 from adp.suggestions import unknown
 
-_CONSTANTS = {"True": Const(True), "False": Const(False), "inf": Const(math.inf)}
+CONSTANTS = {
+    "True": Const(True),
+    "False": Const(False),
+    "inf": Const(math.inf),
+    "pi": Const(math.pi),
+}
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,10 @@ class Scope:
 
     def value(self, node: Node) -> Expr:
         """One value. The name of a track is refused where it looks like the rule's own symbol."""
-        value = self.whole(node)
+        return self._value_of(self.binding(node), node)
+
+    def _value_of(self, binding: Binding, node: Node) -> Expr:
+        value = self.whole_of(binding, node)
         for track in self.terminals if node.kind == "name" else ():
             if value == self._track(track):
                 problem = f"{node.value!r} is a whole track, not the part that this rule reads"
@@ -85,12 +93,21 @@ class Scope:
 
     def whole(self, node: Node) -> Expr:
         """A value to measure, index or search, which may well be a whole track."""
-        binding = self.binding(node)
+        return self.whole_of(self.binding(node), node)
+
+    def whole_of(self, binding: Binding, node: Node) -> Expr:
+        """The same for a node whose binding is at hand."""
         if binding.value is not None:
             return binding.value
+        if binding.mapping:
+            problem = f"wrong type: {node.location.text!r} is a dict, not one value"
+            raise node.location.error(problem, "write d[key], key in d or d.get(key, default)")
         if binding.array:
             problem = f"wrong type: {node.location.text!r} is not one value"
             raise node.location.error(problem, f"it needs {binding.axes} more index(es)")
+        if not binding.argument:
+            problem = f"the branches above do not all give {node.location.text!r} a value"
+            raise node.location.error(problem, "assign it before the 'if', and keep to one type")
         hint = "a guard or an index sees only len, start and end of a nonterminal"
         raise node.location.error(f"the value of {node.location.text!r} is not known here", hint)
 
@@ -138,12 +155,14 @@ class Scope:
         if name in self.tracks:
             return Binding(self._track(name))
         if parameter := self.parameters.get(name):
+            if parameter.kind == "dict":
+                return Binding(None, mapping=parameter)
             if parameter.rank or parameter.kind == "matrix":
                 return Binding(None, array=parameter)
             return Binding(Param(name, self.type_of(parameter)))
-        if name in _CONSTANTS:
-            return Binding(_CONSTANTS[name])
-        known = [*self.names, *self.tracks, *self.parameters, *_CONSTANTS]
+        if name in CONSTANTS:
+            return Binding(CONSTANTS[name])
+        known = [*self.names, *self.tracks, *self.parameters, *CONSTANTS]
         hint = "declare it with 'param', or label an argument, as in f(a=x); text takes quotes"
         raise where.error(unknown("name", name, known), hint)
 
@@ -175,7 +194,7 @@ class Scope:
                 tests.append(found if operator == "in" else ops.NOT(found))
             else:
                 sides = self.value(left), self.value(right)
-                tests.append(type_rules.comparison(operator, *sides, self.tracks, where))
+                tests.append(loops.comparison(self, operator, *sides, where))
         return all_of(tests)
 
     def _binary(self, node: Node) -> Expr:
@@ -196,18 +215,23 @@ class Scope:
 
     def _index(self, node: Node) -> Expr | Binding:
         (whole, *indexes), where = node.children, node.location
-        part = self.binding(whole) if self.is_array(whole) else Binding(None)
-        array, needed = part.array, part.axes or 1
+        part = self.binding(whole)
+        if part.mapping:
+            return dicts.lookup(self, part.mapping, node)
+        has_vectors = part.value is not None and str(part.value.type).endswith("[][]")
+        array, needed = part.array, part.axes or 1 + has_vectors
         if len(indexes) > needed:
             problem = f"{whole.location.text!r} takes {needed} index(es), not {len(indexes)}"
             raise where.error(problem, "an array with two axes is declared as int[,]")
         if array is None:
-            index = self.integer(indexes[0])
-            if whole.kind == "name" and whole.value in self.tracks.keys() - self.names.keys():
-                return type_rules.subscript(self.whole(whole), index, where)
-            return type_rules.subscript(
-                subject := self.whole(whole), type_rules.from_end(subject, index, where), where
+            subject = self.whole_of(part, whole)
+            is_track = (
+                whole.kind == "name" and whole.value in self.tracks.keys() - self.names.keys()
             )
+            for index in map(self.integer, indexes):
+                place = index if is_track else type_rules.from_end(subject, index, where)
+                subject, is_track = type_rules.subscript(subject, place, where), False
+            return subject
         taken = part.taken + tuple(
             self._symbol(index)
             if array.kind == "matrix"
@@ -235,7 +259,7 @@ class Scope:
             self.whole(node.children[0]), *self.slice_bounds(node), node.location
         )
 
-    def _call(self, node: Node) -> Expr:
+    def _call(self, node: Node) -> Expr | Binding:
         name, where = node.value
         if name in self.helpers:
             return self._inline(self.helpers[name], node)
@@ -246,7 +270,7 @@ class Scope:
         _check_arity(node, fewest, most)
         return function(self, node)
 
-    def _inline(self, helper: syntax.Function, node: Node) -> Expr:
+    def _inline(self, helper: syntax.Function, node: Node) -> Expr | Binding:
         name = helper.name.text
         if name in self.calling:
             hint = "only the grammar recurses: make it a nonterminal"
@@ -255,7 +279,8 @@ class Scope:
         given = zip(helper.arguments, node.children, strict=True)
         names = {formal.text: self.binding(actual) for formal, actual in given}
         inner = replace(self, names=names, calling=(*self.calling, name))
-        return inner.value(helper.body).as_body_of(name)
+        result = inner.binding(helper.body)
+        return result if result.mapping else inner._value_of(result, helper.body).as_body_of(name)
 
 
 def _check_arity(call: Node, fewest: int, most: int) -> None:
@@ -279,4 +304,7 @@ _LOWERINGS: dict[str, Callable[[Scope, Node], Expr | Binding]] = {
     "slice": Scope._slice,
     "over": loops.generator,
     "call": Scope._call,
+    "block": blocks.block,
+    "dict": dicts.literal,
+    "get": dicts.get,
 }

@@ -9,6 +9,7 @@ from adp.ir.builders import (
     add,
     all_of,
     any_of,
+    choose,
     common_type,
     convert,
     member,
@@ -29,9 +30,11 @@ from adp.ir.expressions import (
     Expr,
     Extent,
     Fold,
+    Param,
     Region,
     Shown,
     Var,
+    is_vector,
     type_name,
     walk,
 )
@@ -149,10 +152,15 @@ def membership(item: Expr, whole: Expr, kinds: Mapping[str, str], where: Locatio
     return ops.CONTAINS(*_comparable([whole, convert(item, TEXT)], kinds, where), at=where)
 
 
-def _comparable(operands: list[Expr], kinds: Mapping[str, str], where: Location) -> list[Expr]:
+def letter_kind(operands: Sequence[Expr], kinds: Mapping[str, str]) -> str:
+    """The kind of track whose way of comparing letters holds for these texts."""
     shown = [node for each in operands for node in walk(each) if isinstance(node, Shown)]
     met = {kinds[node.letters.name] for node in shown if _is_part(node, operands)}
-    kind = next((each for each in alphabets.CASELESS if each in met), "text")
+    return next((each for each in alphabets.CASELESS if each in met), "text")
+
+
+def _comparable(operands: list[Expr], kinds: Mapping[str, str], where: Location) -> list[Expr]:
+    kind = letter_kind(operands, kinds)
     if kind == "sequence" and any(
         isinstance(e, Const) and "U" in e.value.upper() for e in operands
     ):
@@ -186,6 +194,14 @@ def length(whole: Expr, where: Location) -> Expr:
         return Const(len(whole.type))
     if isinstance(inner, Region):
         return subtract(inner.args[1], inner.args[0])
+    if isinstance(whole, Param) and whole.type == TEXT:
+        return Extent(whole.name)
+    if isinstance(whole, Element) and is_vector(whole):
+        return Extent(whole.name, 1)
+    if whole.op is ops.SLICE and whole.type != TEXT:
+        return subtract(whole.args[2], whole.args[1])
+    if whole.op is ops.IF and whole.type.endswith("[]"):
+        return choose(whole.args[0], *(length(case, where) for case in whole.args[1:]))
     if whole.type != TEXT and not whole.type.endswith("[]"):
         hint = "len takes an argument of the rule, a track, an array, a text or a tuple"
         raise where.error(f"wrong type: {type_name(whole.type)} has no length", hint)
@@ -210,11 +226,22 @@ def subscript(whole: Expr, index: Expr, where: Location) -> Expr:
         return whole.with_args([subscript(whole.args[0], index, where)])
     if isinstance(whole.type, tuple):
         return _tuple_subscript(whole, len(whole.type), number(index, where, INT), where)
+    if whole.op is ops.IF and whole.type.endswith("[]"):
+        return choose(whole.args[0], *(subscript(case, index, where) for case in whole.args[1:]))
     position = checked(index, length(whole, where), where)
+    if is_vector(whole):
+        return entry(whole, position)
+    if whole.op is ops.SLICE and whole.type != TEXT:
+        return subscript(whole.args[0], add(whole.args[1], position), where)
     symbol_type = whole.type.removesuffix("[]")
     if isinstance(whole, Region):
         return Element(whole.name, symbol_type, (add(whole.args[0], position),))
     return ops.GETITEM(whole, position, type=symbol_type, at=where)
+
+
+def entry(vector: Expr, position: Expr) -> Expr:
+    """The entry of a vector at a position that lies within it."""
+    return vector.with_args([*vector.args, position], str(vector.type).removesuffix("[]"))
 
 
 def _tuple_subscript(whole: Expr, size: int, index: Expr, where: Location) -> Expr:

@@ -26,9 +26,9 @@ def _option(name: str, panel: str, text: str, metavar: str | None = None) -> Any
 def command(
     grammar: GrammarArgument,
     inputs: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(help="For each track: a file, - for standard input, or the input itself."),
-    ],
+    ] = None,
     parameters: ParameterOption = None,
     algebra: Annotated[str | None, typer.Option(help="The algebra; by default the first.")] = None,
     literal: Annotated[bool, typer.Option("--literal", help="No input names a file.")] = False,
@@ -82,7 +82,7 @@ def command(
         float, _option("--cutoff", _ENSEMBLE, "The least of those in text; by default 0.001.", "P")
     ] = 0.001,
     gradient: Annotated[
-        bool, _option("--gradient", _ENSEMBLE, "The derivative of log_z by each parameter.")
+        bool, _option("--gradient", _ENSEMBLE, "The derivative of log_z by parameters and floats.")
     ] = False,
     engine: Annotated[str | None, _option("--engine", _ENGINE, "compiled or reference.")] = None,
     schedule: Annotated[
@@ -103,6 +103,7 @@ def command(
 
     A file of many records gives a line of scores for each. Two such files are taken in step.
     """
+    inputs = inputs or []
     asked = Questions(
         *(score_only, count, total, every, index, top, within, sample, seed, evaluate or ()),
         *(ensemble, temperature, marginals or (), gradient),

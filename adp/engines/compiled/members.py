@@ -145,8 +145,12 @@ def _places(
         starts = track.offsets[:-1] * codes.strides[0] if isinstance(track, Packed) else 0
         columns += [runtime.address(codes) + starts, lengths]
         held.append(codes)
-    numbers = [k for k, slot in enumerate(plan.layout.slots) if slot.name in varying]
-    for kind, name, detail in (plan.layout.slots[k] for k in numbers):
+    slots = plan.layout.slots
+    numbers = [k for k, slot in enumerate(slots) if slot.name in varying or slot.kind == "width"]
+    for kind, name, detail in (slots[k] for k in numbers):
+        if kind == "width":
+            columns.append(held[int(detail)].shape[1])
+            continue
         if isinstance(detail, int):
             columns.append(varying[name].shapes[:, detail])
             continue

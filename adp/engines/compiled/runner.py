@@ -19,6 +19,7 @@ from adp.errors import EvaluationError, NotANumber, NotApplicable, OutOfRange
 from adp.ir.recurrence import Algebra
 from adp.lazy import cached_property
 from adp.model.inputs import Codes
+from adp.model.interpreter import described
 from adp.model.objective import Objective
 from adp.model.program import Program
 
@@ -129,4 +130,4 @@ def explained(fault: Fault, plan: KernelPlan) -> Exception:
         return NotApplicable("an index moves both ways without consuming input")
     where = plan.spec.sites[fault.site]
     kinds: dict[int, type[EvaluationError]] = {OVERFLOW: OutOfRange, NOT_A_NUMBER: NotANumber}
-    return kinds.get(fault.code, EvaluationError)(where.describe(f"{fault} in '{where.text}'"))
+    return kinds.get(fault.code, EvaluationError)(described(where, fault))

@@ -14,7 +14,6 @@ from adp.errors import NotApplicable, OutOfRange
 from adp.ir.recurrence import Item, Step
 from adp.model import axes
 from adp.model.graph import Graph
-from adp.model.interpreter import Function, Interpreter
 from adp.model.objective import Objective
 from adp.model.problem import Problem
 
@@ -92,23 +91,5 @@ class OutsidePass:
         array: NDArray[np.float64] = self.marginals(places)
         return array.reshape(shape)
 
-    def tally(self: Any, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
-        build = _code_interpreter(self._problem, self._objective).function
-        adders: dict[int, list[tuple[int, list[Function], Function]]] = {}
-        for rule, array, place, amount in tallies:
-            names = self._problem.recurrence.rules[rule].variables
-            indexes = [build(each, names) for each in place]
-            adders.setdefault(rule, []).append((array, indexes, build(amount, names)))
-        for step, probability in posteriors(self._problem, self):
-            for array, indexes, gain in adders.get(step[0], ()):
-                where = tuple(index(step, ()) for index in indexes)
-                arrays[array][where] += probability * gain(step, ())
-
-
-def _code_interpreter(problem: Problem, objective: Objective) -> Interpreter:
-    """Runs expressions that read the codes of symbols, as kernels do."""
-    codes = {
-        name: list(each.codes) if not isinstance(each.codes, np.ndarray) else each.codes.tolist()
-        for name, each in zip(problem.lengths, problem.inputs, strict=True)
-    }
-    return Interpreter({**objective.values, **codes}, problem.shown, ropes=False)
+    def tally(self, tallies: tuple[Tally, ...], arrays: Sequence[NDArray[np.float64]]) -> None:
+        raise NotApplicable("only kernels read the codes of symbols")

@@ -179,9 +179,10 @@ class Ensemble:
             )
 
     def gradient(self) -> dict[str, Any]:
-        """The derivative of `log_z` by each parameter: a float, an array or an `adp.io.Matrix`.
+        """The derivative of `log_z` by each parameter, and by each track of floats.
 
-        Ints are treated as real numbers. A parameter that only steers guards or indexes gets zero.
+        Each is a float, an array, a dict or an `adp.io.Matrix`. Ints are treated as real numbers.
+        A parameter that only steers guards or indexes gets zero, and a text gets nothing.
         """
         from adp.solutions.ensembles.gradient import expected_slopes, shaped_gradient
 

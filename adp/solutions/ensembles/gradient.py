@@ -1,4 +1,4 @@
-"""The expected derivative of a derivation's value by every parameter."""
+"""The expected derivative of a derivation's value by every parameter and every track of floats."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.analysis import additive
-from adp.analysis.derivatives import Partial, partials, summed
+from adp.analysis.derivatives import Partial, gains, partials, summed
 from adp.analysis.encoding import Encoder, TokenCodes, token_literals
 from adp.engines.interface import Tally, Weighted
 from adp.engines.reference.outside import posteriors
 from adp.errors import NotApplicable
 from adp.ir.builders import add, all_of, choose
-from adp.ir.expressions import ZERO, Expr
+from adp.ir.expressions import FLOAT, ZERO, Element, Expr
 from adp.ir.recurrence import Algebra, Range, Recurrence, Step
+from adp.model.dicts import keys_of
 from adp.model.interpreter import Interpreter
 from adp.model.objective import Objective
 from adp.model.problem import Problem
@@ -23,25 +24,36 @@ from adp.model.program import Program
 
 
 class _Plan(NamedTuple):
-    """`tallies` number their arrays by `names`. `rest` has what no tally can say, by rule."""
+    """`tallies` number their arrays by `names`. `rest` has the `partials` that they leave out."""
 
     names: tuple[str, ...]
     tallies: tuple[Tally, ...]
     rest: tuple[tuple[int, Partial], ...]
+    partials: tuple[tuple[int, Partial], ...]
+
+
+def float_tracks(recurrence: Recurrence) -> list[str]:
+    return [track.name for track in recurrence.tracks if track.numbers == FLOAT]
 
 
 def expected_slopes(
     problem: Problem, objective: Objective, weighted: Weighted
 ) -> dict[str, NDArray[np.float64]]:
-    """An array shaped like each parameter that the algebra's weights depend on."""
+    """An array shaped like each parameter that the weights depend on, and each track of floats."""
     plan = slope_plan(objective.declared, problem.recurrence)
-    shapes = {name: np.shape(objective.values[name]) for name in plan.names}
+    values = {**objective.values, **problem.by_name}
+    names = (*plan.names, *float_tracks(problem.recurrence))
+    shapes = {name: np.shape(values[name]) for name in names}
     # A tally whose condition fails adds zero to the first entry, so there must be one.
     arrays = {name: np.zeros([max(1, n) for n in shape or (1,)]) for name, shape in shapes.items()}
-    if plan.tallies:
-        weighted.tally(plan.tallies, list(arrays.values()))
-    if plan.rest:
-        _add_in_python(problem, objective, weighted, plan.rest, arrays)
+    rest = plan.rest
+    try:
+        if plan.tallies:
+            weighted.tally(plan.tallies, list(arrays.values()))
+    except NotApplicable:
+        rest = plan.partials
+    if rest:
+        _add_in_python(problem, objective, weighted, rest, arrays)
     return {
         name: arrays[name][tuple(map(slice, shape))].reshape(shape)
         for name, shape in shapes.items()
@@ -51,13 +63,21 @@ def expected_slopes(
 def shaped_gradient(
     program: Program, slopes: Mapping[str, NDArray[np.float64]], beta: float
 ) -> dict[str, Any]:
-    """For each parameter that has a value: a float, an array or a matrix. Other slopes are zero."""
+    """For each parameter that has a value: a float, an array, a matrix or a dict.
+
+    Those that have no slopes get zeros. The tracks among the slopes follow.
+    """
     from adp.io import Matrix, load_matrix
 
     gradient: dict[str, Any] = {}
     for name, parameter in program.recurrence.parameters.items():
         value = program.parameters.get(name, parameter.default)
-        if value is None or not name.isidentifier():
+        if value is None or not name.isidentifier() or parameter.kind == "text":
+            continue
+        if parameter.kind == "dict":
+            keys = keys_of(value)
+            slope = beta * slopes.get(name, np.zeros(len(keys))) + 0.0
+            gradient[name] = dict(zip(keys, slope.tolist(), strict=True))
             continue
         matrix = load_matrix(value) if parameter.kind == "matrix" else None
         shape = np.shape(value if matrix is None else matrix.values)
@@ -66,34 +86,37 @@ def shaped_gradient(
             gradient[name] = Matrix(f"gradient of {name}", matrix.alphabet, slope)
         else:
             gradient[name] = slope if shape else float(slope)
-    return gradient
+    tracks = float_tracks(program.recurrence)
+    return gradient | {name: beta * slopes[name] + 0.0 for name in tracks if name in slopes}
 
 
 @lru_cache(maxsize=64)
 def slope_plan(algebra: Algebra, recurrence: Recurrence) -> _Plan:
     names: dict[str, int] = {}
     amounts: dict[tuple[int, int, tuple[Expr, ...]], Expr] = {}
-    rest = []
+    rest, every = [], []
     tokens = TokenCodes(token_literals(recurrence))
     for number, weight in enumerate(additive.weights(algebra, recurrence) or ()):
         encoder = Encoder(recurrence.tracks, recurrence.rules[number], tokens)
-        for partial in partials(weight, recurrence.parameters):
+        of_tracks = partials(weight, float_tracks(recurrence), lenient=True)
+        for partial in (*partials(weight, recurrence.parameters), *of_tracks):
+            every.append((number, partial))
             array = names.setdefault(partial.source.name, len(names))
             try:
-                place, amount = _encoded(partial, encoder)
+                place, amount = _encoded(partial, array, encoder)
             except NotApplicable:
                 rest.append((number, partial))
                 continue
             key = (number, array, place)
             amounts[key] = add(amounts[key], amount) if key in amounts else amount
     tallies = tuple(Tally(*key, amount) for key, amount in amounts.items())
-    return _Plan(tuple(names), tallies, tuple(rest))
+    return _Plan(tuple(names), tallies, tuple(rest), tuple(every))
 
 
-def _encoded(partial: Partial, encoder: Encoder) -> tuple[tuple[Expr, ...], Expr]:
+def _encoded(partial: Partial, array: int, encoder: Encoder) -> tuple[tuple[Expr, ...], Expr]:
     amount, indexes = summed(partial), encoder.number(partial.source).args
     if amount is None or (indexes and any(isinstance(part, Range) for part in partial.path)):
-        raise NotApplicable("it reads an array inside a loop")
+        return (), encoder.number(gains(partial, Element(f"tally.{array}", FLOAT, indexes)))
     if not indexes:
         return (ZERO,), encoder.number(amount)
     taken = encoder.number(all_of(part for part in partial.path if isinstance(part, Expr)))

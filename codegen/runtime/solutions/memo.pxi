@@ -31,7 +31,7 @@ cdef class Inputs:
         for each in sequences:
             if type(each) is str:
                 self.starts[k], self.sizes[k] = <char *>PyUnicode_DATA(each), PyUnicode_KIND(each)
-            elif type(each) is list:
+            elif isinstance(each, list):
                 each = None
             elif each is not None:
                 self.starts[k], self.sizes[k] = <char *>address_of(each), 1 if type(each) is bytes else each.itemsize

@@ -23,8 +23,10 @@ from adp.ir.expressions import (
     Const,
     Element,
     Expr,
+    Find,
     Var,
     inputs_of,
+    mentions,
     rewrite,
     variables,
 )
@@ -112,7 +114,9 @@ class _Proof:
             weights is None
             or algebra.type != INT
             or len(recurrence.tracks) != 2
-            or any(track.kind == "float" for track in recurrence.tracks)
+            or any(track.kind == "float" or track.has_vectors for track in recurrence.tracks)
+            or any(mentions(each, Find) for each in recurrence.expressions(algebra))
+            or any(each.kind == "text" for each in recurrence.parameters.values())
             or any(r.indexes or r.repeats or len(r.children) > 1 for r in recurrence.rules)
         ):
             raise NotApplicable
