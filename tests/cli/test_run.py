@@ -11,6 +11,9 @@ import pytest
 from adp.cli import main
 from adp.errors import LimitError
 from adp.solutions.ensembles.ensemble import Ensemble
+from tests.language.test_expressions import GAMMA
+from tests.model.test_dicts import LETTERS
+from tests.model.test_vectors import WARPING
 from tests.solutions.problems import SOURCES
 
 WORDS = """
@@ -170,3 +173,24 @@ def test_list(run):
     assert entries["nussinov"]["summary"] in run("list")
     assert "grammar:" in run("list nussinov")
     assert "did you mean 'nussinov'" in run("list nusinov", code=1)
+
+
+def test_dicts_texts_and_vectors_are_read(run, tmp_path):
+    (tmp_path / "letters.adp").write_text(LETTERS)
+    (tmp_path / "warping.adp").write_text(WARPING)
+    (tmp_path / "pairs.tsv").write_text("AU\t4\nCG 1\n")
+    for pairs in ("AU:4,CG:1", """'{"AU": 4, "CG": 1}'""", "pairs.tsv"):
+        line = f"run letters.adp AU -p pairs={pairs} -p motif=C"
+        assert run(f"{line} --json")["score"] == 11
+    assert "gradient pairs:\nAU\t0.99" in run(f"{line} --gradient")
+    assert "not 'AU'" in run("run letters.adp AU -p pairs=AU", 1)
+    assert "'AU' twice" in run("run letters.adp AU -p pairs=AU:1,AU:2", 1)
+    found = run("run warping.adp '0,0;3,4' 3,4 --gradient --json")
+    assert (found["score"], np.round(found["gradient"]["y"], 6).tolist()) == (5, [[-0.6, -0.8]])
+
+
+def test_a_grammar_with_no_input_takes_only_parameters(run, tmp_path):
+    (tmp_path / "gamma.adp").write_text(GAMMA)
+    assert run("run gamma.adp -p a=2 --json")["score"] == pytest.approx(np.pi)
+    assert "takes 0 input(s)" in run("run gamma.adp 3 -p a=2", 1)
+    assert "takes 2 input(s)" in run("run gotoh.adp", 1)
