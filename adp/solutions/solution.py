@@ -196,13 +196,13 @@ class Solution:
         problem, name = self._problem, printing_algebra(self._problem.recurrence)
         if name is None:
             return str(self.tree)
-        value, (first, *others) = self.evaluate(name), problem.lengths
-        if is_alignment(problem.recurrence) and len(others) == 1 and len(set(map(len, value))) == 1:
-            return self._alignment().to_text((first, others[0]))
+        value, tracks = self.evaluate(name), list(problem.lengths)
+        if is_alignment(problem.recurrence) and len(tracks) == 2 and len(set(map(len, value))) == 1:
+            return self._alignment().to_text((tracks[0], tracks[1]))
         if isinstance(value, tuple):
             return "\n".join(value)
-        letters = problem.shown[first]
-        annotates = not others and isinstance(letters, str) and len(letters) == len(value)
+        letters = problem.shown[tracks[0]] if len(tracks) == 1 else None
+        annotates = isinstance(letters, str) and len(letters) == len(value)
         return f"{letters}\n{value}" if annotates and letters != value else str(value)
 
     def _repr_html_(self) -> str:
