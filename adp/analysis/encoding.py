@@ -164,8 +164,14 @@ class Encoder:
         root = Param(f"{find.table}.root", INT)
         if key.type != TEXT:
             code = self.number(key) if key.type == INT else self._symbol(key)
-            return Follow(trie, INT, (root, code))
-        return self._from_table(find) or self._followed(trie, root, key)
+            node: Expr = Follow(trie, INT, (root, code))
+        elif place := self._from_table(find):
+            return place
+        else:
+            node = self._followed(trie, root, key)
+        # The other nodes have numbers that would not fit into narrow lanes.
+        size = Extent(find.keys) if isinstance(find.keys, str) else Const(len(find.keys))
+        return ops.MIN(node, size)
 
     def _from_table(self, find: Find) -> Expr | None:
         """For a few letters and keys that are written out, a table over all their combinations."""
@@ -315,7 +321,7 @@ class Encoder:
             length = ONE if op is ops.GETITEM else subtract(self.number(args[2]), start)
             return _Word(length, lambda k: whole.at(add(start, k)))
         if isinstance(given := args[0] if isinstance(expr, Fold) else expr, Param):
-            array = f"{given.name}.{expr.kind}" if isinstance(expr, Fold) else given.name
+            array = f"{given.name}.{expr.kind if isinstance(expr, Fold) else 'codes'}"
             return _Word(Extent(given.name), lambda k: _letter_of(array, Extent(given.name), k))
         if isinstance(expr, Fold):
             raise NotApplicable("it compares exact text with letters whose case is ignored")

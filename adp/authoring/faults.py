@@ -30,8 +30,8 @@ class Finding:
 
     @property
     def _witness(self) -> str:
-        made_up = "".join(f", {name}={value!r}" for name, value in self.parameters.items())
-        return ", ".join(map(repr, self.inputs)) + made_up
+        made_up = (f"{name}={value!r}" for name, value in self.parameters.items())
+        return ", ".join([*map(repr, self.inputs), *made_up]) or "no input"
 
 
 @dataclass(frozen=True)

@@ -125,11 +125,11 @@ def _dict(argument: str, key_type: str, what: str) -> dict[Any, Any]:
             key = parts[0] if separator == "\t" else parts[0].strip()
             pairs.append((key, _number(parts[1].strip(), what, "numbers as values")))
     found: dict[Any, Any] = {}
-    for key, value in pairs:
-        key = _number(key, what, "ints as keys") if key_type == "int" else key
-        if key in found:
-            raise InputError(f"{what} has the key {key!r} twice")
-        found[key] = value
+    for written, value in pairs:
+        read = _number(written, what, "ints as keys") if key_type == "int" else written
+        if read in found:
+            raise InputError(f"{what} has the key {read!r} twice")
+        found[read] = value
     return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,13 +83,16 @@ def checked_text(parameter: Parameter, value: Any) -> str:
         raise InputError(f"the parameter {parameter.name!r} is text: {error}") from None
 
 
-def text_codes(text: str) -> NDArray[np.int64]:
+def _codes(text: str) -> NDArray[np.int64]:
     return np.fromiter(map(ord, text), np.int64, len(text))
 
 
 def as_arrays(values: Mapping[str, Any]) -> dict[str, Any]:
-    """With its values in place of each dict, and its codes in place of each text."""
-    arrays = {name: text_codes(each) for name, each in values.items() if isinstance(each, str)}
+    """With its values in place of each dict. A text gives as many zeros as it has letters.
+
+    Its codes go by another name, so that they are not taken for weights when lanes are chosen.
+    """
+    arrays = {name: np.zeros(len(each)) for name, each in values.items() if isinstance(each, str)}
     arrays |= {name: each.values for name, each in values.items() if isinstance(each, Dictionary)}
     return {**values, **arrays}
 
@@ -118,9 +121,10 @@ def derived_values(
         elif isinstance(node, Fold) and isinstance(param := node.args[0], Param):
             text = alphabets.fold(given[param.name], node.kind)
             _warn_of_u(text, node.kind, f"the parameter {param.name!r}")
-            found[f"{param.name}.{node.kind}"] = text_codes(text)
+            found[f"{param.name}.{node.kind}"] = _codes(text)
         elif isinstance(node, Param):
             text = found[f"{node.name}.text"] = given[node.name]
+            found[f"{node.name}.codes"] = _codes(text)
             found[f"{node.name}.token"] = tokens.code(text)
     return found
 
@@ -130,7 +134,7 @@ def _written(keys: tuple[Hashable, ...]) -> Dictionary:
     return Dictionary(keys, np.zeros(len(keys)), "a dict of the grammar")
 
 
-def _is_int(key: Any) -> bool:
+def _is_int(key: Any) -> TypeGuard[int]:
     return isinstance(key, Integral) and abs(int(key)) < 1 << 63
 
 

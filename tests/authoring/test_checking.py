@@ -122,3 +122,29 @@ def test_the_verb(cli, tmp_path):
     assert json.loads(done.stdout)["findings"][0]["inputs"] == ["aaa"]
     done = cli("check", "g.adp", "abab", "--algebra", "brackets", "--max-length", 3)
     assert (done.returncode, done.stdout.splitlines()[0]) == (0, "brackets: no ambiguity was found")
+
+
+def test_values_are_made_up_for_a_grammar_with_no_input():
+    rules = "grammar:\n    S -> N[n]\n"
+    rules += "    N[k: 0..n] -> zero() if k == 0 | up(N[k - j]) for j in 1..2\n"
+    algebra = 'algebra shown: text\n    zero() = ""\n    up(s) = s + "+"\n'
+    solver = adp.compile(f"param n: int\n{rules}{algebra}")
+    assert "ambiguous: on n=" in str(adp.check(solver, seconds=60))
+    assert str(solver.using(engine="reference")(n=1).best) == "+"
+
+
+def test_dicts_texts_and_vectors_are_made_up():
+    source = """
+input x: text
+input v: float[]
+param score: dict[text, int]
+param motif: text
+grammar:
+    S -> empty() | word(S, w=x{1,2}, v) if w in score and w != motif | letter(S, x, v)
+algebra shown: text
+    empty() = ""
+    word(s, w, a) = s + w
+    letter(s, w, a) = s + w
+"""
+    (finding,) = adp.check(adp.compile(source), seconds=60).findings
+    assert finding.value == finding.inputs[0] and set(finding.parameters) == {"score", "motif"}

@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 import adp
+from tests.codegen.agreement import last_kernel
 
 pytestmark = [
     pytest.mark.filterwarnings("error"),
@@ -125,3 +126,20 @@ def test_tokens_and_ints_are_keys(engine):
 def test_wrong_values_are_refused(engine, given, message):
     with pytest.raises(adp.InputError, match=message):
         adp.compile(TOKENS).using(engine=engine).bind(**given)
+
+
+def test_the_members_of_a_batch_look_up_letters_together(engine):
+    source = """
+input x: RNA
+param pairs: dict[text, int] = {"AU": 2, "GC": 3}
+grammar:
+    S -> empty() | skip(S, x) | pair(S, a=x, S, b=x) if a + b in pairs
+algebra total: max int
+    empty() = 0
+    skip(s, a) = s
+    pair(s, a, t, b) = s + t + pairs[a + b] + {"A": 10, "G": 20}.get(a, 0)
+"""
+    solver = adp.compile(source).using(engine=engine, schedule="inter-sequence")
+    batch = adp.Batch(["GAUC", "CUAG", "AGUC", "AAUU"] * 8)
+    assert solver.scores(batch).tolist() == [35, 0, 23, 24] * 8
+    assert engine == "reference" or last_kernel(solver.bind())[0] == "inter-sequence"
