@@ -10,8 +10,8 @@ from typing import NamedTuple
 from adp.analysis import additive, multiplicative
 from adp.codegen.ir.nodes import CLAMPS
 from adp.ir import operations as ops
-from adp.ir.builders import choose, convert, negate
-from adp.ir.expressions import FLOAT, INT, Child, Expr, Param, mentions
+from adp.ir.builders import all_of, children, choose, conjuncts, convert, negate
+from adp.ir.expressions import BOOL, FALSE, FLOAT, INT, ZERO, Child, Const, Expr, Param, mentions
 from adp.ir.recurrence import Algebra, Recurrence
 
 # Parameters that the engine adds: an ensemble's inverse temperature, and the modulus of a count.
@@ -37,6 +37,9 @@ INT16 = Lanes("int16", 2, "16-bit integers that saturate", 1000, 8000)
 RELATIVE16 = Lanes("relative16", 2, "16-bit integers relative to a moving base", 24, 8000)
 INT32 = Lanes("int32", 4, "32-bit integers")
 INT64 = Lanes("int64", 8, "64-bit integers")
+TRUTH8, TRUTH16, TRUTH32 = (
+    Lanes(f"truth{bits}", bits // 8, f"truth values in {bits} bits") for bits in (8, 16, 32)
+)
 FLOAT64 = Lanes("float", 8, "doubles")
 SUMS = Lanes("sum", 8, "doubles")
 PRODUCTS = Lanes("product", 8, "doubles")
@@ -50,6 +53,7 @@ CHECKED = Lanes("", 8, "one 64-bit number at a time, with every operation checke
 class Semiring(Enum):
     INT_SUMS = "max and + on integers"
     FLOAT_SUMS = "max and + on floats"
+    TRUTH = "or and and, on truth values"
     PRODUCTS = "+ or max, and * on floats"
     BOLTZMANN = "+ and * on the exponentials of the weights"
     MODULAR = "+ and * on residues"
@@ -57,6 +61,10 @@ class Semiring(Enum):
     @property
     def is_max_plus(self) -> bool:
         return self in (Semiring.INT_SUMS, Semiring.FLOAT_SUMS)
+
+    @property
+    def has_int_lanes(self) -> bool:
+        return self in (Semiring.INT_SUMS, Semiring.TRUTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +85,20 @@ class CellType:
         """Whether it holds the algebra's own values, and not weights or counts of derivations."""
         return self.semiring not in (Semiring.BOLTZMANN, Semiring.MODULAR)
 
+    def weight_of(self, value: Expr) -> Expr:
+        """A value of the algebra as a weight. The better truth value is 0, and the worse -1."""
+        if self.semiring is Semiring.TRUTH:
+            return choose(value, *(ZERO, Const(-1))[:: self.sign])
+        return value if self.sign > 0 else negate(value)
+
 
 @lru_cache(maxsize=256)
 def of_algebra(algebra: Algebra, recurrence: Recurrence) -> CellType | None:
     """The algebra as a semiring, if it is one."""
     sign = 1 if algebra.choice == "max" else -1
+    if (passed := tests(algebra, recurrence)) is not None:
+        marks = tuple((choose(all_of(own), ZERO, Const(-1)),) * bool(own) for own in passed)
+        return CellType(Semiring.TRUTH, (TRUTH8, TRUTH16, TRUTH32), marks, sign)
     if (sums := additive.weights(algebra, recurrence)) is not None:
         weights = tuple(tuple(additive.addends(w if sign > 0 else negate(w))) for w in sums)
         return _max_plus(algebra, (INT8, INT16, INT32, INT64), weights)
@@ -92,6 +109,51 @@ def of_algebra(algebra: Algebra, recurrence: Recurrence) -> CellType | None:
     if products is None or algebra.type != FLOAT or algebra.choice == "min":
         return None
     return CellType(Semiring.PRODUCTS, (SUMS if algebra.choice == "sum" else PRODUCTS,), products)
+
+
+def tests(algebra: Algebra, recurrence: Recurrence) -> tuple[tuple[Expr, ...], ...] | None:
+    """For `max bool`, the tests that each rule joins to all its children by `and`.
+
+    `min bool` is its dual, with `or`. Its tests are negated, so that they hold for the better value.
+    """
+    if algebra.type != BOOL or algebra.choice not in ("max", "min"):
+        return None
+    found: list[tuple[Expr, ...]] = []
+    for value, rule in zip(algebra.values, recurrence.rules, strict=True):
+        parts = conjuncts(_conjunction(value if algebra.choice == "max" else negated(value)))
+        below = {each for each in parts if mentions(each, Child)}
+        wanted = children(len(rule.children), BOOL)
+        if FALSE in parts:
+            found.append((FALSE,))
+        elif below == set(wanted if algebra.choice == "max" else map(negated, wanted)):
+            found.append(tuple(each for each in parts if each not in below))
+        else:
+            return None
+    return tuple(found)
+
+
+def negated(test: Expr) -> Expr:
+    if isinstance(test, Const):
+        return Const(not test.value)
+    if test.op is ops.IF:
+        return choose(test.args[0], *map(negated, test.args[1:]))
+    if test.op is ops.OR:
+        return all_of(map(negated, test.args))
+    return test.args[0] if test.op is ops.NOT else ops.NOT(test)
+
+
+def _conjunction(value: Expr) -> Expr:
+    """The same value, with what both cases of a condition have in common taken out of it."""
+    if value.op is ops.AND:
+        return all_of(map(_conjunction, value.args))
+    if value.op is not ops.IF or not mentions(value, Child):
+        return value
+    test, then, otherwise = value.args[0], *map(_conjunction, value.args[1:])
+    if FALSE in (then, otherwise):
+        return all_of([_conjunction(test), then] if then != FALSE else [negated(test), otherwise])
+    shared = [e for e in conjuncts(then) if e in conjuncts(otherwise) and mentions(e, Child)]
+    rest = (all_of(e for e in conjuncts(case) if e not in shared) for case in (then, otherwise))
+    return all_of([*shared, choose(test, *rest)])
 
 
 def _max_plus(

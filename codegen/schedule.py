@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp.analysis.multiplicative import is_product
+from adp.codegen import rewrites
 from adp.codegen.build import kernels
 from adp.codegen.cells import Lanes
 from adp.codegen.plan import KernelPlan, Layout
@@ -69,6 +70,15 @@ class Schedule:
         return KernelSpec(
             spec.recurrence, spec.algebra, spec.cell, question, spec.tallies, spec.row_track
         )
+
+    def rewritten(self, spec: KernelSpec) -> KernelSpec:
+        """The spec that its kernel runs. An exact kernel reports the faults of the user's rules."""
+        return rewrites.rewritten(spec) if self.is_generated and not self.is_exact else spec
+
+    def written(self, spec: KernelSpec) -> tuple[str, Layout]:
+        """What `generate` makes of the rewritten spec, with the rewrites named in the summary."""
+        source, layout = self.generate(spec := self.rewritten(spec))
+        return source, replace(layout, summary="; ".join([layout.summary, *spec.rewrites]))
 
     def generate(self, spec: KernelSpec) -> tuple[str, Layout]:
         """The Cython source and its layout. Raises `NotApplicable` where the proof fails."""

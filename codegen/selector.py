@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import pkgutil
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
@@ -75,11 +76,19 @@ def _ranked(
             reasons[name] = "it does not answer this kind of question"
         elif is_binding and schedule is not asked and not schedule.is_exact:
             reasons[name] = f"the option schedule asks for {workload.schedule}"
-        elif (cost := schedule.cost(spec, workload)) == math.inf and schedule is not asked:
+        elif (cost := _cost(schedule, spec, workload)) == math.inf and schedule is not asked:
             reasons[name] = "it does not pay for inputs of this size"
         else:
             ranked.append((cost, schedule))
     return sorted(ranked, key=lambda each: (each[1] is not asked, each[0])), reasons
+
+
+def _cost(schedule: Schedule, spec: KernelSpec, workload: Workload) -> float:
+    """A batch is weighed against single calls, whose candidates are counted as written."""
+    recurrence = schedule.rewritten(spec).recurrence
+    if workload.members is None and recurrence is not spec.recurrence:
+        workload = replace(workload, recurrence=recurrence)
+    return schedule.cost(spec, workload)
 
 
 def every_plan(spec: KernelSpec) -> Iterator[KernelPlan]:

@@ -34,6 +34,7 @@ class KernelSpec:
 
     An outside pass adds up the `tallies`. In a batch of two tracks, `row_track` is the one that
     runs down the table. `cpu` names a level of vector instructions, or is None for the best.
+    After `rewrites`, which says what they did, the user's own recurrence is `written`.
     """
 
     recurrence: Recurrence
@@ -43,6 +44,8 @@ class KernelSpec:
     tallies: Tallies = ()
     row_track: int | None = None
     cpu: str | None = None
+    written: Recurrence | None = None
+    rewrites: tuple[str, ...] = ()
 
     @property
     def semiring(self) -> Semiring | None:

@@ -15,7 +15,7 @@ from adp.engines.interface import Tolerance
 from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import negate, total
-from adp.ir.expressions import FLOAT, Child, Const
+from adp.ir.expressions import FLOAT, Child, Const, Expr, Reduce
 from adp.ir.recurrence import Algebra, Recurrence
 
 if TYPE_CHECKING:
@@ -85,9 +85,18 @@ def _gains(algebra: Algebra, recurrence: Recurrence) -> Algebra:
     for rule, rule_terms in zip(recurrence.rules, additive.terms(algebra, recurrence), strict=True):
         children = [Child(k, FLOAT) for k in range(len(rule.children))]
         signed = rule_terms if algebra.choice == "max" else map(negate, rule_terms)
-        parts = [ops.MAX(Const(0.0), each) for each in signed]
+        parts = map(_gain, signed)
         values.append(total([*children, *parts], FLOAT))
     return replace(algebra, choice="max", values=tuple(values), is_number=False)
+
+
+def _gain(term: Expr) -> Expr:
+    """A kernel may add the terms of a sum over a region one by one, so each of them counts."""
+    loop = term.args[0] if term.op is ops.NEG else term
+    if not (isinstance(loop, Reduce) and loop.function == "sum"):
+        return ops.MAX(Const(0.0), term)
+    body, low, high = loop.args
+    return loop.with_args([_gain(body if loop is term else negate(body)), low, high])
 
 
 def steps_of(problem: Problem, symbols: int | None = None) -> float:

@@ -71,7 +71,7 @@ def _generated(schedule: Schedule, spec: KernelSpec) -> tuple[str, Layout | None
     if text is None or described is None:
         try:
             with progress.shown(f"generating the {schedule.name} kernel"):
-                source, layout = schedule.generate(spec)
+                source, layout = schedule.written(spec)
             text, described = source.encode(), layout.to_json().encode()
         except NotApplicable as reason:
             text, described = str(reason).encode(), b""

@@ -364,11 +364,22 @@ class Inside(Statements):
         if sweep.prefix is None:
             return []
         f, prefix = self.f, sweep.term.children[sweep.prefix]
+        is_copy = prefix.table.nonterminal >= len(f.module.spec.recurrence.nonterminals)
+        if prefix.table is not sweep.term.target.table and not is_copy:
+            return self.beats_shorter_blocks(sweep.term, prefix, steady or "UNIT")
         empty = f.assign("empty", "lane", cell(f, prefix))
         gain = f"times({empty}, {steady})" if steady else empty
         tests = [f"{position(f, prefix.at[-1])} != 0", f"{empty} == NONE"]
         tests.append(f"{gain} > {cell(f, sweep.term.target)}")
         return [f"({') | ('.join(tests)})"]
+
+    def beats_shorter_blocks(self, term: Term, prefix: Cell, block: str) -> list[str]:
+        """Compares a block with the target's own cell over that block, if there is such a cell."""
+        table, (row, length) = term.target
+        alone = length.minus(prefix.at[-1])
+        least = self.f.module.spec.recurrence.nonterminals[table.nonterminal].spans[0].size.low
+        own = cell(self.f, Cell(table, (row, alone)))
+        return [f"({position(self.f, alone)} < {least} or {block} > {own})"]
 
     def movers(self, sweep: Sweep) -> list[int]:
         return sweep.term.moving_with(sweep.span.variable)

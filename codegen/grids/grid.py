@@ -17,7 +17,6 @@ from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.spec import KernelSpec
 from adp.errors import NotApplicable
-from adp.ir.builders import negate
 from adp.ir.expressions import Extent, inputs_of
 from adp.ir.linear import Linear
 from adp.ir.recurrence import Recurrence
@@ -173,7 +172,7 @@ def _move(term: Term, tables: Sequence[Table], later: Sequence[Table], spec: Ker
             *term.guards,
             *term.late_guards,
         ),
-        weights=(*term.weights, *(each if spec.sign > 0 else negate(each) for each in cells)),
+        weights=(*term.weights, *(map(spec.cell.weight_of, cells) if spec.cell else ())),
     )
     if not sources:
         return Move(term, None, (0, 0))

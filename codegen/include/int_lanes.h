@@ -1,8 +1,8 @@
-/* Integer lanes under max and +. See lanes.h. */
+/* Integer lanes under max and +, or under max and min for truth values. See lanes.h. */
 #define ADP_TOP ((int64_t)(((uint64_t)1 << (ADP_BITS - 1)) - 1))
 #define UNIT ((lane)0)
 /* Lanes that do not saturate leave room below NONE for one more NONE and a weight. */
-#define NONE ((lane)(SATURATES ? -ADP_TOP - 1 : HAS_BASE ? ADP_SLACK - ADP_TOP : -(ADP_TOP / 4) - 1))
+#define NONE ((lane)(SATURATES || ADP_TRUTH ? -ADP_TOP - 1 : HAS_BASE ? ADP_SLACK - ADP_TOP : -(ADP_TOP / 4) - 1))
 /* The most that a relative value may move between two range checks. */
 #define ADP_SLACK 4096
 #define TOP ((lane)ADP_TOP)
@@ -10,12 +10,16 @@
 ADP_INLINE vec vector_plus(vec a, vec b) { return vector_max(a, b); }
 ADP_INLINE lane plus(lane a, lane b) { return a > b ? a : b; }
 ADP_INLINE lane times(lane a, lane b) {
+    if (ADP_TRUTH) return a < b ? a : b;
     return (lane)int_max(NONE, int_min((int64_t)a + b, ADP_TOP));
 }
 ADP_INLINE vec vector_lift(vec amounts) { return amounts; }
 
 /* `weigh` is `times` where the second operand is a weight, and so never NONE. */
-#if SATURATES
+#if ADP_TRUTH
+ADP_INLINE vec vector_weigh(vec a, vec b) { return vector_min(a, b); }
+ADP_INLINE vec vector_times(vec a, vec b) { return vector_min(a, b); }
+#elif SATURATES
 ADP_INLINE vec vector_weigh(vec a, vec b) { return saturating_add(a, b); }
 ADP_INLINE vec vector_times(vec a, vec b) { return saturating_add(a, b); }
 #else
@@ -61,13 +65,15 @@ ADP_INLINE void weigh_run(Job *job, lane *out, const int64_t *first, const int64
 
 /* With `parts` parts to a candidate, each within the zone, a sum with NONE in it stays below every
  * sum without. So a finished cell is either snapped to NONE or checked to be in the zone. */
-ADP_INLINE lane zone(int parts) { return (lane)(-(int64_t)NONE / (2 * parts + 1)); }
+ADP_INLINE lane zone(int parts) { return (lane)(-(int64_t)NONE / (ADP_TRUTH ? 3 : 2 * parts + 1)); }
 ADP_INLINE lane settle(Job *job, lane a, int parts) {
+    if (ADP_TRUTH) return a;
     if (a < -zone(parts) * parts) return NONE;
     return ADP_RARE(a < -zone(parts) || a > zone(parts)) ? fail(job, TOO_NARROW, 0) : a;
 }
 ADP_INLINE void settle_line(Job *job, lane *line, int64_t count, int parts) {
     vec widest = splat(0);
+    if (ADP_TRUTH) return;
     for (int64_t k = 0; k < count; k += LANES) {
         vec values = load(line + k), here = first_lanes(int_min(count - k, LANES));
         vec none = vector_lt(values, splat((lane)(-zone(parts) * parts)));
@@ -85,6 +91,7 @@ ADP_INLINE void check_sums(Job *job, double heaviest, int parts) {
  * were watched instead: `low` is the least value, less one, that a weight was added to. For
  * relative lanes a chain runs from one check to the next, and `low` and `high` are what was seen. */
 ADP_INLINE int chains_held(double heaviest, double steps, double low, double high) {
+    if (ADP_TRUTH) return heaviest <= zone(1);
     if (HAS_BASE)
         return heaviest * steps <= ADP_SLACK && low > NONE + 2 * ADP_SLACK && high <= TOP - ADP_SLACK;
     if (!SATURATES) return heaviest * steps < -(double)NONE / 2;
@@ -97,6 +104,6 @@ ADP_INLINE int is_certain(Slot value, int sign, double heaviest) {
 
 ADP_INLINE int exact(lane a, int sign, Slot *value) {
     int exists = SATURATES ? a != NONE : a > (HAS_BASE ? NONE + ADP_SLACK : NONE / 2);
-    value->as_int = exists ? sign * (int64_t)a : NO_INT;
+    value->as_int = !exists ? NO_INT : ADP_TRUTH ? (a == UNIT) == (sign > 0) : sign * (int64_t)a;
     return exists;
 }

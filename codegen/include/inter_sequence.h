@@ -5,7 +5,7 @@ enum { PAGES = 64 };
 
 /* A finished cell, as `settle` gives it. `low` and `high` gather what `check_members` looks at. */
 ADP_INLINE vec settled(vec v, vec *low, vec *high, int parts) {
-#if ADP_BITS
+#if ADP_BITS && !ADP_TRUTH
     vec some = vector_gt(v, splat((lane)(-zone(parts) * parts - 1)));
     *low = vector_min(*low, vector_and(some, v));
     *high = vector_max(*high, v);

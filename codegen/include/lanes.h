@@ -20,14 +20,17 @@
 #define ADP_LOG 9       /* the same, with an exponent of any size */
 #define ADP_MODULAR 10  /* + and * on residues */
 #define ADP_RELATIVE16 11    /* max and + in 16 bits that wrap, with range checks before they can */
+#define ADP_TRUTH8 12   /* max and min: zero is the better truth value, and less is the worse */
+#define ADP_TRUTH16 13
+#define ADP_TRUTH32 14
 
-#if ADP_NUMBERS == ADP_INT8
+#if ADP_NUMBERS == ADP_INT8 || ADP_NUMBERS == ADP_TRUTH8
 #define ADP_BITS 8
 typedef int8_t lane;
-#elif ADP_NUMBERS == ADP_INT16 || ADP_NUMBERS == ADP_RELATIVE16
+#elif ADP_NUMBERS == ADP_INT16 || ADP_NUMBERS == ADP_RELATIVE16 || ADP_NUMBERS == ADP_TRUTH16
 #define ADP_BITS 16
 typedef int16_t lane;
-#elif ADP_NUMBERS == ADP_INT32
+#elif ADP_NUMBERS == ADP_INT32 || ADP_NUMBERS == ADP_TRUTH32
 #define ADP_BITS 32
 typedef int32_t lane;
 #elif ADP_NUMBERS == ADP_INT64
@@ -42,6 +45,7 @@ typedef double lane;
 
 #define SATURATES (ADP_NUMBERS == ADP_INT8 || ADP_NUMBERS == ADP_INT16)
 #define HAS_BASE (ADP_NUMBERS == ADP_RELATIVE16)
+#define ADP_TRUTH (ADP_NUMBERS >= ADP_TRUTH8)
 #define ADP_PLAIN (ADP_NUMBERS >= ADP_SUM && ADP_NUMBERS <= ADP_BOLTZMANN)
 
 #if ADP_BITS
@@ -65,7 +69,7 @@ ADP_INLINE lane divisor(Job *job, double a) { return a ? operand(job, a) : fail(
 
 /* Sums are added in the order of the lanes. A maximum is found by halving. */
 ADP_INLINE lane fold_lanes(vec v) {
-#if ADP_NUMBERS <= ADP_FLOAT && !defined(__clang__)
+#if (ADP_NUMBERS <= ADP_FLOAT || ADP_TRUTH) && !defined(__clang__)
     _Pragma("GCC unroll 6") for (int half = LANES / 2; half; half /= 2)
         v = vector_plus(v, __builtin_shuffle(v, lane_numbers() ^ (lane_bits)half));
     return v[0];

@@ -48,7 +48,7 @@ def split(
 
     If it `divides`, a division by an integer counts among what they can do.
     """
-    if semiring is Semiring.INT_SUMS and expr.type == FLOAT:
+    if semiring and semiring.has_int_lanes and expr.type == FLOAT:
         return None
     if is_leaf(expr):
         return Leaf(expr, role)

@@ -21,7 +21,7 @@ from adp.ir.recurrence import Recurrence
 
 def lower(spec: KernelSpec, frame: Frame) -> System:
     recurrence = spec.recurrence
-    tokens = TokenCodes(token_literals(recurrence))
+    tokens = TokenCodes(token_literals(spec.written or recurrence))
     encode = Encoder(recurrence.tracks, None, tokens).number
     tables = [
         design_table(

@@ -152,7 +152,7 @@ class Hoister:
             or not lanewise.is_lanewise(expr)
             or (expr.type == INT and is_position(linear(expr)))
             or (
-                self._semiring is Semiring.INT_SUMS
+                self._semiring in (Semiring.INT_SUMS, Semiring.TRUTH)
                 and any(each.type == FLOAT for each in expr.args)
             )
             # Vectors work out every case, and the first part may be there to shield the others.

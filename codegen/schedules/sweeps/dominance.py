@@ -3,12 +3,17 @@
 Suppose that each candidate for a non-empty S(i, j) is S(i, k) joined with a block over (k, j) that
 does not depend on i. Then S(i, j) >= S(i, k) + S(k, j) - S(k, k), since the blocks of S(k, j) can
 be appended to S(i, k). So a block that does not improve S(k, j) improves no S(i, j) either.
+
+Where the prefix has another table than the target, `rewrites.superadditive` has the proof.
 """
 
 from dataclasses import replace
 
 from adp.codegen.ir.polyhedra import feasible, implied, is_zero
 from adp.codegen.ir.system import Cell, System, Table, Term, form_variables, number, variable
+from adp.codegen.rewrites.superadditive import dominated_splits
+from adp.codegen.rewrites.weighted import weighted
+from adp.codegen.spec import KernelSpec
 from adp.ir.expressions import variables
 
 
@@ -27,6 +32,24 @@ def repeated_prefixes(system: System) -> dict[int, int]:
         if None not in prefixes.values():
             found |= {rule: child for rule, child in prefixes.items() if child is not None}
     return found
+
+
+def superadditive_prefixes(system: System, spec: KernelSpec) -> dict[int, int]:
+    """The same where the prefix has another table, and a block must beat the target's T(k, j)."""
+    splits = [
+        term
+        for term in system.terms
+        if term.free and [axis.kind for axis in term.target.table.axes] == ["end", "length"]
+    ]
+    if not splits or (grammar := weighted(spec)) is None:
+        return {}
+    side = 1 if splits[0].target.table.axes[0].name.endswith(".end") else -1
+    proved = dominated_splits(grammar, side)
+    return {
+        term.rule: proved[term.rule]
+        for term in splits
+        if term.moving_with(term.target.table.axes[1].name) == [proved.get(term.rule)]
+    }
 
 
 def _prefix(term: Term, table: Table) -> int | None:
@@ -54,6 +77,8 @@ def block_alone(system: System, term: Term, child: int) -> Term | None:
     S(k, k) does not lie along a line. So this needs it to be the same for every k.
     """
     prefix = term.children[child]
+    if prefix.table is not term.target.table:
+        return None
     row, length = (variable(axis.name) for axis in prefix.table.axes)
     empty = [*is_zero(length), *prefix.table.domain]
     for each in system.terms_of(prefix.table):

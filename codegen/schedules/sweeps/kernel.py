@@ -23,7 +23,7 @@ from adp.codegen.passes.table_design import Frame
 from adp.codegen.passes.weights import folded_into_children, in_parts
 from adp.codegen.plan import Layout
 from adp.codegen.schedules.sweeps.blocks import write_blocks
-from adp.codegen.schedules.sweeps.dominance import repeated_prefixes
+from adp.codegen.schedules.sweeps.dominance import repeated_prefixes, superadditive_prefixes
 from adp.codegen.schedules.sweeps.planner import Planner
 from adp.codegen.schedules.sweeps.sweeper import Sweeper
 from adp.codegen.schedules.sweeps.tabulation import FactorTables
@@ -49,9 +49,9 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     system = min((without_checks(lower(spec, frame)) for frame in frames), key=_awkwardness)
     system = with_index_rows(system)
     prunes = spec.semiring is Semiring.INT_SUMS and spec.question is not Question.OUTSIDE
-    prefixes = repeated_prefixes(system) if prunes else {}
+    prefixes = repeated_prefixes(system) | superadditive_prefixes(system, spec) if prunes else {}
     declared, rescaling = system.tables, None
-    if spec.semiring is not Semiring.PRODUCTS:
+    if spec.semiring not in (Semiring.PRODUCTS, Semiring.TRUTH):
         system = folded_into_children(in_parts(system))
     if EXPONENTIALS in spec.cell.lanes:
         system, rescaling = rescaled(system)
@@ -67,7 +67,7 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     factors = sweeper.factors
     every = list(statements((*program.begin, *program.row, *program.collect, *program.finish)))
     gains = factors.pages or factors.once or any(isinstance(e, Sweep | ForListed) for e in every)
-    if must_sweep and not gains:
+    if must_sweep and not (gains or spec.rewrites):
         raise NotApplicable(_NO_RUNS)
     module = Module(spec)
     if rescaling:
