@@ -67,9 +67,7 @@ class Schedule:
     def variant(self, spec: KernelSpec) -> KernelSpec:
         """The spec without what makes no difference to the source, so that kernels are shared."""
         question = Question.SCORE if spec.question is Question.TABLES else spec.question
-        return KernelSpec(
-            spec.recurrence, spec.algebra, spec.cell, question, spec.tallies, spec.row_track
-        )
+        return replace(spec, question=question, cpu=None)
 
     def rewritten(self, spec: KernelSpec) -> KernelSpec:
         """The spec that its kernel runs. An exact kernel reports the faults of the user's rules."""

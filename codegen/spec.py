@@ -34,6 +34,7 @@ class KernelSpec:
 
     An outside pass adds up the `tallies`. In a batch of two tracks, `row_track` is the one that
     runs down the table. `cpu` names a level of vector instructions, or is None for the best.
+    No rewrite applies `as_written`, so that an outside pass can report the uses of any rule.
     After `rewrites`, which says what they did, the user's own recurrence is `written`.
     """
 
@@ -44,6 +45,7 @@ class KernelSpec:
     tallies: Tallies = ()
     row_track: int | None = None
     cpu: str | None = None
+    as_written: bool = False
     written: Recurrence | None = None
     rewrites: tuple[str, ...] = ()
 
@@ -62,7 +64,8 @@ class KernelSpec:
     @cached_property
     def fingerprint(self) -> str:
         """The same for grammars that differ only in layout, comments or default values."""
-        asked = _words((self.cell, self.question, self.tallies, self.row_track), self.site_numbers)
+        details = (self.cell, self.question, self.tallies, self.row_track, self.as_written)
+        asked = _words(details, self.site_numbers)
         return _digest([_digest_of(self.recurrence, self.algebra), *asked])
 
     @property

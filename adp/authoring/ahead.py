@@ -10,7 +10,7 @@ from pathlib import Path
 
 from adp import cache
 from adp.analysis import additive, tuples
-from adp.codegen import cells, selector
+from adp.codegen import cells, rewrites, selector
 from adp.codegen.build import kernels, toolchain
 from adp.codegen.plan import KernelPlan
 from adp.codegen.spec import KernelSpec, Question
@@ -61,7 +61,8 @@ def _ensembles(spec: KernelSpec, declared: Algebra, outside: bool) -> Iterator[K
     yield ensemble_spec(spec)
     if not outside:
         return
-    yield ensemble_spec(spec, ())
+    uses = ensemble_spec(spec, ())
+    yield from dict.fromkeys([uses, rewrites.reporting(uses, range(len(recurrence.rules)))])
     if tallies := slope_plan(declared, recurrence).tallies:
         yield ensemble_spec(spec, tallies)
     yield replace(spec, question=Question.OUTSIDE)

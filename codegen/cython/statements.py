@@ -90,7 +90,8 @@ class Statements:
     def step(self, name: str, term: Term, with_terms: bool = True) -> str:
         """Writes a step into an array. The terms of a sum of floats follow, to be added exactly."""
         f, spec = self.f, self.f.module.spec
-        width, most = spec.recurrence.step_width, additive.most_terms(spec.algebra, spec.recurrence)
+        width = max(each.step_width for each in (spec.recurrence, spec.written or spec.recurrence))
+        most = additive.most_terms(spec.algebra, spec.recurrence)
         f.local(name, f"int64_t {name}[{width + max(1, most)}]")
         self.fill_array(name, [str(term.rule), *(scalar(f, each) for each in term.step)])
         for k in range(most * with_terms):

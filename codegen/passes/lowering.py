@@ -122,6 +122,7 @@ def _term(spec: KernelSpec, number: int, tables: Sequence[Table], encoder: Encod
             for own_rule, array, place, amount in spec.tallies
             if own_rule == number
         ),
+        is_step=rule in (spec.written or spec.recurrence).rules[number : number + 1],
     )
     named = [name for child in rule.children for name, _ in child.indexes]
     return term.placed(dict(zip(named, indexes, strict=True))).solved()

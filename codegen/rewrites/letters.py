@@ -69,6 +69,12 @@ class Letters(NamedTuple):
         is_length = power.type == INT and self._is_count(power) and self.addend(power) == ONE
         return weight.args[0] if is_length else None
 
+    def tally(self, tally: Expr) -> Expr | None:
+        """The same for an amount that an outside pass adds to one place."""
+        amount, *place = tally.args
+        step = self.addend(amount) if all(map(self._ignores, place)) else None
+        return step and tally.with_args([step, *place])
+
     def test(self, guard: Expr) -> Expr | None:
         """What `all(...)` or `not any(...)` asks of each letter."""
         equal = ops.EQ

@@ -48,7 +48,7 @@ def with_stepped_regions(grammar: WeightedGrammar) -> WeightedGrammar:
 
 def _regions(grammar: WeightedGrammar, number: int) -> Iterator[_Region]:
     """The ways to step a region that lower the rule's order of growth, and need no larger table."""
-    rule, weights = grammar.productions[number]
+    rule, weights, _ = grammar.productions[number]
     for place, argument in enumerate(rule.arguments if weights is not None else ()):
         if argument.kind == "region" and not any(s.bounded for s in argument.sizes.values()):
             sides = (_Region(grammar, number, place, side) for side in (1, -1))
@@ -115,6 +115,7 @@ class _Region:
         weights = self._parted(
             grammar.productions[self.number].weights or (), per_letter[grammar.joins]
         )
+        tallies = self._parted(grammar.productions[self.number].tallies, letters.tally)
         indexes = tuple((f"{name}.helper", Var(name)) for name in rule.indexes)
         helper = call(len(grammar.nonterminals), self.spans, self.ends)._replace(indexes=indexes)
         inside = (self.ends[self.track][::side][0], self.region.cuts[self.track][::side][0])
@@ -127,8 +128,8 @@ class _Region:
             laid_out(self._repeating(late), self._outside(helper)[::side], rule.cuts),
         )
         first, further, rest = (
-            Production(_guarded(shape, [*band, *own]), tuple(amounts))
-            for shape, own, amounts in zip(shapes, guards, weights, strict=True)
+            Production(_guarded(shape, [*band, *own]), tuple(amounts), tuple(counts))
+            for shape, own, amounts, counts in zip(shapes, guards, weights, tallies, strict=True)
         )
         name = f"{self.parent.name.partition('.')[0]}.{rule.function or 'region'}"
         table = Nonterminal(name, self.spans, self.parent.indexes, (), rule.location)

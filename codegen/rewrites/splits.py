@@ -11,7 +11,6 @@ from itertools import pairwise
 
 from adp.codegen.rewrites.superadditive import is_superadditive
 from adp.codegen.rewrites.weighted import Production, WeightedGrammar, call, degree, laid_out
-from adp.ir import operations as ops
 from adp.ir.recurrence import UNBOUNDED, Argument, Nonterminal, Size, Span
 
 SHARED = "splits have a table of their own, which the rules share"
@@ -21,13 +20,14 @@ DISTRIBUTED = "letters beside a split are added after it"
 _Use = tuple[int, int]
 
 
-def with_split_tables(grammar: WeightedGrammar) -> WeightedGrammar:
+def with_split_tables(grammar: WeightedGrammar, prunes: bool, distributes: bool) -> WeightedGrammar:
+    """`prunes` says whether the kernel can skip splits, and `distributes` whether it may bypass B."""
     pairs = dict.fromkeys(pair for pair, _ in _splits(grammar))
     for pair in pairs:
         # Each rule gives up one split at a time, since that moves its other arguments.
         uses = list({use[0]: use for each, use in _splits(grammar) if each == pair}.values())
         if uses:
-            grammar = _with_table(grammar, pair, uses)
+            grammar = _with_table(grammar, pair, uses, prunes, distributes)
     return grammar
 
 
@@ -57,7 +57,11 @@ def _is_part(argument: Argument) -> bool:
 
 
 def _with_table(
-    grammar: WeightedGrammar, pair: tuple[int, int], uses: Sequence[_Use]
+    grammar: WeightedGrammar,
+    pair: tuple[int, int],
+    uses: Sequence[_Use],
+    prunes: bool,
+    distributes: bool,
 ) -> WeightedGrammar:
     """The grammar as it was, if the table would save nothing."""
     left, right = (grammar.nonterminals[each] for each in pair)
@@ -70,16 +74,20 @@ def _with_table(
     arguments = rule.arguments[uses[0][1] : uses[0][1] + 2]
     bare = replace(rule, indexes=(), repeats=(), guards=(), late_guards=())
     own = [Production(laid_out(bare, arguments, [track]), ())]
-    found = next(filter(None, (_distributed(grammar, pair, spans, side) for side in (1, -1))), None)
+    ways = (_distributed(grammar, pair, spans, side) for side in (1, -1) if distributes)
+    found = next(filter(None, ways), None)
     table = Nonterminal(f"{left.name}.{right.name}", spans, (), (), rule.location)
     result = grammar.with_helper(table, found or own)
     for rule_number, place in uses:
-        rule, weights = grammar.productions[rule_number]
+        production = grammar.productions[rule_number]
+        rule = production.rule
         ends = (rule.arguments[place].cuts[track][0], rule.arguments[place + 1].cuts[track][1])
         joined = call(number, spans, {track: ends})
         kept = [*rule.arguments[:place], joined, *rule.arguments[place + 2 :]]
-        result = result.replacing(rule_number, Production(laid_out(rule, kept, [track]), weights))
-    prunes = grammar.joins is ops.ADD and any(
+        result = result.replacing(
+            rule_number, production._replace(rule=laid_out(rule, kept, [track]))
+        )
+    prunes = prunes and any(
         is_superadditive(result, part, side) for part, side in zip(pair, (1, -1), strict=True)
     )
     if not (found or prunes or uses[1:]):

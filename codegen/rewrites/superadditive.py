@@ -62,7 +62,7 @@ class _Form(NamedTuple):
 
 
 def _form(production: Production, side: int) -> _Form | None:
-    rule, weights = production
+    rule, weights, _ = production
     has_indexes = rule.indexes or rule.repeats or any(each.indexes for each in rule.children)
     if weights is None or has_indexes or len(rule.cuts) != 1 or rule.arguments[_LONGEST_RULE:]:
         return None
@@ -144,6 +144,8 @@ class _Proof:
 
     def holds(self) -> bool:
         """Guesses each nonterminal's gain from one rule, and keeps those that all rules bear out."""
+        if (_Block((self._whole,), frozenset(), frozenset()), _NOTHING) in self._blocks:
+            return True
         known, count = {self._whole: _NOTHING}, 0
         while count < (count := len(known)):
             for nonterminal in self._forms.keys() - known.keys():

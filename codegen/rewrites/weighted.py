@@ -14,23 +14,28 @@ from adp.codegen import cells
 from adp.codegen.cells import Semiring
 from adp.codegen.spec import KernelSpec
 from adp.ir import operations as ops
-from adp.ir.builders import all_of, any_of, children, product, total
-from adp.ir.expressions import BOOL, TRUE, Expr
+from adp.ir.builders import all_of, any_of, children, make_tuple, product, total
+from adp.ir.expressions import BOOL, TRUE, Const, Expr
+from adp.ir.linear import linear
 from adp.ir.recurrence import Algebra, Argument, Nonterminal, Rule, Size, Span
 
 EMPTY = Size(0, 0)
 
 
 class Production(NamedTuple):
-    """A rule, whose value joins its children and its `weights`. None stands for any other value."""
+    """A rule, whose value joins its children and its `weights`. None stands for any other value.
+
+    Each of the `tallies` is a tuple: an amount, the number of an array, and a place in that array.
+    """
 
     rule: Rule
     weights: tuple[Expr, ...] | None
+    tallies: tuple[Expr, ...] = ()
 
     @property
     def factors(self) -> tuple[Expr, ...]:
-        """Its guards and its weights."""
-        return (*self.rule.guards, *self.rule.late_guards, *(self.weights or ()))
+        """Its guards, its weights and its tallies."""
+        return (*self.rule.guards, *self.rule.late_guards, *(self.weights or ()), *self.tallies)
 
 
 class WeightedGrammar(NamedTuple):
@@ -79,7 +84,10 @@ def weighted(spec: KernelSpec) -> WeightedGrammar | None:
         joins, weights = ops.ADD, [each and tuple(additive.addends(each[1])) for each in sums]
     if weights is None:
         return None
-    productions = tuple(map(Production, recurrence.rules, weights))
+    tallies: list[tuple[Expr, ...]] = [()] * len(weights)
+    for number, array, place, amount in spec.tallies:
+        tallies[number] += (make_tuple([amount, Const(array), *place]),)
+    productions = tuple(map(Production, recurrence.rules, weights, tallies))
     return WeightedGrammar(recurrence.nonterminals, productions, joins)
 
 
@@ -102,8 +110,14 @@ def as_spec(grammar: WeightedGrammar, spec: KernelSpec) -> KernelSpec:
         cell = cells.boltzmann(algebra, recurrence)
     if cell is None or cell.semiring is not spec.semiring:
         return spec
+    tallies = tuple(
+        (number, linear(each.args[1]).constant, each.args[2:], each.args[0])
+        for number, production in enumerate(grammar.productions)
+        for each in production.tallies
+    )
     return replace(
         spec,
+        tallies=tallies,
         recurrence=recurrence,
         algebra=algebra,
         cell=cell,

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.codegen import cells
+from adp.codegen import cells, rewrites
 from adp.codegen.plan import KernelPlan
 from adp.codegen.runtime.faults import TOO_NARROW, Fault
 from adp.codegen.runtime.tables import Filled, Rows, Uses, Walker
@@ -48,9 +48,12 @@ class Weighted:
         self._values = {**objective.values, cells.BETA: beta}
 
     def _run(
-        self, work: Callable[[KernelPlan], _Answer], tallies: Tallies | None = None
+        self,
+        work: Callable[[KernelPlan], _Answer],
+        tallies: Tallies | None = None,
+        reported: Collection[int] = (),
     ) -> _Answer:
-        spec = ensemble_spec(self._runner.spec, tallies)
+        spec = rewrites.reporting(ensemble_spec(self._runner.spec, tallies), reported)
         return self._runner.first_to_succeed(spec, list(self._problem.lengths.values()), work)
 
     def _inside(
@@ -129,7 +132,7 @@ class Weighted:
             filled = self._inside(plan, "needed", also=read)
             return None if filled.score is None else count(Uses(strides, places.strides), filled)
 
-        return self._run(run, ())
+        return self._run(run, (), places.strides)
 
     def marginals(self, places: Places) -> NDArray[np.float64]:
         def count(uses: Uses, filled: Rows) -> NDArray[np.float64]:
