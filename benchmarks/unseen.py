@@ -6,7 +6,7 @@ from pathlib import Path
 
 import adp
 from adp.io import read_sequences
-from benchmarks.harness import Row, letters, race, speed_row
+from benchmarks.harness import Row, letters, race, speed_row, time_row
 
 
 def cases(data: Path) -> dict[str, tuple[str, tuple[str, ...]]]:
@@ -30,6 +30,14 @@ def measure(data: Path) -> Iterator[Row]:
     for name, (work, inputs) in cases(data).items():
         solver = adp.load(Path(__file__).parent / "grammars" / f"{name}.adp")
         yield against_scalar(work, solver, inputs)
+    yield _skipped_splits(letters(data / "rna" / "archiveII_23s_full.dbn"))
+
+
+def _skipped_splits(rna: str) -> Row:
+    """Without skipping splits, the five tables take about 20 times as long as Nussinov's one."""
+    solver = adp.load(Path(__file__).parent / "grammars" / "stems.adp")
+    ours, other = race(lambda: solver(rna).score, lambda: adp.grammars.nussinov(rna).score)
+    return time_row(f"RNA with five nonterminals, {len(rna):,} nt", ours, "`nussinov`", other, 10)
 
 
 def against_scalar(work: str, solver: adp.Solver, inputs: tuple[str, ...]) -> Row:

@@ -130,7 +130,13 @@ def _is_sum_of_positions(form: Linear) -> bool:
 def _call(f: Function, call: Call) -> str:
     op = call.op
     if op is ops.IF:
-        return "({1} if {0} else {2})".format(*(operand(f, each) for each in call.args))
+        # Cython takes an `and` or an `or` that is a case of a condition for a Python object.
+        test, *cases = (operand(f, each) for each in call.args)
+        then, otherwise = (
+            f"({text} != 0)" if case.op in (ops.AND, ops.OR) else text
+            for case, text in zip(call.args[1:], cases, strict=True)
+        )
+        return f"({then} if {test} else {otherwise})"
     if op is ops.PICK:
         return _pick(f, call)
     if loop := quantifier(call):

@@ -10,15 +10,17 @@ enum { WORSE = 1, BETTER = 3, FIRST_BIT = 64 };
 
 /* The first word says which of 64 cells exist, and the second which have the better value. */
 typedef uint64_t Bits __attribute__((vector_size(16), aligned(8)));
+typedef uint64_t TwoBits __attribute__((vector_size(32), aligned(8)));
 
 ADP_INLINE int get_cell(const Bits *line, int64_t at) {
-    Bits word = line[(at + FIRST_BIT) >> 6] >> (at & 63) & 1;
-    return word[0] | word[1] << 1;
+    const uint64_t *word = (const uint64_t *)(line + ((at + FIRST_BIT) >> 6));
+    return (word[0] >> (at & 63) & 1) | (word[1] >> (at & 63) & 1) << 1;
 }
 
 ADP_INLINE void put_cell(Bits *line, int64_t at, int value) {
-    Bits *word = line + ((at + FIRST_BIT) >> 6), bits = {value & 1, value >> 1};
-    *word = (*word & ~((uint64_t)1 << (at & 63))) | bits << (at & 63);
+    uint64_t *word = (uint64_t *)(line + ((at + FIRST_BIT) >> 6)), bit = (uint64_t)1 << (at & 63);
+    word[0] = value & 1 ? word[0] | bit : word[0] & ~bit;
+    word[1] = value & 2 ? word[1] | bit : word[1] & ~bit;
 }
 
 ADP_INLINE void clear_cells(Bits *line, int64_t end) {
@@ -39,6 +41,12 @@ ADP_INLINE void or_shifted(Bits *restrict target, int64_t first, int64_t end,
     int shift = start & 63;
     target += (first + FIRST_BIT) >> 6, source += start >> 6;
     target[0] |= shifted_word(source, shift) & keep & (last ? head : head & tail);
-    for (int64_t k = 1; k < last; k++) target[k] |= shifted_word(source + k, shift) & keep;
+    TwoBits both = {keep[0], keep[1], keep[0], keep[1]};
+    int64_t k = 1;
+    for (; k + 1 < last; k += 2) {
+        TwoBits low = *(const TwoBits *)(source + k), high = *(const TwoBits *)(source + k + 1);
+        *(TwoBits *)(target + k) |= (low >> shift | high << 1 << (63 - shift)) & both;
+    }
+    if (k < last) target[k] |= shifted_word(source + k, shift) & keep;
     if (last) target[last] |= shifted_word(source + last, shift) & keep & tail;
 }

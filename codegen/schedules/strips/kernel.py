@@ -1,6 +1,7 @@
 """Writes the kernels of the strips schedule."""
 
-from adp.codegen.grids.kernel import GridKernel, cheapest_stencil
+from adp.codegen.cells import Semiring
+from adp.codegen.grids.kernel import GridKernel, cheapest_stencil, has_profiles
 from adp.codegen.plan import Layout
 from adp.codegen.spec import KernelSpec, Question
 from adp.errors import NotApplicable
@@ -12,6 +13,8 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     stencil = cheapest_stencil(spec)
     kernel = GridKernel(spec, stencil)
     if spec.question is not Question.BATCH:
+        if spec.semiring is Semiring.TRUTH and not has_profiles(stencil):
+            raise NotApplicable("a test would be worked out one cell at a time")
         entries = ["clear", "columns", "tile", "conclude"]
         summary, loops = "skewed strips in registers", "strips of rows, then columns, then rows"
         return kernel.finished("strips", entries, summary, _PROOF, loops, stencil.is_relative)
