@@ -114,7 +114,7 @@ def of_algebra(algebra: Algebra, recurrence: Recurrence) -> CellType | None:
 def tests(algebra: Algebra, recurrence: Recurrence) -> tuple[tuple[Expr, ...], ...] | None:
     """For `max bool`, the tests that each rule joins to all its children by `and`.
 
-    `min bool` is its dual, with `or`. Its tests are negated, so that they hold for the better value.
+    `min bool` is its dual, with `or`. Its tests are negated, so they hold for the better value.
     """
     if algebra.type != BOOL or algebra.choice not in ("max", "min"):
         return None

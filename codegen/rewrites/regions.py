@@ -28,7 +28,7 @@ from adp.ir.recurrence import UNBOUNDED, Argument, Nonterminal, Rule, Size, Span
 
 NOTE = "a region is covered one letter at a time, in a helper table"
 _LETTER = Size(1, 1)
-# The parts of a rule: within the helper up to the least length, for each further letter, and the rest.
+# Factors for the helper's least length, for each further letter, and for the rest of the rule.
 _Parts = tuple[list[Expr], list[Expr], list[Expr]]
 
 

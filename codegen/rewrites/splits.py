@@ -21,7 +21,7 @@ _Use = tuple[int, int]
 
 
 def with_split_tables(grammar: WeightedGrammar, prunes: bool, distributes: bool) -> WeightedGrammar:
-    """`prunes` says whether the kernel can skip splits, and `distributes` whether it may bypass B."""
+    """A kernel that `prunes` can skip splits. The helper may bypass B if it `distributes`."""
     pairs = dict.fromkeys(pair for pair, _ in _splits(grammar))
     for pair in pairs:
         # Each rule gives up one split at a time, since that moves its other arguments.

@@ -130,7 +130,7 @@ class _Proof:
         )
 
     def _gains(self, form: _Form, start: int, known: Mapping[int, Linear]) -> Iterator[Linear]:
-        """What appending a rule's pieces can add to P, beyond the value that the rule gives them."""
+        """What appending a rule's pieces can add to P, beyond their value in the rule."""
         if start == len(form.pieces):
             yield from () if form.weights else (form.constant.scaled(-1),)
             return
@@ -143,7 +143,7 @@ class _Proof:
                 yield from (constant.plus(each) for each in self._gains(rest, end, known))
 
     def holds(self) -> bool:
-        """Guesses each nonterminal's gain from one rule, and keeps those that all rules bear out."""
+        """Guesses a nonterminal's gain from one rule, and keeps it if all its rules agree."""
         if (_Block((self._whole,), frozenset(), frozenset()), _NOTHING) in self._blocks:
             return True
         known, count = {self._whole: _NOTHING}, 0

@@ -165,7 +165,8 @@ def call(nonterminal: int, spans: Iterable[Span], ends: Mapping[str, tuple[str, 
 def laid_out(rule: Rule, arguments: Iterable[Argument], tracks: Iterable[str]) -> Rule:
     """The rule with other arguments, each of which knows its cuts on the tracks that it covers."""
     covering = [each for each in arguments if each.sizes]
-    cuts = {t: [next(a.cuts[t][0] for a in covering if t in a.sizes)] for t in tracks}
+    starts = {t: each.cuts[t][0] for each in reversed(covering) for t in each.sizes}
+    cuts = {track: [starts.get(track, rule.cuts[track][0])] for track in tracks}
     placed = []
     for argument in covering:
         ends = {

@@ -116,6 +116,12 @@ def test_regions_on_two_tracks_run_in_strips(text):
     assert regions.NOTE in str(solver.explain())
 
 
+def test_a_rule_that_covers_nothing_on_one_track():
+    text = GAPS.replace("empty() |", "empty() | twice(x{1,}, x{0,}) |")
+    solver, reference = engines(text + "    twice(r, q) = len(r) - 2 * len(q)\n", "sweeps")
+    assert_agree(solver, reference, (letters(9), letters(4)))
+
+
 def test_regions_in_batches_and_totals():
     solver, reference = engines(GAPS, "strips")
     assert_batches_agree(solver, reference, [(letters(k), letters(12 - k, 1)) for k in range(9)])

@@ -15,6 +15,16 @@ from tests.codegen.agreement import last_kernel
 
 SUITED = {
     "bits": grammars.edit_distance,
+    "bitsets": adp.compile("""
+input x: DNA
+grammar:
+    Strong -> Count[12]
+    Count[k: 0..12] -> empty(k) | skip(Count[k], x) | take(Count[k - 1], x)
+algebra enough: max bool
+    empty(k) = k == 0
+    skip(s, a) = s
+    take(s, a) = s and a in {"C", "G"}
+"""),
     "inter-sequence": grammars.nussinov,
     "scalar": grammars.global_affine,
     "striped": grammars.local_linear,
