@@ -117,7 +117,8 @@ def _traces_itself(spec: KernelSpec, system: System, declared: Sequence[Table]) 
         spec.semiring and spec.semiring.is_max_plus
     )
     is_small = len(recurrence.rules) <= _MOST_TRACED_RULES
-    return is_chain and is_score and is_small and len(declared) == len(system.tables)
+    is_as_written = not spec.rewrites and len(declared) == len(system.tables)
+    return is_chain and is_score and is_small and is_as_written
 
 
 def _write_entries(

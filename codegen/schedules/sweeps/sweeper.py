@@ -186,7 +186,7 @@ class Sweeper:
 
     def _steady_weights(self, term: Term, depth: int) -> tuple[Expr, ...]:
         """Its weights, with those that are slow and often the same read from tables."""
-        found = [each for each in term.weights if isinstance(each, Leaf)]
+        found: list[Expr] = [each for each in term.weights if isinstance(each, Leaf)]
         tests = [*term.guards, *term.late_guards]
         for group in by_positions([each for each in term.weights if each not in found]):
             node = Leaf(lanewise.combined(protected(group, tests), self.semiring))
