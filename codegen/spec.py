@@ -83,7 +83,7 @@ def _site_numbers(recurrence: Recurrence, algebra: Algebra) -> dict[Location | N
 @lru_cache(maxsize=256)
 def _digest_of(recurrence: Recurrence, algebra: Algebra) -> str:
     kinds = [(each.name, each.kind, each.rank) for each in recurrence.parameters.values()]
-    grammar = (recurrence.tracks, recurrence.nonterminals, recurrence.rules)
+    grammar = (recurrence.tracks, recurrence.nonterminals, recurrence.rules, recurrence.stages)
     parts = (grammar, kinds, token_literals(recurrence), algebra)
     return _digest(_words(parts, _site_numbers(recurrence, algebra)))
 

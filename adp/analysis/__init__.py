@@ -6,6 +6,7 @@ from adp.analysis.order import evaluation_order
 from adp.analysis.resolution.algebras import resolve_algebras
 from adp.analysis.resolution.declarations import global_scope
 from adp.analysis.resolution.rules import resolve_grammar
+from adp.analysis.same_span import with_true_nullability
 from adp.ir import operations as ops
 from adp.ir.expressions import Shown, nodes, walk
 from adp.ir.recurrence import Recurrence, Track
@@ -15,7 +16,7 @@ from adp.language.syntax import Module
 def analyse(module: Module, alphabet: str | None = None) -> Recurrence:
     """Check a module and work out its tables. `alphabet` overrides the kind of letter tracks."""
     scope = global_scope(module, alphabet)
-    grammar = resolve_grammar(module, scope)
+    grammar = with_true_nullability(resolve_grammar(module, scope))
     stages = evaluation_order(grammar)
     algebras, unusable = resolve_algebras(module, grammar.rules, scope)
     tracks = tuple(Track(name, kind) for name, kind in scope.tracks.items())

@@ -193,11 +193,16 @@ class Algebra:
 class Group(NamedTuple):
     """Nonterminals that are filled together at one span, in this order for each index value.
 
-    `descending` gives the direction of each index where they recurse on it without consuming input.
+    `descending` is empty unless they recurse without consuming input. It then gives the direction
+    of each index that they all have, and has one entry if there is none. The `sorted_indexes` run
+    in a topological order instead, which is found once a call. If the group `sorts_cells`, the
+    cells of each span are sorted, and no other order is assumed.
     """
 
     members: tuple[int, ...]
     descending: tuple[bool, ...] = ()
+    sorted_indexes: tuple[int, ...] = ()
+    sorts_cells: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,6 +235,11 @@ class Recurrence:
     def arity(self) -> int:
         """The most children that a rule has."""
         return max(len(rule.children) for rule in self.rules)
+
+    @cached_property
+    def is_sorted_by_data(self) -> bool:
+        """Whether a kernel has to find the order of some cells."""
+        return any(g.sorted_indexes or g.sorts_cells for stage in self.stages for g in stage)
 
     def algebra(self, name: str) -> Algebra:
         if name in self.unusable:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, product
 
+from adp.errors import EvaluationError
 from adp.ir.builders import all_of
 from adp.ir.recurrence import Item, Recurrence, Rule, Size, Span, Step
 from adp.model.interpreter import Interpreter
@@ -23,6 +24,8 @@ class Candidates:
         self._rules = [
             _RuleSteps(k, rule, self.ranges, run) for k, rule in enumerate(recurrence.rules)
         ]
+        groups = (group for stage in recurrence.stages for group in stage if group.descending)
+        self._recursive = {member for group in groups for member in group.members}
 
     def items(self, nonterminal: int) -> Iterator[Item]:
         """The cells of a table: spans of a fitting size that leave room for their context."""
@@ -37,7 +40,15 @@ class Candidates:
         A step is a candidate if each of its `children` has a value and it `holds`.
         """
         for rule in self._recurrence.nonterminals[item[0]].rules:
-            yield from self._rules[rule].steps(item)
+            steps = self._rules[rule].steps(item)
+            yield from filter(self._may_hold, steps) if item[0] in self._recursive else steps
+
+    def _may_hold(self, step: Step) -> bool:
+        """A late guard can break a cycle, so it is tried ahead. Its errors wait for the children."""
+        try:
+            return self.holds(step)
+        except EvaluationError:
+            return True
 
     def children(self, step: Sequence[int]) -> list[Item]:
         return [

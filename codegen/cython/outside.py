@@ -6,7 +6,7 @@ from adp.codegen.cells import Semiring
 from adp.codegen.cython.lanes import Inside, folded
 from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import cell, element_address, scalar
-from adp.codegen.ir.loops import Apply, Compute, Line, Rescale, Sweep, backwards
+from adp.codegen.ir.loops import Apply, Compute, Line, Rescale, Sort, Sweep, backwards
 from adp.codegen.ir.system import Axis, Cell, Table, Term, number
 from adp.ir.expressions import Var
 from adp.ir.linear import Linear
@@ -42,6 +42,9 @@ class Outside(Inside):
         if line.action == "clear" and (is_ring := self.recycles(line.cell)):
             with self.provided([is_ring]), self.run(line.span):
                 self.f.line(f"clear_line(&{cell(self.f, line.cell, 'outside')}, count)")
+
+    def sort(self, sort: Sort) -> None:
+        """The order of the forward pass is still there."""
 
     def recycles(self, where: Cell) -> str:
         """The test of whether a table is a ring, whose rows must be cleared for their next use."""

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from adp.analysis import additive
+from adp.codegen.cython import sorting
 from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.reductions import choice
 from adp.codegen.cython.scalars import cell, limits, operand, scalar
-from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Span, Sweep, When
+from adp.codegen.ir.dependencies import SortedLoop
+from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Sort, Span, Sweep, When
 from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.system import Term
 from adp.ir.builders import all_of
@@ -31,6 +33,16 @@ class Statements:
 
     def loop(self, loop: Loop) -> None:
         with self.counting(loop.span, loop.descending):
+            self.write(loop.body)
+
+    def sort(self, sort: Sort) -> None:
+        sorting.sort(self.f, sort.graph)
+
+    def sorted_loop(self, loop: SortedLoop) -> None:
+        if loop.graph.is_exact:
+            sorting.sort(self.f, loop.graph)
+        with self.counting(loop.span, loop.descending):
+            sorting.take_node(self.f, loop.graph, loop.span.variable)
             self.write(loop.body)
 
     def when(self, when: When) -> None:

@@ -106,6 +106,8 @@ def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
         raise NotApplicable("the grammar does not have two tracks")
     if any(each.indexes for each in recurrence.nonterminals):
         raise NotApplicable("a nonterminal has indexes")
+    if any(group.descending for stage in recurrence.stages for group in stage):
+        raise NotApplicable("a rule may recurse without consuming input")
     if len(recurrence.rules) > _MOST_RULES:
         raise NotApplicable("it has far too many rules for the registers")
     both = {k: each.spans for k, each in enumerate(recurrence.nonterminals) if len(each.spans) == 2}

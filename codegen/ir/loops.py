@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from adp.codegen.ir.nodes import Leaf, Listed
 from adp.codegen.ir.polyhedra import eliminate, essential, feasible, tightest
@@ -13,6 +13,9 @@ from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.expressions import ZERO, Expr, Var, can_fail, variables
 from adp.ir.linear import Linear
+
+if TYPE_CHECKING:
+    from adp.codegen.ir.dependencies import Graph
 
 # In a tiled program: the row's place in its block, and the lengths that the tile has on that row.
 SLOT, SHORTEST, LONGEST = "tile.slot", "tile.shortest", "tile.longest"
@@ -30,6 +33,13 @@ class Loop:
     span: Span
     body: Body
     descending: bool = False
+
+
+@dataclass(frozen=True)
+class Sort:
+    """Fills the topological order of a graph. It is a fault if there is none."""
+
+    graph: Graph
 
 
 @dataclass(frozen=True)
@@ -205,6 +215,7 @@ Statement: TypeAlias = (
     | ApplySplits
     | Line
     | Store
+    | Sort
     | ProfileLookup
 )
 Body: TypeAlias = tuple[Statement, ...]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from adp.codegen.ir.loops import Apply, Body, Compute, Span, deepest_loops, holds, nest, when
 from adp.codegen.ir.polyhedra import greatest, is_zero
 from adp.codegen.ir.system import Stage, System, Table, Term, form_variables, variable
+from adp.codegen.passes.dependencies import sorts_ahead
 from adp.ir.expressions import Expr, Var, variables
 from adp.ir.linear import Linear
 
@@ -93,6 +94,12 @@ def main_stage(system: System) -> int:
 
 
 def arrange(system: System, fill: Filler, apply: Applier = scalar_term) -> Program:
+    program = _in_stages(system, fill, apply)
+    sorts = sorts_ahead(program.begin, program.row, program.finish)
+    return program._replace(begin=(*sorts, *program.begin))
+
+
+def _in_stages(system: System, fill: Filler, apply: Applier) -> Program:
     stages, middle = system.stages, main_stage(system)
     stage, tables = stages[middle], system.tables_of(stages[middle])
     if not stage.positions:

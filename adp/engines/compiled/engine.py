@@ -18,10 +18,11 @@ from adp.codegen.runtime.tables import Lists, Shortcut, Tracing
 from adp.codegen.spec import Question
 from adp.engines.compiled import filling
 from adp.engines.compiled.fallback import or_reference
-from adp.engines.compiled.runner import Runner, runner_for
+from adp.engines.compiled.runner import Cycle, Runner, runner_for
 from adp.engines.interface import Tables, Weighted
 from adp.errors import BuildError, NotANumber, NotApplicable, OutOfRange
 from adp.ir.expressions import INT, NUMERIC
+from adp.model.cycles import cycle_error
 from adp.model.graph import shape_of
 from adp.model.inputs import Codes
 from adp.model.numbers import is_normal
@@ -152,6 +153,8 @@ def lists(problem: Problem, objective: Objective, lists: Lists) -> Any:
         return runner.first_to_succeed(runner.lists_spec, list(problem.lengths.values()), run)
     except NoCompiler as error:
         raise NotApplicable(str(error)) from None
+    except Cycle:
+        raise cycle_error(problem) from None
 
 
 def weighted(problem: Problem, objective: Objective, beta: float) -> Weighted:

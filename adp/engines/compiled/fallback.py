@@ -5,8 +5,10 @@ from typing import TypeVar
 
 from adp import errors
 from adp.codegen.build.toolchain import NoCompiler
+from adp.engines.compiled.runner import Cycle
 from adp.engines.interface import Engine
 from adp.errors import NotApplicable
+from adp.model.cycles import cycle_error
 from adp.model.problem import Problem
 
 # With fewer letters than this, the reference engine is too quick to be worth a warning.
@@ -21,6 +23,8 @@ def or_reference(
 ) -> _Answer:
     try:
         return compiled()
+    except Cycle:
+        raise cycle_error(problem) from None
     except NoCompiler as error:
         _warn_once(
             f"{error}, so grammars run on the slow reference engine. For the speed, install gcc or "

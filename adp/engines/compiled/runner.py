@@ -8,6 +8,7 @@ from itertools import count, islice
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
+from adp.analysis.order import cell_by_cell
 from adp.codegen import cells, selector
 from adp.codegen.build.toolchain import NoCompiler
 from adp.codegen.plan import KernelPlan
@@ -23,6 +24,10 @@ from adp.model.objective import Objective
 from adp.model.program import Program
 
 _Answer = TypeVar("_Answer")
+
+
+class Cycle(EvaluationError):
+    """A kernel found that its cells have no order. The caller that has the problem names them."""
 
 
 class Runner:
@@ -95,6 +100,8 @@ class Runner:
             except NoCompiler as error:
                 reason = error
             except Fault as fault:
+                if fault.code == OUT_OF_ORDER:
+                    return self.first_to_succeed(_without_guesses(spec), lengths, run)
                 if plan.schedule.is_exact:
                     raise explained(fault, plan) from None
                 reason = NotApplicable(f"its kernel met {fault}")
@@ -114,6 +121,14 @@ class Runner:
         return self.first_to_succeed(spec, [len(each) for each in codes], run)
 
 
+def _without_guesses(spec: KernelSpec) -> KernelSpec:
+    """The spec to try after a cell was read before its turn."""
+    recurrence = cell_by_cell(spec.recurrence)
+    if recurrence is spec.recurrence:
+        raise Cycle("a cycle consumes nothing")
+    return replace(spec, recurrence=recurrence)
+
+
 _runners: WeakKeyDictionary[Objective, Runner] = WeakKeyDictionary()
 
 
@@ -125,8 +140,6 @@ def runner_for(program: Program, objective: Objective) -> Runner:
 
 def explained(fault: Fault, plan: KernelPlan) -> Exception:
     """The fault of an exact kernel, in the words of the reference engine."""
-    if fault.code == OUT_OF_ORDER:
-        return NotApplicable("an index moves both ways without consuming input")
     where = plan.spec.sites[fault.site]
     kinds: dict[int, type[EvaluationError]] = {OVERFLOW: OutOfRange, NOT_A_NUMBER: NotANumber}
     return kinds.get(fault.code, EvaluationError)(where.describe(f"{fault} in '{where.text}'"))

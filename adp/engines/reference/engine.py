@@ -18,9 +18,10 @@ from adp.engines import interface
 from adp.engines.interface import Tolerance
 from adp.engines.reference import outside
 from adp.engines.reference.outside import HEAVIEST_STEP, checked_log_z, log_sum
-from adp.errors import EvaluationError, LimitError, NotANumber, NotApplicable, OutOfRange
+from adp.errors import LimitError, NotANumber, NotApplicable, OutOfRange
 from adp.ir.recurrence import Item, Step
 from adp.model import axes
+from adp.model.cycles import cycle_error
 from adp.model.graph import Graph
 from adp.model.interpreter import NOT_A_NUMBER, Function
 from adp.model.objective import Objective
@@ -61,10 +62,7 @@ class Tabulation:
                 found = [value for value, _, _ in self._derive(steps)]
                 values[item] = self._choice(found) if found else None
             elif item in waiting:
-                where = self._problem.recurrence.nonterminals[item[0]].location
-                raise EvaluationError(
-                    where.describe("a cycle consumes nothing: an index came back")
-                )
+                raise cycle_error(self._problem)
             waiting.add(item)
             pending += unsolved
 

@@ -17,11 +17,14 @@ from adp.codegen.schedules.inter_sequence.hoisting import Hoister
 from adp.codegen.schedules.inter_sequence.lengths import is_ragged, padded, uniform
 from adp.codegen.schedules.inter_sequence.writer import AcrossMembers, Finishing
 from adp.codegen.spec import KernelSpec
+from adp.errors import NotApplicable
 
 _CHECK = ["check_members(job, low, high, PARTS)", "check_sums(job, heaviest(job), PARTS)"]
 
 
 def generate(spec: KernelSpec) -> tuple[str, Layout]:
+    if spec.recurrence.is_sorted_by_data:
+        raise NotApplicable("the data set the order of its cells")
     module = Module(spec)
     tracks = list(module.tracks)
     system = uniform(lower(spec, Frame()), tracks)
