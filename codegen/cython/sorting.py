@@ -1,17 +1,23 @@
 """Writes the topological sort of a graph, by Kahn's algorithm, and the loops that follow it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 from adp.codegen.cython.module import Function
-from adp.codegen.cython.scalars import cell, limits, operand, position
-from adp.codegen.ir.dependencies import PART, Edges, Graph, Part
-from adp.codegen.ir.system import Axis, Cell, Table, number
+from adp.codegen.cython.scalars import cell, element_address, operand, position
+from adp.codegen.ir.dependencies import PART, Graph, Part, SortedLoop
+from adp.codegen.ir.loops import Body
+from adp.codegen.ir.system import Axis, Cell, Table, Term, number
 from adp.ir.builders import all_of
-from adp.ir.linear import Linear
+from adp.ir.expressions import Element
+
+# Nodes lie anywhere in memory, so their data are fetched this many turns ahead.
+_PREFETCH_DISTANCE = 12
+# Writes loops and conditions, and calls back for each term that they apply.
+EachTerm = Callable[[Function, Body, Callable[[Term], None]], None]
 
 
-def sort(outer: Function, graph: Graph) -> None:
+def sort(outer: Function, graph: Graph, each_term: EachTerm) -> None:
     """Fills the graph's order, or leaves the function with a fault."""
     module = outer.module
     name = module.identifier((graph, "sort"), "sort_topologically")
@@ -20,7 +26,7 @@ def sort(outer: Function, graph: Graph) -> None:
         module.elements |= dict.fromkeys((graph.order, graph.waiting), "int64_t")
         formal = ", ".join(f"int64_t {each}" for each in keys)
         with module.function("void", name, formal, inline=False) as f:
-            _write_sort(f, graph)
+            _write_sort(f, graph, each_term)
     with outer.block("if not job.fault"):
         outer.line(f"{name}({', '.join(['job', *keys])})")
         if not graph.is_exact:
@@ -31,40 +37,50 @@ def sort(outer: Function, graph: Graph) -> None:
         outer.line("return")
 
 
-def take_node(f: Function, graph: Graph, turn: str) -> None:
-    """Sets the variables of the node that has this turn."""
-    f.assign("node", "int64_t", f"{_array(f, graph.order)}[{f.variable(turn)}]")
+def take_node(f: Function, loop: SortedLoop) -> None:
+    """Sets the variables of the node whose turn it is."""
+    graph, turn = loop.graph, f.variable(loop.span.variable)
+    later = f"{turn} {'-' if loop.descending else '+'} {_PREFETCH_DISTANCE}"
+    _prefetch(f, graph, f"clamp_index({later}, {position(f, graph.count)})", loop.scattered)
+    f.assign("node", "int64_t", f"{_array(f, graph.order)}[{turn}]")
     for k, _ in _each_part(f, graph):
         if len(graph.parts) > 1:
             f.line(f"{f.variable(PART)} = {k}")
 
 
-def _write_sort(f: Function, graph: Graph) -> None:
+def _prefetch(f: Function, graph: Graph, turn: str, places: Sequence[Element | Cell]) -> None:
+    if not places:
+        return
+    f.assign("node", "int64_t", f"{_array(f, graph.order)}[{turn}]")
+    for _ in _each_part(f, graph):
+        for each in places:
+            place = cell(f, each) if isinstance(each, Cell) else "{}[{}]".format(*element_address(f, each))
+            f.line(f"prefetch(&{place})")
+
+
+def _write_sort(f: Function, graph: Graph, each_term: EachTerm) -> None:
     order, waiting = _array(f, graph.order), _array(f, graph.waiting)
     count, node = f.assign("count", "int64_t", position(f, graph.count)), f.local("node", "int64_t")
 
-    def append(each: str) -> None:
-        f.line(f"{order}[found] = {each}")
-        f.line(f"found += {waiting}[{each}] == 0")
-
-    def release() -> None:
-        f.line(f"{waiting}[below] -= 1")
-        append("below")
+    def append(each: str) -> list[str]:
+        return [f"{order}[found] = {each}", f"found += {waiting}[{each}] == 0"]
 
     with f.block(f"for {node} in range({count})"):
         f.line(f"{waiting}[{node}] = 0")
     with f.block(f"for {node} in range({count})"):
-        _each_edge(f, graph, lambda: f.line(f"{waiting}[below] += 1"))
+        _each_edge(f, graph, each_term, [f"{waiting}[below] += 1"])
     with f.block("if job.fault"):
         f.line("return")
     f.assign("found", "int64_t", "0")
     with f.block(f"for {node} in range({count})"):
-        append(node)
+        for line in append(node):
+            f.line(line)
     f.assign("done", "int64_t", "0")
     with f.block("while done < found"):
+        _prefetch(f, graph, f"int_min(done + {_PREFETCH_DISTANCE}, found - 1)", graph.scattered)
         f.line(f"{node} = {order}[done]")
         f.line("done += 1")
-        _each_edge(f, graph, release)
+        _each_edge(f, graph, each_term, [f"{waiting}[below] -= 1", *append("below")])
     with f.block(f"if found < {count}"):
         f.line(f"fail(job, OUT_OF_ORDER, {f.site})")
 
@@ -80,7 +96,7 @@ def _length(f: Function, axis: Axis) -> str:
 
 def _first_node(f: Function, parts: Sequence[Part]) -> str:
     """The number of the node that follows these parts."""
-    return " + ".join(" * ".join(_length(f, a) for a in each.axes) or "1" for each in parts)
+    return " + ".join(" * ".join(_length(f, a) for a in each.nodes.axes) or "1" for each in parts)
 
 
 def _each_part(f: Function, graph: Graph) -> Iterator[tuple[int, Part]]:
@@ -93,7 +109,7 @@ def _each_part(f: Function, graph: Graph) -> Iterator[tuple[int, Part]]:
             elif k:
                 blocks.enter_context(f.block("else"))
             rest = f"(node - ({_first_node(f, graph.parts[:k])}))" if k else "node"
-            for place, axis in reversed(list(enumerate(part.axes))):
+            for place, axis in reversed(list(enumerate(part.nodes.axes))):
                 offset = f"{rest} % {_length(f, axis)}" if place else rest
                 low = f" + ({position(f, axis.low)})" * (axis.low != number(0))
                 f.line(f"{f.variable(axis.name)} = {offset}{low}")
@@ -101,50 +117,33 @@ def _each_part(f: Function, graph: Graph) -> Iterator[tuple[int, Part]]:
             yield k, part
 
 
-def _node(f: Function, graph: Graph, part: int, at: Sequence[Linear]) -> str:
+def _node(f: Function, graph: Graph, node: Cell) -> str:
     offset = ""
-    for axis, index in zip(graph.parts[part].axes, at, strict=True):
+    for axis, index in zip(node.table.axes, node.at, strict=True):
         before = f"({offset}) * {_length(f, axis)} + " if offset else ""
         offset = before + position(f, index.minus(axis.low))
-    return " + ".join(filter(None, [_first_node(f, graph.parts[:part]), offset])) or "0"
+    earlier = graph.parts[: [each.nodes for each in graph.parts].index(node.table)]
+    return " + ".join(filter(None, [_first_node(f, earlier), offset])) or "0"
 
 
-def _each_edge(f: Function, graph: Graph, write: Callable[[], object]) -> None:
-    """Writes something for each node `below` that `node` depends on."""
-    _spend(f)
-    for _, part in _each_part(f, graph):
-        for edges in part.edges:
-            with _edge_loops(f, edges):
-                f.assign("below", "int64_t", _node(f, graph, edges.part, edges.at))
-                write()
+def _each_edge(f: Function, graph: Graph, each_term: EachTerm, lines: Sequence[str]) -> None:
+    """Writes some lines for each node `below` that `node` depends on."""
 
+    def write(term: Term) -> None:
+        with ExitStack() as blocks:
+            if term.late_guards:
+                with f.block("if job.fault"):
+                    f.line("return")
+                f.assign("holds", "bint", operand(f, all_of(term.late_guards)))
+                f.comment("A guard that fails is an error only if the children have values.")
+                with f.block("if job.fault and job.fault != STOPPED"):
+                    f.line("job.fault, holds = NO_FAULT, True")
+                blocks.enter_context(f.block("if holds"))
+            f.assign("below", "int64_t", _node(f, graph, term.children[0]))
+            for line in lines:
+                f.line(line)
 
-@contextmanager
-def _edge_loops(f: Function, edges: Edges) -> Iterator[None]:
-    spec, loops = f.module.spec, edges.loops
-    location = spec.recurrence.rules[edges.rule].location
-    f.site = spec.site_numbers[location]
-    f.comment(location.text)
-    with ExitStack() as blocks:
-        for span, conditions in zip((None, *loops.spans), loops.conditions, strict=True):
-            if span:
-                values = "range({}, {})".format(*limits(f, *span))
-                blocks.enter_context(f.block(f"for {f.variable(span.variable)} in {values}"))
-                _spend(f)
-            if conditions:
-                tests = " and ".join(operand(f, each) for each in conditions)
-                blocks.enter_context(f.block(f"if {tests}"))
-        if edges.late_guards:
-            with f.block("if job.fault"):
-                f.line("return")
-            f.assign("holds", "bint", operand(f, all_of(edges.late_guards)))
-            f.comment("A guard that fails is an error only if the children turn out to have values.")
-            with f.block("if job.fault and job.fault != STOPPED"):
-                f.line("job.fault, holds = NO_FAULT, True")
-            blocks.enter_context(f.block("if holds"))
-        yield
-
-
-def _spend(f: Function) -> None:
     with f.block("if spent(job, 1)"):
         f.line("return")
+    for _, part in _each_part(f, graph):
+        each_term(f, part.edges, write)

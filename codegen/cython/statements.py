@@ -1,7 +1,7 @@
 """Writes loops and conditions, and the statements inside them in exact scalar arithmetic."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from adp.analysis import additive
@@ -10,7 +10,7 @@ from adp.codegen.cython.module import Function, c_type, kind
 from adp.codegen.cython.reductions import choice
 from adp.codegen.cython.scalars import cell, limits, operand, scalar
 from adp.codegen.ir.dependencies import SortedLoop
-from adp.codegen.ir.loops import Apply, Body, Compute, Loop, Sort, Span, Sweep, When
+from adp.codegen.ir.loops import Apply, Body, Compute, Let, Loop, Sort, Span, Sweep, When
 from adp.codegen.ir.nodes import LIMITED
 from adp.codegen.ir.system import Term
 from adp.ir.builders import all_of
@@ -35,14 +35,18 @@ class Statements:
         with self.counting(loop.span, loop.descending):
             self.write(loop.body)
 
+    def let(self, let: Let) -> None:
+        self.f.line(f"{self.f.variable(let.name)} = {scalar(self.f, let.value)}")
+        self.when(let)
+
     def sort(self, sort: Sort) -> None:
-        sorting.sort(self.f, sort.graph)
+        sorting.sort(self.f, sort.graph, _each_term)
 
     def sorted_loop(self, loop: SortedLoop) -> None:
         if loop.graph.is_exact:
-            sorting.sort(self.f, loop.graph)
+            sorting.sort(self.f, loop.graph, _each_term)
         with self.counting(loop.span, loop.descending):
-            sorting.take_node(self.f, loop.graph, loop.span.variable)
+            sorting.take_node(self.f, loop)
             self.write(loop.body)
 
     def when(self, when: When) -> None:
@@ -112,6 +116,15 @@ class Statements:
 
     def child(self, number: int) -> str:
         return operand(self.f, Child(number, self.type))
+
+
+def _each_term(f: Function, body: Body, write: Callable[[Term], None]) -> None:
+    class Edges(Statements):
+        def apply(self, apply: Apply) -> None:
+            self.name_rule(apply.term)
+            write(apply.term)
+
+    Edges(f).write(body)
 
 
 class Exact(Statements):

@@ -5,33 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from adp.codegen.ir.loops import Loop, Nest
-from adp.codegen.ir.system import Axis, Table
-from adp.ir.expressions import Expr
+from adp.codegen.ir.loops import Body, Loop
+from adp.codegen.ir.system import Cell, Table
+from adp.ir.expressions import Element
 from adp.ir.linear import Linear
 
 # The variable that tells which part of a graph the current node belongs to.
 PART = "graph.part"
 
 
-class Edges(NamedTuple):
-    """For each value of the `loops`, a node depends on the one `at` these indexes of a `part`.
+class Part(NamedTuple):
+    """There is a node for each cell of `nodes`, which is a table that is never stored.
 
-    The edge is left out where the `late_guards` do not hold.
+    Each term that `edges` applies has one child, and that is a node which this one depends on.
     """
 
-    rule: int
-    loops: Nest
-    late_guards: tuple[Expr, ...]
-    part: int
-    at: tuple[Linear, ...]
-
-
-class Part(NamedTuple):
-    """There is a node for each value of the `axes`."""
-
-    axes: tuple[Axis, ...]
-    edges: tuple[Edges, ...]
+    nodes: Table
+    edges: Body
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +38,16 @@ class Graph:
     waiting: Table
     is_exact: bool
     keys: tuple[str, ...] = ()
+    # The entries of arrays that the edges of a node read.
+    scattered: tuple[Element, ...] = ()
 
 
 @dataclass(frozen=True)
 class SortedLoop(Loop):
-    """Its variable runs through the graph's order, and the body sees the axes of each node."""
+    """Its variable runs through the graph's order, and the body sees the axes of each node.
+
+    The `scattered` places depend only on those axes, and are prefetched for a later node.
+    """
 
     graph: Graph = field(kw_only=True)
+    scattered: tuple[Element | Cell, ...] = ()

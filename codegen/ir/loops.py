@@ -49,6 +49,14 @@ class When:
 
 
 @dataclass(frozen=True)
+class Let(When):
+    """Gives a variable a value, ahead of the conditions and the body."""
+
+    name: str
+    value: Expr
+
+
+@dataclass(frozen=True)
 class Compute:
     """Gives a cell the best of what the body applies, and of what it holds if `seeded`.
 

@@ -112,3 +112,34 @@ def test_an_index_may_move_both_ways_where_input_is_consumed():
     )
     dyck_words = [1, 0, 1, 0, 2, 0, 5]
     assert [grammar.solver("a" * n).total for n in range(7)] == dyck_words
+
+
+@pytest.mark.parametrize(
+    ("rules", "totals"),
+    [
+        ("S -> e() | f(S, x{h}) for h in 2..12", [1, 0, 1, 1, 2, 3]),
+        ("S -> e() | f(S, r=x{0,}) if len(r) != 0", [1, 1, 2, 4, 8, 16]),
+        ("S -> e() | f(S, r=x{0,}) if len(r) == 1 or len(r) == 2", [1, 1, 2, 3, 5, 8]),
+        ("S -> e() | f(S, A); A -> g(x{h}) for h in 1..2", [1, 1, 2, 3, 5, 8]),
+        ("S -> T[2]; T[k: 1..2] -> e() | f(T[k], x{k})", [1, 0, 1, 0, 1, 0]),
+        ("S -> e() | f(S, x{n})", [1, 0, 0, 1, 0, 0]),
+        ("S -> T[0]; T[k: 0..n] -> w(x{k}) | f(T[k + 1]) if k < 2 | g(T[k - 1]) if k > 2", [1, 1, 1, 0, 0, 0]),
+        ("S -> T[1]; T[k: 0..1] -> w(x{1}) | U[k] if k > 0; U[k: 0..1] -> w(x{2}) | T[k] if k == 0", [0, 1, 1, 0, 0, 0]),
+    ],
+)
+def test_guards_and_ranges_rule_cycles_out(rules, totals):
+    solver = grammar_of(*rules.split("; ")).solver
+    assert [solver("a" * n).total for n in range(6)] == totals
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "S -> e() | f(S, x{h}) for h in 0..12",
+        "S -> T[1]; T[k: 0..n] -> e() | g(x) | f(T[k]) if k > 0",
+        "S -> e() | f(S, A); A -> g(x{h}) for h in 0..2",
+    ],
+)
+def test_a_cycle_that_no_data_can_break_is_refused(rules):
+    with pytest.raises(adp.GrammarError, match="a cycle consumes nothing"):
+        grammar_of(*rules.split("; "))

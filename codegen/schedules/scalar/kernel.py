@@ -1,11 +1,14 @@
 """Writes the kernel of the scalar schedule."""
 
+from functools import partial
+
 from adp.codegen.cython import entries
 from adp.codegen.cython.candidates import write_candidates
 from adp.codegen.cython.lists import Handles, read_handle
 from adp.codegen.cython.module import Module
 from adp.codegen.cython.statements import Exact
 from adp.codegen.passes.checks import without_checks
+from adp.codegen.passes.lookups import looking_up_once
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.rows import arrange
 from adp.codegen.passes.scalar_loops import fill
@@ -16,7 +19,7 @@ from adp.codegen.spec import KernelSpec, Question
 
 def generate(spec: KernelSpec) -> tuple[str, Layout]:
     system = without_checks(lower(spec, Frame()))
-    program = arrange(system, fill)
+    program = arrange(system, partial(fill, apply=looking_up_once))
     module = Module(spec)
     module.depths, module.has_memos = program.depths, True
     holds_lists = spec.question is Question.LISTS
