@@ -34,6 +34,14 @@ class Slot(NamedTuple):
     detail: str | int
 
 
+class Remark(NamedTuple):
+    """Why the rule with this number stays slow, and what to write instead, if anything."""
+
+    rule: int
+    reason: str
+    advice: str = ""
+
+
 @dataclass(frozen=True)
 class Layout:
     """What a schedule has made of a spec, for any lanes and any input.
@@ -51,6 +59,11 @@ class Layout:
     # Whether the lanes' values stay small however long the inputs are.
     is_bounded: bool = False
     details: Mapping[str, Any] = field(default_factory=dict)
+    remarks: tuple[Remark, ...] = ()
+    # Whether a sum over a region takes constant time.
+    has_prefix_sums: bool = False
+    # Whether guards and weights go into tables and lists over just the variables that they read.
+    tabulates: bool = False
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -60,6 +73,7 @@ class Layout:
         known = json.loads(text)
         known["tables"] = tuple(TableLayout(a, tuple(b), *rest) for a, b, *rest in known["tables"])
         known["slots"] = tuple(Slot(*each) for each in known["slots"])
+        known["remarks"] = tuple(Remark(*each) for each in known.get("remarks", ()))
         return Layout(**known | {"streamed": tuple(known["streamed"])})
 
     def rows_kept(self) -> dict[str, int]:

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adp.analysis import cost
+from adp.analysis.ranges import Ranges
+from adp.ir import operations as ops
+from adp.ir.expressions import ONE, Const, Expr, Extent
+from adp.ir.intervals import Interval
 from adp.ir.recurrence import Recurrence
 from adp.lazy import cached_property
 
 # A guess at a size that the parameters do not give.
-_UNKNOWN_SIZE = 16
+_UNKNOWN_SIZE = 16.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,26 +41,37 @@ class Workload:
     single_cost: float = 0
     may_build: bool = True
 
-    def size(self, factor: str, lengths: Any = None) -> Any:
-        """The value of a factor in an order of growth, such as `|x|` or `capacity`."""
-        name, tracks = factor.strip("|"), [track.name for track in self.recurrence.tracks]
-        if name in tracks:
-            return (self.lengths if lengths is None else lengths)[tracks.index(name)] + 1.0
-        value = self.values.get(name, _UNKNOWN_SIZE)
-        return max(1.0, len(value) if np.ndim(value) else min(abs(value), 2**60))
-
     @cached_property
     def candidates(self) -> float:
         """About how many candidates the busiest rule has."""
-        products = cost.time_order(self.recurrence).products
-        return float(max(math.prod(map(self.size, factors)) for factors in products))
+        return float(max(self._products(cost.step_widths(self.recurrence), self.lengths)))
 
     def candidates_of(self, members: NDArray[Any]) -> NDArray[np.float64]:
         """The same for each column of lengths."""
-        most = np.ones(members.shape[1])
-        for factors in cost.time_order(self.recurrence).products:
-            most = np.maximum(most, math.prod(self.size(each, members) for each in factors))
-        return most
+        products = self._products(cost.step_widths(self.recurrence), members)
+        return reduce(np.maximum, products, np.ones(members.shape[1]))
+
+    def cells_of(self, members: NDArray[Any]) -> NDArray[np.float64]:
+        """About how many cells the largest table has, for each column of lengths."""
+        widths = dict.fromkeys(tuple(cost.table_widths(e)) for e in self.recurrence.nonterminals)
+        return reduce(np.maximum, self._products(widths, members), np.ones(members.shape[1]))
+
+    def _products(self, products: Iterable[Sequence[Expr]], lengths: Any) -> list[Any]:
+        tracks = {Extent(each.name): lengths[k] for k, each in enumerate(self.recurrence.tracks)}
+
+        def size(width: Expr) -> Any:
+            if width.op is ops.ADD and width.args[0] in tracks and width.args[1] == ONE:
+                return tracks[width.args[0]] + 1.0
+            if isinstance(width, Const):
+                return float(width.value)
+            longest = {k: Interval.around(float(np.max(v, initial=0))) for k, v in tracks.items()}
+            try:
+                most = Ranges(self.values, longest).of(width, {}).high
+            except KeyError:
+                return _UNKNOWN_SIZE
+            return max(1.0, min(most, 2.0**60)) if most < math.inf else _UNKNOWN_SIZE
+
+        return [math.prod(map(size, widths)) for widths in products]
 
     def parameters_within(self, limit: int) -> bool:
         """Whether no parameter that the weights may read passes this magnitude."""

@@ -5,11 +5,13 @@ of a rule by trying them all, and evaluates the algebra as it was declared.
 """
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
+from adp.errors import EvaluationError
 from adp.ir import operations as ops
 from adp.ir.expressions import Child, walk
 from adp.model import axes
@@ -150,6 +152,9 @@ def _search(solver, inputs, algebra, parameters):
                     below.append((child.nonterminal, spans, own))
                 if not all(in_range(child, own) for child, _, own in below):
                     continue
+                with suppress(EvaluationError):
+                    if not all(run(guard, rule, known) for guard in rule.late_guards):
+                        continue
                 below = [derive(*child) for child in below]
                 if all(below) and all(run(guard, rule, known) for guard in rule.late_guards):
                     found += [combine(number, known, parts) for parts in product(*below)]

@@ -52,7 +52,7 @@ def _ordered(grammar: Grammar, members: tuple[int, ...], loops: Sequence[Recursi
     shared = min(len(grammar.nonterminals[k].indexes) for k in members)
     _refuse_sure_cycles(grammar.nonterminals, loops)
     directions: list[set[bool]] = [set() for _ in range(shared)]
-    by_data, standing = set[int](), []
+    by_data, forced, standing = set[int](), set[int](), []
     for each in loops:
         moves = [(k, move) for k, move in enumerate(_moves(each)[:shared]) if move != _STILL]
         standing += [each] * (not moves)
@@ -63,8 +63,11 @@ def _ordered(grammar: Grammar, members: tuple[int, ...], loops: Sequence[Recursi
                 break
             if number == 0:
                 directions[axis].add(_likely_direction(move, each) if up is None else up)
+                # Beside a step to each neighbour, a step the other way would close a cycle.
+                forced |= {axis} if not (move.atoms or _reads_data(each)) else set()
             if up is None or implied(move.scaled(1 if up else -1).shifted(-1), each.known):
                 break
+    by_data -= forced if shared == 1 else set()
     by_data |= {axis for axis, found in enumerate(directions) if len(found) > 1}
     descending = tuple(True in each for each in directions) or (False,)
     sorted_indexes = tuple(range(min(by_data), max(by_data) + 1)) if by_data else ()

@@ -13,6 +13,9 @@ def cycle_error(problem: Problem) -> EvaluationError:
     """The error for a problem that is known to have such a cycle."""
     groups = (group for stage in problem.recurrence.stages for group in stage if group.descending)
     cycle = next(filter(None, (_cycle(problem, group) for group in groups)))
+    for _, step in cycle:
+        # A guard that fails with an error could not break the cycle, and is the likelier cause.
+        problem.candidates.holds(step)
     nonterminals, (first, step) = problem.recurrence.nonterminals, cycle[0]
 
     def name(item: Item) -> str:

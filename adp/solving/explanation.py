@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adp.analysis import additive, cost
+from adp.analysis.growth import Order
 from adp.codegen.build import kernels, toolchain
 from adp.codegen.plan import KernelPlan
 from adp.codegen.spec import KernelSpec, Question
@@ -17,6 +18,7 @@ from adp.errors import InputError, NotApplicable
 from adp.ir.expressions import type_name
 from adp.ir.recurrence import Nonterminal, Rule, Size
 from adp.model.program import Program
+from adp.solving import remarks
 from adp.suggestions import unknown
 
 QUESTIONS = ("score", "best", "ensemble", "through", "total")
@@ -53,6 +55,8 @@ class Explanation:
     question: str
     loops: str
     lanes: list[str]
+    rewrites: list[str]
+    slow: list[str]
 
     def __str__(self) -> str:
         width = max(len(each.name) for each in self.tables)
@@ -74,6 +78,8 @@ class Explanation:
             "memory": [f"{self.score_memory} for a score, {self.memory} for the full tables"],
             "question": [self.question],
             "kernel": [f"{self.schedule}{' (vector)' * self.vectorised}: {self.kernel}"],
+            "rewrites": self.rewrites,
+            "slow": self.slow,
             "loops": [self.loops] * bool(self.loops),
             "lanes": [f"{'else ' * bool(k)}{each}" for k, each in enumerate(self.lanes)],
             "why": self.reasons,
@@ -99,6 +105,8 @@ def explain(
     declared = recurrence.algebras.get(program.algebra_name)
     form = " ".join(filter(None, [declared.choice, type_name(declared.type)])) if declared else ""
     size = " by ".join(f"{each:,}" for each in lengths)
+    job = " with ".join([f"a batch of {batch or 0:,}"] * bool(batch) + [f"{size} symbols"] * bool(size))
+    algebra = plan.spec.algebra if plan else declared or program.analysed.indifferent
     return Explanation(
         grammar=program.grammar.name,
         inputs={track.name: track.kind for track in recurrence.tracks},
@@ -108,20 +116,22 @@ def explain(
             dict.fromkeys(_signature(each) for each in recurrence.rules if each.function)
         ),
         tables=[_table(each, kept.get(each.name)) for each in recurrence.nonterminals],
-        time=str(cost.time_order(recurrence)),
+        time=str(cost.time_order(recurrence, algebra, remarks.method_of(plan))),
         memory=str(cost.memory_order(recurrence)),
-        score_memory=str(cost.Order.of([*factors, *([f"|{t.name}|"] for t in recurrence.tracks)])),
+        score_memory=str(Order.of([*factors, *([f"|{t.name}|"] for t in recurrence.tracks)])),
         schedule=plan.schedule.name if plan else "reference",
         vectorised=plan is not None and not plan.schedule.is_exact,
         kernel=plan.layout.summary if plan else "plain Python",
         reasons=reasons,
-        question=f"{question}, for {f'a batch of {batch:,} with ' if batch else ''}{size} symbols",
+        question=question + f", for {job}" * bool(job),
         loops=plan.layout.loops if plan else "",
         lanes=[
             each.lanes.description
             + f" ({each.schedule.name})" * (each.schedule is not plans[0].schedule)
             for each in plans
         ],
+        rewrites=remarks.rewrites(recurrence, algebra, plan),
+        slow=remarks.slow_rules(recurrence, algebra, plan),
     )
 
 
@@ -225,7 +235,7 @@ def _table(nonterminal: Nonterminal, kept: int | None) -> TableFacts:
     def lengths(size: Size) -> str:
         return str(size.low) if size.fixed else f"{size.low}..{size.high if size.bounded else ''}"
 
-    size = str(cost.Order.of([cost.table_factors(nonterminal)]))
+    size = str(Order.of([cost.table_factors(nonterminal)]))
     return TableFacts(
         nonterminal.name, {s.track: lengths(s.size) for s in nonterminal.spans}, size, kept
     )

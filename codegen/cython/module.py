@@ -144,6 +144,7 @@ class Module:
             f"ENTRIES = {{\n{entries}}}\n",
         ]
         source = "\n\n\n".join(filter(None, blocks))
+        layout = replace(layout, has_prefix_sums=self.has_memos)
         return source, replace(layout, tables=tables, slots=tuple(self.slots))
 
 

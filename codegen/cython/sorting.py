@@ -65,6 +65,18 @@ def _write_sort(f: Function, graph: Graph, each_term: EachTerm) -> None:
     def append(each: str) -> list[str]:
         return [f"{order}[found] = {each}", f"found += {waiting}[{each}] == 0"]
 
+    if not graph.is_exact:
+        f.comment("Nodes that are numbered in order, either way, need no sorting.")
+        f.assign("rises", "bint", "False")
+        f.assign("falls", "bint", "False")
+        with f.block(f"for {node} in range({count})"):
+            _each_edge(f, graph, each_term, ["rises |= below >= node", "falls |= below <= node"])
+            with f.block("if rises and falls"):
+                f.line("break")
+        with f.block("if not (rises and falls)"):
+            with f.block(f"for {node} in range({count})"):
+                f.line(f"{order}[{node}] = {node} if rises else {count} - 1 - {node}")
+            f.line("return")
     with f.block(f"for {node} in range({count})"):
         f.line(f"{waiting}[{node}] = 0")
     with f.block(f"for {node} in range({count})"):

@@ -8,6 +8,7 @@ from adp.ir.polyhedra import (
     implied,
     is_zero,
     opposite,
+    projected,
     tightest,
 )
 
@@ -19,5 +20,6 @@ __all__ = [
     "implied",
     "is_zero",
     "opposite",
+    "projected",
     "tightest",
 ]

@@ -13,7 +13,7 @@ from adp.codegen.passes.lookups import looking_up_once
 from adp.ir import operations as ops
 from adp.ir.expressions import ONE, ZERO, Element, Expr, Extent, Var, nodes, rewrite, variables
 from adp.ir.linear import Linear
-from adp.ir.polyhedra import eliminate, feasible, is_zero
+from adp.ir.polyhedra import feasible, is_zero, projected
 from adp.ir.recurrence import Group
 
 
@@ -130,9 +130,7 @@ def _for_any_span(term: Term, below: Cell) -> Term:
     ties = [form_variables(each) for each in term.constraints if not is_plain(each)]
     while more := {name for tie in ties if tie & (needed - own) for name in tie} - needed:
         needed |= more
-    plain = [each for each in term.constraints if is_plain(each)]
-    for name in sorted(form_variables(*plain) - needed):
-        plain = eliminate(plain, Var(name))
+    plain = projected(filter(is_plain, term.constraints), needed)
     data = [e for e in term.constraints if not is_plain(e) and form_variables(e) <= needed]
     atoms = {atom for form in at for atom in form.atoms}
     late = [

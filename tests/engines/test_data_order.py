@@ -97,7 +97,7 @@ CASES = {
 
 @pytest.fixture(autouse=True)
 def stays_compiled(monkeypatch):
-    monkeypatch.setattr("adp.engines.compiled.fallback._NOTICEABLE_WORK", 0, raising=False)
+    monkeypatch.setattr("adp.engines.compiled.fallback._NOTICEABLE_WORK", 0)
     with warnings.catch_warnings():
         warnings.simplefilter("error", adp.Warning)
         yield
@@ -163,7 +163,7 @@ algebra fewest: min int
 """
     solver = solver_of(source).using(engine=engine)
     assert [solver(moves=each).score for each in ([1, 3], [-1, -2])] == [2, 3]
-    with pytest.raises(adp.EvaluationError, match=r"consumes nothing: T\[-6\] -> .* -> T\[-6\]"):
+    with pytest.raises(adp.EvaluationError, match=r"consumes nothing: T\[2\] -> T\[4\] .* -> T\[2\]"):
         _ = solver(moves=[-2, 3]).score
 
 

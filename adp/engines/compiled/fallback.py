@@ -2,20 +2,24 @@
 
 from collections.abc import Callable
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 from adp import errors
 from adp.codegen.build.toolchain import NoCompiler
+from adp.codegen.workload import Workload
 from adp.engines.compiled.runner import Cycle
 from adp.engines.interface import Engine
 from adp.errors import NotApplicable
 from adp.model.cycles import cycle_error
 from adp.model.problem import Problem
+from adp.model.program import Grammar
 
-# With fewer letters than this, the reference engine is too quick to be worth a warning.
-_NOTICEABLE_LETTERS = 200
+# Until a grammar has tried this many candidates in Python, in all its calls, nobody has waited.
+_NOTICEABLE_WORK = 10_000
 
 _Answer = TypeVar("_Answer")
 _said: set[str] = set()
+_work: WeakKeyDictionary[Grammar, float] = WeakKeyDictionary()
 
 
 def or_reference(
@@ -31,13 +35,18 @@ def or_reference(
             "clang and Python's headers (on Debian: apt install gcc python3-dev), or set CC"
         )
     except NotApplicable as reason:
-        if sum(problem.lengths.values()) >= _NOTICEABLE_LETTERS:
-            _warn_once(
-                f"{problem.program.grammar.name} runs on the slow reference engine: {reason}"
-            )
+        grammar = problem.program.grammar
+        _work[grammar] = _work.get(grammar, 0) + _candidates(problem)
+        if _work[grammar] >= _NOTICEABLE_WORK:
+            _warn_once(f"{grammar.name} runs on the slow reference engine: {reason}")
     from adp.engines.reference import engine
 
     return plain(engine)
+
+
+def _candidates(problem: Problem) -> float:
+    recurrence, values = problem.recurrence, problem.program.objective("count").values
+    return Workload(recurrence, list(problem.lengths.values()), values).candidates
 
 
 def _warn_once(message: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.analysis import cost
+from adp.analysis.growth import Order
 from adp.codegen.build import toolchain
 from adp.codegen.plan import KernelPlan
 from adp.codegen.workload import Workload
@@ -43,7 +44,7 @@ class Groups(NamedTuple):
 
 def single_costs(workload: Workload, lengths: Numbers) -> Floats:
     """Guesses at the time of a call on each member. Each column of `lengths` is one member's."""
-    return _CALL + _CELL * _cells(workload, lengths)
+    return _CALL + _CELL * workload.cells_of(lengths)
 
 
 def groups(
@@ -65,7 +66,7 @@ def groups(
     lanes = -(-counts // width) * width
     share = np.maximum(_share(workload, longest, plan.lanes.size), details["is_slow"])
     savings = np.add.reduceat(single_costs(workload, sizes), starts)
-    savings -= lanes * share * _CELL * _cells(workload, longest)
+    savings -= lanes * share * _CELL * workload.cells_of(longest)
     wanted = every | ((savings > 0) & (counts > 1))
     return Groups(order, np.stack([starts, counts], 1)[wanted], savings[wanted].sum())
 
@@ -84,7 +85,7 @@ def _share(workload: Workload, lengths: Numbers, lane_bytes: int) -> Floats:
     growth: Floats = (
         longest / _TRACK_BYTES
         if _has_splits(workload.recurrence) or workload.single_cost <= _REGISTER_COST
-        else np.minimum(_cells(workload, lengths) / (longest + 1) / _ROW_BYTES, 0.7 / lane_bytes)
+        else np.minimum(workload.cells_of(lengths) / (longest + 1) / _ROW_BYTES, 0.7 / lane_bytes)
     )
     return _LEAST_SHARE + growth * lane_bytes
 
@@ -92,14 +93,7 @@ def _share(workload: Workload, lengths: Numbers, lane_bytes: int) -> Floats:
 def _has_splits(recurrence: Recurrence) -> bool:
     tracks = {f"|{track.name}|" for track in recurrence.tracks}
 
-    def degree(order: cost.Order) -> int:
+    def degree(order: Order) -> int:
         return max(sum(name in tracks for name in factors) for factors in order.products)
 
     return degree(cost.time_order(recurrence)) > degree(cost.memory_order(recurrence))
-
-
-def _cells(workload: Workload, lengths: Numbers) -> Floats:
-    most = np.ones(lengths.shape[1])
-    for factors in cost.memory_order(workload.recurrence).products:
-        most = np.maximum(most, math.prod(workload.size(each, lengths) for each in factors))
-    return most

@@ -99,7 +99,8 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     }
     summary = "; ".join(note for note, holds in notes.items() if holds) or "one cell at a time"
     proof, details = "its rules read runs of finished cells", {"rules": len(spec.recurrence.rules)}
-    return module.finished(Layout(summary, proof, program.describe(), details=details), needed)
+    layout = Layout(summary, proof, program.describe(), details=details, tabulates=True)
+    return module.finished(layout, needed)
 
 
 def _write_entries(
