@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adp.analysis import additive, cost
+from adp.analysis import additive, cost, monotone, tuples
 from adp.analysis.growth import Order
 from adp.codegen.build import kernels, toolchain
 from adp.codegen.plan import KernelPlan
@@ -16,7 +16,7 @@ from adp.engines.compiled import batches, ensembles, totals
 from adp.engines.compiled.runner import Runner
 from adp.errors import InputError, NotApplicable
 from adp.ir.expressions import type_name
-from adp.ir.recurrence import Nonterminal, Rule, Size
+from adp.ir.recurrence import Algebra, Nonterminal, Rule, Size
 from adp.model.program import Program
 from adp.solving import remarks
 from adp.suggestions import unknown
@@ -130,7 +130,7 @@ def explain(
             + f" ({each.schedule.name})" * (each.schedule is not plans[0].schedule)
             for each in plans
         ],
-        rewrites=remarks.rewrites(recurrence, algebra, plan),
+        rewrites=remarks.rewrites(recurrence, declared, plan),
         slow=remarks.slow_rules(recurrence, algebra, plan),
     )
 
@@ -161,13 +161,23 @@ def _checked_lengths(program: Program, lengths: Sequence[int] | None) -> list[in
 def _runner(program: Program) -> Runner:
     """Before the parameters are set, their decimals are taken to be short."""
     try:
-        return Runner(program, program.main.algebra, program.main.values)
+        return Runner(program, _in_kernels(program, program.main.algebra), program.main.values)
     except InputError:
         if program.is_free(program.algebra_name):
             return Runner(program, program.analysed.indifferent, {})
         declared = program.recurrence.algebra(program.algebra_name)
         scaled = declared.is_number and program.analysed.needs(declared).scaled
-        return Runner(program, scaled or declared, {})
+        return Runner(program, _in_kernels(program, scaled or declared), {})
+
+
+def _in_kernels(program: Program, algebra: Algebra) -> Algebra:
+    """A kernel solves a tuple as one int, or else its first member alone."""
+    if type(algebra.type) is not tuple or algebra.choice not in ("max", "min"):
+        return algebra
+    if tuples.member_weights(algebra, program.recurrence) is not None:
+        return tuples.packed(algebra, program.recurrence)
+    first = tuples.member_algebra(algebra, 0)
+    return first if first and monotone.is_strict(algebra, program.recurrence) else algebra
 
 
 def _plans(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from adp.analysis import cost
+from adp.analysis import cost, tuples
 from adp.analysis.growth import Order
 from adp.codegen.passes.prefix_sums import region_sum
 from adp.codegen.plan import KernelPlan, Remark
@@ -18,11 +18,18 @@ def method_of(plan: KernelPlan | None) -> cost.Method:
     return cost.Method(plan.layout.tabulates, _is_region_sum)
 
 
-def rewrites(recurrence: Recurrence, algebra: Algebra, plan: KernelPlan | None) -> list[str]:
+def rewrites(recurrence: Recurrence, declared: Algebra | None, plan: KernelPlan | None) -> list[str]:
     """Those that the summary of the kernel does not name."""
     if plan is None:
         return []
-    method, found = method_of(plan), []
+    method, algebra, found = method_of(plan), plan.spec.algebra, []
+    if declared and type(declared.type) is tuple and type(algebra.type) is not tuple:
+        packs = tuples.member_weights(declared, recurrence) is not None
+        found.append(
+            "each tuple is packed into one int, if its members fit"
+            if packs
+            else "the first member of the tuple is solved alone, and the others among its ties"
+        )
     for k, each in enumerate(cost.rule_costs(recurrence, algebra, method)):
         rule, name = recurrence.rules[k], _named(recurrence, k)
         parts = (*rule.guards, *rule.late_guards, algebra.values[k])
@@ -81,8 +88,8 @@ def _of_costs(
                     k,
                     f"a loop inside it takes up to {order} in all, "
                     f"for {Order.of([each.steps])} candidates",
-                    "sum terms that each read one position, or let a nonterminal build the "
-                    "region one symbol at a time" * is_over_region,
+                    "let a nonterminal build the region one symbol at a time, since only a sum "
+                    "of terms that each read one position is free" * is_over_region,
                 )
         if each.tried and plan:
             yield Remark(

@@ -34,6 +34,13 @@ CASES = {
         "O(|x| n^2)",
         "O(|x| n)",
     ),
+    "two equal parts": ("x", "S -> e() | f(S, a=x{1,}, b=x{1,}) if len(a) == len(b) + 1", "O(|x|^2)", "O(|x|)"),
+    "a sum of indexes": (
+        "x",
+        "S -> T[n]; T[k: 0..n] -> e() | f(T[p], x) for p in 0..n for q in 0..n if k == p + q",
+        "O(|x| n^2)",
+        "O(|x| n)",
+    ),
     "an index up to the length": (
         "x",
         "S -> T[0]; T[k: 0..len(x)] -> e() | f(T[k], x)",
@@ -67,7 +74,7 @@ def test_each_exponent_is_the_degree_of_the_counted_work(case):
     names = [*(f"|{track}|" for track in tracks), "n"]
     for growing in [*([name] for name in names), names]:
         counts = []
-        for size in range(4, 11):
+        for size in range(4, 18, 2):
             *lengths, n = (size if name in growing else 4 for name in names)
             counts.append(grammar.work(*("a" * each for each in lengths), n=n))
         cells, steps = zip(*counts, strict=True)
