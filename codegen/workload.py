@@ -63,7 +63,7 @@ class Workload:
             if width.op is ops.ADD and width.args[0] in tracks and width.args[1] == ONE:
                 return tracks[width.args[0]] + 1.0
             if isinstance(width, Const):
-                return float(width.value)
+                return max(1.0, float(width.value))
             longest = {k: Interval.around(float(np.max(v, initial=0))) for k, v in tracks.items()}
             try:
                 most = Ranges(self.values, longest).of(width, {}).high

@@ -115,7 +115,10 @@ def rule_costs(
 
 
 def _rule_cost(recurrence: Recurrence, rule: Rule, values: list[Expr], method: Method) -> RuleCost:
-    nonterminal, guards = recurrence.nonterminals[rule.nonterminal], (*rule.guards, *rule.late_guards)
+    nonterminal, guards = (
+        recurrence.nonterminals[rule.nonterminal],
+        (*rule.guards, *rule.late_guards),
+    )
     ranges = {cut: Range(cut, Const(0), Extent(t)) for t, cuts in rule.cuts.items() for cut in cuts}
     ranges |= {each.name: each for each in (*nonterminal.indexes, *rule.repeats)}
     plain = [*_pieces(nonterminal, rule), *_indexes(nonterminal, rule, ranges)]
@@ -152,10 +155,16 @@ def _rule_cost(recurrence: Recurrence, rule: Rule, values: list[Expr], method: M
         for loop in _outermost_loops(expr)
         if (length := _length(loop, method, known, ranges))
     ]
-    listed = (variables(guard) for guard in by_data.values() if method.tabulates and _fixed_by_data(guard))
+    listed = (
+        variables(guard) for guard in by_data.values() if method.tabulates and _fixed_by_data(guard)
+    )
     return RuleCost(
         tuple(each.width for each in chosen if each.width != ONE),
-        tuple(sources[each] for each in chosen if each in sources and each.width == ONE and len(each.form.atoms) > 1),
+        tuple(
+            sources[each]
+            for each in chosen
+            if each in sources and each.width == ONE and len(each.form.atoms) > 1
+        ),
         () if method.tabulates else tuple(by_data.values()),
         tuple(loops),
         tuple(_product(_width(ranges[name], ranges) for name in names) for names in listed),

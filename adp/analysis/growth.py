@@ -49,7 +49,9 @@ def growth(size: Expr) -> Product:
         base, exponent = args
         if isinstance(exponent, Const):
             return growth(base) * int(exponent.value)
-        return _power(str(base.value) if isinstance(base, Const) else _written(growth(base)), exponent)
+        return _power(
+            str(base.value) if isinstance(base, Const) else _written(growth(base)), exponent
+        )
     if op is ops.MIN:
         return min(map(growth, args), key=len)
     if op in (ops.FLOORDIV, ops.SHIFT_RIGHT, ops.MOD):
@@ -71,9 +73,13 @@ def _power(base: str, exponent: Expr) -> Product:
 
 def _written(factors: Product) -> str:
     powers = Counter(factors).items()
-    return " ".join(
-        name if k == 1 else f"({name})^{k}" if "^" in name else f"{name}^{k}" for name, k in powers
-    ) or "1"
+    return (
+        " ".join(
+            name if k == 1 else f"({name})^{k}" if "^" in name else f"{name}^{k}"
+            for name, k in powers
+        )
+        or "1"
+    )
 
 
 def _last(name: str) -> tuple[bool, bool, str]:

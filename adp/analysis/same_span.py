@@ -96,7 +96,9 @@ def _ends(rule: Rule, child: Argument | None) -> dict[str, Expr]:
     """Where the rule's boundaries lie if nothing but the child covers any input."""
     ends: dict[str, Expr] = {}
     for track, cuts in rule.cuts.items():
-        first_end = cuts.index(child.cuts[track][1]) if child and track in child.sizes else len(cuts)
+        first_end = (
+            cuts.index(child.cuts[track][1]) if child and track in child.sizes else len(cuts)
+        )
         ends |= {cut: Var(cuts[0 if k < first_end else -1]) for k, cut in enumerate(cuts)}
     return ends
 

@@ -44,7 +44,7 @@ class Candidates:
             yield from filter(self._may_hold, steps) if item[0] in self._recursive else steps
 
     def _may_hold(self, step: Step) -> bool:
-        """A late guard can break a cycle, so it is tried ahead. Its errors wait for the children."""
+        """A late guard can break a cycle, so it is tried early. Its errors are put off."""
         try:
             return self.holds(step)
         except EvaluationError:

@@ -105,7 +105,9 @@ def explain(
     declared = recurrence.algebras.get(program.algebra_name)
     form = " ".join(filter(None, [declared.choice, type_name(declared.type)])) if declared else ""
     size = " by ".join(f"{each:,}" for each in lengths)
-    job = " with ".join([f"a batch of {batch or 0:,}"] * bool(batch) + [f"{size} symbols"] * bool(size))
+    job = " with ".join(
+        [f"a batch of {batch or 0:,}"] * bool(batch) + [f"{size} symbols"] * bool(size)
+    )
     algebra = plan.spec.algebra if plan else declared or program.analysed.indifferent
     return Explanation(
         grammar=program.grammar.name,

@@ -7,7 +7,7 @@ from adp.analysis.growth import Order
 from adp.codegen.passes.prefix_sums import region_sum
 from adp.codegen.plan import KernelPlan, Remark
 from adp.ir import operations as ops
-from adp.ir.expressions import Expr, Reduce, mentions, nodes, rewrite, Child
+from adp.ir.expressions import Child, Expr, Reduce, mentions, nodes, rewrite
 from adp.ir.recurrence import Algebra, Recurrence
 
 
@@ -18,7 +18,9 @@ def method_of(plan: KernelPlan | None) -> cost.Method:
     return cost.Method(plan.layout.tabulates, _is_region_sum)
 
 
-def rewrites(recurrence: Recurrence, declared: Algebra | None, plan: KernelPlan | None) -> list[str]:
+def rewrites(
+    recurrence: Recurrence, declared: Algebra | None, plan: KernelPlan | None
+) -> list[str]:
     """Those that the summary of the kernel does not name."""
     if plan is None:
         return []
@@ -61,7 +63,9 @@ def slow_rules(recurrence: Recurrence, algebra: Algebra, plan: KernelPlan | None
 def _named(recurrence: Recurrence, number: int) -> str:
     rule = recurrence.rules[number]
     applied = rule.function or recurrence.nonterminals[rule.children[0].nonterminal].name
-    return f"{recurrence.nonterminals[rule.nonterminal].name} -> {applied} (line {rule.location.line})"
+    return (
+        f"{recurrence.nonterminals[rule.nonterminal].name} -> {applied} (line {rule.location.line})"
+    )
 
 
 def _is_region_sum(loop: Reduce) -> bool:

@@ -30,7 +30,9 @@ def sort(outer: Function, graph: Graph, each_term: EachTerm) -> None:
     with outer.block("if not job.fault"):
         outer.line(f"{name}({', '.join(['job', *keys])})")
         if not graph.is_exact:
-            outer.comment("The graph may have more edges than the rules, so a fault proves nothing.")
+            outer.comment(
+                "The graph may have more edges than the rules, so a fault proves nothing."
+            )
             with outer.block("if job.fault and job.fault != STOPPED"):
                 outer.line("job.fault = OUT_OF_ORDER")
     with outer.block("if job.fault"):
@@ -54,7 +56,11 @@ def _prefetch(f: Function, graph: Graph, turn: str, places: Sequence[Element | C
     f.assign("node", "int64_t", f"{_array(f, graph.order)}[{turn}]")
     for _ in _each_part(f, graph):
         for each in places:
-            place = cell(f, each) if isinstance(each, Cell) else "{}[{}]".format(*element_address(f, each))
+            place = (
+                cell(f, each)
+                if isinstance(each, Cell)
+                else "{}[{}]".format(*element_address(f, each))
+            )
             f.line(f"prefetch(&{place})")
 
 

@@ -71,7 +71,9 @@ def _group(
         return compute(tables[0], system.terms_of(tables[0]), context, tables[0] in seeded, apply)
     if group.sorts_cells:
         return _cell_by_cell(system, group, context, seeded, apply)
-    axes = [_covering(each, k) for k, each in enumerate(zip(*map(index_axes, tables), strict=False))]
+    axes = [
+        _covering(each, k) for k, each in enumerate(zip(*map(index_axes, tables), strict=False))
+    ]
     known = [*context, *filter(is_plain, within(axes))]
     body: Body = ()
     for table in tables:

@@ -34,7 +34,12 @@ CASES = {
         "O(|x| n^2)",
         "O(|x| n)",
     ),
-    "two equal parts": ("x", "S -> e() | f(S, a=x{1,}, b=x{1,}) if len(a) == len(b) + 1", "O(|x|^2)", "O(|x|)"),
+    "two equal parts": (
+        "x",
+        "S -> e() | f(S, a=x{1,}, b=x{1,}) if len(a) == len(b) + 1",
+        "O(|x|^2)",
+        "O(|x|)",
+    ),
     "a sum of indexes": (
         "x",
         "S -> T[n]; T[k: 0..n] -> e() | f(T[p], x) for p in 0..n for q in 0..n if k == p + q",

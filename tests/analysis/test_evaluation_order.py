@@ -123,8 +123,14 @@ def test_an_index_may_move_both_ways_where_input_is_consumed():
         ("S -> e() | f(S, A); A -> g(x{h}) for h in 1..2", [1, 1, 2, 3, 5, 8]),
         ("S -> T[2]; T[k: 1..2] -> e() | f(T[k], x{k})", [1, 0, 1, 0, 1, 0]),
         ("S -> e() | f(S, x{n})", [1, 0, 0, 1, 0, 0]),
-        ("S -> T[0]; T[k: 0..n] -> w(x{k}) | f(T[k + 1]) if k < 2 | g(T[k - 1]) if k > 2", [1, 1, 1, 0, 0, 0]),
-        ("S -> T[1]; T[k: 0..1] -> w(x{1}) | U[k] if k > 0; U[k: 0..1] -> w(x{2}) | T[k] if k == 0", [0, 1, 1, 0, 0, 0]),
+        (
+            "S -> T[0]; T[k: 0..n] -> w(x{k}) | f(T[k + 1]) if k < 2 | g(T[k - 1]) if k > 2",
+            [1, 1, 1, 0, 0, 0],
+        ),
+        (
+            "S -> T[1]; T[k: 0..1] -> w(x{1}) | U[k] if k > 0; U[k: 0..1] -> w(x{2}) | T[k] if k == 0",
+            [0, 1, 1, 0, 0, 0],
+        ),
     ],
 )
 def test_guards_and_ranges_rule_cycles_out(rules, totals):

@@ -20,7 +20,8 @@ grammar:
     Free[v: -1..len(w) - 1] -> none() if v < 0
         | take(Barred[child[v]], Free[sibling[v]], v) if v >= 0
         | leave(Free[child[v]], Free[sibling[v]]) if v >= 0
-    Barred[u: -1..len(w) - 1] -> none() if u < 0 | leave(Free[child[u]], Barred[sibling[u]]) if u >= 0
+    Barred[u: -1..len(w) - 1] -> none() if u < 0
+        | leave(Free[child[u]], Barred[sibling[u]]) if u >= 0
 algebra value: max int
     none() = 0
     take(a, b, v) = a + b + w[v]
@@ -75,7 +76,12 @@ CASES = {
     "tree": (
         TREE,
         (),
-        {"w": [3, 1, 2, 2, 1], "child": [-1, 4, 1, -1, -1], "sibling": [-1, 3, -1, -1, 0], "root": 2},
+        {
+            "w": [3, 1, 2, 2, 1],
+            "child": [-1, 4, 1, -1, -1],
+            "sibling": [-1, 3, -1, -1, 0],
+            "root": 2,
+        },
     ),
     "profile": (
         PROFILE,
@@ -163,7 +169,9 @@ algebra fewest: min int
 """
     solver = solver_of(source).using(engine=engine)
     assert [solver(moves=each).score for each in ([1, 3], [-1, -2])] == [2, 3]
-    with pytest.raises(adp.EvaluationError, match=r"consumes nothing: T\[2\] -> T\[4\] .* -> T\[2\]"):
+    with pytest.raises(
+        adp.EvaluationError, match=r"consumes nothing: T\[2\] -> T\[4\] .* -> T\[2\]"
+    ):
         _ = solver(moves=[-2, 3]).score
 
 
