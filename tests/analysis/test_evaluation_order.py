@@ -128,7 +128,8 @@ def test_an_index_may_move_both_ways_where_input_is_consumed():
             [1, 1, 1, 0, 0, 0],
         ),
         (
-            "S -> T[1]; T[k: 0..1] -> w(x{1}) | U[k] if k > 0; U[k: 0..1] -> w(x{2}) | T[k] if k == 0",
+            "S -> T[1]; T[k: 0..1] -> w(x{1}) | U[k] if k > 0; "
+            "U[k: 0..1] -> w(x{2}) | T[k] if k == 0",
             [0, 1, 1, 0, 0, 0],
         ),
     ],
