@@ -57,7 +57,9 @@ class Workload:
         return reduce(np.maximum, self._products(widths, members), np.ones(members.shape[1]))
 
     def _products(self, products: Iterable[Sequence[Expr]], lengths: Any) -> list[Any]:
-        tracks = {Extent(each.name): lengths[k] for k, each in enumerate(self.recurrence.tracks)}
+        tracks: dict[Expr, Any] = {
+            Extent(each.name): lengths[k] for k, each in enumerate(self.recurrence.tracks)
+        }
 
         def size(width: Expr) -> Any:
             if width.op is ops.ADD and width.args[0] in tracks and width.args[1] == ONE:

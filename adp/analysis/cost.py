@@ -217,7 +217,8 @@ def _widest(form: Linear, ranges: Mapping[str, Range]) -> Expr:
     """A sum with each variable at the end of its range that makes the sum large."""
     while moving := [atom for atom in form.atoms if variables(atom) & ranges.keys()]:
         atom, times = moving[0], form.atoms[moving[0]]
-        ends = {name: ranges[name][1 + (times > 0)] for name in variables(atom) & ranges.keys()}
+        own = (ranges[name] for name in variables(atom) & ranges.keys())
+        ends = {name: high if times > 0 else low for name, low, high in own}
         form = form.plus(linear(substitute(atom, ends)).minus(Linear({atom: 1})), times)
     return form.expr()
 
@@ -249,7 +250,9 @@ def _fixed_by_data(guard: Expr) -> Linear | None:
     if guard.op is not ops.EQ or guard.args[0].type != INT:
         return None
     gap = _moving(difference(*guard.args))
-    fixed = {a: k for a, k in gap.atoms.items() if isinstance(a, Var) and gap.slope(a.name)}
+    fixed: dict[Expr, int] = {
+        a: k for a, k in gap.atoms.items() if isinstance(a, Var) and gap.slope(a.name)
+    }
     return Linear(fixed) if 0 < len(fixed) < len(gap.atoms) else None
 
 

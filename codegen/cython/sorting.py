@@ -12,7 +12,7 @@ from adp.ir.builders import all_of
 from adp.ir.expressions import Element
 
 # Nodes lie anywhere in memory, so their data are fetched this many turns ahead.
-_PREFETCH_DISTANCE = 12
+_PREFETCH_DISTANCE = 24
 # Writes loops and conditions, and calls back for each term that they apply.
 EachTerm = Callable[[Function, Body, Callable[[Term], None]], None]
 

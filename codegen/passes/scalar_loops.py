@@ -13,6 +13,7 @@ from adp.codegen.passes.dependencies import (
     index_axes,
     within,
 )
+from adp.codegen.passes.lookups import sharing_lookups
 from adp.codegen.passes.rows import Applier, hull, scalar_term
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, any_of, negate
@@ -55,7 +56,7 @@ def compute(
         for term in terms
         for statement in apply(term, term.free, loops.context, _in_order(term, group, given))
     )
-    return loops.around((Compute(table.here, body, seeded),))
+    return loops.around((Compute(table.here, sharing_lookups(body), seeded),))
 
 
 def _group(

@@ -137,6 +137,13 @@ def test_every_question_agrees_with_the_reference_and_brute_force(case):
     assert members.best == [plain(*inputs, w=each).best for each in scaled]
 
 
+@pytest.mark.parametrize("far", [2**63 - 1, -(2**63) + 1, 5, -2])
+def test_an_index_from_the_data_that_is_out_of_range_gives_no_candidate(far):
+    source, _, tree = CASES["tree"]
+    solver = solver_of(source).using(engine="compiled")
+    assert solver(**tree | {"child": [far, 4, 1, -1, -1]}).score is None
+
+
 def test_a_deep_tree_needs_no_deep_stack():
     names = np.random.default_rng(1).permutation(100_001)
     child = np.full(len(names), -1)
