@@ -7,10 +7,10 @@ from adp.codegen.cython.module import Function, Module, kind
 from adp.codegen.cython.scalars import cell, limits, position, sizes
 from adp.codegen.cython.statements import Statements
 from adp.codegen.ir.loops import Body, Span, holds
-from adp.codegen.ir.polyhedra import essential, is_zero
 from adp.codegen.ir.system import Table, moved, variable
 from adp.codegen.passes.rows import Program
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import essential, is_zero
 
 Style = Callable[[Function], Statements]
 

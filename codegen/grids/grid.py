@@ -12,7 +12,6 @@ from typing import NamedTuple
 from adp.analysis.band import BAND
 from adp.codegen.grids.vector_sums import with_settled_vectors
 from adp.codegen.ir.nodes import EXISTS, Collected, Stored
-from adp.codegen.ir.polyhedra import feasible, greatest, is_zero
 from adp.codegen.ir.system import System, Table, Term, number, variable
 from adp.codegen.passes.lowering import lower
 from adp.codegen.passes.table_design import Frame
@@ -20,6 +19,7 @@ from adp.codegen.spec import KernelSpec
 from adp.errors import NotApplicable
 from adp.ir.expressions import Extent, inputs_of
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import feasible, greatest, is_zero
 from adp.ir.recurrence import Recurrence
 
 _MOST_RULES, _MOST_COPIES, _FARTHEST = 128, 64, 32
@@ -106,6 +106,8 @@ def _anchors(recurrence: Recurrence) -> dict[int, tuple[bool, ...]]:
         raise NotApplicable("the grammar does not have two tracks")
     if any(each.indexes for each in recurrence.nonterminals):
         raise NotApplicable("a nonterminal has indexes")
+    if any(group.descending for stage in recurrence.stages for group in stage):
+        raise NotApplicable("a rule may recurse without consuming input")
     if len(recurrence.rules) > _MOST_RULES:
         raise NotApplicable("it has far too many rules for the registers")
     both = {k: each.spans for k, each in enumerate(recurrence.nonterminals) if len(each.spans) == 2}

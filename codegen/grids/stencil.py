@@ -13,7 +13,6 @@ from adp.codegen.grids.grid import Grid, Move
 from adp.codegen.grids.vector_sums import VectorSum
 from adp.codegen.ir.loops import holds
 from adp.codegen.ir.nodes import CLAMPS, Leaf, Stored
-from adp.codegen.ir.polyhedra import essential
 from adp.codegen.ir.system import Cell, Table, form_variables, variable
 from adp.codegen.passes import lanewise
 from adp.ir import operations as ops
@@ -30,6 +29,7 @@ from adp.ir.expressions import (
     walk,
 )
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import essential
 
 _WIDEST_MARGIN = 16
 # Past this many vector operations, it is cheaper to look the factor up by the column's letters.

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from adp.codegen.ir.nodes import Leaf, Listed
-from adp.codegen.ir.polyhedra import eliminate, essential, feasible, tightest
 from adp.codegen.ir.system import Cell, Table, Term, form_variables
 from adp.errors import NotApplicable
 from adp.ir import operations as ops
 from adp.ir.expressions import ZERO, Expr, Var, can_fail, variables
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import eliminate, essential, feasible, tightest
+
+if TYPE_CHECKING:
+    from adp.codegen.ir.dependencies import Graph
 
 # In a tiled program: the row's place in its block, and the lengths that the tile has on that row.
 SLOT, SHORTEST, LONGEST = "tile.slot", "tile.shortest", "tile.longest"
@@ -33,9 +36,24 @@ class Loop:
 
 
 @dataclass(frozen=True)
+class Sort:
+    """Fills the topological order of a graph. It is a fault if there is none."""
+
+    graph: Graph
+
+
+@dataclass(frozen=True)
 class When:
     conditions: tuple[Expr, ...]
     body: Body
+
+
+@dataclass(frozen=True)
+class Let(When):
+    """Gives a variable a value, ahead of the conditions and the body."""
+
+    name: str
+    value: Expr
 
 
 @dataclass(frozen=True)
@@ -207,6 +225,7 @@ Statement: TypeAlias = (
     | ApplySplits
     | Line
     | Store
+    | Sort
     | ProfileLookup
 )
 Body: TypeAlias = tuple[Statement, ...]

@@ -12,10 +12,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from adp.codegen.ir.nodes import CLAMPED, LIMITED
-from adp.codegen.ir.polyhedra import tightest
 from adp.ir import operations as ops
 from adp.ir.expressions import INT, Element, Expr, Extent, Var, rewrite, substitute, variables
 from adp.ir.linear import Linear, linear
+from adp.ir.polyhedra import tightest
 from adp.ir.recurrence import Group, Recurrence
 
 DIAGONAL = "diagonal"

@@ -6,12 +6,12 @@ from itertools import takewhile
 
 from adp.codegen.ir.loops import is_plain
 from adp.codegen.ir.nodes import CLAMPED, LIMITED
-from adp.codegen.ir.polyhedra import feasible, implied, tightest
 from adp.codegen.ir.system import Cell, System, Term, is_position, number, tidy, variable
 from adp.ir import operations as ops
 from adp.ir.builders import all_of, any_of, choose
 from adp.ir.expressions import FALSE, INT, TRUE, Const, Expr, Reduce, can_fail, variables
 from adp.ir.linear import Linear, inequalities, linear
+from adp.ir.polyhedra import feasible, implied, tightest
 
 
 def without_checks(system: System) -> System:

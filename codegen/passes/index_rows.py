@@ -7,9 +7,9 @@ index then plays the part of a position: the others are swept, and only the late
 from collections.abc import Sequence
 from dataclasses import replace
 
-from adp.codegen.ir.polyhedra import implied
 from adp.codegen.ir.system import Axis, Cell, Stage, System, Table, Term, moved, number, variable
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import implied
 from adp.ir.recurrence import Group
 
 ROW = "first.index"

@@ -8,7 +8,6 @@ from adp.analysis import additive
 from adp.analysis.band import BAND
 from adp.analysis.encoding import Encoder, TokenCodes, token_literals
 from adp.codegen.ir.nodes import LIMITED
-from adp.codegen.ir.polyhedra import feasible, greatest, is_zero, tightest
 from adp.codegen.ir.system import Cell, System, Table, Term, moved, variable
 from adp.codegen.passes.table_design import Frame, affine, design_table, merged_stages, within
 from adp.codegen.spec import KernelSpec
@@ -16,6 +15,7 @@ from adp.ir import operations as ops
 from adp.ir.builders import all_of, conjuncts, subtract
 from adp.ir.expressions import FLOAT, INT, TRUE, Element, Expr, Var, can_fail, inputs_of, variables
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import feasible, greatest, is_zero, tightest
 from adp.ir.recurrence import Recurrence
 
 

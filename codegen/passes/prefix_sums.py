@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from adp.codegen.ir.nodes import SUMMED, Prefix, Stored
-from adp.codegen.ir.polyhedra import implied
 from adp.codegen.ir.system import form_variables, is_cut, is_position, tidy, variable
 from adp.codegen.passes.factors import positions
 from adp.ir import operations as ops
@@ -25,6 +24,7 @@ from adp.ir.expressions import (
     variables,
 )
 from adp.ir.linear import Linear, linear
+from adp.ir.polyhedra import implied
 
 KEYS = ("k.first_key", "k.second_key")
 

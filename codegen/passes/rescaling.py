@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from adp.codegen.ir.loops import Rescale
 from adp.codegen.ir.nodes import Leaf, Stored
-from adp.codegen.ir.polyhedra import greatest
 from adp.codegen.ir.system import Cell, System, Table, Term
 from adp.codegen.passes.rows import Program, main_stage
 from adp.ir.builders import subtract
 from adp.ir.expressions import INT, ZERO, Expr
+from adp.ir.polyhedra import greatest
 
 _LONGEST_STEP = 64
 

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from adp.codegen.ir.loops import Body, ForListed, Nest, holds, is_plain, nest
 from adp.codegen.ir.nodes import Leaf, Listed
-from adp.codegen.ir.polyhedra import is_zero, projected
 from adp.codegen.ir.system import Cell, Term, form_variables, is_cut, moved, tidy, variable
 from adp.codegen.passes.factors import basis, positions
 from adp.codegen.passes.table_design import affine
@@ -19,6 +18,7 @@ from adp.ir import operations as ops
 from adp.ir.builders import subtract
 from adp.ir.expressions import INT, Expr, Read, Reduce, Var, mentions, substitute, variables
 from adp.ir.linear import Linear, inequalities
+from adp.ir.polyhedra import is_zero, projected
 
 # Writes the loops over some variables around a term, in a place where the constraints hold.
 Loops = Callable[[Term, Sequence[str], Sequence[Linear]], Body]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from adp.codegen.ir.nodes import CLAMPED
-from adp.codegen.ir.polyhedra import tightest
 from adp.codegen.ir.system import (
     DIAGONAL,
     Axis,
@@ -19,6 +18,7 @@ from adp.codegen.ir.system import (
 from adp.ir.expressions import Expr, Extent
 from adp.ir.linear import Linear, linear
 from adp.ir.operations import Operation
+from adp.ir.polyhedra import tightest
 from adp.ir.recurrence import Nonterminal, Recurrence, Size, Span
 
 

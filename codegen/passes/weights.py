@@ -6,7 +6,6 @@ from dataclasses import replace
 from adp.analysis import additive
 from adp.codegen.cells import BETA
 from adp.codegen.ir.loops import is_plain
-from adp.codegen.ir.polyhedra import feasible, greatest, opposite, projected
 from adp.codegen.ir.system import (
     Cell,
     Stage,
@@ -33,6 +32,7 @@ from adp.ir.expressions import (
     variables,
 )
 from adp.ir.linear import Linear, linear
+from adp.ir.polyhedra import feasible, greatest, opposite, projected
 from adp.ir.recurrence import Group
 
 _MOST_CASES = 16

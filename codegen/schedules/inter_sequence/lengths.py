@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from adp.codegen.ir.loops import Apply, Body, Compute, holds, statements
 from adp.codegen.ir.nodes import JobField
-from adp.codegen.ir.polyhedra import implied
 from adp.codegen.ir.system import Axis, System, Table, Term
 from adp.errors import NotApplicable
 from adp.ir.expressions import Element, Expr, Extent, inputs_of, walk
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import implied
 
 
 def varies(expr: Expr, tracks: Collection[str]) -> bool:

@@ -9,12 +9,12 @@ Where the prefix has another table than the target, `rewrites.superadditive` has
 
 from dataclasses import replace
 
-from adp.codegen.ir.polyhedra import feasible, implied, is_zero
 from adp.codegen.ir.system import Cell, System, Table, Term, form_variables, number, variable
 from adp.codegen.rewrites.superadditive import dominated_splits
 from adp.codegen.rewrites.weighted import weighted
 from adp.codegen.spec import KernelSpec
 from adp.ir.expressions import variables
+from adp.ir.polyhedra import feasible, implied, is_zero
 
 
 def repeated_prefixes(system: System) -> dict[int, int]:

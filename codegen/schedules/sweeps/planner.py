@@ -6,7 +6,6 @@ from itertools import product
 
 from adp.analysis.graphs import components
 from adp.codegen.ir.loops import Body, Line, nest
-from adp.codegen.ir.polyhedra import feasible, is_zero
 from adp.codegen.ir.system import Cell, Stage, System, Table, Term, moved, number, variable
 from adp.codegen.passes import scalar_loops
 from adp.codegen.passes.rows import Program, apply_to_target, arrange, hull
@@ -15,6 +14,7 @@ from adp.codegen.schedules.sweeps.sweeper import Sweeper
 from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS, Tiling, has_long_splits, inside
 from adp.errors import NotApplicable
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import feasible, is_zero
 
 _MOST_CHILDREN_IN_LINE = 3
 

@@ -20,7 +20,6 @@ from adp.codegen.ir.loops import (
     nest,
 )
 from adp.codegen.ir.nodes import Leaf, Prefix, Stored
-from adp.codegen.ir.polyhedra import greatest
 from adp.codegen.ir.system import Table, Term, form_variables, is_cut, is_position, variable
 from adp.codegen.passes import lanewise
 from adp.codegen.passes.checks import unsettled
@@ -35,6 +34,7 @@ from adp.ir import operations as ops
 from adp.ir.builders import all_of, any_of
 from adp.ir.expressions import FALSE, Expr, Reduce, can_fail, mentions, variables, walk
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import greatest
 
 # A reduction over fewer values than this is not worth a vector.
 _SHORTEST_REDUCTION = 8

@@ -10,12 +10,12 @@ from contextlib import contextmanager, suppress
 
 from adp.codegen.ir.loops import Body, Nest, Span, Tabulate
 from adp.codegen.ir.nodes import JobField, Leaf, Paged, Stored
-from adp.codegen.ir.polyhedra import implied
 from adp.codegen.ir.system import Axis, Table, Term, is_cut, is_position, number, variable
 from adp.codegen.passes.factors import Projection, basis, positions, project
 from adp.errors import NotApplicable
 from adp.ir.expressions import Element, Expr, Extent, variables, walk
 from adp.ir.linear import Linear, linear
+from adp.ir.polyhedra import implied
 
 _SMALL_ALPHABETS = ("DNA", "RNA", "protein", "sequence")
 # A key holds this many code points, or else two integers.

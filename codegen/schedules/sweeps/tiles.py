@@ -21,7 +21,6 @@ from adp.codegen.ir.loops import (
     SplitList,
     Sweep,
 )
-from adp.codegen.ir.polyhedra import greatest, implied
 from adp.codegen.ir.system import (
     Axis,
     Stage,
@@ -37,6 +36,7 @@ from adp.codegen.schedules.sweeps.dominance import block_alone
 from adp.errors import NotApplicable
 from adp.ir.expressions import can_fail
 from adp.ir.linear import Linear
+from adp.ir.polyhedra import greatest, implied
 
 BLOCK_ROWS = 128
 
