@@ -45,12 +45,20 @@ def grammar(rng, family, kinds=KINDS):
         tracks, rules = FAMILIES[family](rng)
         drawn = _with_algebra(rng, tracks, rules, rng.choice(kinds))
         try:
-            return drawn, adp.compile(drawn.text)
+            solver = adp.compile(drawn.text)
+            if not _may_cycle(solver._program.recurrence):
+                return drawn, solver
         except adp.GrammarError as error:
             if not any(
                 cause in str(error) for cause in ("cycle", "derives nothing", "no rule reads")
             ):
                 raise
+
+
+def _may_cycle(recurrence):
+    """Whether only a guard stands between it and a cycle, which some parameters would close."""
+    groups = (group for stage in recurrence.stages for group in stage if group.descending)
+    return any(not recurrence.nonterminals[k].indexes for group in groups for k in group.members)
 
 
 def _region(rng, track, endless):

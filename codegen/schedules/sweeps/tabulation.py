@@ -66,7 +66,7 @@ class FactorTables:
         table, fill = self._table(node, shape, ())
         self.each_row += fill * shape.by_row
         self.once += fill * (not shape.by_row)
-        return Stored(table, node.type, (at.expr() for at in shape.at))
+        return Stored(table, node.type, (at.expr() for at in shape.at or [number(0)]))
 
     def existing(self, node: Leaf, term: Term, lane: str | None) -> Stored | None:
         """Where a factor can be read on any row, if a sweep has already made such a table."""
@@ -120,7 +120,7 @@ class FactorTables:
         table = Table(f"factor{len(self._tables)}", shape.box or (_ONLY_CELL,), ())
         if not shape.box:
             only = variable(_ONLY_CELL.name)
-            loops = Nest((Span(_ONLY_CELL.name, (only, only.scaled(-1))),), ((), ()), ())
+            loops = Nest((Span(_ONLY_CELL.name, (only, only.scaled(-1))),), (loops.conditions[0], ()), ())
         fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], factor),))
         self._tables[key] = table
         return table, fill
