@@ -17,7 +17,7 @@ from adp.codegen.runtime import tables as runtime
 from adp.engines import engine_for
 from adp.engines.interface import Tolerance
 from adp.errors import NotApplicable, OutOfRange
-from adp.ir.expressions import INT
+from adp.ir.expressions import INT, NUMERIC
 from adp.ir.recurrence import FREE_ALGEBRAS
 from adp.lazy import cached_property
 from adp.model import axes
@@ -130,6 +130,8 @@ class _Question:
             return self._of_optimal(term.factors[1:], self._space(str(first)))
         with suppress(*_NOT_COMPILED):
             form = self._form(term)
+            if any(each.algebra.type not in NUMERIC for each in form.classes):
+                self._check_cells(term)
             given = compiled.driver(form, problem.recurrence)
             tabulation = compiled.Tabulation(problem, form, given)
             objective = given or program.objective(program.analysed.indifferent)
@@ -256,10 +258,14 @@ class _Question:
             return [(score, space.best.tree)]
         return [(score, answer) for answer in self._of_graph(rest[0], space.first_level)]
 
+    def _check_cells(self, term: Term) -> None:
+        """Refuses at once if even one Python object for each cell would pass the budget."""
+        if axes.cells(self._problem) * _BYTES_A_CELL > self._problem.budget:
+            raise _too_large(self._problem, term)
+
     def _everything(self, term: Term) -> Graph | None:
         problem = self._problem
-        if axes.cells(problem) * _BYTES_A_CELL > problem.budget:
-            raise _too_large(problem, term)
+        self._check_cells(term)
         tables = engines.tables(
             problem, self._program.objective(self._program.analysed.indifferent)
         )

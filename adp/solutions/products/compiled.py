@@ -8,6 +8,7 @@ a count.
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -102,6 +103,10 @@ def _dependences(algebra: Algebra, recurrence: Recurrence) -> list[Dependence]:
     return [dependence(value, rule, recurrence) for value, rule in pairs]
 
 
+def _size(value: Any) -> int:
+    return sys.getsizeof(value) + (sum(map(_size, value)) if isinstance(value, tuple) else 0)
+
+
 class Tabulation:
     """The weights of `given` come from a kernel or a forest, and all others from Python."""
 
@@ -158,7 +163,7 @@ class Tabulation:
             value = functions[step[0]](step, [values[each] for each in children])
             if (number := numbers.setdefault((objective, value), len(values))) == len(values):
                 values.append(value)
-                room[0] += _BYTES_A_VALUE + (len(value) if isinstance(value, str) else 0)
+                room[0] += _BYTES_A_VALUE + _size(value)
                 problem.check_room(room[0], "listing the classes")
             return number
 

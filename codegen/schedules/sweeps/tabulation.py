@@ -120,7 +120,9 @@ class FactorTables:
         table = Table(f"factor{len(self._tables)}", shape.box or (_ONLY_CELL,), ())
         if not shape.box:
             only = variable(_ONLY_CELL.name)
-            loops = Nest((Span(_ONLY_CELL.name, (only, only.scaled(-1))),), (loops.conditions[0], ()), ())
+            loops = Nest(
+                (Span(_ONLY_CELL.name, (only, only.scaled(-1))),), (loops.conditions[0], ()), ()
+            )
         fill = loops.outer().around((Tabulate(table.here, loops.spans[-1], factor),))
         self._tables[key] = table
         return table, fill
