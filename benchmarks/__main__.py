@@ -14,6 +14,7 @@ NAMES = (
         "listing",
         "textbook",
         "markov",
+        "similar",
         "kernels",
         "unseen",
         "batches",

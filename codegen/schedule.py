@@ -15,7 +15,7 @@ from adp.codegen.build import kernels
 from adp.codegen.cells import Lanes
 from adp.codegen.plan import KernelPlan, Layout
 from adp.codegen.runtime.tables import Bound, Filled, Rows
-from adp.codegen.spec import KernelSpec, Question
+from adp.codegen.spec import FILLING, KernelSpec, Question
 from adp.codegen.workload import Workload
 from adp.errors import NotApplicable
 from adp.model.inputs import Codes
@@ -53,6 +53,8 @@ class Schedule:
     is_generated = is_shipped = True
     # Whether its proof holds only for the values that the parameters have.
     reads_parameters = False
+    # Whether it stops with a fault on inputs that do not suit it, as a matter of course.
+    may_give_up = False
     # Takes what `bind` gives, the tracks' codes, the memory budget, what to keep, and the threads.
     driver: Callable[..., Filled] = Rows
 
@@ -68,7 +70,7 @@ class Schedule:
 
     def variant(self, spec: KernelSpec) -> KernelSpec:
         """The spec without what makes no difference to the source, so that kernels are shared."""
-        question = Question.SCORE if spec.question is Question.TABLES else spec.question
+        question = Question.SCORE if spec.question in FILLING else spec.question
         return replace(spec, question=question, cpu=None)
 
     def rewritten(self, spec: KernelSpec) -> KernelSpec:

@@ -22,10 +22,15 @@ Tallies = tuple[tuple[int, int, tuple[Expr, ...], Expr], ...]
 class Question(Enum):
     SCORE = "the value of the root"
     TABLES = "tables from which any cell can be read"
+    OPTIMA = "tables that hold at least the cells of all optimal solutions"
     CANDIDATES = "the steps that derive one cell from filled tables"
     OUTSIDE = "the tables and an outside pass"
     LISTS = "a list of answers in each cell, for a product of algebras"
     BATCH = "the scores of many inputs"
+
+
+# The questions that a kernel answers by filling its tables, and keeping enough of them.
+FILLING = (Question.SCORE, Question.TABLES, Question.OPTIMA)
 
 
 @dataclass(frozen=True)

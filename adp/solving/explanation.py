@@ -214,7 +214,7 @@ def _spec(program: Program, runner: Runner, question: str, lengths: list[int]) -
         algebra = totals.counting_algebra(recurrence, program.analysed.indifferent)
         return totals.counting_specs(Runner(program, algebra, runner.values), lengths)[0]
     if question in ("score", "best"):
-        return runner.spec if question == "score" else runner.tables_spec
+        return runner.spec if question == "score" else runner.optima_spec
     if additive.weights(runner.spec.algebra, recurrence) is None:
         raise InputError(
             f"{question} needs an additive algebra, and {program.algebra_name!r} is not"

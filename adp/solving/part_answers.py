@@ -129,7 +129,7 @@ def _from_tables(
                 raise NotApplicable("the ties between floats need a graph")
             tolerance = _margin(part, objective)
         varying = part.varying(objective)
-        ask = Ask(question, runner.tables_spec, varying, found=found, tolerance=tolerance)
+        ask = Ask(question, runner.optima_spec, varying, found=found, tolerance=tolerance)
         singly.run_singly(runner, job, members, ask)
 
     values, missing, left = part.solved(_dtype(objective), work)

@@ -47,6 +47,8 @@ class Grid(NamedTuple):
     targets: tuple[int, ...]
     around: System
     earlier: int
+    # The terms as they were lowered, in the order of their rules.
+    terms: tuple[Term, ...]
 
     @property
     def banded(self) -> bool:
@@ -91,7 +93,9 @@ def as_grid(spec: KernelSpec) -> Grid:
     ]
     earlier = sum(system.tables[stage.members[0]] not in later for stage in stages)
     around = system._replace(terms=tuple(rest), stages=tuple(stages))
-    return Grid(axes, tables, tuple(moves), tuple(collectors), tuple(targets), around, earlier)
+    return Grid(
+        axes, tables, tuple(moves), tuple(collectors), tuple(targets), around, earlier, system.terms
+    )
 
 
 def _is_around(

@@ -244,11 +244,11 @@ def _write_around(module: Module, stencil: Stencil) -> None:
             with f.block(f"if {row} == {lengths[0]} and {column} == {lengths[1]}"):
                 f.line(f"value[0] = job.collected[{len(grid.collectors) - 1}]")
                 f.line(f"return has_{member}(value.as_{member})")
-        f.assign("lanes", "lane *", f"<lane *>job.locate(job, {row}, {column})")
-        place = grid.tables.index(table)
-        f.line(
-            f"return lanes != NULL and exact_from(lanes[{place} * LANES], job.base, SIGN, value)"
-        )
+        f.line(f"return read_cell(job, {row}, {column}, {grid.tables.index(table)}, value)")
 
+    parameters = "int64_t row, int64_t column, int64_t table, Slot *value"
+    with module.function("bint", "read_cell", parameters) as f:
+        f.assign("lanes", "lane *", "<lane *>job.locate(job, row, column)")
+        f.line("return lanes != NULL and exact_from(lanes[table * LANES], job.base, SIGN, value)")
     entries.write_read(module, "read", system.tables, read)
     entries.write_row_of(module, grid.tables, lambda _: stencil.row)

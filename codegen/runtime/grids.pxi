@@ -19,20 +19,21 @@ cdef bint show_tile(Job *job, int64_t strip, int64_t time) noexcept with gil:
 
 cdef void *locate_cell(Job *job, int64_t row, int64_t column) noexcept nogil:
     cdef TileView *view = &(<Grid>job.owner).view
-    cdef int64_t strip = view.strip
+    cdef int64_t first, end, strip = view.strip
     if <uint64_t>(row - strip * view.strip_rows) >= <uint64_t>view.strip_rows:
         strip = row // view.strip_rows
     row -= strip * view.strip_rows
     cdef int64_t lane = row * view.reciprocal_height >> 32, time = column + lane
-    if not (strip == view.strip and view.first_step <= time < view.first_step + view.period):
-        if not show_tile(job, strip, time):
+    if not (strip == view.strip and view.first_step <= time < view.end_step):
+        first, end = (<Grid>job.owner).steps_of(strip)
+        if not (first <= time < end and show_tile(job, strip, time)):
             return NULL
     job.base = view.base
     return view.cells + ((time - view.first_step - lane) * view.height + row) * view.row_bytes + lane * view.lane_size
 
 
 cdef struct TileView:
-    int64_t strip, first_step, period, strip_rows, height, reciprocal_height, row_bytes, lane_size, base
+    int64_t strip, first_step, end_step, period, strip_rows, height, reciprocal_height, row_bytes, lane_size, base
     char *cells
 
 
@@ -40,22 +41,25 @@ cdef struct TileView:
 cdef class Grid(Filled):
     cdef TileView view
     cdef int64_t last_row, last_column, strips, periods, collectors, state_size, border_size
-    cdef int64_t lowest, highest, threads
+    cdef int64_t most_steps, all_steps, edge_size, threads
     cdef Memory columns, collected, gathered
     cdef object kept
     cdef dict tiles
     cdef int64_t most_tiles
     cdef bint stores_cells
+    cdef List steps
 
-    def __init__(self, Bound bound, inputs, int64_t budget, str kept="score", int64_t threads=1):
+    def __init__(self, Bound bound, inputs, int64_t budget, str kept="score", int64_t threads=1, tuple region=None):
+        """A `region` has a number of rows, and the first and the last column to fill in each block of so many."""
         cdef bint keep = kept != "score"
         self.open(bound, inputs, budget)
-        self.lay_out(keep, threads)
+        self.is_pruned = region is not None
+        self.lay_out(keep, threads, region)
         self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
         self.kernel.begin(&self.job)
         self.kernel.columns(&self.job, self.columns.start)
         self.check()
-        self.periods = (self.last_column + self.kernel.lanes - 1) // self.view.period + 1 if keep else 1
+        self.periods = (self.most_steps - 1) // self.view.period + 1 if keep else 1
         self.collected = allocate(self.strips * self.periods * self.collectors * sizeof(Slot))
         self.clear_collected(self.collected)
         cdef int64_t marked = 0
@@ -65,7 +69,8 @@ cdef class Grid(Filled):
             tile = self.view.period * self.view.height * self.view.row_bytes
             self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
             held = self.most_tiles * tile + self.collected.size + self.columns.size + self.border_size
-            marked = checkpoints.room(self.strips, self.border_size + self.periods * self.state_size, held, budget)
+            steps = self.all_steps / <double>self.strips + 3 * self.kernel.lanes + self.view.strip_rows * self.is_pruned
+            marked = checkpoints.room(self.strips, steps * self.edge_size + (steps / self.view.period + 1) * self.state_size, held, budget)
             found = self.run_strips(None, 0, self.strips - 1, checkpoints.marks(0, self.strips - 1, marked))
             self.kept = checkpoints.Checkpoints(marked, found)
         else:
@@ -73,7 +78,7 @@ cdef class Grid(Filled):
         self.job.collecting = False
         self.conclude()
 
-    cdef int lay_out(self, bint keep, int64_t threads) except -1:
+    cdef int lay_out(self, bint keep, int64_t threads, tuple region) except -1:
         details = self.kernel.details
         cdef int64_t track = details["row_track"], lanes = self.kernel.lanes, size = self.kernel.lane_size
         cdef int64_t vertical = details["vertical"], horizontal = details["horizontal"]
@@ -81,28 +86,35 @@ cdef class Grid(Filled):
         cdef int64_t height = max(8, min(128, STRIP_BYTES // (touched * lanes * size)))
         self.last_row, self.last_column = self.root[2 + 2 * track], self.root[4 - 2 * track]
         self.view.period, self.view.lane_size, self.view.row_bytes = LONGEST_PERIOD, size, details["grid_tables"] * lanes * size
-        self.stores_cells = keep and (self.last_row // lanes + 1.0) * (self.last_column + 2 * lanes) * self.view.row_bytes <= min(SMALL_GRID_BYTES, self.budget // 8)
+        self.stores_cells = keep and region is None and (self.last_row // lanes + 1.0) * (self.last_column + 2 * lanes) * self.view.row_bytes <= min(SMALL_GRID_BYTES, self.budget // 8)
         if self.stores_cells:
             threads, self.view.period = 1, 32 if details["collectors"] else min(LONGEST_PERIOD, self.last_column + lanes)
         elif keep:
             # A traceback runs the tiles along its path again, so they should be a small part of all.
             height = min(height, max(8, self.last_row // (12 * lanes)))
             self.view.period = min(LONGEST_PERIOD, max(32, self.last_column // 12))
-        self.lowest, self.highest = -self.last_row, self.last_column
+        cdef int64_t lowest = -self.last_row, highest = self.last_column
         if self.bound.band is not None and details["banded"]:
-            self.lowest, self.highest = band.diagonals(self.last_row, self.last_column, self.bound.band)
-            height = min(height, max(4, (self.highest - self.lowest) // (2 * lanes)))
-            self.lowest -= details["reach"]
+            lowest, highest = band.diagonals(self.last_row, self.last_column, self.bound.band)
+            height = min(height, max(4, (highest - lowest) // (2 * lanes)))
+            lowest -= details["reach"]
+        if region is not None:
+            width = (region[2] - region[1]).mean()
+            height = min(height, max(6, int(width) // (4 * lanes)))
+            threads = threads if width > 8 * LONGEST_PERIOD * threads else 1
+            self.view.period = LONGEST_PERIOD
         self.strips = self.last_row // (height * lanes) + 1
         # Strips of equal height leave the least padding below the last row.
         height = self.last_row // (self.strips * lanes) + 1
         self.strips = self.last_row // (height * lanes) + 1
-        self.threads = min(threads, self.strips) if self.last_column >= 2 * LONGEST_PERIOD * threads else 1
+        self.threads = max(1, min(threads, self.strips)) if self.last_column >= 2 * LONGEST_PERIOD * threads else 1
         self.collectors = details["collectors"]
         self.view.strip, self.view.height, self.view.strip_rows = -1, height, height * lanes
         self.view.reciprocal_height = (<int64_t>1 << 32) // height + 1
         self.state_size = (vertical + height * horizontal + 1) * lanes * size
-        self.border_size = (self.last_column + 3 * lanes) * vertical * max(4, size)
+        self.edge_size = vertical * max(4, size)
+        self.border_size = (self.last_column + 3 * lanes) * self.edge_size
+        self.find_steps(lowest, highest, region)
         cdef int64_t columns = (self.last_column + 2 * lanes) * details["column_leaves"] * size
         if columns + self.border_size > self.budget:
             raise past_budget(columns + self.border_size, self.budget)
@@ -150,32 +162,58 @@ cdef class Grid(Filled):
         self.kernel.clear(&self.job, memory.start, size)
         return memory
 
-    cdef (int64_t, int64_t) steps_of(self, int64_t strip) noexcept:
-        """The first step in which a strip meets the band, and one past the last."""
-        cdef int64_t row = strip * self.view.strip_rows
-        cdef int64_t last = int_min(self.last_column, row + self.view.strip_rows + self.highest)
-        return int_max(0, row + self.lowest), last + self.kernel.lanes
+    cdef int find_steps(self, int64_t lowest, int64_t highest, tuple region) except -1:
+        """Confines each strip to the diagonals from `lowest` to `highest`, and to the region."""
+        cdef int64_t strip, row, first, last, block = region[0] if region else 1
+        cdef int64_t reach = self.kernel.details["reach"]
+        cdef const int64_t[:] firsts, lasts
+        if region:
+            firsts, lasts = region[1], region[2]
+        self.steps = new_list(2, FAR)
+        for strip in range(self.strips):
+            row = strip * self.view.strip_rows
+            first, last = int_max(0, row + lowest), int_min(self.last_column, row + self.view.strip_rows + highest)
+            if region:
+                first = int_max(first, firsts[row // block] - reach)
+                last = int_min(last, lasts[int_min(self.last_row, row + self.view.strip_rows - 1) // block])
+            self.steps.append()[0] = first
+            self.steps.last()[1] = last + self.kernel.lanes
+            self.all_steps += last + self.kernel.lanes - first
+            self.most_steps = int_max(self.most_steps, last + self.kernel.lanes - first)
+        return 0
+
+    cdef inline (int64_t, int64_t) steps_of(self, int64_t strip) noexcept nogil:
+        """The first step that a strip takes, and one past the last."""
+        return self.steps.data[2 * strip], self.steps.data[2 * strip + 1]
+
+    cdef inline int64_t first_edge(self, int64_t strip) noexcept:
+        """The step at which the border above a strip begins. Only in a pruned grid is it not whole."""
+        return self.steps_of(int_max(0, strip - 1))[0] if self.is_pruned else 0
+
+    cdef Memory border_above(self, int64_t strip):
+        cdef int64_t steps = self.steps_of(strip)[1] - self.first_edge(strip) + 2 * self.kernel.lanes
+        return self.cleared(steps * self.edge_size if self.is_pruned else self.border_size)
 
     def run_strips(self, entry, int64_t first, int64_t last, marks):
         """An entry holds the border above a strip, and the strip's state at the start of each tile."""
         cdef int64_t strip
         found, plan = {}, []
-        above = self.cleared(self.border_size) if entry is None else entry[0]
+        above = self.border_above(0) if entry is None else entry[0]
         for strip in range(first, last + 1):
             below = above
             if strip in marks:
-                found[strip] = (above, reserve(self.periods * self.state_size))
+                periods = (self.steps_of(strip)[1] - self.steps_of(strip)[0]) // self.view.period + 1
+                found[strip] = (above, reserve(periods * self.state_size))
             if strip == self.strips - 1:
                 below = None
-            elif strip in marks or (strip == first and entry is not None):
-                below = self.cleared(self.border_size)
+            elif self.is_pruned or strip in marks or (strip == first and entry is not None):
+                below = self.border_above(strip + 1)
             plan.append((strip, above, below, found[strip][1] if strip in marks else None))
             above = below
-        if self.threads > 1:
+            if self.threads == 1:
+                self.run_strip(plan.pop(), None, None)
+        if plan:
             threads.pipeline(self.run_strip, plan, self.threads)
-        else:
-            for each in plan:
-                self.run_strip(each, None, None)
         return found
 
     def run_strip(self, task, wait, announce):
@@ -190,7 +228,7 @@ cdef class Grid(Filled):
         cdef int64_t chunk = end if wait is None else min(CHUNK, (self.last_column // (4 * self.threads * self.view.period) + 1) * self.view.period)
         chunk = self.view.period if self.stores_cells else chunk
         self.describe(&tile, strip, state, above)
-        tile.below = below.start if below is not None else NULL
+        tile.below = below.start - self.first_edge(strip + 1) * self.edge_size if below is not None else NULL
         while start < end and not job.fault:
             tile.first_step, tile.end_step = start, int_min(end, start + chunk)
             tile.collected = <Slot *>collected.start + done * self.collectors
@@ -218,7 +256,8 @@ cdef class Grid(Filled):
     cdef void describe(self, Tile *tile, int64_t strip, Memory state, Memory above) noexcept:
         memset(tile, 0, sizeof(Tile))
         tile.first_row, tile.rows, tile.period = strip * self.view.strip_rows, self.view.height, self.view.period
-        tile.state, tile.above, tile.columns = state.start, above.start, self.columns.start
+        tile.state, tile.columns = state.start, self.columns.start
+        tile.above = above.start - self.first_edge(strip) * self.edge_size
 
     cdef int merge(self, Job *job) except -1:
         self.job.largest = float_max(self.job.largest, job.largest)
@@ -254,6 +293,7 @@ cdef class Grid(Filled):
         self.tiles[strip, period] = cells, tile.base
         self.view.base = tile.base
         self.view.strip, self.view.first_step, self.view.cells = strip, start + period * self.view.period, cells.start
+        self.view.end_step = int_min(end, self.view.first_step + self.view.period)
         return 0
 
     cdef bint collects(self, int64_t nonterminal) noexcept:

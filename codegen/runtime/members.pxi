@@ -46,6 +46,10 @@ cdef class Tracing:
     cdef Derivation best(self, inputs, Filled filled):
         return first_derivation(self.walker(inputs, filled), self.tolerance, self.conditional, self.terms)
 
+    cpdef answer(self, int question, inputs, Filled filled):
+        """The first optimal derivation or the count. None leaves it to the way of a single call."""
+        return self.best(inputs, filled) if question == BEST_OF else count_optimal(self.walker(inputs, filled))
+
 
 def run_members(int question, driver, Bound bound, Member member, const int64_t[::1] numbers, int64_t budget,
                 values, outcomes, list found=None, Tracing tracing=None, Member traced=None):
@@ -73,7 +77,7 @@ def run_members(int question, driver, Bound bound, Member member, const int64_t[
                 (<Rows>filled).backward(False)
             elif question != SCORE_OF:
                 traced.number = member.number
-                answer = tracing.best(traced, filled) if question == BEST_OF else count_optimal(tracing.walker(traced, filled))
+                answer = tracing.answer(question, traced, filled)
                 if answer is None:
                     continue
                 found[member.number] = answer

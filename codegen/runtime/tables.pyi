@@ -31,6 +31,7 @@ class Bound:
 class Filled:
     score: Any
     out_of_range: bool
+    is_pruned: bool
     def __init__(
         self,
         bound: Bound,
@@ -52,7 +53,18 @@ class Filled:
     ) -> None: ...
 
 class Rows(Filled): ...
-class Grid(Filled): ...
+
+class Grid(Filled):
+    def __init__(
+        self,
+        bound: Bound,
+        inputs: Sequence[Any],
+        budget: int,
+        kept: str = ...,
+        threads: int = ...,
+        region: tuple[int, NDArray[np.int64], NDArray[np.int64]] | None = ...,
+    ) -> None: ...
+
 class Striped(Filled): ...
 
 class Uses:
@@ -232,6 +244,7 @@ class Member:
     def __init__(self, places: _Array, slots: _Array, held: object) -> None: ...
 
 class Tracing:
+    def answer(self, question: int, inputs: Sequence[Any], filled: Filled) -> Any: ...
     def __init__(
         self,
         bound: Bound,

@@ -253,10 +253,13 @@ cdef class Work:
 
 
 cdef class Filled(Work):
-    """Tables that can be read. `score` is the root's value, or None."""
+    """Tables that can be read. `score` is the root's value, or None.
+
+    If they are pruned, a cell that lies in no optimal solution may be missing, or worse than it is.
+    """
 
     cdef readonly object score
-    cdef readonly bint out_of_range
+    cdef readonly bint out_of_range, is_pruned
     cdef int64_t piece_rows
 
     cdef int64_t piece_of(self, const int64_t *item) noexcept:

@@ -50,9 +50,11 @@ def shortcut(program: Program) -> Shortcut | None:
         if traces and (algebra.type != INT or additive.weights(algebra, recurrence) is None):
             return None
         with suppress(NotApplicable, BuildError):
-            plans = runner.plans(runner.tables_spec if traces else runner.spec, lengths)
+            plans = runner.plans(runner.optima_spec if traces else runner.spec, lengths)
             for plan in islice(plans, number, number + 1):
-                if plan.cost < _BRIEF or not plan.schedule.is_generated:
+                if plan.cost < _BRIEF or not (
+                    plan.schedule.is_generated or plan.schedule.may_give_up
+                ):
                     bound = runner.bound(plan)
                     return plan.schedule.driver, bound, plan, tracing() if traces else None
         return None
@@ -72,7 +74,7 @@ def shortcut(program: Program) -> Shortcut | None:
 
 def score_codes(runner: Runner, codes: Sequence[Codes], budget: int, threads: int) -> Any:
     try:
-        filled = runner.fill(codes, budget, threads)
+        filled = runner.fill(codes, budget, threads, runner.spec)
     except NotANumber:
         if is_product(runner.spec.algebra, runner.spec.recurrence):  # An overflow times zero.
             raise OutOfRange from None
@@ -99,10 +101,11 @@ def score(problem: Problem, objective: Objective) -> Any:
 
 def tables(problem: Problem, objective: Objective) -> Tables:
     runner = _runner(problem, objective)
-    fill = partial(runner.fill, problem.codes, problem.budget, problem.threads, keep=True)
+    fill = partial(runner.fill, problem.codes, problem.budget, problem.threads)
 
     def compiled() -> Tables:
-        return filling.Tables(problem, runner, fill)
+        every, optima = (partial(fill, each) for each in (runner.tables_spec, runner.optima_spec))
+        return filling.Tables(problem, runner, every, fill_optima=optima)
 
     return or_reference(problem, compiled, lambda plain: plain.tables(problem, objective))
 
@@ -111,7 +114,7 @@ def table(problem: Problem, objective: Objective, nonterminal: int) -> np.ma.Mas
     runner = _runner(problem, objective)
 
     def compiled() -> np.ma.MaskedArray[Any, Any]:
-        filled = runner.fill(problem.codes, problem.budget, problem.threads, keep=True)
+        filled = runner.fill(problem.codes, problem.budget, problem.threads, runner.tables_spec)
         return filling.export(problem, filled, nonterminal, objective.algebra.type)
 
     return or_reference(

@@ -38,16 +38,27 @@ class Tables(interface.Tables):
 
     A walk may recompute parts of the tables, so each thread that walks has its own. With a `beta`,
     the tables are those of an ensemble at that inverse temperature, in the runner's units.
+
+    `fill_optima` may give pruned tables. All of them are then filled only for a walk that needs more.
     """
 
     def __init__(
-        self, problem: Problem, runner: Runner, fill: Callable[[], Filled], beta: float = 0
+        self,
+        problem: Problem,
+        runner: Runner,
+        fill: Callable[[], Filled],
+        beta: float = 0,
+        fill_optima: Callable[[], Filled] | None = None,
     ) -> None:
         self._runner, self._fill, self._beta = runner, fill, beta
         self._codes, self._budget = problem.codes, problem.budget
-        filled = fill()
+        self._fill_optima = fill_optima or fill
+        filled = self._fill_optima()
         self._score = typed(runner, filled.score)
-        self._walkers = Pool(self._walker(filled))
+        self._optima = Pool(self._walker(filled))
+        self._walkers = Pool[Walker]() if filled.is_pruned else self._optima
+        if not filled.is_pruned:
+            self._fill_optima = fill
 
     @property
     def score(self) -> Any:
@@ -59,9 +70,12 @@ class Tables(interface.Tables):
         bound, shape = runner.bound(runner.candidates_plan), shape_of(spec.recurrence)
         return Walker(bound, self._codes, self._budget, filled, shape, terms, self._beta)
 
-    def walk(self, work: Callable[[Walker], _Answer]) -> _Answer:
+    def walk(self, work: Callable[[Walker], _Answer], only_optima: bool = False) -> _Answer:
+        pool, fill = (
+            (self._optima, self._fill_optima) if only_optima else (self._walkers, self._fill)
+        )
         try:
-            with self._walkers.borrow(lambda: self._walker(self._fill())) as walker:
+            with pool.borrow(lambda: self._walker(fill())) as walker:
                 return work(walker)
         except Fault as fault:
             raise explained(fault, self._runner.candidates_plan) from None
@@ -73,7 +87,7 @@ class Tables(interface.Tables):
     def first(self, tolerance: Tolerance) -> Derivation:
         conditional = self._runner.spec.algebra.has_conditions
         found = self.walk(
-            lambda walker: first_derivation(walker, tuple(tolerance), conditional, False)
+            lambda walker: first_derivation(walker, tuple(tolerance), conditional, False), True
         )
         assert found is not None, "the root has a value"
         return found
@@ -81,7 +95,7 @@ class Tables(interface.Tables):
     def _graph(
         self, tolerance: Tolerance, unconditional: bool, most: int | None
     ) -> tuple[Graph, NDArray[np.float64]]:
-        found = self.walk(lambda w: optimal_forest(w, tuple(tolerance), unconditional, most))
+        found = self.walk(lambda w: optimal_forest(w, tuple(tolerance), unconditional, most), True)
         if found is None:
             raise LimitError(f"the optimal solutions have more than {most} different steps")
         return Graph(found[0], 0), found[1]

@@ -16,6 +16,7 @@ from adp.analysis import additive
 from adp.codegen.plan import KernelPlan
 from adp.codegen.runtime import tables as runtime
 from adp.codegen.runtime import threads
+from adp.codegen.runtime.faults import Fault
 from adp.codegen.schedule import BatchJob, Members
 from adp.codegen.spec import KernelSpec
 from adp.engines.compiled.runner import Runner
@@ -89,18 +90,12 @@ def unsolved(job: BatchJob, members: Members) -> Members:
 def run_plan(runner: Runner, plan: KernelPlan, job: BatchJob, members: Members, ask: Ask) -> None:
     running = max(1, min(job.threads, len(members)))
     if not plan.schedule.is_generated:
-        threads.each(partial(_score_in_python, runner, plan, job), members.tolist(), running)
+        threads.each(partial(_solve_in_python, runner, plan, job, ask), members.tolist(), running)
         return
     bound = runner.bound(plan) if ask.values is None else runner.bind(plan, ask.values)
     places, tracing, traced = _places(plan, job, ask.varying), None, None
     if ask.found is not None:
-        spec, lister = runner.spec, runner.candidates_plan
-        terms = additive.most_terms(spec.algebra, spec.recurrence)
-        shape, conditional = shape_of(spec.recurrence), spec.algebra.has_conditions
-        tracing = runtime.Tracing(
-            runner.bound(lister), shape, conditional, terms, tuple(ask.tolerance)
-        )
-        traced = _places(lister, job, ask.varying)
+        tracing, traced = _tracing(runner, ask), _places(runner.candidates_plan, job, ask.varying)
 
     def run(task: Members) -> None:
         # A member that passes one thread's share of the budget gets all of it in a single call.
@@ -127,11 +122,27 @@ def run_plan(runner: Runner, plan: KernelPlan, job: BatchJob, members: Members, 
     threads.each(run, tasks, running)
 
 
-def _score_in_python(runner: Runner, plan: KernelPlan, job: BatchJob, member: int) -> None:
+def _solve_in_python(
+    runner: Runner, plan: KernelPlan, job: BatchJob, ask: Ask, member: int
+) -> None:
     codes = [each[member] if isinstance(each, Packed) else each for each in job.tracks]
-    with suppress(LimitError):
-        job.values[member] = plan.schedule.driver(runner.bound(plan), codes, job.budget).score
-        job.outcomes[member] = runtime.VALUED
+    kept = "score" if ask.found is None else "any"
+    with suppress(LimitError, Fault):
+        filled = plan.schedule.driver(runner.bound(plan), codes, job.budget, kept)
+        if filled.score is None:
+            return
+        if ask.found is not None:
+            ask.found[member] = _tracing(runner, ask).answer(ask.question, codes, filled)
+            if ask.found[member] is None:
+                return
+        job.values[member], job.outcomes[member] = filled.score, runtime.VALUED
+
+
+def _tracing(runner: Runner, ask: Ask) -> runtime.Tracing:
+    spec, lister = runner.spec, runner.bound(runner.candidates_plan)
+    terms = additive.most_terms(spec.algebra, spec.recurrence)
+    shape, conditional = shape_of(spec.recurrence), spec.algebra.has_conditions
+    return runtime.Tracing(lister, shape, conditional, terms, tuple(ask.tolerance))
 
 
 def _places(

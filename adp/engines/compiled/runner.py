@@ -69,6 +69,10 @@ class Runner:
         )
 
     @cached_property
+    def optima_spec(self) -> KernelSpec:
+        return replace(self.tables_spec, question=Question.OPTIMA)
+
+    @cached_property
     def lists_spec(self) -> KernelSpec:
         return replace(self.spec, question=Question.LISTS)
 
@@ -111,14 +115,13 @@ class Runner:
                 return answer
         raise reason
 
-    def fill(self, codes: Sequence[Codes], budget: int, threads: int, keep: bool = False) -> Filled:
-        """Tables that give the score; with `keep`, any cell."""
+    def fill(self, codes: Sequence[Codes], budget: int, threads: int, spec: KernelSpec) -> Filled:
+        """Tables that give the score, or the cells that the spec asks for."""
 
         def run(plan: KernelPlan) -> Filled:
-            kept = "any" if keep else "score"
+            kept = "score" if spec.question is Question.SCORE else "any"
             return plan.schedule.driver(self.bound(plan), codes, budget, kept, threads)
 
-        spec = self.tables_spec if keep else self.spec
         return self.first_to_succeed(spec, [len(each) for each in codes], run)
 
 

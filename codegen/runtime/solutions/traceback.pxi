@@ -24,7 +24,7 @@ cdef class Tracer:
         cdef int64_t row[LONGEST_STEP + 1]
         cdef int64_t width = walker.shape.item_width
         cdef const int64_t *step
-        cdef bint is_direct = walker.unconditional and walker.tables.kernel.first_step != NULL and not walker.tables.piece_rows
+        cdef bint is_direct = walker.unconditional and walker.tables.kernel.first_step != NULL and (not walker.tables.piece_rows or type(walker.tables) is Grid)
         self.walker, self.shape = walker, walker.shape
         self.steps = empty_derivation(self.shape.step_width, narrow, walker.budget)
         self.steps.rows.reserve(min(walker.letters + 16, 1 << 16, walker.budget // 1024) * self.shape.step_width // 2)
@@ -63,6 +63,7 @@ cdef class Tracer:
         cdef int64_t k, found
         # No cell of an optimal chain is further from zero than the root and all that cancels.
         cdef double slack = 4 * walker.margin(walker.job.final)
+        tables.wanted = False
         while True:
             found = first_step(tables, item, step, slack)
             if tables.fault not in (NO_FAULT, STOPPED):

@@ -7,7 +7,7 @@ from adp.codegen import cells
 from adp.codegen.cells import Lanes, Semiring
 from adp.codegen.plan import Layout
 from adp.codegen.schedule import Schedule
-from adp.codegen.spec import KernelSpec, Question
+from adp.codegen.spec import FILLING, KernelSpec
 from adp.codegen.workload import Workload
 from adp.errors import NotApplicable
 
@@ -16,7 +16,7 @@ _BITS = cells.TRUTH8._replace(description="one bit for a cell's value, and one f
 
 class Bitsets(Schedule):
     name = "bitsets"
-    questions = (Question.SCORE, Question.TABLES)
+    questions = FILLING
     setup_cost, candidate_cost = 900, 0.02
 
     def layout(self, spec: KernelSpec, workload: Workload) -> Layout:

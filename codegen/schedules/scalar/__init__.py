@@ -6,12 +6,12 @@ Its kernel also lists the candidates for a cell, which is how any schedule's tab
 from adp.codegen.cells import CHECKED, Lanes
 from adp.codegen.plan import Layout
 from adp.codegen.schedule import Schedule
-from adp.codegen.spec import KernelSpec, Question
+from adp.codegen.spec import FILLING, KernelSpec, Question
 
 
 class Scalar(Schedule):
     name = "scalar"
-    questions = (Question.SCORE, Question.TABLES, Question.CANDIDATES, Question.LISTS)
+    questions = (*FILLING, Question.CANDIDATES, Question.LISTS)
     setup_cost, candidate_cost = 0, 2
     is_exact = True
 

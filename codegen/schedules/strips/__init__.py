@@ -17,7 +17,7 @@ from adp.codegen.plan import KernelPlan, Layout
 from adp.codegen.runtime import threads
 from adp.codegen.runtime.tables import VALUED, Bound, Grid, run_batch
 from adp.codegen.schedule import BatchJob, Members, Schedule
-from adp.codegen.spec import KernelSpec, Question
+from adp.codegen.spec import FILLING, KernelSpec, Question
 from adp.codegen.workload import Workload
 from adp.model.packing import Packed
 
@@ -30,7 +30,7 @@ _MEMBERS_A_TASK = 64
 
 class Strips(Schedule):
     name = "strips"
-    questions = (Question.SCORE, Question.TABLES, Question.BATCH)
+    questions = (*FILLING, Question.BATCH)
     setup_cost, candidate_cost = 950, 0.1
     driver = Grid
 

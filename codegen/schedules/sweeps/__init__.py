@@ -10,7 +10,7 @@ from adp.codegen import cells
 from adp.codegen.cells import Lanes
 from adp.codegen.plan import Layout
 from adp.codegen.schedule import Schedule
-from adp.codegen.spec import KernelSpec, Question
+from adp.codegen.spec import FILLING, KernelSpec, Question
 from adp.codegen.workload import Workload
 
 # With fewer candidates than this, an ensemble is not worth a second kernel for plain doubles.
@@ -19,7 +19,7 @@ _FEW_CANDIDATES = 500
 
 class Sweeps(Schedule):
     name = "sweeps"
-    questions = (Question.SCORE, Question.TABLES, Question.OUTSIDE)
+    questions = (*FILLING, Question.OUTSIDE)
     setup_cost, candidate_cost = 900, 0.2
 
     def serves(self, spec: KernelSpec) -> bool:

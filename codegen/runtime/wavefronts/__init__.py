@@ -1,0 +1,1 @@
+"""The wavefront algorithm, which finds a cost and the cells near its optimal paths."""
