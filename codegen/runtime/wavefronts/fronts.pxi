@@ -1,7 +1,7 @@
 # Wavefronts for consecutive costs, under a model of mismatches and affine gaps.
 
 cdef extern from "wavefronts.h" nogil:
-    const int UNREACHED
+    const int UNREACHED, DIAGONALS
     ctypedef struct Step:
         int32_t *best
         int32_t *gaps[4]
@@ -78,7 +78,7 @@ cdef class Fronts:
         self.costs, self.pair = costs[0], pair
         self.least, self.most = max(least, -pair.rows), min(most, pair.columns)
         # An odd number of cache lines keeps the rings from sharing a few sets of the cache.
-        self.stride = ((self.most - self.least + 3) // 16 + 1 | 1) * 16
+        self.stride = ((self.most - self.least + 3 + DIAGONALS) // 16 + 1 | 1) * 16
         for state in range(STATES):
             self.masks[state] = power_of_two_above(longest_step(costs, state) + kept) - 1 if self.has(state) else -1
             starts[state], self.row_count = self.row_count, self.row_count + self.masks[state] + 1

@@ -16,29 +16,36 @@ typedef struct {
     const int32_t *earlier, *before_mismatch, *before_opening[4], *before_extending[4];
 } Step;
 
-SPECIALISED int32_t further(int32_t a, int32_t b) { return a > b ? a : b; }
+enum { DIAGONALS = 8 };
+typedef int32_t Columns __attribute__((vector_size(4 * DIAGONALS), aligned(1), may_alias));
 
-SPECIALISED void take_piece(int32_t *restrict deleted, int32_t *restrict inserted, int32_t *restrict best,
-                            const int32_t *restrict rest, const int32_t *restrict mismatched,
-                            const int32_t *const *opening, const int32_t *const *extending,
-                            int low, int high, int rows, int columns, int is_first) {
-    const int32_t *restrict open_above = opening[0] + 1, *restrict open_below = opening[1] - 1;
-    const int32_t *restrict above = extending[0] + 1, *restrict below = extending[1] - 1;
-    for (int k = low; k <= high; k++) {
-        int32_t down = deleted[k] = further(open_above[k], above[k]);
-        int32_t across = inserted[k] = further(open_below[k], below[k]) + 1;
-        int32_t most = further(further(down, across), is_first ? further(rest[k], mismatched[k] + 1) : best[k]);
-        int32_t end = rows + k < columns ? rows + k : columns;
-        best[k] = most < end ? most : end;
+#define AT(wavefront, k) (*(Columns *)((wavefront) + (k)))
+/* A loop over the lanes, which compilers turn into one instruction. */
+#define LANEWISE(a, comparison, b) \
+    ({ Columns c_ = (a), d_ = (b); for (int q = 0; q < DIAGONALS; q++) c_[q] = c_[q] comparison d_[q] ? c_[q] : d_[q]; c_; })
+#define FURTHER(a, b) LANEWISE(a, >, b)
+
+/* It takes whole vectors of diagonals, and leaves those past `high` as they were. */
+SPECIALISED void take_edits(const Step *given, int pieces, int low, int high, int rows, int columns) {
+    const Step s = *given;
+    const Columns lanes = {0, 1, 2, 3, 4, 5, 6, 7};
+#define TAKE_VECTOR(STORE)                                                                       \
+    {                                                                                            \
+        Columns most = FURTHER(AT(s.earlier, k), AT(s.before_mismatch, k) + 1);                  \
+        for (int gap = 0; gap < 2 * pieces; gap++) {                                             \
+            const int64_t from = gap % 2 ? k - 1 : k + 1;                                        \
+            Columns reached = FURTHER(AT(s.before_opening[gap], from), AT(s.before_extending[gap], from)) + gap % 2; \
+            STORE(s.gaps[gap], reached);                                                         \
+            most = FURTHER(most, reached);                                                       \
+        }                                                                                        \
+        STORE(s.best, LANEWISE(most, <, LANEWISE(lanes + (int)(rows + k), <, lanes * 0 + columns))); \
     }
-}
-
-SPECIALISED void take_edits(const Step *s, int pieces, int low, int high, int rows, int columns) {
-    take_piece(s->gaps[0], s->gaps[1], s->best, s->earlier, s->before_mismatch, s->before_opening,
-               s->before_extending, low, high, rows, columns, 1);
-    if (pieces > 1)
-        take_piece(s->gaps[2], s->gaps[3], s->best, NULL, NULL, s->before_opening + 2,
-                   s->before_extending + 2, low, high, rows, columns, 0);
+#define STORE_ALL(wavefront, value) AT(wavefront, k) = value
+#define STORE_SOME(wavefront, value) AT(wavefront, k) = ((value) & wanted) | (AT(wavefront, k) & ~wanted)
+    int64_t k = low;
+    for (; k + DIAGONALS <= high + 1; k += DIAGONALS) TAKE_VECTOR(STORE_ALL)
+    const Columns wanted = lanes <= (int)(high - k);
+    if (k <= high) TAKE_VECTOR(STORE_SOME)
 }
 
 SPECIALISED uint64_t difference(const uint8_t *a, const uint8_t *b) {
@@ -67,7 +74,7 @@ SPECIALISED void take_matches(int32_t *restrict best, int low, int high, const u
 #endif
 
 WIDE static void edits_wide(const Step *s, int pieces, int low, int high, int rows, int columns) {
-    take_edits(s, pieces, low, high, rows, columns);
+    pieces > 1 ? take_edits(s, 2, low, high, rows, columns) : take_edits(s, 1, low, high, rows, columns);
 }
 WIDE static void matches_wide(int32_t *best, int low, int high, const uint8_t *x, const uint8_t *y) {
     take_matches(best, low, high, x, y);
