@@ -64,6 +64,12 @@ def measure(data: Path) -> Iterator[Row]:
         distance="affine2p",
         **gaps,
     )
+    for size in (700, 10_000):
+        pair, full = (genome[:size], genome[size : 2 * size]), PENALTIES.using(schedule="strips")
+        times = race(
+            lambda pair=pair: PENALTIES(*pair).score, lambda pair=pair, full=full: full(*pair).score
+        )
+        yield time_row(f"Unrelated, {size:,} letters", times[0], "the full table", times[1], 1.15)
 
 
 def mutated(text: str, percent: int) -> str:

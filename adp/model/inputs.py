@@ -17,8 +17,6 @@ Codes = bytes | NDArray[Any]
 
 INVALID = 0xFF
 
-_LONG = 8000
-
 
 class Encoded(NamedTuple):
     """One input. `codes` are code points in the form that comparisons see, or the numbers.
@@ -49,22 +47,13 @@ def encode(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
     if type(value) is not str:
         value = _as_text(track, value)
     if value.isascii():
-        codes, table = value.encode(), ascii_table(track)
-        if len(codes) > _LONG and _are_codes(codes, table):
-            return Encoded(value, codes)
-        if INVALID not in (codes := codes.translate(table)):
+        codes = value.encode().translate(ascii_table(track))
+        if INVALID not in codes:
             return Encoded(value, codes)
     if track.kind in alphabets.LETTERS:
         raise _foreign_letter(track, value)
     wide = alphabets.fold(value, track.kind).encode("utf-32-le", "surrogatepass")
     return Encoded(value, np.frombuffer(wide, dtype=np.int32))
-
-
-def _are_codes(letters: bytes, table: bytes) -> bool:
-    """Whether every letter within their range is its own code, which vectors find out quickly."""
-    array = np.frombuffer(letters, np.uint8)
-    low, end = int(array.min()), int(array.max()) + 1
-    return table[low:end] == bytes(range(low, end))
 
 
 @cache

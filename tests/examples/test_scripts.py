@@ -7,6 +7,10 @@ import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PRINTED = {
+    "changepoint": "segments: 0..3 3..7 7..9\n",
+    "tour": "length 21 through the cities 0 2 3 1\n",
+    "tree_set": "The heaviest of 14 sets weighs 9.\n",
+    "unigram": "there is no space\n",
     "cyk": "5 readings:\n-15.06 I ((saw the man) in the park) with a telescope\n",
     "hidden_markov": "..........LLLLLLLLLL........\n",
     "knapsack": "the best are worth 13:\nrope, tent, map\n",

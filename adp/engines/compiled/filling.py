@@ -39,7 +39,7 @@ class Tables(interface.Tables):
     A walk may recompute parts of the tables, so each thread that walks has its own. With a `beta`,
     the tables are those of an ensemble at that inverse temperature, in the runner's units.
 
-    `fill_optima` may give pruned tables. All of them are then filled only for a walk that needs more.
+    `fill_optima` may give pruned tables. Whole ones are then filled only if a walk needs them.
     """
 
     def __init__(

@@ -23,6 +23,8 @@ cdef enum:
     ENTRIES_A_WAVEFRONT = 20
     # The first pass keeps this many diagonals on either side of the one that has got furthest.
     BEAM = 16
+    # Up to this width, finishing a wavefront whole is quicker than a second pass would be.
+    WIDEST_WHOLE = 192
     ENTRIES_A_POLL = 1 << 22
 
 cdef int64_t UNBOUNDED = 1 << 29
@@ -106,27 +108,34 @@ cdef class Search:
     def follow_beam(self, double most_work, double useful_work):
         """Follows the most promising diagonals to a `bound`. If it drops none, that is the `cost`.
 
-        It stops after `most_work`, or when its progress says that `run` would pass the `useful_work`.
+        It stops when its progress says that `run` would pass the `useful_work`. It goes on past
+        `most_work` only while that promises a large gain.
         """
         cdef Fronts fronts = self.fronts
         cdef int k, end = self.pair.columns - self.pair.rows
-        cdef double progress, letters = self.pair.rows + self.pair.columns
+        cdef double progress, expected, polled = 0, letters = self.pair.rows + self.pair.columns
         cdef bint has_dropped = False
         if self.costs.leading[0] == 0 or self.costs.leading[1] == 0:
             return
-        while fronts.work < most_work:
+        while fronts.work < 3 * most_work:
             fronts.advance(-UNBOUNDED, UNBOUNDED)
             if fronts.low <= end <= fronts.high and fronts.final_cost(end) >= 0:
                 self.bound = fronts.cost
                 if not has_dropped and self.costs.trailing[0] == self.costs.trailing[1] == NOT_FREE:
                     self.cost = self.bound
                 return
-            if fronts.high - fronts.low > 3 * BEAM:
-                k, has_dropped = fronts.furthest(), True
-                fronts.low, fronts.high = max(fronts.low, k - BEAM), min(fronts.high, k + BEAM)
-                progress = 2.0 * fronts.at(BEST, fronts.cost)[k] - k + 1
-                if fronts.work > most_work / 4 and self.work_for(fronts.cost * letters / progress) > 2 * useful_work:
-                    return
+            if fronts.cost % BEAM and fronts.work < most_work:
+                continue
+            k = fronts.furthest()
+            if fronts.high - fronts.low > (2 * BEAM if has_dropped else min(WIDEST_WHOLE, sqrt(most_work))):
+                fronts.low, fronts.high, has_dropped = max(fronts.low, k - BEAM), min(fronts.high, k + BEAM), True
+            progress = 2.0 * fronts.at(BEST, fronts.cost)[k] - k + 1
+            expected = self.work_for(fronts.cost * letters / progress) / useful_work
+            if expected > (0.4 if fronts.work > most_work else 2) and fronts.work > most_work / 4:
+                return
+            if fronts.work > polled + ENTRIES_A_POLL:
+                polled = fronts.work
+                PyErr_CheckSignals()
 
     def run(self, double most_work, int64_t room=0):
         """Finds the `cost`, unless that takes more work. With `room` in bytes, `corridor` can follow."""

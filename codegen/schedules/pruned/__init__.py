@@ -25,7 +25,7 @@ from adp.errors import NotApplicable
 
 _OFFSETS = Lanes("wavefronts", 4, "32-bit columns of wavefronts, and then the lanes of strips")
 # Shorter inputs are done before pruning could pay for its start.
-_SHORTEST = {Question.SCORE: 320, Question.OPTIMA: 1200}
+_SHORTEST = {Question.SCORE: 600, Question.OPTIMA: 1200}
 
 
 class Pruned(Schedule):

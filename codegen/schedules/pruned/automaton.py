@@ -19,10 +19,8 @@ from adp.ir.expressions import (
     Const,
     Element,
     Expr,
-    Extent,
-    Read,
     Var,
-    nodes,
+    inputs_of,
     rewrite,
     variables,
 )
@@ -128,7 +126,7 @@ def _steps(recurrence: Recurrence, rule: Rule, weight: Expr, places: Iterator[in
         expr = rewrite(encoder.number(expr), lambda node: known.get(node, node))
         allowed = {each.name for each in _LETTERS} if len(kinds) == 1 else set()
         tracks = {track.name for track in recurrence.tracks}
-        if variables(expr) - allowed or tracks & {each.name for each in nodes(expr, Read | Extent)}:
+        if variables(expr) - allowed or not tracks.isdisjoint(inputs_of(expr)):
             raise NotApplicable("a score or a guard depends on more than a column's letters")
         return expr
 

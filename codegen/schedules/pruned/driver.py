@@ -20,7 +20,7 @@ from adp.errors import EvaluationError, NotApplicable
 from adp.model.inputs import Codes
 
 # Guesses in nanoseconds: for a cell of the full table, an entry of a wavefront, and a pruned row.
-_CELL, _ENTRY, _ROW = 0.09, 1.2, 50
+_CELL, _ENTRY, _ROW = 0.085, 1.0, 60
 # The shares of the full table's time that may go into finding out whether pruning pays.
 _BEAM_SHARE, _BLIND_SHARE, _TRIAL_SHARE = 0.05, 0.05, 0.08
 # Pruning goes ahead if it is expected to take at most this share.

@@ -48,7 +48,7 @@ class Affine(NamedTuple):
         return min(*(cost for piece in self.gaps[side] for cost in piece), *ends)
 
     def as_costs(self, joins_gaps: bool) -> Costs:
-        """If it `joins_gaps`, no gap follows one in the same track, which never makes a path worse."""
+        """If it `joins_gaps`, no gap follows one in the same track, as one gap is no worse."""
         sides = {1 + 2 * k + side: side for side in _SIDES for k in range(len(self.gaps[side]))} | {
             5 + side: side for side in _SIDES if self.leading[side] is not None
         }
