@@ -1,6 +1,7 @@
 """Pruned tables against full ones, on inputs that are hard for them."""
 
 import random
+from itertools import product
 
 import pytest
 
@@ -99,6 +100,46 @@ def test_an_affine_model_is_proved_exact(name):
     solver = SOLVERS[name]().using(schedule="pruned")
     assert solver("ACGT", "AGT").score is not None
     assert "its optimum is that of" in runner_of(solver).last.layout.proof
+
+
+def every_automaton():
+    """A grammar with each possible step between two states, which its parameters switch on."""
+    columns = {"pair": "x, y", "delete": "x", "insert": "y"}
+    steps = list(product("AB", "AB", columns))
+    rules = {state: ["empty()"] * (state == "A") for state in "AB"}
+    for k, (source, target, kind) in enumerate(steps):
+        rules[target].append(f"{kind}({source}, {columns[kind]}, {k}) if allowed[{k}] > 0")
+    text = "input x, y: DNA\nparam allowed: int[]\nparam w: int[]\nparam unequal: int\ngrammar:\n"
+    text += "    S -> A | B\n"
+    text += "".join(f"    {state} -> {' | '.join(each)}\n" for state, each in rules.items())
+    text += """algebra score: max int
+    empty() = 0
+    pair(s, a, b, k) = s + w[k] + (0 if a == b else unequal)
+    delete(s, a, k) = s + w[k]
+    insert(s, b, k) = s + w[k]
+"""
+    return adp.compile(text), steps
+
+
+def test_generated_automata_agree_with_the_full_table():
+    (solver, steps), rng, answered = every_automaton(), random.Random(3), 0
+    for _ in range(150):
+        density = rng.choice([0.6, 0.8, 1])
+        own = solver.bind(
+            allowed=[int(rng.random() < density) for _ in steps],
+            w=[rng.randint(0, 2) if kind == "pair" else -rng.randint(1, 9) for *_, kind in steps],
+            unequal=-rng.randint(0, 7),
+        )
+        x = letters(rng, rng.randint(0, 260), rng.choice(["AC", "ACGT"]))
+        pair = x, mutated(rng, x, rng.choice([0.01, 0.1]))
+        pruned, full = own.using(schedule="pruned"), own.using(schedule="scalar")(*pair)
+        try:
+            assert pruned(*pair).score == full.score
+        except adp.InputError:
+            continue
+        answered += last_kernel(pruned)[0] == "pruned"
+        assert (pruned(*pair).best, pruned(*pair).count) == (full.best, full.count)
+    assert answered > 75
 
 
 def test_similar_inputs_are_pruned_unasked_and_distant_ones_are_not():

@@ -21,7 +21,7 @@ from adp.codegen.passes.rescaling import Rescaling, rescaled
 from adp.codegen.passes.rows import Program
 from adp.codegen.passes.table_design import Frame
 from adp.codegen.passes.weights import folded_into_children, in_parts
-from adp.codegen.plan import Layout
+from adp.codegen.plan import Layout, Remark
 from adp.codegen.schedules.sweeps.blocks import write_blocks
 from adp.codegen.schedules.sweeps.dominance import repeated_prefixes, superadditive_prefixes
 from adp.codegen.schedules.sweeps.planner import Planner
@@ -34,6 +34,10 @@ from adp.ir.expressions import FLOAT, Param, variables
 # The outside tables are not settled, so they need far more room between values and NONE.
 _OUTSIDE_PARTS = 1 << 20
 _MOST_TRACED_RULES = 32
+_BUFFERED = (
+    "a weight or a guard reads all of its positions at once, so it is worked out cell by cell",
+    "write it as a sum of parts that each read fewer positions, if it is one",
+)
 _NO_RUNS = "no rule can be applied to a run of cells at once"
 _CHECK = ["check_sums(job, heaviest(job), PARTS)"]
 
@@ -106,7 +110,11 @@ def generate(spec: KernelSpec) -> tuple[str, Layout]:
     }
     summary = "; ".join(note for note, holds in notes.items() if holds) or "one cell at a time"
     proof, details = "its rules read runs of finished cells", {"rules": len(spec.recurrence.rules)}
-    layout = Layout(summary, proof, program.describe(), details=details, tabulates=True)
+    buffered = {each.term.rule for each in every if isinstance(each, Sweep) and each.buffers}
+    remarks = tuple(Remark(k, *_BUFFERED) for k in sorted(buffered) if not spec.rewrites)
+    layout = Layout(
+        summary, proof, program.describe(), details=details, tabulates=True, remarks=remarks
+    )
     return module.finished(layout, needed)
 
 
