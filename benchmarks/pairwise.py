@@ -4,12 +4,15 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from string import ascii_lowercase
 
 import edlib
+import numpy as np
 from Bio.Align import PairwiseAligner
-from rapidfuzz.distance import DamerauLevenshtein, LCSseq, Levenshtein
+from rapidfuzz.distance import DamerauLevenshtein, Indel, LCSseq, Levenshtein
+from rapidfuzz.process import cdist
 
-from adp import pairwise
+from adp import Batch, grammars, pairwise
 from adp.io import read_sequences
 from benchmarks.harness import Row, race, speed_row
 
@@ -43,6 +46,42 @@ def measure(data: Path) -> Iterator[Row]:
     ).score
     yield _row("Running maxima, 3 kb", starts, pairwise.running_maxima_score, "Biopython", affine)
     yield _row("DAG alignment of two chains, 3 kb", starts, pairwise.dag_score, "Biopython", affine)
+    yield from _word_rows(rng)
+    yield from _edit_script_rows(hg38[:50_000], rng)
+
+
+def _word_rows(rng: random.Random) -> Iterator[Row]:
+    words = ["".join(rng.choices(ascii_lowercase, k=rng.randint(3, 14))) for _ in range(2000)]
+    for name, peer in (("edit_distance", Levenshtein), ("indel_distance", Indel)):
+        solver = getattr(grammars, name).using(threads=1)
+        runners = (
+            lambda solver=solver: solver.all_against_all(Batch(words)),
+            partial(cdist, words, words, scorer=peer.distance, workers=1),
+        )
+        assert np.array_equal(runners[0](), runners[1]())
+        ours, theirs = race(*runners, rounds=3)
+        yield speed_row(f"All against all, 2,000 words, {name}", ours, "RapidFuzz", theirs, 1)
+
+
+def _edit_script_rows(x: str, rng: random.Random) -> Iterator[Row]:
+    def edited(base: str) -> str:
+        return rng.choice(["", base + rng.choice("ACGT"), rng.choice("ACGT".replace(base, ""))])
+
+    y = "".join(edited(base) if rng.random() < 0.01 else base for base in x)
+    ours = {
+        "edit_distance": lambda: grammars.edit_distance(x, y).best.cigar,
+        "greedy_alignment": lambda: pairwise.greedy_alignment(x, y).cigar,
+    }
+    # With a hint, RapidFuzz starts from a narrow band, which is its fastest way here.
+    peers = {
+        "edlib": partial(edlib.align, x, y, task="path"),
+        "RapidFuzz": partial(Levenshtein.editops, x, y, score_hint=1),
+    }
+    assert grammars.edit_distance(x, y).best.score == len(peers["RapidFuzz"]())
+    times = race(*ours.values(), *peers.values(), rounds=3)
+    theirs, peer = min(zip(times[len(ours) :], peers, strict=True))
+    for name, time in zip(ours, times, strict=False):
+        yield speed_row(f"Edit script, 50 kb at 1%, {name}", time, peer, theirs, target=1)
 
 
 def _row(

@@ -29,6 +29,7 @@ class BatchJob:
     """A batch in memory. `lengths` has a column for each member.
 
     A schedule writes each member's score into `values`, and what became of it into `outcomes`.
+    Once a score is known to be worse than `cutoff` by more than 1, any other such score will do.
     """
 
     tracks: Sequence[Packed | Codes]
@@ -37,6 +38,7 @@ class BatchJob:
     outcomes: NDArray[np.int8]
     budget: int
     threads: int
+    cutoff: int | None = None
 
 
 class Schedule:
@@ -53,6 +55,8 @@ class Schedule:
     is_generated = is_shipped = True
     # Whether its proof holds only for the values that the parameters have.
     reads_parameters = False
+    # Whether it has `score_matrix`.
+    scores_matrices = False
     # Whether it stops with a fault on inputs that do not suit it, as a matter of course.
     may_give_up = False
     # Takes what `bind` gives, the tracks' codes, the memory budget, what to keep, and the threads.
@@ -126,4 +130,8 @@ class Schedule:
         members: Members,
     ) -> Members:
         """Scores those of the members that suit it. Gives the ones that wider lanes should try."""
+        raise NotImplementedError
+
+    def score_matrix(self, bound: Any, first: Packed, second: Packed, threads: int) -> NDArray[Any]:
+        """The score of each member of `first` against each of `second`."""
         raise NotImplementedError

@@ -38,12 +38,15 @@ def stub_text(name: str, recurrence: Recurrence) -> str:
         for k, track in enumerate(recurrence.tracks)
     ]
     batches = [f"{each} | _adp.Batch" for each in tracks]
+    cutoff = [*["*"] * (not keywords), "score_cutoff: float | None = ..."]
+    at = 1 + bool(keywords)
+    limited = [*tail[:at], *cutoff * ("score_cutoff" not in recurrence.parameters), *tail[at:]]
     methods = [
         _method("__call__", [*tracks, *tail], "_adp.Result"),
         _method("bind", tail, "_Solver"),
         _method("using", ["/", "**options: _Any"], "_Solver"),
-        _method("scores", [*batches, *tail], "_NDArray[_Any]"),
-        _method("stream_scores", [*batches, *tail], "_Iterator[_NDArray[_Any]]"),
+        _method("scores", [*batches, *limited], "_NDArray[_Any]"),
+        _method("stream_scores", [*batches, *limited], "_Iterator[_NDArray[_Any]]"),
         _method("all_against_all", ["_batch: _adp.Batch", *tail], "_NDArray[_Any]"),
     ]
     return f"""\

@@ -113,3 +113,10 @@ def _weight(name: str, value: object, forbidden: float) -> Number:
             f"{name} must be a finite number, or {forbidden} to forbid the step, not {value!r}"
         )
     return float(value)
+
+
+def checked_cutoff(name: str, value: object) -> Number:
+    """A bound on scores or costs, which may be either infinity."""
+    if not isinstance(value, Real) or value != value:
+        raise InputError(f"{name} must be a number, not {value!r}")
+    return int(value) if isinstance(value, Integral) else float(value)

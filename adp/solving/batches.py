@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.errors import InputError
+from adp.errors import InputError, NotApplicable
 from adp.ir.expressions import NUMERIC
 from adp.model.objective import check_names
 from adp.model.program import Program
+from adp.sequences.scoring import checked_cutoff
 from adp.solving import part_answers
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
@@ -35,11 +37,15 @@ def batch_case(
 
 
 def stream_scores(
-    program: Program, given: Sequence[Any], varying: Mapping[str, Batch]
+    program: Program, given: Sequence[Any], varying: Mapping[str, Batch], cutoff: Any = None
 ) -> Iterator[NDArray[Any]]:
     program, case = batch_case(program, given, varying, "scores")
     _check_algebra(program)
-    found = answers(program, case, part_answers.scores)
+    if cutoff is None:
+        found = answers(program, case, part_answers.scores)
+    else:
+        cutoff = checked_cutoff("score_cutoff", cutoff)
+        found = answers(program, case, part_answers.scores_within, cutoff)
     if program.options.executor is None:
         return found
     return (each[k : k + _STREAMED] for each in found for k in range(0, len(each), _STREAMED))
@@ -55,11 +61,13 @@ def all_against_all(program: Program, batch: Batch) -> NDArray[Any]:
         from adp.solving.cluster import Cluster
 
         rows = list(Cluster(program).rows(whole, _rows))
-    return joined(rows).reshape(len(whole), len(whole))
+    return (rows[0] if len(rows) == 1 else joined(rows)).reshape(len(whole), len(whole))
 
 
 def _rows(part: Part, others: Batch) -> NDArray[Any]:
     """The scores of each member of the part against all the others, end to end."""
+    with suppress(NotApplicable):
+        return part_answers.score_matrix(part, others).ravel()
     cases = (Case([each, others], {}) for each in part.case.batches[0])
     return joined([part_answers.scores(Part(part.program, case)) for case in cases])
 

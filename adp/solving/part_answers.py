@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import reduce
 from operator import attrgetter
 from typing import Any
@@ -13,14 +14,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from adp import settings
 from adp.analysis import additive
 from adp.analysis.ranges import Ranges
 from adp.codegen import cells
 from adp.codegen.runtime import tables as runtime
 from adp.codegen.runtime import threads
 from adp.codegen.schedule import BatchJob, Members
+from adp.engines.compiled import batches as kernel_batches
 from adp.engines.compiled import members as singly
-from adp.engines.compiled.batches import score_members
 from adp.engines.compiled.ensembles import ensemble_spec
 from adp.engines.compiled.members import Ask, Varying
 from adp.engines.interface import Tolerance
@@ -32,6 +34,7 @@ from adp.model.objective import Objective
 from adp.model.packing import Packed
 from adp.solutions import rounding
 from adp.solutions.ensembles.gradient import shaped_gradient, slope_plan
+from adp.solving.batch import Batch, packed
 from adp.solving.parts import Part
 from adp.solving.result import Result
 
@@ -61,8 +64,41 @@ def _dtype(objective: Objective) -> type:
     return np.float64 if objective.algebra.type == FLOAT else np.int64
 
 
-def scores(part: Part) -> NDArray[Any]:
-    """In the declared algebra's units, and masked where the grammar derives nothing."""
+def scores_within(part: Part, cutoff: float) -> NDArray[Any]:
+    """The scores, also masked where they are worse than the cutoff."""
+    found, program = scores(part, cutoff), part.program
+    values = np.ma.getdata(found)
+    is_cost = program.recurrence.algebra(program.algebra_name).choice == "min"
+    hidden = np.ma.getmaskarray(found) | (values > cutoff if is_cost else values < cutoff)
+    # What lies under the mask must not depend on where a kernel stopped.
+    values[hidden] = 0
+    return np.ma.MaskedArray(values, hidden)
+
+
+def score_matrix(part: Part, others: Batch) -> NDArray[Any]:
+    """Each member on the first track against each of the others. It may raise `NotApplicable`."""
+    program, objective = part.program, _objective(part)
+    if objective is None or program.options.engine != "compiled" or not (part.count and others):
+        raise NotApplicable("no kernel is needed or wanted")
+    if objective.matrices or program.analysed.of_inputs:
+        raise NotApplicable("the inputs must be checked pair by pair")
+    tokens, batches = program.tokens(), (part.case.batches[0], others)
+    pairs = zip(batches, program.recurrence.tracks, strict=True)
+    first, second = tracks = [packed(batch, track, tokens) for batch, track in pairs]
+    if part.may_fold(tracks):
+        raise NotApplicable("whether U counts as T depends on the pair")
+    thread_count = settings.thread_count(program.options.threads)
+    found: NDArray[Any] = objective.present(
+        kernel_batches.score_matrix(part.runner(objective), first, second, thread_count)
+    )
+    return found
+
+
+def scores(part: Part, cutoff: float | None = None) -> NDArray[Any]:
+    """In the declared algebra's units, and masked where the grammar derives nothing.
+
+    A score that is worse than the cutoff may be replaced by another that is.
+    """
     if not part.count:
         declared = part.program.recurrence.algebras.get(part.program.algebra_name)
         dtypes: dict[Any, type] = {FLOAT: np.float64, INT: np.int64, BOOL: bool}
@@ -72,8 +108,10 @@ def scores(part: Part) -> NDArray[Any]:
 
     def work(job: BatchJob, members: Members) -> None:
         runner, varying = part.runner(objective), part.varying(objective)
+        if cutoff is not None and abs(cutoff) != math.inf:
+            job = replace(job, cutoff=round(Fraction(cutoff) * objective.scale))
         if not varying:
-            score_members(runner, job, members)
+            kernel_batches.score_members(runner, job, members)
         singly.run_singly(runner, job, members, Ask(runtime.SCORE_OF, runner.spec, varying))
         if runner.spec.holds_floats:
             sizes = np.abs(job.values)

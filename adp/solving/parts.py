@@ -206,13 +206,19 @@ class Part:
             return False
         return True
 
+    def may_fold(self, tracks: Sequence[Packed | Codes]) -> bool:
+        """Whether any of these inputs has a U that may count as T."""
+        pairs = zip(self.program.recurrence.tracks, tracks, strict=True)
+        loose = (codes for track, codes in pairs if track.kind == "sequence")
+        has_u = (ord("U") in (t.alphabet if isinstance(t, Packed) else t) for t in loose)
+        return any(has_u) and self.member_program(0).folds_u
+
     def _by_folding(self) -> Iterator[tuple[list[Packed | Codes], Members]]:
         """Whether U counts as T depends on all the inputs of a member, as in a single call."""
         everyone = np.arange(self.count)
         tracks = self.program.recurrence.tracks
         loose = {k: self.tracks[k] for k, track in enumerate(tracks) if track.kind == "sequence"}
-        has_u = (ord("U") in (t.alphabet if isinstance(t, Packed) else t) for t in loose.values())
-        if not (any(has_u) and self.member_program(0).folds_u):
+        if not self.may_fold(self.tracks):
             yield self.tracks, everyone
             return
         folds = np.ones(self.count, bool)

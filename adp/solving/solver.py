@@ -57,7 +57,8 @@ class Solver:
     def scores(self, /, *inputs: Any, **parameters: Any) -> NDArray[Any]:
         """The score for each member of a Batch, masked where the grammar derives nothing.
 
-        A plain input is held fixed, and several Batches are zipped.
+        A plain input is held fixed, and several Batches are zipped. With `score_cutoff`, scores
+        that are worse are masked too, unless the grammar has a parameter of that name.
         """
         from adp.solving.batches import joined
 
@@ -67,8 +68,10 @@ class Solver:
         """The same as `scores` a part at a time, so that a file is never in memory whole."""
         from adp.solving.batches import stream_scores
 
+        is_declared = "score_cutoff" in self._program.recurrence.parameters
+        cutoff = None if is_declared else parameters.pop("score_cutoff", None)
         program, varying = self._split(parameters)
-        return stream_scores(program, inputs, varying)
+        return stream_scores(program, inputs, varying, cutoff)
 
     def map(self, /, *inputs: Any, **parameters: Any) -> Results:
         """The answers for each member of a Batch: scores, counts, solutions and ensembles.

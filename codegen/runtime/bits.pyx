@@ -54,19 +54,23 @@ ctypedef struct Job:
     int8_t* steps
 
 
-def distance(first, second, bint substitutions, bint vectors=True):
+def distance(first, second, bint substitutions, bint vectors=True, limit=None):
     """The fewest edits between two sequences of codes: `bytes`, or arrays of int32 or int64.
 
-    Turning `vectors` off runs the code of a CPU that lacks AVX2.
+    Past a `limit`, it stops and gives `limit + 1`. Turning `vectors` off runs the code of a CPU that
+    lacks AVX2.
     """
     if len(first) > len(second):
         first, second = second, first
     cdef Job job = Job(len(first), len(second), substitutions, vectors, 0, NULL, NULL)
+    cdef Py_ssize_t most = job.m + job.n
+    if limit is not None and limit < most:
+        most = limit
     if type(first) is bytes and type(second) is bytes:
-        return run(&job, <const uint8_t*>first, <const uint8_t*>second, 256)
+        return run(&job, <const uint8_t*>first, <const uint8_t*>second, 256, most)
     store = bytearray(4 * (job.m + job.n))
     cdef uint32_t* ranks = <uint32_t*><char*>store
-    return run(&job, ranks, ranks + job.m, rank_both(first, second, ranks))
+    return run(&job, ranks, ranks + job.m, rank_both(first, second, ranks), most)
 
 
 def furthest_reaching(
@@ -90,21 +94,30 @@ def furthest_reaching(
     return found
 
 
-cdef Py_ssize_t run(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1:
+cdef Py_ssize_t run(
+    Job* job, const letter* x, const letter* y, Py_ssize_t size, Py_ssize_t most
+) except -1:
     cdef Py_ssize_t found
     try:
         if job.m + job.n < SHORT_INPUT:
-            return solve(job, x, y, size)
+            return solve(job, x, y, size, most)
         with nogil:
-            found = solve(job, x, y, size)
+            found = solve(job, x, y, size, most)
         return found
     finally:
         free(job.masks)
         free(job.steps)
 
 
-cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t size) except -1 nogil:
-    """`x` is the shorter, and its letters are the rows. All letters are less than `size`."""
+cdef Py_ssize_t solve(
+    Job* job, const letter* x, const letter* y, Py_ssize_t size, Py_ssize_t most
+) except -1 nogil:
+    """The distance, or `most + 1` if it is more than `most`.
+
+    `x` is the shorter, and its letters are the rows. All letters are less than `size`.
+    """
+    if job.n - job.m > most:
+        return most + 1
     cdef Py_ssize_t shared = common_prefix(x, y, job.m), limit, found
     x, y, job.m, job.n = x + shared, y + shared, job.m - shared, job.n - shared
     while job.m and x[job.m - 1] == y[job.n - 1]:
@@ -112,13 +125,14 @@ cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t siz
     if not job.m:
         return job.n
     cdef Py_ssize_t surplus = job.n - job.m, worst = job.n if job.substitutions else job.m + job.n
-    limit = worst
+    # A narrower band than this could not tell a distance from a greater limit to try.
+    limit = worst = min(worst, max(most, surplus + STRIP_ROWS // 2))
     if job.m > STRIP_ROWS // 4:
         # At about this distance, the two methods take the same time.
-        limit = <Py_ssize_t>sqrt(job.m) + job.m // 256
+        limit = min(<Py_ssize_t>sqrt(job.m) + job.m // 256, most)
         if surplus <= limit and job.n <= LONGEST_FOR_FRONTS:
             found = advance_fronts(job, x, y, limit, NULL)
-            if found <= limit:
+            if found <= limit or limit == most:
                 return found
         # A band saves little in a table of two strips.
         limit = max(2 * limit, surplus + STRIP_ROWS // 2) if job.m > 2 * STRIP_ROWS else worst
@@ -127,8 +141,8 @@ cdef Py_ssize_t solve(Job* job, const letter* x, const letter* y, Py_ssize_t siz
     job.steps = <int8_t*>allocate(job.n)
     while True:
         found = banded(job, x, y, limit)
-        if found <= limit:
-            return found
+        if found <= limit or limit >= most:
+            return min(found, most + 1)
         limit = min(found, worst)
 
 
@@ -292,3 +306,4 @@ cdef int poll() except -1 nogil:
 
 
 include "ranks.pxi"
+include "bit_lanes.pxi"

@@ -15,7 +15,7 @@ from adp.cli.mapping import solved
 from adp.cli.options import Strand
 from adp.errors import InputError
 from adp.io import Record, load_matrix, reverse_complement
-from adp.pairwise.everyday import MODES, aligner
+from adp.pairwise.everyday import ENDS, MODES, aligner
 from adp.sequences.alignment import Alignment
 from adp.solving.solver import Solver
 
@@ -37,6 +37,9 @@ def command(
     x: options.First,
     y: options.Second = None,
     mode: Annotated[str, typer.Option(help=f"One of {', '.join(MODES)}.")] = "global",
+    free_ends: Annotated[
+        str | None, typer.Option(help=f"Ends that may overhang for nothing: {','.join(ENDS)}.")
+    ] = None,
     match: Score = None,
     mismatch: Score = None,
     matrix: options.Matrix = None,
@@ -76,7 +79,7 @@ def command(
         "gap_extend": gap_extend,
         "ignore_case": not keep_case,
     }
-    solver = aligner(mode, **scores).using(band=band, threads=threads)
+    solver = aligner(mode, free_ends=free_ends, **scores).using(band=band, threads=threads)
     wanted = _wanted(
         score_only, every or (limit is not None and not nonoverlapping), nonoverlapping
     )

@@ -22,6 +22,9 @@ def command(
     deletion: Cost = None,
     transposition: Cost = None,
     matrix: Annotated[str | None, typer.Option(help="A file of substitution costs.")] = None,
+    max_distance: Annotated[
+        float | None, typer.Option(min=0, help="Print no pair that is further apart.")
+    ] = None,
     paired: Paired = False,
     keep_case: Annotated[
         bool, typer.Option("--keep-case", help="Letter case counts in sequence files too.")
@@ -31,11 +34,12 @@ def command(
     output: Output = "-",
 ) -> None:
     """Print the distance of X and Y, or a table with a row for each pair of their records."""
-    costs: dict[str, Any] = {
+    options: dict[str, Any] = {
         "substitution": substitution,
         "insertion": insertion,
         "deletion": deletion,
         "transposition": transposition,
+        "max_distance": max_distance,
         "matrix": None if matrix is None else load_matrix(matrix),
     }
     compared = pairs.read_pairs(x, y, paired, literal, keep_case)
@@ -44,7 +48,9 @@ def command(
         for second, firsts in compared.groups:
             for first in firsts:
                 with pairs.naming(first, second):
-                    found = distance(first.sequence, second.sequence, metric, **costs)
+                    found = distance(first.sequence, second.sequence, metric, **options)
+                if found is None:
+                    continue
                 if as_json:
                     names = {"x": first.name, "y": second.name}
                     print_json({**names, "metric": metric, "distance": found})

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -65,3 +66,12 @@ def score_members(runner: Runner, job: BatchJob, members: Members) -> None:
     if not runner.spec.holds_floats:
         cost = len(members) * (_CALL + workload.single_cost * workload.candidates)
         _earlier_costs[runner.spec.algebra] = workload.earlier_cost + cost
+
+
+def score_matrix(runner: Runner, first: Packed, second: Packed, threads: int) -> NDArray[Any]:
+    """Each member of `first` against each of `second`. It may raise `NotApplicable`."""
+    plan = next(runner.plans(runner.spec, [_LONG, _LONG]))
+    if not plan.schedule.scores_matrices:
+        raise NotApplicable("its schedule scores one row at a time")
+    runner.last = plan
+    return plan.schedule.score_matrix(runner.bound(plan), first, second, threads)

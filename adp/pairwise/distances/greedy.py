@@ -8,6 +8,8 @@ For each number of edits d, only the furthest point of each diagonal is kept (Uk
 """
 
 import math
+from itertools import groupby
+from operator import itemgetter
 from typing import overload
 
 from adp.codegen.runtime import bits
@@ -19,6 +21,8 @@ from adp.settings import format_size, memory_budget
 from adp.suggestions import unknown
 
 _METRICS = ("levenshtein", "indel")
+# A run of matches is measured in slices of these lengths.
+_STRIDES = (64, 8, 1)
 
 
 @overload
@@ -52,8 +56,7 @@ def greedy_alignment(x: object, y: object, *, metric: str = "levenshtein") -> Al
             f"the sequences differ by over {most:,} edits, too many to trace in "
             f"{format_size(budget)}; raise ADP_MEMORY, or use adp.align"
         )
-    operations = _trace(x, y, fronts, substitutions)
-    return Alignment.from_operations(len(fronts) - 1, x, y, operations)
+    return Alignment.from_cigar(len(fronts) - 1, x, y, _trace(x, y, fronts, substitutions))
 
 
 def _distance(
@@ -81,19 +84,23 @@ def _worst(m: int, n: int, substitutions: bool) -> int:
 
 
 def _trace(x: str, y: str, fronts: list[tuple[int, bytes]], substitutions: bool) -> str:
-    """Traces back from the end. Each edit leads to a cell that the previous front has reached."""
+    """The CIGAR, from the end. Each edit leads to a cell that the previous front has reached."""
     i, j = len(x), len(y)
-    steps = []
+    steps: list[tuple[str, int]] = []
     for low, front in reversed(fronts[:-1]):
         rows = memoryview(front).cast("i")
-        while i and j and x[i - 1] == y[j - 1]:
-            steps.append("=")
-            i, j = i - 1, j - 1
+        end = i
+        for size in _STRIDES:
+            while i >= size <= j and x[i - size : i] == y[j - size : j]:
+                i, j = i - size, j - size
+        if i < end:
+            steps.append(("=", end - i))
         for step, up, back in (("X", 1, 1), ("D", 1, 0), ("I", 0, 1))[not substitutions :]:
             row, column = i - up, j - back
             place = column - row - low
             if min(row, column) >= 0 and 0 <= place < len(rows) and rows[place] >= row:
-                steps.append(step)
+                steps.append((step, 1))
                 i, j = row, column
                 break
-    return "=" * i + "".join(reversed(steps))
+    runs = groupby(reversed([*steps, ("=", i)] if i else steps), itemgetter(0))
+    return "".join(f"{sum(length for _, length in run)}{step}" for step, run in runs)

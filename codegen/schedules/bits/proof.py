@@ -51,6 +51,11 @@ class UnitCost(NamedTuple):
     per_edit: int
 
     @property
+    def transposed(self) -> "UnitCost":
+        """The same with the two tracks swapped."""
+        return self._replace(per_first=self.per_second, per_second=self.per_first)
+
+    @property
     def reason(self) -> str:
         measure = "unit edit distance" if self.substitutions else "longest common subsequence"
         return f"with these parameters, the score follows from the two lengths and the {measure}"
