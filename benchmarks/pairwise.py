@@ -47,7 +47,8 @@ def measure(data: Path) -> Iterator[Row]:
     yield _row("Running maxima, 3 kb", starts, pairwise.running_maxima_score, "Biopython", affine)
     yield _row("DAG alignment of two chains, 3 kb", starts, pairwise.dag_score, "Biopython", affine)
     yield from _word_rows(rng)
-    yield from _edit_script_rows(hg38[:50_000], rng)
+    for rate in (0.01, 0.1):
+        yield from _edit_script_rows(hg38[:50_000], rate, rng)
 
 
 def _word_rows(rng: random.Random) -> Iterator[Row]:
@@ -63,15 +64,17 @@ def _word_rows(rng: random.Random) -> Iterator[Row]:
         yield speed_row(f"All against all, 2,000 words, {name}", ours, "RapidFuzz", theirs, 1)
 
 
-def _edit_script_rows(x: str, rng: random.Random) -> Iterator[Row]:
+def _edit_script_rows(x: str, rate: float, rng: random.Random) -> Iterator[Row]:
     def edited(base: str) -> str:
         return rng.choice(["", base + rng.choice("ACGT"), rng.choice("ACGT".replace(base, ""))])
 
-    y = "".join(edited(base) if rng.random() < 0.01 else base for base in x)
+    y = "".join(edited(base) if rng.random() < rate else base for base in x)
     ours = {
         "edit_distance": lambda: grammars.edit_distance(x, y).best.cigar,
         "greedy_alignment": lambda: pairwise.greedy_alignment(x, y).cigar,
     }
+    if rate > 0.02:
+        del ours["greedy_alignment"]
     # With a hint, RapidFuzz starts from a narrow band, which is its fastest way here.
     peers = {
         "edlib": partial(edlib.align, x, y, task="path"),
@@ -81,7 +84,7 @@ def _edit_script_rows(x: str, rng: random.Random) -> Iterator[Row]:
     times = race(*ours.values(), *peers.values(), rounds=3)
     theirs, peer = min(zip(times[len(ours) :], peers, strict=True))
     for name, time in zip(ours, times, strict=False):
-        yield speed_row(f"Edit script, 50 kb at 1%, {name}", time, peer, theirs, target=1)
+        yield speed_row(f"Edit script, 50 kb at {rate:.0%}, {name}", time, peer, theirs, target=1)
 
 
 def _row(

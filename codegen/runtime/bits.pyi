@@ -4,6 +4,11 @@ from numpy.typing import NDArray
 from adp.codegen.schedules.bits.proof import UnitCost
 from adp.model.inputs import Codes
 
+BLOCK_ROWS: int
+
+def live_rows(
+    x: NDArray[np.uint32], y: NDArray[np.uint32], size: int, substitutions: bool, limit: int
+) -> list[tuple[int, int, bytes]]: ...
 def distance(
     first: Codes, second: Codes, substitutions: bool, vectors: bool = True, limit: int | None = None
 ) -> int: ...

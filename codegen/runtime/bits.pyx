@@ -44,6 +44,8 @@ cdef enum:
     # A front holds its rows in 32 bits.
     LONGEST_FOR_FRONTS = 1 << 30
 
+BLOCK_ROWS = STRIP_ROWS
+
 ctypedef struct Job:
     Py_ssize_t m
     Py_ssize_t n
@@ -94,6 +96,27 @@ def furthest_reaching(
     return found
 
 
+def live_rows(
+    const uint32_t[::1] x, const uint32_t[::1] y, Py_ssize_t size, bint substitutions, Py_ssize_t limit
+):
+    """Every `BLOCK_ROWS`-th row between the first and the last, for a distance of at most `limit`.
+
+    A row is its first live column, the value there, and the steps to the next columns as bytes.
+    Values are exact on optimal paths, and nowhere too low. All letters are less than `size`.
+    """
+    cdef Job job = Job(x.shape[0], y.shape[0], substitutions, True, 0, NULL, NULL)
+    cdef list rows = []
+    try:
+        job.masks = <uint64_t*>allocate((size + 1) * STRIP_WORDS * sizeof(uint64_t))
+        job.steps = <int8_t*>allocate(job.n)
+        with nogil:
+            banded(&job, <const uint32_t*>&x[0], <const uint32_t*>&y[0], limit, <PyObject*>rows)
+    finally:
+        free(job.masks)
+        free(job.steps)
+    return rows
+
+
 cdef Py_ssize_t run(
     Job* job, const letter* x, const letter* y, Py_ssize_t size, Py_ssize_t most
 ) except -1:
@@ -140,14 +163,14 @@ cdef Py_ssize_t solve(
     job.masks = <uint64_t*>allocate((size * words + STRIP_WORDS) * sizeof(uint64_t))
     job.steps = <int8_t*>allocate(job.n)
     while True:
-        found = banded(job, x, y, limit)
+        found = banded(job, x, y, limit, NULL)
         if found <= limit or limit >= most:
             return min(found, most + 1)
         limit = min(found, worst)
 
 
 cdef Py_ssize_t banded(
-    Job* job, const letter* x, const letter* y, Py_ssize_t limit
+    Job* job, const letter* x, const letter* y, Py_ssize_t limit, PyObject* kept
 ) except -1 nogil:
     """The distance if it is at most `limit`, and otherwise a greater limit to try next.
 
@@ -180,6 +203,9 @@ cdef Py_ssize_t banded(
             right -= job.steps[high]
         if left + llabs(low - goal) > limit:
             return next_limit(limit, n - m, <double>top / m)
+        if kept:
+            with gil:
+                (<list>kept).append((low, left, (<char*>job.steps)[low:high]))
     for w in range(strip.words):
         used = ~<uint64_t>0 >> max(0, 64 * (w + 1) - rows)
         right += count_bits(strip.rises[w] & used) - count_bits(strip.falls[w] & used)

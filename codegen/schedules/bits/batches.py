@@ -106,12 +106,16 @@ def _strings(tracks: Sequence[Packed | Codes]) -> list[bits.Strings]:
         each if isinstance(each, Packed) else Packed(as_array(each, np.int32), [len(each)])
         for each in tracks
     ]
-    letters: NDArray[Any] = np.concatenate([each.codes for each in packed])
+    letters, size = small_codes([each.codes for each in packed])
+    return [bits.Strings(e, own.offsets, size) for e, own in zip(letters, packed, strict=True)]
+
+
+def small_codes(pair: Sequence[NDArray[Any]]) -> tuple[list[NDArray[np.uint32]], int]:
+    """Two arrays of codes that can index masks, and a number above all of those codes."""
+    letters: NDArray[Any] = np.concatenate(pair)
     if letters.min(initial=0) < 0 or letters.max(initial=0) >= _PLAIN_CODES:
         letters = np.unique(letters, return_inverse=True)[1]
-    size, letters = int(letters.max(initial=0)) + 1, letters.astype(np.uint32)
-    pieces = zip(np.split(letters, [len(packed[0].codes)]), packed, strict=True)
-    return [bits.Strings(piece, each.offsets, size) for piece, each in pieces]
+    return np.split(letters.astype(np.uint32), [len(pair[0])]), int(letters.max(initial=0)) + 1
 
 
 def _tasks(members: Members, thread_count: int) -> list[Members]:
