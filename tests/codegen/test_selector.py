@@ -26,6 +26,7 @@ algebra enough: max bool
     take(s, a) = s and a in {"C", "G"}
 """),
     "inter-sequence": grammars.nussinov,
+    "pruned": grammars.global_affine,
     "scalar": grammars.global_affine,
     "striped": grammars.local_linear,
     "strips": grammars.global_affine,

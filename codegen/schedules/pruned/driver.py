@@ -64,7 +64,10 @@ class Pruner:
     ) -> None:
         self._insists = insists
         self._automaton, self._sign, self._kernels = automaton, sign, kernels
-        self._weighers = automaton.weighers(values)
+        try:
+            self._weighers = automaton.weighers(values)
+        except KeyError:
+            raise NotApplicable("a parameter has no value yet") from None
         self._proofs: dict[tuple[int, ...], Proof | None] = {}
         # Where only equality matters, two letters stand for all.
         self.general = self._prove((0, 1)) if automaton.only_compares else None
