@@ -60,7 +60,9 @@ def scores(match, mismatch):
 @pytest.mark.parametrize("unit", [1, 2])
 def test_scores_far_past_16_bits_stay_in_16_bit_lanes(mode, unit):
     x, y = pair(9000)
-    solver = adp.aligner(mode, **{name: unit * value for name, value in DNA.items()})
+    solver = adp.aligner(mode, **{name: unit * value for name, value in DNA.items()}).using(
+        schedule="strips"
+    )
     wide = adp.aligner(mode, **{name: 100 * value for name, value in DNA.items()})
     for inputs in ((x, y), (x, x), (x * 3, y[:700]), (y[:700], x * 3)):
         ours, theirs = solver(*inputs), wide(*inputs)
