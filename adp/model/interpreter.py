@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from adp.errors import EvaluationError
+from adp.errors import EvaluationError, NotApplicable
 from adp.ir import operations as ops
 from adp.ir.builders import as_evaluated
 from adp.ir.expressions import (
@@ -147,7 +147,8 @@ class Interpreter:
                 return operator.itemgetter(expr.position)
             case Fold():
                 return partial(alphabets.fold, kind=expr.kind)
-        assert expr.op and expr.op.python, f"{expr!r} has a meaning in Python"
+        if not (expr.op and expr.op.python):
+            raise NotApplicable("a score or a guard can only be worked out in a kernel")
         if self._ropes and expr.op is ops.CONCAT:
             return _join
         is_fallible = expr.op.fails or expr.op in (ops.TO_FLOAT, ops.REPEAT)

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from adp.codegen.cells import Semiring
 from adp.codegen.cython.gains import write_gains
-from adp.codegen.cython.lanes import Inside, folded
+from adp.codegen.cython.lanes import folded
 from adp.codegen.cython.module import Function
 from adp.codegen.cython.scalars import cell, scalar
+from adp.codegen.cython.sweeps import Inside
 from adp.codegen.ir.loops import Apply, Compute, Line, Rescale, Sort, Sweep, backwards
 from adp.codegen.ir.system import Axis, Cell, Table, Term, number
 from adp.ir.expressions import Var

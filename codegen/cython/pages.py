@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from adp.codegen.cython.lanes import Inside
+from adp.codegen.cython.lanes import InLanes
 from adp.codegen.cython.module import Module
 from adp.codegen.cython.scalars import cell, sizes
 from adp.codegen.ir.loops import Body
@@ -27,7 +27,7 @@ def write_pages(module: Module, table: Table, fill: Body, kinds: Sequence[str]) 
     own = module.identifier(("tables", table), table.name)
 
     with module.function("void", write, f"lane *{own}", inline=False) as f:
-        Inside(f).write(fill)
+        InLanes(f).write(fill)
     with module.function("lane *", make, formal, inline=False) as f:
         size = " * ".join([*sizes(f, table), "sizeof(lane)"])
         f.assign("page", "lane *", f"<lane *>new_page({key}, {size})")

@@ -18,10 +18,10 @@ from adp.ir.expressions import INT, Expr, Var, variables
 from adp.ir.linear import difference, linear
 
 if TYPE_CHECKING:
-    from adp.codegen.cython.lanes import Inside
+    from adp.codegen.cython.lanes import InLanes
 
 
-def list_function(outer: Function, listed: ForListed, style: type[Inside]) -> str:
+def list_function(outer: Function, listed: ForListed, style: type[InLanes]) -> str:
     """The name of a function of the keys, which gives NULL after a fault."""
     module, names = outer.module, [name for name, _ in listed.keys]
     name = module.identifier(
@@ -69,7 +69,7 @@ def _grouped(listed: ForListed) -> tuple[ForListed, tuple[Expr]] | None:
     return rest, (gap.solved_for(key).expr(),)
 
 
-def _write_entries(writer: Inside, listed: ForListed, first: Sequence[Expr]) -> int:
+def _write_entries(writer: InLanes, listed: ForListed, first: Sequence[Expr]) -> int:
     """Each entry begins with the values of `first`. Gives its number of words."""
     f, loops = writer.f, listed.loops
     with ExitStack() as blocks:

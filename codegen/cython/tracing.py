@@ -7,7 +7,7 @@ longer than its fill if every step went through the kernel that lists candidates
 from collections.abc import Mapping
 
 from adp.codegen.cython.entries import each_item
-from adp.codegen.cython.lanes import Inside, folded
+from adp.codegen.cython.lanes import InLanes, folded
 from adp.codegen.cython.module import Module
 from adp.codegen.cython.scalars import cell
 from adp.codegen.ir.loops import Apply, Body
@@ -25,7 +25,7 @@ def write_first_step(module: Module, candidates: Mapping[Table, Body]) -> None:
         f.line("return found")
 
 
-class _Near(Inside):
+class _Near(InLanes):
     def spend(self, work: str) -> None:
         """A cell's candidates take less time than the row that it lies in."""
 

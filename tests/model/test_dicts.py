@@ -143,3 +143,17 @@ algebra total: max int
     batch = adp.Batch(["GAUC", "CUAG", "AGUC", "AAUU"] * 8)
     assert solver.scores(batch).tolist() == [35, 0, 23, 24] * 8
     assert engine == "reference" or last_kernel(solver.bind())[0] == "inter-sequence"
+
+
+def test_a_constant_key_in_an_alignment_is_left_to_the_kernels():
+    solver = adp.compile("""
+input x, y: text
+param cost: dict[text, int]
+grammar:
+    S -> empty() | pair(S, x, y) | gap(S, x) | gap(S, y)
+algebra distance: min int
+    empty() = 0
+    pair(s, a, b) = s + (a != b)
+    gap(s, a) = s + cost["gap"]
+""")
+    assert "strips" in solver.bind(cost={"gap": 1}).explain()

@@ -23,7 +23,6 @@ from adp.ir.expressions import (
     inputs_of,
     rewrite,
     variables,
-    walk,
 )
 from adp.ir.recurrence import Algebra, Recurrence, Rule
 from adp.model.interpreter import Interpreter
@@ -129,8 +128,6 @@ def _steps(recurrence: Recurrence, rule: Rule, weight: Expr, places: Iterator[in
         tracks = {track.name for track in recurrence.tracks}
         if variables(expr) - allowed or not tracks.isdisjoint(inputs_of(expr)):
             raise NotApplicable("a score or a guard depends on more than a column's letters")
-        if any(each.op and not each.op.python and each.op not in ops.LOGIC for each in walk(expr)):
-            raise NotApplicable("a score or a guard can only be worked out in a kernel")
         return expr
 
     guard = resolved(all_of((*rule.guards, *rule.late_guards)))

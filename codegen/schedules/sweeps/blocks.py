@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from adp.codegen.cython.lanes import Inside
 from adp.codegen.cython.module import Module
+from adp.codegen.cython.sweeps import Inside
 from adp.codegen.ir.loops import LONGEST, SHORTEST, SLOT
 from adp.codegen.passes.rows import Program
 from adp.codegen.schedules.sweeps.tiles import BLOCK_ROWS

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from adp.codegen.cells import EXPONENTIALS, MODULUS, Semiring
 from adp.codegen.cython import entries
-from adp.codegen.cython.lanes import Inside, write_heaviest
+from adp.codegen.cython.lanes import write_heaviest
 from adp.codegen.cython.module import Function, Module
 from adp.codegen.cython.outside import Outside
 from adp.codegen.cython.pages import write_pages
 from adp.codegen.cython.scalars import cell, operand, scalar
+from adp.codegen.cython.sweeps import Inside
 from adp.codegen.cython.tracing import write_first_step
 from adp.codegen.ir.loops import ForListed, Sweep, backwards, statements
 from adp.codegen.ir.nodes import CLAMPS
