@@ -145,7 +145,7 @@ algebra total: max int
     assert engine == "reference" or last_kernel(solver.bind())[0] == "inter-sequence"
 
 
-def test_a_constant_key_in_an_alignment_is_left_to_the_kernels():
+def test_a_constant_key_in_an_alignment_is_left_to_the_kernels(engine):
     solver = adp.compile("""
 input x, y: text
 param cost: dict[text, int]
@@ -156,4 +156,4 @@ algebra distance: min int
     pair(s, a, b) = s + (a != b)
     gap(s, a) = s + cost["gap"]
 """)
-    assert "strips" in solver.bind(cost={"gap": 1}).explain()
+    assert solver.using(engine=engine)("kitten", "sitting", cost={"gap": 1}).score == 3
