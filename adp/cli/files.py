@@ -49,7 +49,7 @@ def read_patterns(argument: str, literal: bool) -> list[Record]:
     if not literal:
         named_like_sequences = re.search(_SEQUENCE_FILE, argument)
         if argument != "-" and is_file(argument):
-            records, are_sequences = open_sequences(argument)
+            records, are_sequences = open_sequences(argument, any_text=not named_like_sequences)
             if are_sequences or named_like_sequences:
                 return [_not_empty(record, argument) for record in records]
         elif named_like_sequences:

@@ -34,7 +34,7 @@ def read_pieces(argument: str, literal: bool = False) -> tuple[Iterator[Piece], 
         head += text
     if not head.strip() and len(head) < PIECE:
         raise InputError(f"{name} is empty")
-    records, are_sequences = open_sequences(_Replay(iter([head]), name).as_file())
+    records, are_sequences = open_sequences(_Replay(iter([head]), name).as_file(), any_text=True)
     if len(head) < PIECE:
         return _of_records(records), are_sequences
     if not are_sequences:

@@ -1,9 +1,9 @@
-"""The rows of Clustal, Stockholm and PHYLIP alignments."""
+"""The rows of Clustal, Stockholm, PHYLIP and A3M alignments."""
 
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from adp.io.lines import (
     COMMENT_MARKS,
@@ -16,6 +16,8 @@ from adp.io.lines import (
 from adp.sequences.records import Record
 
 _RESIDUES = r"[A-Za-z*?.~-]*"
+# HH-suite stores secondary structure and accessibility as rows with these names.
+_A3M_ANNOTATION = r"(?:ss|sa|aa)_(?:pred|conf|dssp)"
 
 
 @dataclass
@@ -102,26 +104,40 @@ def _dot_bracket(annotation: str) -> str | None:
 
 
 def parse_phylip(pieces: Iterable[str]) -> Iterator[Record]:
-    """Interleaved or sequential rows, with names that end at a space or after ten columns."""
-    (start, title), *lines = (
-        (number, line.rstrip())
-        for number, line in numbered_lines(pieces)
-        if has_content(line.strip())
-    )
-    count, width = map(int, title.split())
+    """The rows of each data set: interleaved or sequential, with strict or relaxed names."""
+    lines = [(n, line.rstrip()) for n, line in numbered_lines(pieces) if has_content(line.strip())]
+    # Every data set of a file has the same number of rows.
+    header = rf"\s*{lines[0][1].split()[0]}\s+\d{{1,10}}(?:\s+[A-Z]|\s+[is])*"
+    starts = [0, *(k for k, (_, line) in enumerate(lines) if k and re.fullmatch(header, line))]
+    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+        rows = _phylip_rows(*lines[start], lines[start + 1 : end])
+        first = str(rows[0])
+        for row in rows:
+            letters = str(row)
+            # A dot repeats the first row, unless that row has dots too, which can only be gaps.
+            if "." in letters and "." not in first:
+                letters = "".join(a if b == "." else b for a, b in zip(first, letters, strict=True))
+            yield Record(row.name, letters)
+
+
+def _phylip_rows(start: int, header: str, lines: list[tuple[int, str]]) -> list[_Row]:
+    words = header.upper().split()
+    count, width = map(int, words[:2])
+    layouts = (_sequential, _interleaved) if "S" in words else (_interleaved, _sequential)
     for strict in (False, True):
-        for layout in (_interleaved, _sequential):
+        for layout in layouts:
             with suppress(FormatError):
                 rows = layout(lines, count, width, strict)
                 if len(rows) == count and all(len(row) == width for row in rows):
-                    return (Record(row.name, str(row)) for row in rows)
+                    return rows
     raise FormatError(start, f"this PHYLIP file does not hold {count} rows of {width} columns")
 
 
 def _interleaved(lines: list[tuple[int, str]], count: int, _: int, strict: bool) -> list[_Row]:
     rows = [_named_row(number, line, strict) for number, line in lines[:count]]
     for index, (number, line) in enumerate(lines[count:]):
-        rows[index % count].add(number, line)
+        row = rows[index % count]
+        row.add(number, line.removeprefix(f"{row.name} "))
     return rows
 
 
@@ -143,6 +159,26 @@ def _named_row(number: int, line: str, strict: bool) -> _Row:
     row = _Row(name.strip(), number)
     row.add(number, "".join(rest))
     return row
+
+
+def expand_a3m(records: list[Record]) -> list[Record]:
+    """Pads the insertions of A3M rows, which are small letters, so that the columns line up.
+
+    Any other records are returned as they are.
+    """
+    rows = [record for record in records if not re.fullmatch(_A3M_ANNOTATION, record.name)]
+    if len({len(row.sequence) for row in rows}) < 2:
+        return rows or records
+    # Insertions and match columns alternate in each list.
+    parts = [re.split(r"([^a-z])", row.sequence) for row in rows]
+    if len(set(map(len, parts))) > 1 or len(parts[0]) == 1:
+        return records
+    widths = [max(map(len, column)) for column in zip(*parts, strict=True)]
+    padded = (
+        "".join(part.ljust(width, "-") for part, width in zip(each, widths, strict=True))
+        for each in parts
+    )
+    return [replace(row, sequence=letters) for row, letters in zip(rows, padded, strict=True)]
 
 
 def _check_widths(rows: list[_Row]) -> None:

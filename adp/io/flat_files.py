@@ -7,6 +7,8 @@ from adp.io.lines import COMMENT_MARKS, WITHOUT_DIGITS, FormatError, Lines, exce
 from adp.sequences.records import Record
 
 ENTRY_START = r"(?i)\s*(?:LOCUS|ID)\s+(\S+)\s(?:.*\s)?(\d+)\s+(?:bp|aa)\b"
+# What plasmid editors and converters write for an entry that is in no database.
+_NO_ACCESSION = r"(?i)\W*(?:unknown|none|n/?a|x+|unassigned)?\W*(?:\.\d+)?"
 
 
 def parse_flat_file(pieces: Iterable[str]) -> Iterator[Record]:
@@ -21,7 +23,8 @@ def parse_flat_file(pieces: Iterable[str]) -> Iterator[Record]:
 
 def _entry(start: int, first_line: str, lines: Lines) -> Record:
     fields = _fields(start, first_line, lines)
-    names = fields.get("VERSION") or fields.get("ACCESSION") or fields.get("AC")
+    names = [fields[key][0] for key in ("VERSION", "ACCESSION", "AC") if fields.get(key)]
+    names = [name for name in names if not re.fullmatch(_NO_ACCESSION, name)]
     name = (names or first_line.split()[1:] or [""])[0].rstrip(";")
     sequence = _sequence(lines)
     stated = re.match(ENTRY_START, first_line)

@@ -1,11 +1,12 @@
 """What the parsers share: numbered lines, headers, and errors that say where."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import TypeAlias
 
-from adp.errors import InputError, LimitError
+from adp.errors import InputError, LimitError, Warning
 from adp.io.decoding import longest_text
 from adp.settings import format_size
 
@@ -24,6 +25,18 @@ class FormatError(InputError):
 
     def __init__(self, line: int, problem: str) -> None:
         super().__init__(f"{line}: {problem}")
+
+
+class Reporter:
+    """Warns of each problem of one file once, at the first line that has it."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._said = name, set[str]()
+
+    def warn(self, line: int, problem: str) -> None:
+        if problem not in self._said:
+            self._said.add(problem)
+            warnings.warn(f"{self._name}:{line}: {problem}", Warning, stacklevel=2)
 
 
 def visible(text: str) -> str:

@@ -2,62 +2,37 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Iterator
 from functools import partial
-from importlib import import_module
 from itertools import chain
 
-from adp.errors import InputError, LimitError
+from adp.errors import InputError, LimitError, Warning
 from adp.io.bare import is_bare_sequence, parse_bare
 from adp.io.decoding import Source, join_within_limit, name_of, stream_text
-from adp.io.fasta import parse_fasta
-from adp.io.lines import FormatError, content_lines, visible
+from adp.io.formats import Parser, parser_for, resemblance
+from adp.io.lines import FormatError, visible
 from adp.sequences.records import Record
 
-Parser = Callable[[Iterable[str]], Iterator[Record]]
-
 _HEAD = 1 << 16
-
-# Each pattern sees the start of the file without its comments and blank lines.
-_FORMATS = (
-    (r"@(?:.*\n)+?\+|@.*\n[A-Za-z]+\n?\Z", "fastq", "parse_fastq"),
-    (r"(?i)(?:.*\n){0,12}LOCUS\s.*\d\s+(?:bp|aa)\b|LOCUS {4}", "flat_files", "parse_flat_file"),
-    (r"(?i)ID\s.*\d\s+(?:bp|aa)\.", "flat_files", "parse_flat_file"),
-    (
-        r"(?i:CLUSTAL\b|CLUSTAL[WXO]|.*in ClustalW? format)"
-        r"|(?i:MUSCLE|PROBCONS|MSAPROBS|Biopython).*(?i:multiple sequence alignment)",
-        "alignments",
-        "parse_clustal",
-    ),
-    (r"[1-9]\d{0,8}[^\S\n]+[1-9]\d{0,9}\n.*[A-Za-z]{2}", "alignments", "parse_phylip"),
-)
-_UNSUPPORTED = {
-    r"(?i)#NEXUS": "NEXUS",
-    r"@(HD|SQ)\t": "SAM",
-    r"##fileformat=VCF": "VCF",
-    r"!![AN]A_MULTIPLE|PileUp\s": "MSF",
-    r">(P1|F1|DL|DC|RL|RC);": "PIR",
-    r"\{\\rtf": "rich text",
-    r"%PDF": "PDF",
-    r"(?i)<!DOCTYPE html|<html": "a web page",
-}
 
 
 def read_sequences(source: Source, *, keep_gaps: bool = False) -> Iterator[Record]:
     """The records of a path, of `"-"` for standard input, or of an open file, one at a time.
 
     Gaps are removed, or with `keep_gaps` all written as `-`. A file in no sequence format is one
-    record that holds its text.
+    record that holds its text, with a warning if it does not seem to be prose.
     """
     yield from open_sequences(source, keep_gaps=keep_gaps)[0]
 
 
 def open_sequences(
-    source: Source, *, keep_gaps: bool = False, bare: bool = True
+    source: Source, *, keep_gaps: bool = False, bare: bool = True, any_text: bool = False
 ) -> tuple[Iterator[Record], bool]:
     """The records, and whether they are sequences as opposed to plain text.
 
-    Unless `bare`, a file with no header is plain text even if it looks like residues.
+    Unless `bare`, a file with no header is plain text even if it looks like residues. With
+    `any_text`, plain text that seems to be a table or another format gets no warning.
     """
     name = name_of(source)
     pieces = stream_text(source)
@@ -66,11 +41,14 @@ def open_sequences(
         head += piece
     pieces = chain([head], pieces)
     head = visible(head[:_HEAD])
-    parse = _parser_for(head, name)
+    title = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name))
+    title = "stdin" if source == "-" else "_".join(os.path.splitext(title)[0].split())
+    parse = parser_for(head, name, title, bare)
     if parse is None:
-        title = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name))
-        title = "stdin" if source == "-" else "_".join(os.path.splitext(title)[0].split())
         if not (bare and is_bare_sequence(head)):
+            if bare and not any_text and (kind := resemblance(head)):
+                message = f"{name} was read as plain text, though it seems to be {kind}"
+                warnings.warn(message, Warning, stacklevel=2)
             text = join_within_limit(pieces, name).removesuffix("\n")
             return iter([Record(title, text)]), False
         parse = partial(parse_bare, title=title, name=name)
@@ -116,38 +94,3 @@ def _structure_without_gaps(structure: str, row: str) -> str:
             if "-" in (row[column], row[partner]):
                 symbols[column] = symbols[partner] = "."
     return "".join(symbol for symbol, letter in zip(symbols, row, strict=True) if letter != "-")
-
-
-def _parser_for(head: str, name: str) -> Parser | None:
-    start = head.lstrip()
-    if not start:
-        raise InputError(f"{name} is empty")
-    if "\0" in head:
-        raise InputError(f"{name} is a binary file, not text")
-    if start[0] == ">" and start[3:4] != ";":
-        return parse_fasta
-    for pattern, kind in _UNSUPPORTED.items():
-        if re.match(pattern, start):
-            raise InputError(f"{name} is {kind}, which adp does not read; convert it to FASTA")
-    if re.search(r"(?im)^[ \t]*#\s*STOCKHOLM\s+1", start[:2000]):
-        return _parser("alignments", "parse_stockholm")
-    lines = content_lines(start)
-    content = "\n".join(lines)
-    for pattern, module, function in _FORMATS:
-        if re.match(pattern, content):
-            return _parser(module, function)
-    return parse_fasta if _has_fasta_header(lines) else None
-
-
-def _parser(module: str, function: str) -> Parser:
-    parser: Parser = getattr(import_module(f"adp.io.{module}"), function)
-    return parser
-
-
-def _has_fasta_header(lines: list[str]) -> bool:
-    """Whether a `>` line comes first or has residues under it, unlike a quotation in prose."""
-    for index, line in enumerate(lines):
-        if line.startswith(">"):
-            below = re.split(r"\s[;#]", "".join(lines[index + 1 : index + 2]))[0]
-            return index == 0 or below.isalpha() or is_bare_sequence(below)
-    return False

@@ -9,11 +9,13 @@ import numpy as np
 
 from adp.drawing import draw
 from adp.errors import InputError
-from adp.io import Alphabet, Record, Source, atomic_write, guess_alphabet, read_sequences
+from adp.io import Alphabet, Record, Source, atomic_write, read_sequences
+from adp.io.alignments import expand_a3m
 from adp.lazy import cached_property
 from adp.msa.family import GAP, Array, Family, records_of
 from adp.msa.formats import format_for, formatted
 from adp.msa.trees import Tree
+from adp.sequences.alphabets import guess_family_alphabet
 from adp.suggestions import unknown
 
 if TYPE_CHECKING:
@@ -48,7 +50,7 @@ class MultipleAlignment:
         if isinstance(rows, MultipleAlignment):
             return rows
         records = records_of(rows)
-        alphabet = guess_alphabet(record.sequence for record in records)
+        alphabet = guess_family_alphabet([record.sequence for record in records])
         gap = GAP if alphabet == "text" else "."
         return cls(
             tuple(record.sequence.replace(gap, GAP) for record in records),
@@ -59,8 +61,8 @@ class MultipleAlignment:
 
     @classmethod
     def read(cls, source: Source) -> "MultipleAlignment":
-        """From a file in aligned FASTA, Clustal, Stockholm or PHYLIP format."""
-        return cls.from_rows(read_sequences(source, keep_gaps=True))
+        """From a file in aligned FASTA, A3M or any other format of alignments."""
+        return cls.from_rows(expand_a3m(list(read_sequences(source, keep_gaps=True))))
 
     def __len__(self) -> int:
         return len(self.rows)

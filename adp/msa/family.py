@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError, LimitError
-from adp.io import Alphabet, Record, as_text, guess_alphabet
+from adp.io import Alphabet, Record, as_text
 from adp.lazy import cached_property
-from adp.sequences.alphabets import upper
+from adp.sequences.alphabets import guess_family_alphabet, upper, warn_if_close
 from adp.sequences.records import is_a, is_biopython_sequence
 from adp.suggestions import unknown
 
@@ -32,7 +32,9 @@ class Family:
     def of(cls, sequences: object, alphabet: Alphabet | None = None) -> "Family":
         records = records_of(sequences)
         if alphabet is None:
-            alphabet = guess_alphabet(record.sequence for record in records)
+            texts = [record.sequence for record in records]
+            alphabet = guess_family_alphabet(texts)
+            warn_if_close(texts, alphabet)
         elif alphabet not in get_args(Alphabet):
             raise InputError(unknown("alphabet", alphabet, get_args(Alphabet)))
         gaps = dict.fromkeys(map(ord, GAP if alphabet == "text" else GAP + "."))
@@ -82,6 +84,8 @@ class Family:
         folding = {each: upper(each) for each in found}
         if self.is_nucleotide:
             folding |= dict.fromkeys(found & set("TtUu"), "U" if self.alphabet == "RNA" else "T")
+        if "?" in found and self.alphabet != "text":
+            folding["?"] = "N" if self.is_nucleotide else "X"
         return folding
 
 

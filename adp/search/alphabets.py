@@ -8,7 +8,7 @@ from adp.errors import InputError
 from adp.io import Record, guess_alphabet
 from adp.lazy import cached_property
 from adp.search._kernels import STOP
-from adp.sequences.alphabets import STANDARD_AMINO_ACIDS
+from adp.sequences.alphabets import STANDARD_AMINO_ACIDS, warn_if_close
 from adp.suggestions import unknown
 
 FOREIGN = 0xFF
@@ -81,6 +81,7 @@ def shared_alphabet(queries: Sequence[Record], targets: Sequence[Record]) -> Alp
         for query in queries:
             if len(query.sequence) >= _SURELY_DNA and _guess([query]) is DNA:
                 raise _mismatch(f"the query {query.name!r} is", DNA, alphabet)
+    warn_if_close([each.sequence for each in (*queries, *targets)], alphabet.name)
     return alphabet
 
 

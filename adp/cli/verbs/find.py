@@ -14,6 +14,7 @@ from adp.cli.output import progress
 from adp.cli.pieces import read_pieces
 from adp.cli.tables import Format, write_table
 from adp.io import Record
+from adp.sequences.alphabets import are_nucleotides, has_base, spelt_as
 from adp.text.matching.approximate import METHODS, find
 from adp.text.matching.costs import Costs, checked_cost
 from adp.text.matching.matches import Matches
@@ -60,7 +61,14 @@ def command(
     def open_stream(record: Record, are_sequences: bool) -> Stream:
         fold = are_sequences if ignore_case is None else ignore_case
         longest = len(record.sequence) + int(min(insertions + 1, sys.maxsize))
-        return Stream(partial(search, record.sequence, ignore_case=fold), longest, local_minima)
+
+        def search_piece(text: str) -> Matches:
+            word = record.sequence
+            if are_sequences:
+                word, text = _spelt_alike(word, text)
+            return search(word, text, ignore_case=fold)
+
+        return Stream(search_piece, longest, local_minima)
 
     def rows(advance: Callable[[int], None]) -> Iterator[list[object]]:
         for text in texts:
@@ -77,6 +85,16 @@ def command(
     with progress("Searching", None) as advance:
         columns = (*COLUMNS, "cigar") if cigar else COLUMNS
         write_table(columns, rows(advance), Format.JSON if as_json else form, output)
+
+
+def _spelt_alike(pattern: str, text: str) -> tuple[str, str]:
+    """Makes U and T one letter in nucleotides. The text changes only if it holds both."""
+    text_has_u = has_base(text, "U")
+    if not ((text_has_u or has_base(pattern, "U")) and are_nucleotides(text)):
+        return pattern, text
+    if text_has_u and has_base(text, "T"):
+        return spelt_as(pattern, rna=False), spelt_as(text, rna=False)
+    return spelt_as(pattern, rna=text_has_u), text
 
 
 def _rows(

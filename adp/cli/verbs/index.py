@@ -13,6 +13,7 @@ from adp.cli.tables import Format, write_table
 from adp.errors import InputError
 from adp.io import Record, read_argument
 from adp.io.sequences import open_sequences
+from adp.sequences.alphabets import are_nucleotides, has_base, spelt_as
 from adp.text.corpus import Text, to_kind, to_str
 from adp.text.strands import other_strand, signs_of
 from adp.text.suffixes import storage
@@ -24,6 +25,10 @@ command = typer.Typer(
     help="Build, save and query a suffix index. Positions are 0-based and half-open. "
     "Every command takes --json.",
 )
+
+# An index does not record its alphabet, so its first letters tell. A few may be a word.
+_SAMPLED_LETTERS = 1 << 16
+_SHORTEST_NUCLEOTIDES = 8
 
 IndexFile = Annotated[str, typer.Argument(help="A file made by `adp index build`.")]
 Literal = Annotated[bool, typer.Option("--literal", help="Take the arguments as text, not files.")]
@@ -47,6 +52,8 @@ def build(
     check_not_an_input(output, [] if literal else texts)
     opened = [_open(text, literal) for text in texts]
     records = [record for each, _ in opened for record in each]
+    if all(are_sequences for _, are_sequences in opened):
+        records = _spelt_alike(records)
     if ignore_case is None:
         ignore_case = any(are_sequences for _, are_sequences in opened)
     with progress("Sorting suffixes", None):
@@ -84,6 +91,8 @@ def query(
         raise InputError("counts have no positions, so they cannot be written as BED")
     array = _load(index, output)
     records = [record for each in patterns for record in read_patterns(each, literal)]
+    if (rna := _is_rna(array)) is not None:
+        records = [replace(each, sequence=spelt_as(each.sequence, rna)) for each in records]
     searches = [(record.name, _strands(array, record.sequence, strand)) for record in records]
     form = Format.JSON if as_json else form
     if count:
@@ -153,7 +162,26 @@ def unique(
 def _open(argument: str, literal: bool) -> tuple[Iterator[Record], bool]:
     if literal or not is_file(argument):
         return read_argument(argument, literal=literal), False
-    return open_sequences(argument)
+    return open_sequences(argument, any_text=True)
+
+
+def _spelt_alike(records: list[Record]) -> list[Record]:
+    """Writes T for U in nucleotides that hold both, so that the two are one letter."""
+    texts = [record.sequence for record in records]
+    has_both = all(any(has_base(text, base) for text in texts) for base in "UT")
+    if not (has_both and all(map(are_nucleotides, texts))):
+        return records
+    return [replace(each, sequence=spelt_as(each.sequence, rna=False)) for each in records]
+
+
+def _is_rna(index: SuffixArray) -> bool | None:
+    """Whether an index of nucleotides has U and not T. It is None for any other index."""
+    corpus = index._corpus
+    has_u, has_t = (base in index or base.lower() in index for base in "UT")
+    codes = corpus.codes[:_SAMPLED_LETTERS]
+    sample = "".join(map(chr, (codes[codes > 0] - 1).tolist()))
+    may_be_a_word = not corpus.ignore_case and len(sample) < _SHORTEST_NUCLEOTIDES
+    return None if has_u == has_t or may_be_a_word or not are_nucleotides(sample) else has_u
 
 
 def _load(path: str, output: str) -> SuffixArray:

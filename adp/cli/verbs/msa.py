@@ -13,6 +13,7 @@ from adp.cli.options import Output
 from adp.cli.output import print_json, progress
 from adp.errors import InputError
 from adp.io import Record, atomic_write
+from adp.io.alignments import expand_a3m
 from adp.io.sequences import open_sequences
 from adp.msa.formats import FORMATS, check_names, format_for
 from adp.msa.methods import METHODS
@@ -128,7 +129,11 @@ def _aligned(
 def _records(source: str, alphabet: str | None) -> list[Record]:
     records, are_sequences = open_sequences(source, keep_gaps=True, bare=alphabet != "text")
     if are_sequences:
-        return [replace(record, sequence=record.sequence.upper()) for record in records]
+        rows = list(records)
+        # With no gap and no such ending, small letters may be the masking of unaligned sequences.
+        if source.endswith((".a2m", ".a3m")) or any("-" in row.sequence for row in rows):
+            rows = expand_a3m(rows)
+        return [replace(row, sequence=row.sequence.upper()) for row in rows]
     if alphabet != "text":
         raise InputError(
             f"{source} holds no sequences; give FASTA, or --alphabet text to align its lines"
