@@ -61,10 +61,21 @@ def parse_bare(pieces: Iterable[str], title: str, name: str) -> Iterator[Record]
         yield record
 
 
+def _has_columns(lines: list[str]) -> bool:
+    """Whether blanks separate sequences, as opposed to codons or blocks of up to ten letters."""
+    rows = [[word for word in line.split() if not word.isdigit()] for line in lines[:100]]
+    if all(len(row) == 2 and "\t" in line for row, line in zip(rows, lines, strict=False)):
+        return len(rows) > 1
+    return any(len(row) > 1 and max(map(len, row)) > _SHORTEST_BLOCK for row in rows)
+
+
 def _warn_unless_wrapped(lines: list[tuple[int, str]], reporter: Reporter) -> None:
     """Lines that are not one wrapped sequence may have been meant as one sequence each."""
     lengths = [(n, len("".join(line.translate(WITHOUT_DIGITS).split()))) for n, line in lines]
     lengths = [(number, length) for number, length in lengths if length]
+    if _has_columns([line for _, line in lines]):
+        reporter.warn(lines[0][0], "what seems to be a table of sequences was read as one sequence")
+        return
     if len(lengths) < 2:
         return
     advice = "were read as one sequence; if each is a sequence of its own, give it a '>' header"

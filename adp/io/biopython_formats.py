@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from Bio import AlignIO, SeqIO
+from Bio import Align, AlignIO, SeqIO
 from Bio.Nexus.Nexus import Nexus
 
 from adp.errors import Error
@@ -34,8 +34,8 @@ def parse_msf(pieces: Iterable[str]) -> Iterator[Record]:
     text = re.sub(r"(?m)^.*\bMSF: ?(.*)", r"PileUp\n MSF: \1\n", _regular(pieces), count=1)
     text = re.sub(r"(?m)^//\n+", "//\n\n", text[max(0, text.find("PileUp\n MSF: ")) :])
     with _faults_of("MSF"):
-        rows = AlignIO.read(io.StringIO(re.sub(r"(?m)^#.*\n", "", text)), "msf")
-    return (Record(row.id, str(row.seq)) for row in rows)
+        rows = Align.read(io.StringIO(re.sub(r"(?m)^#.*\n", "", text)), "msf")
+        return iter([Record(each.id, rows[k]) for k, each in enumerate(rows.sequences)])
 
 
 def parse_maf(pieces: Iterable[str]) -> Iterator[Record]:

@@ -67,7 +67,7 @@ _NOT_SEQUENCES = {
     r"^##gff-version|^([^\t\n]+\t){3}\d+\t\d+\t\S+\t[-+.?]\t[012.]\t": "GFF or GTF",
     r"^\S+(\t\d+){3}\t[-+]\t\S+(\t\d+){6}": "PAF",
     r"^\S+\t\S+\t[\d.]+(\t\d+){7}\t": "a BLAST table",
-    r"^(chr|scaffold|contig|N[CTWZ]_)\S*\t\d+\t\d+\b": "BED",
+    r"\A((#|track|browser).*\n)*(chr|scaffold|contig|N[CTWZ]_)\S*\t\d+\t\d+\b": "BED",
     r"^H\tVN:Z:|^S\t\S+\t[ACGTN*]+(\t|$)": "GFA",
     r"^(ATOM  |HETATM)[ \d]{4}\d |^SEQRES +\d|^_atom_site\.": "PDB or mmCIF",
     r"\AHMMER\d|\AINFERNAL\d": "a profile of HMMER or Infernal",
@@ -76,6 +76,7 @@ _NOT_SEQUENCES = {
     r"Length: *\d+ .*Check: *\d+ +\.\.$": "GCG",
     r"\A\d+ \S+ \d+ \d+ \S+ \d+ \d+ [-+] -?\d+$": "AXT",
     r"\A\((?=[^;]*,)[^\s;]*\)[^\s;()]*;$": "a Newick tree",
+    r'(?s)\A[\[{]\s*["\[{].*"[A-Z]{8,}"': "JSON",
     r"\A<\?xml": "XML",
 }
 _RESIDUES = r"\b(?:[ACGTUN][ACGTUN?-]{5,}|[acgtun]{8,}|[AC-IK-NP-TV-Y?]{20,})\b"
@@ -118,6 +119,8 @@ def resemblance(head: str) -> str | None:
     if kind := _other_format(head.lstrip()):
         return kind
     lines = content_lines(head)[:100]
+    if len(lines) == 1 and re.search(r"(?i)\w\"?[\t,;]\"?seq(uence)?\"?($|[\t,;])", lines[0]):
+        return "a table with no rows"
     found = [re.findall(f"{_RESIDUES}|{_PEPTIDE_CELL}", line) for line in lines]
     in_most_lines = sum(map(bool, found)) > max(1, len(lines) / 3)
     letters = sum(len(word) for words in found for word in words)
@@ -139,7 +142,7 @@ def _table(head: str, title: str, name: str) -> Parser | None:
     from adp.io.sequence_tables import find_layout, parse_table
 
     layout = find_layout(head)
-    return layout and partial(parse_table, layout=layout, title=title, name=name)
+    return partial(parse_table, layout=layout, title=title, name=name) if layout else None
 
 
 def _has_fasta_header(lines: list[str]) -> bool:

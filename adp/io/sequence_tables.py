@@ -74,7 +74,7 @@ def _rows(lines: Lines, separator: str) -> Iterator[Row]:
     """The rows that hold something. A quoted cell may span lines."""
     for number, line in lines:
         # A line that starts with '#' and has cells is a row, unless a space follows the mark.
-        if re.match(r"\s*(?:[#!](?:[\s#]|[^\t,;|]*$)|;\s[^;]*$|//\s*$)", line):
+        if re.match(r"\s*(?:[#!](?:[\s#]|[^\t,;|]*$)|;\s[^;]*$|//\s*$|```)", line):
             continue
         if separator == " ":
             line = " ".join(line.split())
