@@ -19,9 +19,11 @@ from adp.sequences.records import Record
 _STRUCTURE = r"([.()\[\]{}<>,:_~|A-Za-z-]+)(?:\s+[(\[{]?\s*[-+]?\d[\d.]*\s*[)\]}]?)?"
 # RNAsubopt writes two energies after the sequence, and RNAfold adds lines about the ensemble.
 ENERGIES = r"\s+-?\d[\d.]*\s+-?\d[\d.]*$"
-_ENSEMBLE = r"(?:frequency of mfe|free energy of ensemble|minimum free energy|ensemble diversity)\b"
+_ENSEMBLE = ("frequency of mfe ", "free energy of ensemble ", "minimum free energy ")
 # MACSE writes '!' for a frameshift, so a line of residues may start as a comment does.
 _FRAMESHIFTED = r"(?!!+\s)(?:[AC-IK-NP-Y*!.\s-]+|[ac-ik-np-y*!.\s-]+)"
+# Maps each byte to its class: '0' for a digit, a blank for white space, and else 'a'.
+_CLASSES = bytes(48 if 48 <= code < 58 else 32 if code <= 32 else 97 for code in range(256))
 _COLOUR_SPACE = r"[ACGTacgt][0-3.]+"
 _UNEXPECTED = r"[>@+\0\"(),;:#=/\\]"
 
@@ -48,18 +50,21 @@ def parse_fasta(pieces: Iterable[str], name: str = "input") -> Iterator[Record]:
 
 def is_record_line(line: str) -> bool:
     """Whether a stripped line may be part of a sequence or of a structure."""
+    if line[:1].isupper():
+        return True
     if line.startswith("!"):
         return bool(re.fullmatch(_FRAMESHIFTED, line) and line.strip("!.*-"))
-    return has_content(line) and not re.match(_ENSEMBLE, line)
+    return has_content(line) and not line.startswith(_ENSEMBLE)
 
 
 def record_of_lines(header: str, lines: list[tuple[int, str]], reporter: Reporter) -> Record:
     """A record from its stripped lines, without spaces and position numbers."""
     name, description = split_header(header)
-    if any("!" in line for _, line in lines):
+    text = " ".join([line for _, line in lines])
+    if "!" in text:
         lines = _with_frameshifts_as_gaps(lines, reporter)
-    start = _start_of_structure(lines)
-    if start == 1 < len(lines):
+    start = _start_of_structure(lines) if any(mark in text for mark in ".([{<") else len(lines)
+    if start == 1 < len(lines) and lines[0][1][-1].isdigit():
         lines = [(lines[0][0], re.sub(ENERGIES, "", lines[0][1])), *lines[1:]]
     sequence = _sequence(lines[:start], reporter)
     if start == len(lines):
@@ -159,13 +164,13 @@ def _sequence(lines: list[tuple[int, str]], reporter: Reporter) -> str:
     if re.search(_UNEXPECTED, text):
         lines = [(number, _checked(number, line)) for number, line in lines]
         text = " ".join(line for _, line in lines)
+    classes = text.encode("ascii", "replace").translate(_CLASSES)
     text = _joined(text)
-    letters = text.translate(WITHOUT_DIGITS)
-    if len(letters) < len(text):
-        if re.fullmatch(_COLOUR_SPACE, text):
-            return text
+    if b"0" not in classes or re.fullmatch(_COLOUR_SPACE, text):
+        return text
+    if b"a0" in classes or b"0a" in classes:
         _warn_of_digits(lines, reporter)
-    return letters
+    return text.translate(WITHOUT_DIGITS)
 
 
 def _warn_of_digits(lines: list[tuple[int, str]], reporter: Reporter) -> None:
