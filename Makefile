@@ -12,9 +12,10 @@ BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := $(shell find adp codegen -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
 SANITIZED := $(CURDIR)/build/sanitized
+LOWEST := $(CURDIR)/build/lowest
 SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
-.PHONY: demo test soak golden lint bench dist packages wheel installed sanitize clean
+.PHONY: demo test soak golden lint bench dist packages wheel installed lowest sanitize clean
 
 demo: $(VENV)/has-adp
 	$(BIN)/adp explain global_affine
@@ -60,6 +61,17 @@ wheel: dist
 # Installs the wheel in a new environment, and tries it there.
 installed: $(VENV)/has-test
 	ADP_DISTRIBUTION=$$(ls $(CURDIR)/dist/*.whl) $(BIN)/python -m pytest tests/packaging/test_installed.py
+
+# Builds and tries adp with the lowest version of each dependency that pyproject.toml allows.
+# It is built from the sdist, so that nothing from a newer Cython is used again.
+lowest: $(VENV)/has-build
+	rm -rf $(LOWEST)
+	$(PYTHON) -m venv $(LOWEST)
+	$(BIN)/python .ci/requirements.py --lowest > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet --requirement $(LOWEST)/requirements.txt
+	$(BIN)/python -m build --quiet --sdist --outdir $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet --no-build-isolation --no-deps $(LOWEST)/adp-*.tar.gz
+	cd $(LOWEST) && ADP_CACHE=$(LOWEST)/cache bin/python $(CURDIR)/tests/packaging/smoke.py
 
 # The modules are built apart from those in place. Kernels take the same CFLAGS as they are built.
 # Python itself is not instrumented, so the sanitizer is preloaded, and its leaks are not ours.

@@ -1,15 +1,17 @@
-"""A cache of built files that is private to one user and safe for concurrent processes.
+"""A cache of built files that only the user or root can change, safe for concurrent processes.
 
 An entry is a file that ends with a digest of its name and content, and appears by one atomic
 rename. So a killed build leaves no partial entry, and a damaged entry is built again.
 """
 
 import atexit
+import errno
 import hashlib
 import os
 import stat
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -22,6 +24,11 @@ SHIPPED = [Path(__file__).with_name("prebuilt")]
 MOST_BYTES = 1 << 30
 
 _DIGEST_BYTES, _BLOCK_BYTES = 32, 1 << 18
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# Where there are no locks, a build's folder counts as abandoned after this many seconds.
+_LONGEST_BUILD = 24 * 60 * 60
+
+_full_folders: set[Path] = set()
 
 
 def key(*parts: str) -> str:
@@ -49,9 +56,8 @@ def read(name: str) -> bytes | None:
 
 def write(name: str, data: bytes) -> None:
     """Stores an entry that is cheap to make again. A failure to write is ignored."""
-    folder = _user_folder()
-    draft = folder / f"{name}.{os.urandom(8).hex()}"
-    if _make_writable(folder):
+    if (folder := _user_folder()) and _make_writable(folder):
+        draft = folder / f"{name}.{os.urandom(8).hex()}"
         with suppress(OSError):
             _publish(data, draft, folder / name)
         with suppress(OSError):
@@ -60,8 +66,8 @@ def write(name: str, data: bytes) -> None:
 
 def find(name: str) -> Path | None:
     """The file of a stored entry, if it exists and is undamaged."""
-    path = _user_folder() / name
-    return path if _is_intact(path) else None
+    folder = _user_folder()
+    return folder / name if folder and _is_intact(folder / name) else None
 
 
 def content(path: Path) -> bytes:
@@ -71,33 +77,65 @@ def content(path: Path) -> bytes:
 def obtain(name: str, make: Callable[[Path], bytes]) -> Path:
     """The file of an entry. If there is none, `make` gives its content, with a folder to work in.
 
-    Of the threads and processes that ask at once, one makes it and the others wait.
+    Of the threads and processes that ask at once, one makes it and the others wait. On a file
+    system with no locks, each makes it.
     """
     if found := find(name):
         return found
-    import tempfile
-
-    from filelock import FileLock
-
     try:
         folder = _user_folder()
-        folder = folder if _make_writable(folder) else _temporary_folder(folder)
-        path = folder / name
-        with FileLock(f"{path}.lock", mode=0o600):
-            if not _is_intact(path):
-                _evict(folder, name)
-                with tempfile.TemporaryDirectory("", f"{name}.work.", folder, True) as scratch:
-                    _publish(make(Path(scratch)), Path(scratch, "entry"), path)
+        if not folder or folder in _full_folders or not _make_writable(folder):
+            return _made_in(_temporary_folder(folder), name, make)
+        try:
+            return _made_in(folder, name, make)
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+        path = _made_in(_temporary_folder(folder), name, make)
+        _full_folders.add(folder)
+        _warn_of_rebuilding(f"there is no room in the cache {folder}", "with room in it")
+        return path
     except OSError as error:
+        reason = f"there is no room ({error.strerror})" if error.errno in _NO_ROOM else error
         advice = "set ADP_CACHE to a folder of your own with room in it"
-        raise errors.BuildError(f"a kernel could not be stored: {error}; {advice}") from None
+        advice = "raise the limit of `ulimit -f`" if error.errno == errno.EFBIG else advice
+        raise errors.BuildError(f"a kernel could not be stored: {reason}; {advice}") from None
+
+
+def _made_in(folder: Path, name: str, make: Callable[[Path], bytes]) -> Path:
+    import tempfile
+
+    path = folder / name
+    with _lock(folder / f"{name}.lock") as is_locked:
+        if not _is_intact(path):
+            _evict(folder, name, is_locked)
+            with tempfile.TemporaryDirectory("", f"{name}.work.", folder, True) as scratch:
+                _publish(make(Path(scratch)), Path(scratch, "entry"), path)
     return path
+
+
+@contextmanager
+def _lock(path: Path) -> Iterator[bool]:
+    """Waits for the lock, and says whether there is one. It only saves work, so it is optional."""
+    import fcntl
+
+    with open(os.open(path, os.O_RDWR | os.O_CREAT, 0o600), "rb") as file:
+        is_locked = False
+        with suppress(OSError):
+            fcntl.flock(file.fileno(), fcntl.LOCK_EX)
+            is_locked = True
+        try:
+            yield is_locked
+        finally:
+            # Closing the file would not release the lock if a child of `fork` has it open too.
+            with suppress(OSError):
+                fcntl.flock(file.fileno(), fcntl.LOCK_UN)
 
 
 def _is_intact(path: Path) -> bool:
     digest = hashlib.sha256(path.name.encode())
     with suppress(OSError):
-        if _is_private(path.parent):
+        if _is_private(path.parent) and _is_trusted(path.stat()):
             with path.open("rb") as file:
                 for left in range(path.stat().st_size - _DIGEST_BYTES, 0, -_BLOCK_BYTES):
                     digest.update(file.read(min(left, _BLOCK_BYTES)))
@@ -114,7 +152,7 @@ def _publish(data: bytes, draft: Path, path: Path) -> None:
     draft.replace(path)
 
 
-def _evict(folder: Path, name: str) -> None:
+def _evict(folder: Path, name: str, is_locked: bool) -> None:
     """Removes what a killed build of this entry left, and makes room for the new one."""
     import shutil
 
@@ -122,7 +160,9 @@ def _evict(folder: Path, name: str) -> None:
     with os.scandir(folder) as entries:
         for entry in entries:
             if entry.name.startswith(name) and entry.is_dir():
-                shutil.rmtree(entry, ignore_errors=True)
+                with suppress(OSError):
+                    if is_locked or time.time() - entry.stat().st_mtime > _LONGEST_BUILD:
+                        shutil.rmtree(entry, ignore_errors=True)
             elif entry.is_file() and not entry.name.endswith(".lock"):
                 with suppress(OSError):
                     status = entry.stat()
@@ -136,17 +176,22 @@ def _evict(folder: Path, name: str) -> None:
         Path(path).unlink(missing_ok=True)
 
 
-def _user_folder() -> Path:
-    return settings.cache_folder().absolute() / "kernels"
+def _user_folder() -> Path | None:
+    top = settings.cache_folder()
+    return top.absolute() / "kernels" if top else None
+
+
+def _is_trusted(status: os.stat_result) -> bool:
+    """Whether only this user and root can write to a file or a folder."""
+    return status.st_uid in (0, os.geteuid()) and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
 def _is_private(folder: Path) -> bool:
     """Whether no other user can change or replace the folder, from which code will be loaded."""
-    own, above = folder.stat(), folder.parent.stat()
+    above = folder.parent.stat()
     return (
-        own.st_uid == os.geteuid()
-        and not own.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
-        and above.st_uid in (0, os.geteuid())
+        _is_trusted(folder.stat())
+        and {folder.lstat().st_uid, above.st_uid} <= {0, os.geteuid()}
         and above.st_mode & (stat.S_IWOTH | stat.S_ISVTX) != stat.S_IWOTH
     )
 
@@ -160,17 +205,22 @@ def _make_writable(folder: Path) -> bool:
         return False
 
 
+def _warn_of_rebuilding(cause: str, remedy: str) -> None:
+    errors.warn(
+        f"{cause}, so kernels are built anew in each run; set ADP_CACHE to a folder {remedy}"
+    )
+
+
 @cache
-def _temporary_folder(unfit: Path) -> Path:
-    """A folder that replaces a read-only or shared cache until this process ends."""
+def _temporary_folder(unfit: Path | None) -> Path:
+    """A folder that replaces a missing, read-only, full or shared cache until this process ends."""
     import shutil
     import tempfile
 
-    if os.path.isdir(unfit) and not _is_private(unfit):
-        errors.warn(
-            f"others can change the cache {unfit}, so kernels are built anew in each run; set "
-            "ADP_CACHE to a folder that only you can write to"
-        )
+    if unfit is None:
+        _warn_of_rebuilding("there is no home folder", "of your own")
+    elif os.path.isdir(unfit) and not _is_private(unfit):
+        _warn_of_rebuilding(f"others can change the cache {unfit}", "that only you can write to")
     top, owner = Path(tempfile.mkdtemp(prefix="adp-")), os.getpid()
     atexit.register(lambda: shutil.rmtree(top, True) if os.getpid() == owner else None)
     (top / "kernels").mkdir(mode=0o700)

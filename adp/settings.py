@@ -2,10 +2,11 @@
 
 import os
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
-from adp.errors import InputError
+from adp.errors import InputError, LimitError
+from adp.machine import memory_limit
 
 _UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30, "T": 1 << 40}
 
@@ -20,9 +21,11 @@ def thread_count(threads: int | None = None) -> int:
 
 
 def memory_budget(memory: int | str | None = None) -> int:
-    """Bytes that tables may take: the argument, else `ADP_MEMORY`, else half of the machine's."""
-    given = os.environ.get("ADP_MEMORY") or _half_of_memory() if memory is None else memory
-    return _size(str(given), "ADP_MEMORY" if memory is None else "memory")
+    """Bytes that a job may take: the argument, else `ADP_MEMORY`, else half of what is allowed."""
+    if memory is not None:
+        return _size(str(memory), "memory")
+    given = os.environ.get("ADP_MEMORY")
+    return _size(given, "ADP_MEMORY") if given else memory_limit() // 2
 
 
 @lru_cache(maxsize=16)
@@ -33,13 +36,20 @@ def _size(given: str, name: str) -> int:
     return int(float(found[1]) * _UNITS[found[2]])
 
 
-def cache_folder() -> Path:
-    """Where disposable results are kept: `ADP_CACHE`, else the user's cache folder."""
-    if given := os.environ.get("ADP_CACHE"):
-        return Path(given).expanduser()
-    import platformdirs
+def cache_folder() -> Path | None:
+    """Where disposable results are kept: `ADP_CACHE`, else the user's cache folder.
 
-    return platformdirs.user_cache_path("adp")
+    It is None if that lies in a home folder, and the user has none.
+    """
+    try:
+        if given := os.environ.get("ADP_CACHE"):
+            return Path(given).expanduser()
+        import platformdirs
+
+        # Some versions of platformdirs leave in a `~` that they cannot expand.
+        return platformdirs.user_cache_path("adp").expanduser()
+    except (KeyError, RuntimeError):
+        return None
 
 
 def format_size(size: float) -> str:
@@ -51,11 +61,12 @@ def format_size(size: float) -> str:
     return f"{size:.3g} PB"
 
 
-@cache
-def _half_of_memory() -> int:
-    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    container_limit = Path("/sys/fs/cgroup/memory.max")
-    if os.access(container_limit, os.R_OK):
-        limit = container_limit.read_text().strip()
-        total = min(total, int(limit)) if limit.isdecimal() else total
-    return total // 2
+def check_memory(
+    what: str, size: float, advice: str = "raise ADP_MEMORY", memory: int | str | None = None
+) -> None:
+    """Raises `LimitError` if `size` bytes would pass the budget. Call it before allocating them."""
+    if size > (budget := memory_budget(memory)):
+        raise LimitError(
+            f"{what} would take {format_size(size)}, over the memory budget of "
+            f"{format_size(budget)}; {advice}"
+        )

@@ -41,8 +41,7 @@ def main() -> None:
         parser.error(f"{arguments.data} is not a folder")
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"unknown benchmark: {', '.join(sorted(unknown))}")
-    os.environ["ADP_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    os.environ["OMP_NUM_THREADS"] = "1"
+    os.environ["ADP_THREADS"] = "1"
     print(f"CPU: {cpu_name()}")
     for name in arguments.names or NAMES:
         print(f"\n### {name}\n\n| Work | adp | Peer | Result | Target | Met |\n{'|---' * 6}|")

@@ -8,7 +8,7 @@ import warnings
 from importlib import import_module
 from typing import Any
 
-from adp import __version__
+from adp import __version__, blas
 from adp.errors import BuildError, Error, LimitError
 
 VERBS = {
@@ -34,6 +34,7 @@ BAD_INPUT, BAD_USAGE, PAST_LIMIT, BUILD_FAILED, INTERRUPTED, PIPE_CLOSED = 1, 2,
 def main() -> None:
     """Run the verb that the process's arguments name, and exit with its code."""
     sys.set_int_max_str_digits(0)
+    blas.start_no_threads()
     # Garbage collection during imports and on exit would slow a short run, so both are avoided.
     gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from adp import blas
 from adp.errors import InputError
 from adp.io import Alphabet
 from adp.msa.alignment import MultipleAlignment, alignment_from_layout
@@ -23,6 +24,7 @@ from adp.sequences.scoring import Number
 from adp.settings import memory_budget
 
 
+@blas.one_thread()
 def align(
     sequences: object,
     method: str = "auto",
@@ -60,6 +62,7 @@ def align(
     )
 
 
+@blas.one_thread()
 def optimum(
     sequences: object,
     method: str = "astar",
@@ -100,15 +103,19 @@ def improving(
     """
     family, method = Family.of(sequences, alphabet), "iterated-dca"
     task = _task(family, method, scoring, None, weights, memory, time_limit, None)
+    with blas.one_thread():
+        found = iter(()) if has_no_alignment(task) else improvements(task)
+    next_improvement = blas.one_thread()(lambda: next(found, None))
     return (
         (
             alignment_from_layout(family, layout, None, method),
             task.scheme.unscaled(score, task.pair_weights[1]),
         )
-        for layout, score in (() if has_no_alignment(task) else improvements(task))
+        for layout, score in iter(next_improvement, None)
     )
 
 
+@blas.one_thread()
 def merge(
     first: object, second: object, *, scoring: Scoring | None = None
 ) -> MultipleAlignment | None:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from adp import grammars
+from adp import blas, grammars
 from adp.errors import InputError
 from adp.io import as_text, guess_alphabet
 from adp.pairwise.families import aligned_rows
@@ -48,6 +48,7 @@ class Profile:
         counts = counts[counts.any(axis=1)]
         return cls(letters[counts.argmax(axis=1)].tobytes().decode(), counts / len(codes))
 
+    @blas.one_thread()
     def scores(
         self,
         letters: str,

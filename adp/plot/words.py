@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from adp import blas
 from adp.plot.figures import Array
 from adp.text.suffixes.sorting import qgram_numbers
 
@@ -59,6 +60,7 @@ class _Occurrences:
         return matrix
 
 
+@blas.one_thread()
 def _count_pairs(x: Array, rows: Array, y: Array, columns: Array, shape: tuple[int, int]) -> Array:
     """How many pairs of equal words start in each cell."""
     vocabulary = int(max(x.max(), y.max())) + 1

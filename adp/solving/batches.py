@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +14,7 @@ from adp.ir.expressions import NUMERIC
 from adp.model.objective import check_names
 from adp.model.program import Program
 from adp.sequences.scoring import checked_cutoff
+from adp.settings import check_memory
 from adp.solving import part_answers
 from adp.solving.batch import Batch, parts
 from adp.solving.parts import Case, Part
@@ -55,13 +56,14 @@ def all_against_all(program: Program, batch: Batch) -> NDArray[Any]:
     program.check_arity(2)
     _check_algebra(program)
     whole = batch if isinstance(batch, Batch) and batch._path is None else Batch(iter(batch))
+    count, memory = len(whole), program.options.memory
+    advice = "call scores for one row at a time, or raise the budget"
+    check_memory(f"a matrix of {count:,} by {count:,} scores", 8 * count**2, advice, memory)
     if program.options.executor is None:
-        rows = [_rows(Part(program, Case([whole], {})), whole)]
-    else:
-        from adp.solving.cluster import Cluster
+        return _rows(Part(program, Case([whole], {})), whole).reshape(count, count)
+    from adp.solving.cluster import Cluster
 
-        rows = list(Cluster(program).rows(whole, _rows))
-    return (rows[0] if len(rows) == 1 else joined(rows)).reshape(len(whole), len(whole))
+    return _gathered(Cluster(program).rows(whole, _rows), count**2).reshape(count, count)
 
 
 def _rows(part: Part, others: Batch) -> NDArray[Any]:
@@ -69,7 +71,23 @@ def _rows(part: Part, others: Batch) -> NDArray[Any]:
     with suppress(NotApplicable):
         return part_answers.score_matrix(part, others).ravel()
     cases = (Case([each, others], {}) for each in part.case.batches[0])
-    return joined([part_answers.scores(Part(part.program, case)) for case in cases])
+    rows = (part_answers.scores(Part(part.program, case)) for case in cases)
+    return _gathered(rows, part.count * len(others))
+
+
+def _gathered(pieces: Iterable[NDArray[Any]], size: int) -> NDArray[Any]:
+    """The same as `joined` for a known size, with only one piece in memory beside the whole."""
+    whole: NDArray[Any] = np.zeros(0, np.int64)
+    end = 0
+    for piece in pieces:
+        if not end:
+            whole = np.zeros(size, piece.dtype)
+        whole = whole.astype(np.result_type(whole, piece), copy=False)
+        if np.ma.isMaskedArray(piece):
+            whole = np.ma.asarray(whole)
+        whole[end : end + len(piece)] = piece
+        end += len(piece)
+    return whole
 
 
 def joined(found: Sequence[NDArray[Any]]) -> NDArray[Any]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from adp.errors import InputError, LimitError
 from adp.io import as_text
 from adp.lazy import cached_property
-from adp.settings import format_size, memory_budget
+from adp.settings import check_memory
 
 Text: TypeAlias = str | bytes
 Ints: TypeAlias = NDArray[Any]
@@ -108,14 +108,6 @@ def whole_number(name: str, value: object, least: int) -> int:
 def length_option(name: str, value: object, least: int = 1) -> int:
     """Checks a length, and caps it just above the longest possible text so that it fits 32 bits."""
     return min(whole_number(name, value, least), MOST_LETTERS + 1)
-
-
-def check_memory(what: str, size: float, advice: str = "raise ADP_MEMORY") -> None:
-    if size > (budget := memory_budget()):
-        raise LimitError(
-            f"{what} would take {format_size(size)}, over the memory budget of "
-            f"{format_size(budget)}; {advice}"
-        )
 
 
 def check_size(what: str, letters: int, bytes_each: int) -> None:

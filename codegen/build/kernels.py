@@ -204,7 +204,10 @@ def _precompiled(cpu: str) -> Path | None:
     if _vector_builds[cpu] <= _BUILDS_TO_REPAY or not toolchain.can_precompile():
         return store.find(name)
     flags = toolchain.flags("", cpu)
-    return store.obtain(name, lambda folder: toolchain.precompile(folder, flags).read_bytes())
+    # They are far larger than a kernel, which may fit where they do not.
+    with suppress(BuildError):
+        return store.obtain(name, lambda folder: toolchain.precompile(folder, flags).read_bytes())
+    return None
 
 
 def built(plan: KernelPlan, cpu: str) -> Path:

@@ -1,5 +1,6 @@
 """Finds the C compiler and the processor's features, and turns Cython into an extension module."""
 
+import errno
 import os
 import platform
 import re
@@ -33,6 +34,13 @@ _PRELUDE = """\
 #endif
 """
 
+_NO_ROOM = {
+    "no space left on device": errno.ENOSPC,
+    "quota exceeded": errno.EDQUOT,
+    "file too large": errno.EFBIG,
+    "file size limit exceeded": errno.EFBIG,
+}
+
 
 class NoCompiler(BuildError):
     """There is no C compiler, or Python's headers are missing."""
@@ -49,7 +57,8 @@ def processor() -> str:
         with open("/proc/cpuinfo") as info:
             first = info.read(8192).partition("\n\n")[0]
     except OSError:
-        return f"{platform.machine()} {platform.processor()}"
+        # The features are unknown, so no other machine may take this one's kernels for its own.
+        return f"{platform.machine()} {platform.node()}"
     wanted = r"^(?:model name|flags|Features|CPU implementer|CPU part)\s*:(.*)"
     return " ".join(re.findall(wanted, first, re.MULTILINE))
 
@@ -125,7 +134,7 @@ def precompile(folder: Path, options: list[str]) -> Path:
     """The system's headers, compiled in `folder` for the modules that have these options."""
     text, target = folder / "prelude.h", folder / "prelude.h.gch"
     text.write_text(_PRELUDE)
-    _compile([*options, "-x", "c-header", str(text), "-o", str(target)])
+    _compile([*options, "-x", "c-header", str(text)], target)
     return target
 
 
@@ -140,7 +149,7 @@ def compile_module(
     linking = (
         ["-bundle", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-shared"]
     )
-    _compile([*options, *linking, str(source), "-o", str(target), "-lm"])
+    _compile([*options, *linking, str(source), "-lm"], target)
 
 
 def _environment() -> dict[str, str]:
@@ -150,28 +159,35 @@ def _environment() -> dict[str, str]:
     return environment | {"PYTHONPATH": os.pathsep.join(filter(os.path.isabs, sys.path[1:]))}
 
 
-def _compile(arguments: list[str]) -> None:
+def _compile(arguments: list[str], target: Path) -> None:
     import signal
     import subprocess
 
     command = [*compiler(), f"-I{INCLUDE}", f"-I{sysconfig.get_path('include')}", *arguments]
     done = subprocess.run(
-        command,
+        [*command, "-o", str(target)],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
         errors="replace",
-        env=_environment(),
+        # The compiler then needs room on one disk only, and says in English if there is none.
+        env=_environment() | {"TMPDIR": str(target.parent), "LC_ALL": "C"},
         cwd=INCLUDE,
     )
     if done.returncode == -signal.SIGINT:
         raise KeyboardInterrupt
+    if done.returncode == -signal.SIGXFSZ:
+        raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
     if done.returncode:
         problem = f"{Path(command[0]).name} exited with {done.returncode}"
         raise _failure(f"{problem}. Set CC to another compiler", done.stderr or done.stdout)
 
 
-def _failure(problem: str, said: str) -> BuildError:
+def _failure(problem: str, said: str) -> BuildError | OSError:
+    """A lack of room is no fault of the tool, and the cache may find room elsewhere."""
+    for words, number in _NO_ROOM.items():
+        if words in said.lower():
+            return OSError(number, os.strerror(number))
     return BuildError(
         f"building a kernel failed, through no fault of the grammar: {problem}, or use "
         f"engine='reference'.\n{said.strip()[-2000:]}"

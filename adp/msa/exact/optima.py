@@ -14,8 +14,9 @@ from adp.msa.family import Array
 from adp.msa.task import Task
 from adp.msa.trees import Tree
 from adp.sequences.scoring import Number
+from adp.settings import check_memory
 
-_BYTES_A_NODE = 160
+_BYTES_A_NODE, _BYTES_AN_ALIGNMENT = 160, 500
 
 
 class Graph(Protocol):
@@ -129,7 +130,13 @@ class Optimal:
     def __getitem__(self, place: int | slice) -> MultipleAlignment | list[MultipleAlignment]:
         numbers = range(self._optimum.count)
         if isinstance(place, slice):
-            return list(map(self._optimum._numbered, numbers[place]))
+            chosen, task = numbers[place], self._optimum._task
+            size = _BYTES_AN_ALIGNMENT + 2 * len(task.family) * int(task.family.lengths.max())
+            # `len` fails on a range of more than 2⁶³ numbers.
+            count = chosen.index(chosen[-1]) + 1 if chosen else 0
+            advice = "iterate without keeping them, or take fewer"
+            check_memory("these alignments", min(count, 2**63) * size, advice, task.budget.memory)
+            return list(map(self._optimum._numbered, chosen))
         return self._optimum._numbered(numbers[index(place)])
 
 

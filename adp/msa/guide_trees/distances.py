@@ -11,6 +11,7 @@ from adp.errors import InputError
 from adp.msa import _rows
 from adp.msa.alignment import MultipleAlignment, family_of
 from adp.msa.family import Array, Family
+from adp.settings import check_memory
 
 DistanceFunction = Callable[[Array, Array], Array]
 """The matrix of distances between two lists of sequences, given by their numbers."""
@@ -30,14 +31,19 @@ def kmer_distances(sequences: object, k: int | None = None) -> Array:
     if k is not None and not (hasattr(k, "__index__") and 1 <= k <= _LONGEST_WORD):
         raise InputError(f"k must be a whole number from 1 to {_LONGEST_WORD}, not {k!r}")
     family = Family.of(sequences)
-    return kmer_distance_function(family, k)(np.arange(len(family)), np.arange(len(family)))
+    return _all_pairs(kmer_distance_function(family, k), len(family))
 
 
 def kimura_distances(alignment: object) -> Array:
     """Substitutions for each site, estimated from the share of equal letters in each two rows."""
     alignment = MultipleAlignment.from_rows(alignment)
-    everyone = np.arange(len(alignment))
-    return kimura_distance_function(family_of(alignment), alignment.layout)(everyone, everyone)
+    distances = kimura_distance_function(family_of(alignment), alignment.layout)
+    return _all_pairs(distances, len(alignment))
+
+
+def _all_pairs(distances: DistanceFunction, count: int) -> Array:
+    check_memory(f"the distances between {count:,} sequences", 8 * count**2)
+    return distances(np.arange(count), np.arange(count))
 
 
 def kmer_distance_function(family: Family, k: int | None = None) -> DistanceFunction:

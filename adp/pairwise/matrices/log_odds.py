@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from adp import blas
 from adp.errors import InputError
 from adp.io import Matrix
 from adp.io.matrices import load_scores
@@ -65,6 +66,7 @@ def expected_score(matrix: object, background: Frequencies) -> float:
     return float(sum(shares[a] * shares[b] * scores[a, b] for a in shares for b in shares))
 
 
+@blas.one_thread()
 def _pair_counts(rows: list[str], letters: str) -> NDArray[Any]:
     """Ordered pairs of different rows, from how often each column holds each letter."""
     if not rows or not letters:

@@ -4,22 +4,19 @@ Without gaps, its parameters are computed. With gaps, they are fitted to 4,096 a
 by 1,000 letters, and cached on disk.
 """
 
-import hashlib
 import json
 import math
-from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 import adp
+from adp import blas, cache
 from adp.errors import InputError
-from adp.io import atomic_write
 from adp.search._kernels import FORBIDDEN
 from adp.search.packing import Floats, Ints, decode
 from adp.search.scoring import Scoring
 from adp.search.solvers import Aligners, best_path
-from adp.settings import cache_folder
 
 # The simulation aligns each of _QUERIES random sequences with _TARGETS others.
 _LENGTH, _QUERIES, _TARGETS, _TRACED = 1000, 64, 64, 4
@@ -75,21 +72,15 @@ def scaled_gumbel(scoring: Scoring, seed: int = 0) -> Gumbel:
         return ungapped_gumbel(scoring)
     inputs = (scoring.standard.tolist(), scoring.frequencies.tolist(), scoring.gap_open)
     setup = (scoring.gap_extend, seed, _LENGTH, _QUERIES, _TARGETS, _TRACED, adp.__version__)
-    name = hashlib.sha256(repr((inputs, setup)).encode()).hexdigest()[:32]
-    path = cache_folder() / "statistics" / f"{name}.json"
-    with suppress(OSError, ValueError, TypeError):
-        law = Gumbel(*json.loads(path.read_text()))
-        if all(0 <= value < math.inf for value in astuple(law)):
-            return law
+    name = f"gumbel_{cache.key(repr((inputs, setup)))}.json"
+    if stored := cache.read(name):
+        return Gumbel(*json.loads(stored))
     law = _fitted_gumbel(scoring, seed)
-    # A cache that cannot be written costs time, and nothing else.
-    with suppress(OSError, InputError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path) as file:
-            json.dump(astuple(law), file)
+    cache.write(name, json.dumps(astuple(law)).encode())
     return law
 
 
+@blas.one_thread()
 def ungapped_gumbel(scoring: Scoring) -> Gumbel:
     """The parameters of Karlin and Altschul (1990)."""
     every_score, every_chance = score_distributions(scoring, *[scoring.frequencies[None]] * 2)
@@ -119,6 +110,7 @@ def ungapped_gumbel(scoring: Scoring) -> Gumbel:
     return Gumbel(lambda_, k, entropy, dispersion)
 
 
+@blas.one_thread()
 def score_distributions(scoring: Scoring, first: Floats, second: Floats) -> tuple[Ints, Floats]:
     """The distinct scores, and the chance of each for every pair of letter frequencies."""
     scores, places = np.unique(scoring.standard, return_inverse=True)
@@ -180,6 +172,7 @@ def _simulate(scoring: Scoring, seed: int) -> tuple[Ints, Floats]:
     return np.concatenate(scores).astype(np.int64), np.divide(spans, traced)
 
 
+@blas.one_thread()
 def _maximum_likelihood(scores: Ints, step: int) -> tuple[float, float]:
     """Fits `P(S < s) = exp(-exp(slope * (mode - s)))` on ever finer grids of slope and mode."""
     values, counts = np.unique(scores, return_counts=True)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from adp import blas
 from adp.search.packing import Floats, Ints
 from adp.search.scoring import Scoring
 from adp.search.statistics.extreme_values import (
@@ -69,6 +70,7 @@ class Significance:
         self._log_rates = np.array([math.log(law.k) - law.lambda_ * scores for law in laws])
         self._weights = np.exp(-(_DEVIATIONS**2) / 2) / np.exp(-(_DEVIATIONS**2) / 2).sum()
 
+    @blas.one_thread()
     def effective_length(self, lengths: Ints) -> Floats:
         """For each distribution and score, the number of places where an alignment can start."""
         ordered = np.sort(lengths) + 1

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from adp.errors import InputError, LimitError
-from adp.settings import memory_budget
+from adp.settings import check_memory, memory_budget
 from adp.text.alignment_free._qgrams import QGramTable
 from adp.text.corpus import (
     MOST_LETTERS,
     Corpus,
     Ints,
     Text,
-    check_memory,
     code_points,
     from_code_points,
     length_option,
@@ -26,6 +25,8 @@ from adp.text.suffixes.enhanced import BYTES_PER_LETTER, EnhancedSuffixArray
 
 # Below this many letters, counting in a dict is quicker than sorting suffixes.
 _SHORT = 2000
+# A profile is held against the budget each time that it may have grown by a megabyte.
+_BYTES_AN_ENTRY, _BYTES_UNCHECKED = 100, 1 << 20
 
 
 def qgram_rank(word: object, alphabet: object = "ACGT", *, rising: bool = False) -> int:
@@ -81,7 +82,14 @@ def qgram_profile(text: object, q: int) -> Counter[Any]:
     Counter({'ab': 2, 'ba': 1, 'aa': 1})
     """
     letters, q = to_text(text), whole_number("q", q, 1)
-    return Counter(letters[start : start + q] for start in range(len(letters) - q + 1))
+    profile: Counter[Text] = Counter()
+    starts, size = range(len(letters) - q + 1), q + _BYTES_AN_ENTRY
+    step = max(1, _BYTES_UNCHECKED // size)
+    for first in starts[::step]:
+        if first:
+            check_memory(f"{len(profile):,} or more q-grams", len(profile) * size)
+        profile.update(letters[start : start + q] for start in starts[first : first + step])
+    return profile
 
 
 def qgram_vector(text: object, q: int, alphabet: object = "ACGT") -> Ints:

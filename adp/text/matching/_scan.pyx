@@ -25,6 +25,10 @@ cdef extern from "filters.h" nogil:
 PIECE_PROBES, PIECE_LIMIT = PROBES, MOST_PIECES
 
 
+class TooManyMatches(Exception):
+    """A scan has found more than the `most` matches that it was given room for."""
+
+
 def is_narrow(text):
     return letters_of(text).width == 1
 
@@ -52,7 +56,7 @@ cdef class Scanner:
 
     cdef Pattern pattern
     cdef double limit
-    cdef Py_ssize_t m, k, work, first_wanted
+    cdef Py_ssize_t m, k, work, first_wanted, most
     cdef Letters text
     cdef Vector ends, costs
 
@@ -67,14 +71,17 @@ cdef class Scanner:
     cdef inline int report(self, Py_ssize_t end, double cost) except -1 nogil:
         cdef int64_t bits
         if end >= self.first_wanted:
+            if self.ends.size == self.most:
+                with gil:
+                    raise TooManyMatches
             memcpy(&bits, &cost, sizeof(bits))
             self.ends.push(end)
             self.costs.push(bits)
         return 0
 
-    def run(self, text, const uint8_t[::1] flags=None):
+    def run(self, text, Py_ssize_t most, const uint8_t[::1] flags=None):
         """Returns the ends and their costs. Given a filter's `flags`, it skips unflagged blocks."""
-        self.text, self.first_wanted = letters_of(text), 0
+        self.text, self.first_wanted, self.most = letters_of(text), 0, most
         self.ends, self.costs = Vector(), Vector()
         cdef double all_deleted = np.sum(self.pattern.deletion)
         cdef bint filtered = flags is not None

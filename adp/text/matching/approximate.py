@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adp.errors import InputError
+from adp.errors import InputError, LimitError
+from adp.settings import check_memory, format_size, memory_budget
 from adp.suggestions import unknown
-from adp.text.corpus import Ints, Text, check_memory, to_kind, to_text
+from adp.text.corpus import Ints, Text, to_kind, to_text
 from adp.text.matching import _scan, automaton
 from adp.text.matching.costs import Costs, Query, checked_cost, prepare
 from adp.text.matching.matches import Matches, Search
@@ -20,6 +21,9 @@ from adp.text.matching.prefilter import candidate_blocks
 from adp.text.strands import complements, other_strand, signs_of
 
 METHODS = ("auto", "sellers", "cutoff", "automaton", "agrep", "myers", "mismatches")
+
+# An end, a cost, a strand and a start, with the copies that are made while they are gathered.
+_BYTES_A_MATCH = 48
 
 
 def find(
@@ -63,7 +67,18 @@ def find(
     if "-" in signs_of(strand):
         other = other_strand(word, letters)
         queries[-1] = prepare(other, letters, costs, limit, ignore_case, complements(word, other))
-    found = [_ends(query, letters, method, max_states) for query in queries.values()]
+    found, budget = [], memory_budget()
+    room = most = min(budget // _BYTES_A_MATCH, 2 * len(letters) + 2)
+    try:
+        for query in queries.values():
+            found.append(_ends(query, letters, method, max_states, room))
+            room -= len(found[-1][0])
+    except _scan.TooManyMatches:
+        raise LimitError(
+            f"there are over {most:,} matches, more than the memory budget of "
+            f"{format_size(budget)} holds; allow fewer errors, search parts of the text, or raise "
+            "ADP_MEMORY"
+        ) from None
     ends, totals = map(np.concatenate, zip(*found, strict=True))
     strands = np.repeat(np.array(list(queries), np.int8), [len(each) for each, _ in found])
     order = np.argsort(ends, kind="stable") if len(found) > 1 else slice(None)
@@ -71,13 +86,17 @@ def find(
     return matches.local_minima() if local_minima else matches
 
 
-def _ends(query: Query, text: Text, method: str, max_states: int) -> tuple[Ints, NDArray[Any]]:
+def _ends(
+    query: Query, text: Text, method: str, max_states: int, most: int
+) -> tuple[Ints, NDArray[Any]]:
     if method != "auto":
-        return _scanner(query, method, max_states).run(text)
+        return _scanner(query, method, max_states).run(text, most)
     for gap, fastest in ((1, "myers"), (math.inf, "mismatches")):
         if query.unit_gap == gap:
-            return _scanner(query, fastest, max_states).run(text, candidate_blocks(query, text))
-    return _scanner(query, "cutoff", max_states).run(text)
+            return _scanner(query, fastest, max_states).run(
+                text, most, candidate_blocks(query, text)
+            )
+    return _scanner(query, "cutoff", max_states).run(text, most)
 
 
 def _scanner(query: Query, method: str, max_states: int) -> _scan.Scanner:

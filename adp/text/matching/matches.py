@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from adp.lazy import cached_property
 from adp.sequences.alignment import Alignment
-from adp.text.corpus import Ints, Text, check_memory, to_str
+from adp.settings import check_memory
+from adp.text.corpus import Ints, Text, to_str
 from adp.text.matching.costs import TOLERANCE, Query
 from adp.text.rows import ListLike
 

@@ -6,6 +6,7 @@ from math import comb
 
 import numpy as np
 
+from adp.settings import check_memory
 from adp.text.corpus import Corpus, Ints, Text, check_size, from_code_points, length_option
 from adp.text.rows import Rows, rows_of, sorted_rows
 from adp.text.suffixes import maximal
@@ -59,6 +60,7 @@ class SubstringIndex(ABC):
         corpus = self._corpus
         codes = corpus.encode(pattern)
         found = self._occurrences(codes) if len(codes) > 1 else np.arange(len(corpus.codes))
+        self._check_answer(len(found), 1)
         return rows_of(*corpus.coordinates(np.sort(found)))
 
     def count(self, pattern: object) -> int:
@@ -87,6 +89,7 @@ class SubstringIndex(ABC):
         """`(start, length)` of each substring that occurs once while its proper prefixes repeat."""
         lengths = self._unique_lengths()
         starts = np.flatnonzero(lengths >= length_option("min_length", min_length))
+        self._check_answer(len(starts), 2)
         return rows_of(*self._corpus.coordinates(starts), lengths[starts])
 
     def shortest_unique_substrings(self, min_length: int = 1) -> Rows:
@@ -97,6 +100,7 @@ class SubstringIndex(ABC):
             lengths[max(start, stop - least + 1) : stop] = 0
         shortest = max(least, int(lengths.min(where=lengths > 0, initial=2**31 - 1)))
         starts = np.flatnonzero((lengths > 0) & (lengths <= shortest))
+        self._check_answer(len(starts), 2)
         return rows_of(*self._corpus.coordinates(starts), np.full(len(starts), shortest))
 
     def maximal_repeats(self, min_length: int = 1) -> Rows:
@@ -109,6 +113,10 @@ class SubstringIndex(ABC):
         """The same in batches and in no set order, for answers that do not fit in memory."""
         batches = maximal.repeats(self._enhanced, length_option("min_length", min_length))
         return map(self._repeat_rows, maximal.stream(batches))
+
+    def _check_answer(self, rows: int, columns: int) -> None:
+        """Each number has 8 bytes, and is copied once."""
+        check_memory("these positions", 16 * rows * (columns + self._corpus.many))
 
     def _repeat_rows(self, table: Ints) -> Rows:
         coordinates = self._corpus.coordinates

@@ -13,7 +13,8 @@ from typing import Literal
 import numpy as np
 
 from adp.errors import LimitError
-from adp.text.corpus import Ints, check_memory
+from adp.settings import check_memory
+from adp.text.corpus import Ints
 from adp.text.suffixes import _queries
 from adp.text.suffixes.enhanced import EnhancedSuffixArray
 

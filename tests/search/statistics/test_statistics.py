@@ -57,11 +57,11 @@ def test_fitted_parameters_are_near_those_of_blast(alphabet, lambda_, k):
 
 
 def test_a_fit_is_seeded_and_kept_and_survives_a_damaged_cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(extreme_values, "cache_folder", lambda: tmp_path)
+    monkeypatch.setenv("ADP_CACHE", str(tmp_path))
     monkeypatch.setattr(extreme_values, "_QUERIES", 2)
     scoring = Scoring()
     first = gumbel(scoring)
-    (kept,) = tmp_path.glob("*/*.json")
+    (kept,) = tmp_path.glob("*/gumbel_*.json")
     kept.write_text("[0.3, ")
     assert gumbel(scoring) == first != gumbel(scoring, seed=1)
     monkeypatch.delattr(extreme_values, "_fitted_gumbel")
