@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -39,7 +39,9 @@ def one_thread() -> Iterator[None]:
     """A context or a decorator. Afterwards, the caller's own setting holds again."""
     with _limit.lock:
         if not _limit.jobs and not _limit.is_permanent:
-            _limit.undo.enter_context(_libraries().limit(limits=1))
+            # With no /proc, threadpoolctl may be unable to list the libraries.
+            with suppress(OSError):
+                _limit.undo.enter_context(_libraries().limit(limits=1))
         _limit.jobs += 1
     try:
         yield

@@ -158,3 +158,8 @@ def test_blas_has_one_thread_until_the_last_job_ends():
             first.__exit__(None, None, None)
             assert blas_threads() == {1}
         assert blas_threads() == {2}
+
+
+def test_a_job_runs_where_the_libraries_cannot_be_listed(monkeypatch, tmp_path):
+    monkeypatch.setattr(blas, "_libraries", (tmp_path / "no such file").read_text)
+    assert blas.one_thread()(sum)([1, 2]) == 3

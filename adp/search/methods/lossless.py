@@ -24,8 +24,9 @@ from adp.search.packing import Ints, Packed
 from adp.search.statistics.significance import Significance
 from adp.sequences.scaling import exact
 from adp.sequences.scoring import number
+from adp.settings import check_memory
 from adp.text import SuffixArray
-from adp.text.corpus import check_memory, length_option
+from adp.text.corpus import length_option
 
 _HITS_AT_ONCE = 1 << 20
 _BYTES_A_HIT = 80
