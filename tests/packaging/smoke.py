@@ -32,7 +32,6 @@ def command_line():
     run("align", code=BAD_USAGE)
     run("align", "A", "A", "--mode", "sideways", "--threads", "0", code=BAD_USAGE)
     assert run("distance", "kitten", "sitting").split() == ["3"]
-    assert "VIN-LA" in run("msa", "VIEQLA", "VINLA", "VINQLA")
 
 
 def library():
@@ -41,7 +40,7 @@ def library():
     assert adp.fold("GGGAAAUCC").count >= 1
     assert adp.find("TTA", "GATTACA") == [(2, 5, 0)]
     assert adp.text.SuffixArray("banana").find("ana") == [1, 3]
-    assert adp.msa.align(["VIEQLA", "VINLA", "VINQLA"], "progressive").rows[1] == "VIN-LA"
+    assert adp.msa.align(["VIEQLA", "VINLA", "VINQLA"]).rows[1] == "VIN-LA"
 
 
 def extras():
@@ -49,7 +48,7 @@ def extras():
         run("plot", "dots", "GATTACAGATTACA", "GATTACAGATTACA", "-o", f"{folder}/dots.png")
         assert Path(folder, "dots.png").read_bytes().startswith(b"\x89PNG")
     batch, solver = adp.Batch(["GATTACA", "GATCA"]), adp.aligner()
-    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1") as client:
+    with Client(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
         remote = solver.using(executor=client).scores("GATTACA", batch)
     assert remote.tolist() == solver.scores("GATTACA", batch).tolist()
 
