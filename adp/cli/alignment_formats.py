@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from adp.cli.output import NOTHING_ALLOWED, print_json
 from adp.errors import InputError, warn
 from adp.io import Record, tsv_field
-from adp.sequences.alignment import Alignment, sam_header
+from adp.sequences import sam
+from adp.sequences.alignment import Alignment
 from adp.solving.result import Result
 
 _PLACE_COLUMNS = ("x_start", "x_end", "y_start", "y_end", "identity", "cigar")
@@ -43,7 +44,12 @@ def header(form: Format, references: Sequence[Record], count: bool, aligned: boo
     for name, times in Counter(each.name for each in references).items():
         if times > 1:
             raise InputError(f"SAM needs each reference to have its own name, and {name!r} repeats")
-    return sam_header({each.name: len(each.sequence) for each in references})
+    text = sam.sam_header({each.name: len(each.sequence) for each in references})
+    for name in [each.name for each in references if sam.reference_name(each.name) != each.name][
+        :1
+    ]:
+        warn(f"SAM forbids the name {name!r}, so it is written as {sam.reference_name(name)!r}")
+    return text
 
 
 def print_hit(
@@ -54,6 +60,9 @@ def print_hit(
     `aligned` says that alignments were asked for. If there is none, all of them are forbidden.
     """
     names = hit.first.name, hit.second.name
+    qualities = hit.second.qualities
+    if form is Format.SAM and sam.read_name(names[1]) != names[1]:
+        warn("some names of reads were changed: SAM allows 254 ASCII characters, and no '@'")
     if form in (Format.TEXT, Format.TSV, Format.JSON):
         score = hit.result.score if alignment is None else alignment.score
         facts = {"x": names[0], "y": names[1], "strand": "+-"[hit.reverse], "score": score}
@@ -63,18 +72,22 @@ def print_hit(
     elif alignment is None:
         if form is Format.SAM and not secondary:
             unmapped = Alignment.from_cigar(hit.result.score, "", "", "")
-            print(unmapped.to_sam(names, hit.second.sequence), end="")
+            print(unmapped.to_sam(names, hit.second.sequence, qualities=qualities), end="")
         elif form is Format.FASTA:
             warn(f"{names[0]} and {names[1]}: {NOTHING_ALLOWED}")
     elif form is Format.FASTA:
         print(alignment.to_fasta(names), end="")
     elif form is Format.PAF:
         lengths = len(hit.first.sequence), len(hit.query)
-        print(alignment.to_paf(names, lengths, hit.reverse) if alignment.cigar else "", end="")
+        if alignment.cigar:
+            nucleotides = sam.are_nucleotides(hit.first.sequence, hit.query)
+            print(alignment.to_paf(names, lengths, hit.reverse, nucleotides=nucleotides), end="")
     elif alignment.cigar.strip("0123456789ID"):
-        print(alignment.to_sam(names, hit.query, hit.reverse, secondary), end="")
+        print(
+            alignment.to_sam(names, hit.query, hit.reverse, secondary, qualities=qualities), end=""
+        )
     elif not secondary:
-        print(alignment.to_sam(names, hit.second.sequence), end="")
+        print(alignment.to_sam(names, hit.second.sequence, qualities=qualities), end="")
 
 
 def _print_text(facts: dict[str, Any], alignment: Alignment | None, aligned: bool) -> None:

@@ -12,6 +12,8 @@ import typer
 from adp.cli.files import check_stdin_once, is_file
 from adp.errors import InputError
 from adp.io import read_argument, read_arguments, read_text
+from adp.io.decoding import name_of
+from adp.io.numbers import number_in, parse_numbers, without_comments
 from adp.ir.recurrence import Parameter
 from adp.language.loader import builtin_files
 from adp.solving.solver import Solver, load
@@ -28,8 +30,6 @@ ParameterOption = Annotated[
         help="Set a parameter: 3, true, 1,2,3 or 1,2;3,4, AU:2,CG:3, a text, a matrix, or a file.",
     ),
 ]
-
-_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class NamedInput(NamedTuple):
@@ -97,12 +97,15 @@ def _array(argument: str, rank: int, what: str, literal: bool) -> Any:
             return np.load(argument, allow_pickle=False)
         except (ValueError, EOFError) as error:
             raise InputError(f"{argument} is no NumPy array of numbers: {error}") from None
-    text = re.sub(r"#.*", "", read_text(argument)) if from_file else argument
-    if text.lstrip().startswith("["):
-        return _json(text, what)
-    wanted = f"numbers in {argument}" if from_file else "numbers or the name of a file"
+    text = read_text(argument) if from_file else argument
+    if (bare := without_comments(text)).lstrip().startswith("["):
+        return _json(bare, what)
+    if from_file:
+        return parse_numbers(text, name_of(argument), rank)
+    if re.search(r"(?:^|[,;])\s*,", text):
+        raise InputError(f"{what} has an empty cell: no number comes before one of its commas")
     rows = [
-        [_number(word, what, wanted) for word in words]
+        [_number(word, what, "numbers or the name of a file") for word in words]
         for line in re.split(r"[;\n]", text)
         if (words := line.replace(",", " ").split())
     ]
@@ -118,12 +121,15 @@ def _dict(argument: str, key_type: str, what: str) -> dict[Any, Any]:
         pairs = list(_json(text, what).items())
     else:
         pairs = []
-        for entry in filter(str.strip, text.splitlines() if from_file else text.split(",")):
+        for line, entry in enumerate(text.splitlines() if from_file else text.split(","), 1):
+            if not entry.strip():
+                continue
+            where = f"{name_of(argument)}:{line}: {what}" if from_file else what
             separator = ":" if not from_file else "\t" if "\t" in entry else None
             if len(parts := entry.rsplit(separator, 1)) != 2:
-                raise InputError(f"{what} takes {wanted}, not {entry[:60]!r}")
+                raise InputError(f"{where} takes {wanted}, not {entry[:60]!r}")
             key = parts[0] if separator == "\t" else parts[0].strip()
-            pairs.append((key, _number(parts[1].strip(), what, "numbers as values")))
+            pairs.append((key, _number(parts[1].strip(), where, "numbers as values")))
     found: dict[Any, Any] = {}
     for written, value in pairs:
         read = _number(written, what, "ints as keys") if key_type == "int" else written
@@ -142,14 +148,9 @@ def _tokens(argument: str, what: str, literal: bool) -> Any:
 
 
 def _number(word: str, what: str, wanted: str) -> int | float:
-    for read in (int, float):
-        try:
-            return read(word)
-        except ValueError:
-            continue
-    if word.lower() not in _TRUTHS:
+    if (number := number_in(word)) is None:
         raise InputError(f"{what} takes {wanted}, not {word[:60]!r}")
-    return _TRUTHS[word.lower()]
+    return number
 
 
 def _json(text: str, what: str) -> Any:

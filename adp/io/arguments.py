@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 from adp.errors import InputError
@@ -94,4 +95,4 @@ def _one_typo_apart(typed: str, name: str) -> bool:
 def _in_upper_case(record: Record) -> Record:
     if record.sequence.isupper():
         return record
-    return Record(record.name, record.sequence.upper(), record.description, record.structure)
+    return replace(record, sequence=record.sequence.upper())

@@ -1,4 +1,4 @@
-"""FASTQ, wrapped or not. Qualities are checked for length and dropped."""
+"""FASTQ, wrapped or not. Qualities are checked for length and kept as they are written."""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,8 +14,8 @@ def parse_fastq(pieces: Iterable[str]) -> Iterator[Record]:
         if header.startswith("@"):
             name, description = split_header(header[1:])
             sequence = _sequence(lines, number, name)
-            _skip_qualities(lines, number, name, len(sequence))
-            yield Record(name, sequence, description)
+            qualities = _qualities(lines, number, name, len(sequence))
+            yield Record(name, sequence, description, None, qualities)
         elif header and not header.startswith(COMMENT_MARKS):
             raise FormatError(number, f"expected a FASTQ header ('@'), found {excerpt(line)}")
 
@@ -33,10 +33,11 @@ def _sequence(lines: Lines, start: int, name: str) -> str:
     raise FormatError(start, f"read {name!r} has no '+' line; is the file cut short?")
 
 
-def _skip_qualities(lines: Lines, start: int, name: str, length: int) -> None:
+def _qualities(lines: Lines, start: int, name: str, length: int) -> str:
     # Qualities may start with '@' too, so only their count separates them from the next header.
-    seen = 0
-    while seen < length and (entry := next(lines, None)):
-        seen += len(entry[1].strip())
-    if seen != length:
+    seen = ""
+    while len(seen) < length and (entry := next(lines, None)):
+        seen += entry[1].strip()
+    if len(seen) != length:
         raise FormatError(start, f"read {name!r} has {length} letters but not as many qualities")
+    return seen

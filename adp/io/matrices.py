@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from adp.errors import InputError
+from adp.errors import InputError, warn
 from adp.io.decoding import name_of, read_text
 from adp.io.lines import COMMENT_MARKS, NUMBER, FormatError, excerpt, visible
 from adp.sequences.matrix import Matrix
@@ -45,14 +45,25 @@ def load_matrix(value: object) -> Matrix:
     )
 
 
+def load_substitutions(value: object) -> Matrix:
+    """A matrix for a method that scores its gaps by options, and so ignores a row for them."""
+    matrix = load_matrix(value)
+    if gap := re.fullmatch(r"[A-Za-z*]*([-_.])[A-Za-z*]*", matrix.alphabet):
+        warn(
+            f"the gap row {gap[1]!r} of the matrix {matrix.name!r} is not used for gaps, which "
+            "have options of their own; set those, and remove the row and its column"
+        )
+    return matrix
+
+
 def load_scores(value: object) -> Matrix:
     """A matrix of scores, whose entries are finite or `-inf`."""
-    return _without_infinite_rewards(load_matrix(value), "score", math.inf)
+    return _without_infinite_rewards(load_substitutions(value), "score", math.inf)
 
 
 def load_costs(value: object, *, negative: bool = True) -> Matrix:
     """A matrix of costs, whose entries are finite or `inf`, and below zero only if `negative`."""
-    matrix = _without_infinite_rewards(load_matrix(value), "cost", -math.inf)
+    matrix = _without_infinite_rewards(load_substitutions(value), "cost", -math.inf)
     if not negative and matrix.values.min() < 0:
         raise InputError(
             f"the matrix {matrix.name} has negative entries, so it holds scores, not costs; "

@@ -7,9 +7,39 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from adp.errors import InputError
+from adp.errors import InputError, warn
 from adp.sequences.fields import format_fasta as format_fasta  # Programs import both from here.
 from adp.sequences.fields import tsv_field as tsv_field
+
+_ENDINGS = {
+    "fasta": "fa fas fasta fna faa afa mfa",
+    "clustal": "aln clw clustal",
+    "stockholm": "sto sth stk stockholm",
+    "phylip": "phy phylip",
+    "nexus": "nex nxs nexus",
+    "fastq": "fq fastq",
+    "genbank": "gb gbk",
+    "mega": "meg mega",
+    "newick": "nwk newick",
+    "compressed data": "gz bz2 xz zip zst",
+    **{each: each for each in ("bam", "bed", "csv", "embl", "gff", "json", "maf", "msf")},
+    **{each: each for each in ("paf", "pir", "sam", "tsv", "vcf", "xlsx", "xmfa")},
+}
+
+
+def format_named_by(path: str | os.PathLike[str]) -> str | None:
+    """The format that a file's ending stands for, if it is a well-known one."""
+    ending = os.path.splitext(path)[1][1:].lower()
+    return next((form for form, endings in _ENDINGS.items() if ending in endings.split()), None)
+
+
+def check_ending(path: str | os.PathLike[str], form: str) -> None:
+    """Warns if a file that is written in the default format `form` is named like another."""
+    if (named := format_named_by(path)) not in (None, form):
+        warn(
+            f"{os.fspath(path)!r} is named like {named}, but is written as {form}; "
+            "choose a format, or another ending"
+        )
 
 
 @contextmanager

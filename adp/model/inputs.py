@@ -12,6 +12,7 @@ from adp.errors import InputError
 from adp.ir.recurrence import Track
 from adp.model.numbers import number_array
 from adp.sequences import alphabets
+from adp.sequences.arrays import is_array, items_of, plain_array
 
 Codes = bytes | NDArray[Any]
 
@@ -137,9 +138,9 @@ def _foreign_letter(track: Track, text: str) -> InputError:
 
 def token_list(value: Iterable[Any]) -> list[Hashable]:
     """The items as tokens that hash by value, which the items of arrays and tensors do not."""
-    items = list(value.tolist() if hasattr(value, "tolist") else value)
-    if any(hasattr(kind, "tolist") for kind in set(map(type, items))):
-        items = [each.tolist() if hasattr(each, "tolist") else each for each in items]
+    items = list(items_of(value))
+    if any(map(is_array, dict(zip(map(type, items), items, strict=True)).values())):
+        items = [plain_array(each).tolist() if is_array(each) else each for each in items]
     try:
         set(items)
     except TypeError as error:
@@ -149,7 +150,8 @@ def token_list(value: Iterable[Any]) -> list[Hashable]:
 
 def _encode_tokens(track: Track, value: Any, tokens: TokenCodes) -> Encoded:
     is_scalar = getattr(value, "ndim", None) == 0
-    if is_scalar or not isinstance(value, Iterable) or isinstance(value, Set | Mapping):
+    is_ordered = isinstance(value, Iterable) and not isinstance(value, Set | Mapping)
+    if is_scalar or not (is_ordered or is_array(value)):
         kind = type(value).__name__
         raise InputError(f"the input {track.name!r} must be a list of tokens, not {kind}")
     try:

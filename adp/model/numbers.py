@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError
+from adp.sequences.arrays import is_array, plain_array
 
 _DTYPES = {"int": np.int64, "bool": np.int64, "float": np.float64, "number": np.float64}
 
@@ -17,9 +18,11 @@ def number_array(value: Any, kind: str, rank: int, what: str, copy: bool = True)
     wanted = {"int": "whole number", "bool": "truth value"}.get(kind, "number")
     shape = f"a {wanted}" if rank == 0 else f"a list or array of {wanted}s with {rank} axis(es)"
     try:
-        array = np.asarray(list(value) if hasattr(value, "__next__") else value)
+        array = np.asarray(_unwrapped(value, rank))
         if array.dtype == object and not any(e is None or isinstance(e, str) for e in array.flat):
             array = array.astype(np.float64)
+    except InputError as error:
+        raise InputError(f"in {what}, {error}") from None
     except (ValueError, TypeError, OverflowError):
         raise InputError(
             f"{what} must be {shape}; this one is ragged or holds other things"
@@ -33,6 +36,17 @@ def number_array(value: Any, kind: str, rank: int, what: str, copy: bool = True)
     if kind in ("int", "bool"):
         _check_ints(array, kind, what)
     return array.astype(_DTYPES[kind], order="C", copy=copy)
+
+
+def _unwrapped(value: Any, rank: int) -> Any:
+    """`value` with plain arrays in place of other libraries', as a whole or row by row."""
+    if is_array(value):
+        return plain_array(value, table=rank > 1)
+    if hasattr(value, "__next__"):
+        value = list(value)
+    if rank > 1 and isinstance(value, list | tuple):
+        return [_unwrapped(row, rank - 1) for row in value]
+    return value
 
 
 def _check_ints(array: NDArray[Any], kind: str, what: str) -> None:

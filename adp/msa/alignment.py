@@ -134,8 +134,8 @@ class MultipleAlignment:
         return draw("alignment", self, **options)
 
     def format(self, format: str = "fasta") -> str:
-        """The text of a `"fasta"`, `"clustal"`, `"stockholm"` or `"phylip"` file."""
-        return formatted(list(self), format_for("", format))
+        """The text of a `"fasta"`, `"clustal"`, `"stockholm"`, `"phylip"` or `"nexus"` file."""
+        return formatted(list(self), format_for("", format), self.alphabet)
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write a file, whole or not at all. The format defaults to what the ending names."""

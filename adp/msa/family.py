@@ -12,6 +12,7 @@ from adp.errors import InputError, LimitError
 from adp.io import Alphabet, Record, as_text, guess_alphabet
 from adp.lazy import cached_property
 from adp.sequences.alphabets import upper
+from adp.sequences.arrays import is_array, items_of
 from adp.sequences.records import is_a, is_biopython_sequence
 from adp.suggestions import unknown
 
@@ -87,6 +88,8 @@ class Family:
 
 def records_of(sequences: object) -> list[Record]:
     """The records of a mapping or a list of sequences. Unnamed ones become `seq1`, `seq2`, ..."""
+    if is_array(sequences):
+        sequences = items_of(sequences)
     is_no_list = isinstance(sequences, str | bytes | os.PathLike | Set)
     if isinstance(sequences, Mapping):
         records = [Record(str(name), as_text(each)) for name, each in sequences.items()]

@@ -7,6 +7,7 @@ from typing import Any
 from adp.errors import InputError
 from adp.io import as_text, read_sequences
 from adp.sequences.alignment import Alignment
+from adp.sequences.arrays import items_of
 
 
 def aligned_rows(alignment: Any) -> list[str]:
@@ -21,7 +22,7 @@ def aligned_rows(alignment: Any) -> list[str]:
         alignment = alignment.rows
     if not isinstance(alignment, Iterable) and not hasattr(alignment, "__getitem__"):
         raise InputError(f"an alignment must be a file or a list of rows, not {alignment!r}")
-    rows = [as_text(row).upper() for row in alignment]
+    rows = [as_text(row).upper() for row in items_of(alignment)]
     if len(lengths := set(map(len, rows))) > 1:
         raise InputError(
             f"an alignment's rows must be equally long, not from {min(lengths)} to {max(lengths)}"

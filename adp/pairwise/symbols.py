@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, cast
 
 from adp.errors import InputError, LimitError
 from adp.io import as_text
+from adp.sequences.arrays import holds_letters, is_array, plain_array
 
 Codes: TypeAlias = memoryview
 Symbols: TypeAlias = str | list[Any]
@@ -15,9 +16,21 @@ LONGEST = 10**9
 _UTF_32 = "utf-32-le" if sys.byteorder == "little" else "utf-32-be"
 
 
+class _Bytes(str):
+    """The items of a `uint8` array, which are letters beside a text and numbers beside numbers."""
+
+    __slots__ = ()
+
+
 def as_symbols(value: object) -> Symbols:
     """The tokens of a list, a tuple or an array of anything but letters, or otherwise the text."""
-    if not isinstance(value, list | tuple | range) and not _is_array_of_tokens(value):
+    if type(value) is str:
+        return value
+    if is_array(value):
+        items = value = plain_array(value)
+        if items.ndim != 1 or holds_letters(items):
+            return _Bytes(as_text(items)) if items.dtype.kind == "u" else as_text(items)
+    elif not isinstance(value, list | tuple | range):
         return as_text(value)
     from adp.model.inputs import token_list
 
@@ -41,7 +54,7 @@ def encode_pair(x: Symbols, y: Symbols) -> tuple[Codes, Codes]:
     if isinstance(x, str) and isinstance(y, str):
         return encode_text(x), encode_text(y)
     numbers: dict[Hashable, int] = {}
-    return _numbered(x, numbers), _numbered(y, numbers)
+    return _numbered(_beside(x, y), numbers), _numbered(_beside(y, x), numbers)
 
 
 def check_lengths(x: Symbols, y: Symbols) -> None:
@@ -63,11 +76,10 @@ def edit_limit(max_distance: int | None, worst: int) -> int:
     return min(int(max_distance), worst)
 
 
-def _is_array_of_tokens(value: object) -> bool:
-    if isinstance(value, memoryview) or not hasattr(value, "tolist"):
-        return False
-    numpy_type = getattr(getattr(value, "dtype", None), "str", "")[1:]
-    return getattr(value, "ndim", 1) == 1 and numpy_type not in ("u1", "S1", "U1")
+def _beside(symbols: Symbols, other: Symbols) -> Symbols:
+    if isinstance(symbols, _Bytes) and not any(isinstance(each, str) for each in other):
+        return list(map(ord, symbols))
+    return symbols
 
 
 def _numbered(tokens: Sequence[Hashable], numbers: dict[Hashable, int]) -> Codes:

@@ -1,10 +1,10 @@
 """One alignment that a search found, and the ways to write it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from adp.io import tsv_field
 from adp.sequences.alignment import Alignment, Span
+from adp.sequences.fields import plain_field
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Hit:
     alignment: Alignment
     query_length: int
     target_length: int
+    _nucleotides: bool | None = field(default=None, repr=False, compare=False)
 
     @property
     def score(self) -> int | float:
@@ -46,7 +47,7 @@ class Hit:
         matches, mismatches = (sum(map(int, re.findall(rf"(\d+){op}", cigar))) for op in "=X")
         (query_start, query_end), (start, end) = self.query_span, self.target_span
         fields = (
-            *(tsv_field(self.query), tsv_field(self.target), f"{100 * matches / columns:.3f}"),
+            *(plain_field(self.query), plain_field(self.target), f"{100 * matches / columns:.3f}"),
             *(columns, mismatches, cigar.count("I") + cigar.count("D")),
             *(query_start + 1, query_end),
             *((start + 1, end) if self.strand == "+" else (end, start + 1)),
@@ -57,7 +58,8 @@ class Hit:
     def to_paf(self) -> str:
         """One PAF line, with a CIGAR."""
         lengths = self.target_length, self.query_length
-        return self.alignment.to_paf((self.target, self.query), lengths, self.strand == "-")
+        names, reverse = (self.target, self.query), self.strand == "-"
+        return self.alignment.to_paf(names, lengths, reverse, nucleotides=self._nucleotides)
 
     def to_text(self) -> str:
         """A heading and the two rows, for reading."""

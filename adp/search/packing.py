@@ -12,6 +12,7 @@ from adp.errors import InputError, LimitError
 from adp.io import Record, as_text, read_sequences, reverse_complement
 from adp.search._kernels import PADDING, STOP
 from adp.search.alphabets import DNA, FOREIGN, Alphabet
+from adp.sequences.arrays import holds_letters, is_array, is_table, items_of, plain_array
 from adp.sequences.records import is_biopython_sequence
 
 Ints: TypeAlias = NDArray[Any]
@@ -99,6 +100,16 @@ def records_of(given: object, stem: str) -> Iterator[Record]:
         given = read_sequences(given)
     if isinstance(given, str) and ("." in given or "/" in given):
         raise InputError(f"{given[:80]!r} is no sequence; to read a file, give a pathlib.Path")
+    if is_array(given):
+        array = plain_array(given)
+        if (
+            holds_letters(array)
+            or array.ndim == 0
+            or (array.ndim == 1 and array.dtype.kind in "iu")
+        ):
+            given = [array]
+        elif is_table(given) or not hasattr(given, "items"):  # A Series is named by its index.
+            given = items_of(array)
     if hasattr(given, "items"):
         yield from (Record(str(name), as_text(each)) for name, each in given.items())
         return

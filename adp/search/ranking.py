@@ -104,6 +104,7 @@ class Ranking:
             alignment=Alignment(scoring.present(score), rows[::-1], spans, cigar),
             query_length=len(query),
             target_length=candidate.target_length,
+            _nucleotides=scoring.alphabet.name == "DNA",
         )
 
 

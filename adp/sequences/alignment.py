@@ -7,7 +7,9 @@ from itertools import groupby
 from typing import Any, Self
 
 from adp.errors import InputError
-from adp.sequences.fields import format_fasta, tsv_field
+from adp.sequences import sam
+from adp.sequences.fields import format_fasta, plain_field
+from adp.sequences.sam import sam_header as sam_header  # Programs import it from here.
 
 Span = tuple[int, int]
 
@@ -99,52 +101,67 @@ class Alignment:
         query: str | None = None,
         reverse: bool = False,
         secondary: bool = False,
+        *,
+        qualities: str | None = None,
     ) -> str:
         """One SAM line, to go under `sam_header`.
 
         Given the whole `query`, its unaligned ends are soft-clipped; else the line holds what is
         aligned. `reverse` says that the second row is the reverse complement of the read, and
-        `secondary` that the read has a better line.
+        `secondary` that the read has a better line. `qualities` are those of the line's letters,
+        in the order in which they were read, so they are reversed with the read.
         """
         (start, _), (query_start, query_end) = self.spans
         letters = self._letters(1) if query is None else query
-        if not re.fullmatch(r"[A-Za-z]*", letters):
-            raise InputError(f"SAM holds only letters, and {names[1]!r} has other symbols")
-        runs = list(_runs(self.cigar))
+        letters = sam.bases(letters, names[1])
+        sam.bases(self._letters(0), names[0])
+        quality = sam.quality_field(qualities, len(letters), names[1])[:: -1 if reverse else 1]
+        runs = sam.compared_bases(self.rows, self.cigar)
         # SAM places a read by its first aligned base, so deletions at the ends are left out.
         if runs and runs[0][1] == "D":
             start += runs.pop(0)[0]
         if runs and runs[-1][1] == "D":
             runs.pop()
-        read = re.sub(r"[^!-?A-~]", "_", names[1])[:254] or "*"
+        read = sam.read_name(names[1])
         if not self._count("=X"):
-            return _line(read, 4, "*", 0, 0, "*", "*", 0, 0, letters or "*", "*")
+            return sam.line(read, 4, "*", 0, 0, "*", "*", 0, 0, letters or "*", quality)
         edits = sum(length for length, operation in runs if operation != "=")
         if query is not None:
             runs = [(query_start, "S"), *runs, (len(query) - query_end, "S")]
         cigar = "".join(f"{length}{operation}" for length, operation in runs if length)
         flag = 16 * reverse + 256 * secondary
-        place = (read, flag, _reference_name(names[0]), start + 1, 255, cigar)
-        return _line(*place, "*", 0, 0, letters, "*", f"NM:i:{edits}", self._score_tag())
+        place = (read, flag, sam.reference_name(names[0]), start + 1, 255, cigar)
+        tags = f"NM:i:{edits}", sam.score_tag(self.score)
+        return sam.line(*place, "*", 0, 0, letters, quality, *tags)
 
     def to_paf(
         self,
         names: tuple[str, str] = ("x", "y"),
         lengths: tuple[int, int] | None = None,
         reverse: bool = False,
+        *,
+        nucleotides: bool | None = None,
     ) -> str:
         """One PAF line. `lengths` are those of the whole sequences; by default, the spans' ends.
 
         `reverse` says that the second row and its span are on the query's reverse complement.
+        Among `nucleotides`, N and other ambiguity codes match nothing. By default the rows tell.
         """
         (start, end), (query_start, query_end) = self.spans
         length, query_length = lengths or (end, query_end)
         if reverse:
             query_start, query_end = query_length - query_end, query_length - query_start
-        return _line(
-            *(tsv_field(names[1]), query_length, query_start, query_end, "-" if reverse else "+"),
-            *(tsv_field(names[0]), length, start, end, self._count("="), self._count("=XID"), 255),
-            *(f"NM:i:{self._count('XID')}", self._score_tag(), f"cg:Z:{self.cigar}"),
+        if nucleotides is None:
+            nucleotides = sam.are_nucleotides(*self.rows)
+        runs = sam.compared_bases(self.rows, self.cigar) if nucleotides else [*_runs(self.cigar)]
+        matches = sum(count for count, operation in runs if operation == "=")
+        columns = self._count("=XID")
+        target, query = (plain_field(name) or "*" for name in names)
+        return sam.line(
+            *(query, query_length, query_start, query_end, "-" if reverse else "+"),
+            *(target, length, start, end, matches, columns, 255),
+            *(f"NM:i:{columns - matches}", sam.score_tag(self.score)),
+            "cg:Z:" + "".join(f"{count}{operation}" for count, operation in runs),
         )
 
     def to_biopython(self, sequences: tuple[Any, Any] | None = None) -> Any:
@@ -178,20 +195,6 @@ class Alignment:
     def _count(self, operations: str) -> int:
         return sum(length for length, operation in _runs(self.cigar) if operation in operations)
 
-    def _score_tag(self) -> str:
-        # The standard's AS tag is an integer.
-        return f"AS:i:{int(self.score)}" if self.score % 1 == 0 else f"ZS:f:{self.score}"
-
-
-def sam_header(references: dict[str, int]) -> str:
-    """The header of a SAM file, from the name and length of each reference."""
-    lines = [
-        _line("@SQ", f"SN:{_reference_name(name)}", f"LN:{length}")
-        for name, length in references.items()
-        if length
-    ]
-    return "".join([_line("@HD", "VN:1.6"), *lines, _line("@PG", "ID:adp", "PN:adp")])
-
 
 def _runs(cigar: str) -> Iterator[tuple[int, str]]:
     return ((int(length), operation) for length, operation in re.findall(r"(\d+)(\D)", cigar))
@@ -199,11 +202,3 @@ def _runs(cigar: str) -> Iterator[tuple[int, str]]:
 
 def _direction(run: tuple[int, str]) -> tuple[bool, bool]:
     return run[1] != "I", run[1] != "D"
-
-
-def _reference_name(name: str) -> str:
-    return re.sub(r"^[*=]|[^\w!#$%&*+./:;=?@^|~-]", "_", name, flags=re.ASCII) or "_"
-
-
-def _line(*fields: object) -> str:
-    return "\t".join(map(str, fields)) + "\n"

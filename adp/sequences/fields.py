@@ -4,9 +4,14 @@ _ESCAPES = {code: repr(chr(code))[1:-1] for code in (*range(32), 0x7F, 0x85, 0x2
 _FORMULA_MARKS = ("=", "+", "-", "@", '"')
 
 
+def plain_field(name: str) -> str:
+    """A name in a format that programs read, such as PAF or BED: only control characters change."""
+    return name if name.isprintable() else name.translate(_ESCAPES)
+
+
 def tsv_field(name: str) -> str:
     """A user's text as one cell: no tab or line end, and nothing that a spreadsheet would run."""
-    text = name if name.isprintable() else name.translate(_ESCAPES)
+    text = plain_field(name)
     return "'" + text if text.lstrip().startswith(_FORMULA_MARKS) else text
 
 

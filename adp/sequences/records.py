@@ -2,24 +2,38 @@
 
 import os
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from adp.errors import InputError
+from adp.sequences.arrays import is_array, plain_array
 
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """One sequence of a file. `description` is what follows the name in its header."""
+    """One sequence of a file. `description` is what follows the name in its header.
+
+    `qualities` is the quality line of a FASTQ read. It plays no part in comparing records.
+    """
 
     name: str
     sequence: str
     description: str = ""
     structure: str | None = None
+    qualities: str | None = field(default=None, repr=False, compare=False)
+
+
+def _restore(record: Record, state: list[Any]) -> None:
+    """Unpickles a record. One that was stored with fewer fields gets the defaults of the rest."""
+    Record.__init__(record, *state)
+
+
+# Early releases of Python 3.11 overwrite a `__setstate__` that is defined in the class.
+Record.__setstate__ = _restore  # type: ignore[attr-defined]
 
 
 def as_text(value: object) -> str:
-    """The letters of a str, bytes, `Record`, NumPy array, or Biopython `Seq` or `SeqRecord`."""
+    """The letters of a str, bytes, `Record`, array, or Biopython `Seq` or `SeqRecord`."""
     if isinstance(value, str):
         return value if type(value) is str else str.__str__(value)
     if isinstance(value, Record):
@@ -28,8 +42,8 @@ def as_text(value: object) -> str:
         return _decode(bytes(value))
     if is_biopython_sequence(value):
         return _text_of_seq(getattr(value, "seq", value))
-    if is_a(value, "numpy", "ndarray"):
-        return _text_of_array(value)
+    if is_array(value):
+        return _text_of_array(plain_array(value))
     hint = "; read a file with adp.io.read_sequences" if isinstance(value, os.PathLike) else ""
     raise InputError(
         "a sequence must be a str, bytes, a NumPy array of letters, or a Biopython Seq or "
@@ -71,14 +85,17 @@ def _text_of_array(array: Any) -> str:
         raise InputError(f"a sequence must be an array of one dimension, not shape {array.shape}")
     if not array.size:
         return ""
-    if kind in "Siu" and array.itemsize == 1:
+    if kind == "S" and array.itemsize == 1:
         return _decode(array.tobytes())
+    if kind == "u" and array.itemsize == 1:
+        return str(array.tobytes().decode("latin-1"))
     if kind in "iu" and array.min() >= 0 and array.max() <= sys.maxunicode:
         return str(array.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass"))
     if kind == "U" and array.itemsize == 4:
         return _text_of_array(array.astype("=U1").view("u4"))
     if kind in "SUOT":
-        letters = [as_text(item) for item in array.tolist()]
+        items = array.tolist()
+        letters = [as_text(item) if isinstance(item, str | bytes) else "" for item in items]
         if all(len(letter) == 1 for letter in letters):
             return "".join(letters)
     raise InputError(

@@ -18,13 +18,14 @@ from adp.lazy import cached_property
 from adp.model import inputs
 from adp.model.inputs import Encoded
 from adp.model.packing import Packed, as_array
+from adp.sequences.arrays import is_array, items_of
 
 # A part of a file ends at whichever of these comes first.
 _LETTERS_A_PART, _RECORDS_A_PART = 4 << 20, 1 << 16
 
 
 class Batch:
-    """Inputs that a Solver maps over: a list of them, or the path of a file of sequences.
+    """Inputs that a Solver maps over: a list, array or column of them, or a sequence file.
 
     A file is read again, a part at a time, whenever the Batch is used.
     """
@@ -41,6 +42,8 @@ class Batch:
                     f"a Batch takes a list of inputs or a file, and there is no file {name!r}"
                 )
             self._path = members
+        elif is_array(members):
+            self._members = list(items_of(members))
         elif isinstance(members, Iterable) and not isinstance(members, bytes | Set | Mapping):
             self._members = list(members)
         else:

@@ -24,6 +24,7 @@ from adp.model.objective import Objective, checked_parameters
 from adp.model.packing import Packed
 from adp.model.problem import Problem
 from adp.model.program import Program
+from adp.sequences.arrays import plain_array
 from adp.solving.batch import Batch, packed
 from adp.solving.result import Result
 
@@ -130,7 +131,7 @@ class Part:
             if declared.kind in ("dict", "text"):
                 raise NotApplicable("a value is no plain array")
             try:
-                arrays = list(map(np.asarray, members)) if declared.rank else []
+                arrays = list(map(plain_array, members)) if declared.rank else []
                 shapes = np.array([a.shape for a in arrays], np.int64).reshape(
                     self.count, declared.rank
                 )

@@ -15,6 +15,7 @@ from adp.cli.mapping import solved
 from adp.cli.options import Strand
 from adp.errors import InputError
 from adp.io import Record, load_matrix, reverse_complement
+from adp.io.writing import check_ending, format_named_by
 from adp.pairwise.everyday import ENDS, MODES, aligner
 from adp.sequences.alignment import Alignment
 from adp.solving.solver import Solver
@@ -90,6 +91,8 @@ def command(
     compared = pairs.read_pairs(x, y, paired, literal, keep_case)
     if score_only and form is Format.TEXT and not compared.single:
         form = Format.TSV
+    if form is Format.TEXT and format_named_by(output) != "clustal":  # Any alignment may be .aln.
+        check_ending(output, form)
     # The header waits for the first result, so that bad input leaves none behind.
     pending = header(form, compared.firsts, count, not score_only)
     with pairs.printing(output, [x, y, matrix], "Aligning") as advance:

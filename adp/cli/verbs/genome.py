@@ -11,6 +11,7 @@ from adp.cli.options import JsonFormat, Literal, Match, Mismatch, Output, Thread
 from adp.cli.output import progress, to_json
 from adp.errors import InputError
 from adp.io import atomic_write, read_arguments
+from adp.io.writing import check_ending
 from adp.search import GenomeAlignment, Scoring, align_genomes
 
 
@@ -49,6 +50,8 @@ def command(
     check_not_an_input(output, [] if literal else genomes)
     if form is Format.PAF and len(genomes) > 2:
         raise InputError("PAF holds two genomes; write more as MAF or JSON")
+    if form is None and not as_json:
+        check_ending(output, "maf" if len(genomes) > 2 else "paf")
     scoring = None
     if any(score is not None for score in (match, mismatch, gap_open, gap_extend)):
         scoring = Scoring(

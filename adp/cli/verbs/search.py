@@ -10,6 +10,7 @@ from adp.cli.files import check_not_an_input
 from adp.cli.options import JsonFormat, Literal, Output, Strand, Threads
 from adp.cli.output import progress, to_json
 from adp.io import atomic_write, read_arguments
+from adp.io.writing import check_ending
 from adp.search.database import METHODS, search
 from adp.search.hits import Hit
 
@@ -76,6 +77,8 @@ def command(
     The table is BLAST's -outfmt 6, with 1-based positions. Other formats are 0-based and half-open.
     """
     check_not_an_input(output, [] if literal else [queries, database])
+    if form is Format.TABLE and not as_json:
+        check_ending(output, "tsv")
     options: dict[str, Any] = {
         **{"matrix": matrix, "match": match, "mismatch": mismatch, "gapped": gaps},
         **{"gap_open": gap_open, "gap_extend": gap_extend, "composition": composition},

@@ -8,6 +8,7 @@ from typing import Any
 from adp.errors import InputError
 from adp.io import as_text
 from adp.sequences.alphabets import AMBIGUOUS_AMINO_ACIDS, AMINO_ACIDS
+from adp.sequences.arrays import items_of
 from adp.suggestions import unknown
 
 Interval = tuple[int, int]
@@ -98,7 +99,7 @@ def splicing_graph(
 
 def alignment_dag(rows: Iterable[object]) -> Dag:
     """The graph of an alignment: its rows, and their mosaics. A vertex is (column, letter)."""
-    texts = [as_text(row) for row in getattr(rows, "rows", rows)]
+    texts = [as_text(row) for row in items_of(getattr(rows, "rows", rows))]
     if isinstance(rows, str) or len(set(map(len, texts))) != 1:
         raise InputError("an alignment must be one or more rows of the same length")
     paths = [[each for each in enumerate(text) if each[1] not in "-."] for text in texts]

@@ -142,7 +142,7 @@ class GenomeAlignment:
         spans = (start, target.end), (query_start, query_start + query.end - query.start)
         alignment = Alignment(block.score, (target.row, query.row), spans, block.cigar())
         names, lengths = (target.contig, query.contig), (length, query_length)
-        line = alignment.to_paf(names, lengths, query.strand == "-")
+        line = alignment.to_paf(names, lengths, query.strand == "-", nucleotides=True)
         return line.replace("\tcg:Z:", f"\tlb:i:{block.collinear}\tcg:Z:")
 
     def _maf_paragraph(self, block: Block) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adp.errors import InputError
-from adp.io import load_matrix
+from adp.io.matrices import load_substitutions
 from adp.lazy import cached_property
 from adp.sequences.scaling import LARGEST_SCALED, MOST_DECIMALS
 from adp.text.corpus import Ints, Text, code_points, distinct_codes
@@ -179,7 +179,7 @@ def _substitution_costs(
 ) -> NDArray[Any]:
     if isinstance(given, Real):
         return np.array(checked_cost("substitute", given))
-    pairs = given if callable(given) or isinstance(given, dict) else load_matrix(given)
+    pairs = given if callable(given) or isinstance(given, dict) else load_substitutions(given)
     table = np.zeros((classes, max(in_pattern, default=0) + 1))
     for row, b in in_text.items():
         for column, a in in_pattern.items():
