@@ -45,7 +45,7 @@ def parse_numbers(text: str, name: str, rank: int) -> list[Any]:
     try:
         rows = _rows(visible(without_comments(text)), name, rank)
         values = _values(rows)
-        width = _width(rows, rank)
+        width = _width(rows, name, rank)
     except FormatError as error:
         raise InputError(f"{name}:{error}") from None
     if width == 1 and rows[-1][0] - rows[0][0] >= len(rows):
@@ -67,6 +67,8 @@ def _rows(text: str, name: str, rank: int) -> list[_Row]:
     if start is None:
         number, line = next((each for each in lines if re.search(r"\b\d", each[1])), lines[0])
         raise FormatError(number, f"expected a row of numbers with no label, found {excerpt(line)}")
+    if start and lines[start - 1][1].strip() == '""':  # The first cell of a column is empty.
+        start -= 1
     above, lines = lines[bool(stated) : start], lines[start:]
     if not start and len(lines) == 1:
         lines = _split_at_semicolons(lines[0], name, rank)
@@ -74,6 +76,8 @@ def _rows(text: str, name: str, rank: int) -> list[_Row]:
         lines = [(number, line.rstrip("; ")) for number, line in lines]
     separator = stated[1] if stated else _separator(lines, name, rank)
     rows = [(number, _cells(number, line, separator)) for number, line in lines]
+    if separator in ",\t":
+        rows = [(number, _split_at_spaces(cells)) for number, cells in rows]
     header = _header(above, rows, separator, name)
     return rows if separator == " " else _without_margins(rows, header)
 
@@ -81,7 +85,9 @@ def _rows(text: str, name: str, rank: int) -> list[_Row]:
 def _is_data(line: str) -> bool:
     """Whether a line begins like a number or a missing one, which a title or a header does not."""
     words = re.findall(r"""[^\s,;"']+""", line)
-    if not words or re.match(r"\W*\d", words[0]) or re.fullmatch(_MISSING, words[0]):
+    if not words:
+        return False
+    if re.match(r"\W*\d", words[0]) or re.fullmatch(_MISSING, words[0]):
         return True
     return all(number_in(word) is not None for word in words)
 
@@ -110,7 +116,8 @@ def _separator(lines: Sequence[_Line], name: str, rank: int) -> str:
     if ";" in text:
         return ";"
     if "\t" in text and not re.search(r",[ \t]|\t,", text):
-        return "\t"
+        is_mixed = "," in text and not all("\t" in line for _, line in lines)
+        return "," if is_mixed else "\t"
     if "," not in text:
         return "|" if "|" in text else " "
     if "." in text or re.search(r",(?!\d)|(?<!\d),|,\d+(?:[eE][-+]?\d+)?,", text):
@@ -140,6 +147,14 @@ def _cells(number: int, line: str, separator: str) -> list[str]:
     except (csv.Error, ValueError) as error:
         raise FormatError(number, f"the cells of {excerpt(line)} cannot be read: {error}") from None
     return [cell.strip() for cell in cells]
+
+
+def _split_at_spaces(cells: list[str]) -> list[str]:
+    """Typed lists mix spaces with other separators. A space before three digits may group them."""
+    joined = "|".join(cells).replace("\t", " ")
+    if " " not in joined or re.search(r"\d \d{3}(?!\d)|[^-+.\deE |]", joined):
+        return cells
+    return [word for cell in cells for word in cell.split() or [""]]
 
 
 def _header(above: Sequence[_Line], rows: Sequence[_Row], separator: str, name: str) -> list[str]:
@@ -216,13 +231,16 @@ def _value(line: int, column: int, cell: str, has_commas: bool, decimal_comma: b
     raise FormatError(line, f"{excerpt(cell)} in cell {column} {fault}")
 
 
-def _width(rows: Sequence[_Row], rank: int) -> int:
+def _width(rows: Sequence[_Row], name: str, rank: int) -> int:
     """The number of columns, once it is known to suit the rank."""
     first, width = rows[0][0], len(rows[0][1])
     for number, cells in rows:
-        if rank == 1 and len(cells) > 1 and len(rows) > 1:
-            problem = f"there are {len(cells)} columns, but a list is one column or one row"
-            raise FormatError(number, problem)
         if len(cells) != width:
-            raise FormatError(number, f"there are {len(cells)} cells, but line {first} has {width}")
+            problem = f"there are {len(cells)} columns, but line {first} has {width}"
+            if rank > 1:
+                raise FormatError(number, problem)
+            warn(f"{name}:{number}: {problem}; all the numbers were read as one list")
+            return max(width, len(cells))
+    if rank == 1 and width > 1 and len(rows) > 1:
+        raise FormatError(first, f"there are {width} columns, but a list is one column or one row")
     return width

@@ -54,6 +54,7 @@ def test_names_stay_text_in_one_cell():
 def test_json_is_strict_and_takes_arrays_and_dataclasses(capsys):
     print_json({"a": np.array([1.5, -np.inf]), "n": (np.int8(1), 10**30), "r": Record("x", "AC")})
     record = {"name": "x", "sequence": "AC", "description": "", "structure": None}
+    record["qualities"] = None
     assert json.loads(capsys.readouterr().out) == {"a": [1.5, None], "n": [1, 10**30], "r": record}
 
 
