@@ -50,10 +50,10 @@ def quality_field(qualities: str | None, length: int, name: str) -> str:
 
 
 def are_nucleotides(*sequences: str) -> bool:
-    """Whether all letters are IUPAC codes, and at least half are plain bases or N."""
+    """Whether all letters are IUPAC codes, and at least three in four are plain bases or N."""
     others = "".join(each.translate(_WITHOUT_BASES) for each in sequences)
     letters = sum(len(each) - each.count("-") for each in sequences)
-    return not others.translate(_WITHOUT_CODES) and 2 * len(others) <= letters
+    return not others.translate(_WITHOUT_CODES) and 4 * len(others) <= letters
 
 
 def compared_bases(rows: tuple[str, str], cigar: str) -> list[tuple[int, str]]:
