@@ -15,7 +15,7 @@ SANITIZED := $(CURDIR)/build/sanitized
 LOWEST := $(CURDIR)/build/lowest
 SANITIZERS := CC=$(CC) CFLAGS='-g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all'
 
-.PHONY: demo test soak golden lint bench dist packages wheel installed lowest sanitize clean
+.PHONY: demo test test-all soak golden lint bench dist packages wheel installed lowest sanitize clean
 
 demo: $(VENV)/has-adp
 	$(BIN)/adp explain global_affine
@@ -23,6 +23,9 @@ demo: $(VENV)/has-adp
 	$(BIN)/adp run nussinov GGGCUAUUAGCUCAGUUGGUUAGAGCGCACCCCUGAUAAGGGUG --count --total
 
 test: $(VENV)/has-test
+	$(BIN)/python -m pytest $(PARALLEL) -m 'not thorough' $(TESTS)
+
+test-all: $(VENV)/has-test
 	$(BIN)/python -m pytest $(PARALLEL) $(TESTS)
 
 # Holds the engines to brute force on generated grammars.

@@ -46,7 +46,8 @@ cdef class Grid(Filled):
     cdef object kept
     cdef dict tiles
     cdef int64_t most_tiles
-    cdef bint stores_cells
+    # Threads need all borders at once, and so share whole ones. One thread makes short ones as it goes.
+    cdef bint stores_cells, has_short_borders
     cdef List steps
 
     def __init__(self, Bound bound, inputs, int64_t budget, str kept="score", int64_t threads=1, tuple region=None):
@@ -55,6 +56,7 @@ cdef class Grid(Filled):
         self.open(bound, inputs, budget)
         self.is_pruned = region is not None
         self.lay_out(keep, threads, region)
+        self.has_short_borders = self.is_pruned and self.threads == 1
         self.storage = self.place_tables(self.job.tables, self.job.masks, -1)
         self.kernel.begin(&self.job)
         self.kernel.columns(&self.job, self.columns.start)
@@ -69,8 +71,9 @@ cdef class Grid(Filled):
             tile = self.view.period * self.view.height * self.view.row_bytes
             self.most_tiles = max(2, min(TILE_CACHE_BYTES, budget // 4) // tile)
             held = self.most_tiles * tile + self.collected.size + self.columns.size + self.border_size
-            steps = self.all_steps / <double>self.strips + 3 * self.kernel.lanes + self.view.strip_rows * self.is_pruned
-            marked = checkpoints.room(self.strips, steps * self.edge_size + (steps / self.view.period + 1) * self.state_size, held, budget)
+            steps = self.all_steps / <double>self.strips + 3 * self.kernel.lanes
+            border = (steps + self.view.strip_rows) * self.edge_size if self.has_short_borders else self.border_size
+            marked = checkpoints.room(self.strips, border + (steps / self.view.period + 1) * self.state_size, held, budget)
             found = self.run_strips(None, 0, self.strips - 1, checkpoints.marks(0, self.strips - 1, marked))
             self.kept = checkpoints.Checkpoints(marked, found)
         else:
@@ -187,12 +190,12 @@ cdef class Grid(Filled):
         return self.steps.data[2 * strip], self.steps.data[2 * strip + 1]
 
     cdef inline int64_t first_edge(self, int64_t strip) noexcept:
-        """The step at which the border above a strip begins. Only in a pruned grid is it not whole."""
-        return self.steps_of(int_max(0, strip - 1))[0] if self.is_pruned else 0
+        """The step at which the border above a strip begins."""
+        return self.steps_of(int_max(0, strip - 1))[0] if self.has_short_borders else 0
 
     cdef Memory border_above(self, int64_t strip):
         cdef int64_t steps = self.steps_of(strip)[1] - self.first_edge(strip) + 2 * self.kernel.lanes
-        return self.cleared(steps * self.edge_size if self.is_pruned else self.border_size)
+        return self.cleared(steps * self.edge_size if self.has_short_borders else self.border_size)
 
     def run_strips(self, entry, int64_t first, int64_t last, marks):
         """An entry holds the border above a strip, and the strip's state at the start of each tile."""
@@ -206,7 +209,7 @@ cdef class Grid(Filled):
                 found[strip] = (above, reserve(periods * self.state_size))
             if strip == self.strips - 1:
                 below = None
-            elif self.is_pruned or strip in marks or (strip == first and entry is not None):
+            elif self.has_short_borders or strip in marks or (strip == first and entry is not None):
                 below = self.border_above(strip + 1)
             plan.append((strip, above, below, found[strip][1] if strip in marks else None))
             above = below

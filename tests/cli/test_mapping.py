@@ -17,7 +17,7 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(warnings, "showwarning", warnings.showwarning)
     monkeypatch.setattr(mapping, "_LETTERS_FOR_LANES", 0)
-    files = {"x": strings(3, longest=20), "y": strings(20), "bad": [*strings(9), "A!", "A"]}
+    files = {"x": strings(3, longest=20), "y": strings(20), "bad": [*strings(9), "A%", "A"]}
     for name, members in files.items():
         records = (f">{name}{k}\nG{each}\n" for k, each in enumerate(members))
         (tmp_path / f"{name}.fa").write_text("".join(records))

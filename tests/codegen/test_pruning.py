@@ -152,6 +152,13 @@ def test_similar_inputs_are_pruned_unasked_and_distant_ones_are_not():
         assert last_kernel(solver)[0] == schedule
 
 
+def test_threads_share_a_wide_band():
+    rng, solver = random.Random(4), SOLVERS["free mismatches"]()
+    pair = (x := letters(rng, 3000)), mutated(rng, x, 0.1) + letters(rng, 6000)
+    pruned, full = (solver.using(schedule=each, threads=2)(*pair) for each in ("pruned", "strips"))
+    assert (pruned.score, pruned.best) == (full.score, full.best)
+
+
 def test_solutions_below_the_optimum_come_from_the_full_table():
     rng = random.Random(1)
     pair = (x := letters(rng, 300)), mutated(rng, x, 0.02)
