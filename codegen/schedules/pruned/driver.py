@@ -18,6 +18,7 @@ from adp.codegen.schedules.pruned.costs import Gains, weighed
 from adp.codegen.schedules.pruned.proof import Relaxation, relaxation
 from adp.errors import EvaluationError, NotApplicable
 from adp.model.inputs import Codes
+from adp.model.packing import as_array
 
 # Guesses in nanoseconds: for a cell of the full table, an entry of a wavefront, and a pruned row.
 _CELL, _ENTRY, _ROW = 0.085, 1.0, 60
@@ -115,10 +116,8 @@ class Pruner:
         bound, region = -1, None
         if proof.model:
             (x, y), is_faithful = _as_bytes(codes, self._automaton.backwards)
-            search, is_enough = (
-                Search(proof.model, x, y),
-                is_exact and is_faithful and keep == "score",
-            )
+            search = Search(proof.model, x, y)
+            is_enough = is_exact and is_faithful and keep == "score"
             self._search(search, proof, (rows, columns), 0 if is_enough else budget // 2)
             if search.cost >= 0 and is_enough:
                 return Scored(self._sign * ((gain - constant - unit * search.cost) // 2))
@@ -138,13 +137,10 @@ class Pruner:
         if search.bound >= 0:
             rival = min(_USEFUL_SHARE * full, _time(_diagonals(proof, shape, search.bound), shape))
             time = _ENTRY * search.work_for(search.bound) + _ROW * shape[0] * bool(room)
-            most = (
-                full
-                if time < rival or self._insists
-                else 0
-                if rival < _USEFUL_SHARE * full
-                else most
-            )
+            if time < rival or self._insists:
+                most = full
+            elif rival < _USEFUL_SHARE * full:
+                most = 0
         if most:
             search.run(most / _ENTRY, min(room, _SNAPSHOT_BYTES))
         elif search.cost >= 0:
@@ -229,12 +225,8 @@ def _transposed(region: Region, rows: int) -> Region:
     return first, last.clip(0, rows)
 
 
-def _as_array(codes: Codes) -> NDArray[Any]:
-    return np.frombuffer(codes, np.uint8) if isinstance(codes, bytes) else np.asarray(codes)
-
-
 def _letter_counts(codes: Codes) -> dict[int, int]:
-    letters, counts = np.unique(_as_array(codes), return_counts=True)
+    letters, counts = np.unique(as_array(codes, np.uint8), return_counts=True)
     return dict(zip(letters.tolist(), counts.tolist(), strict=True))
 
 
@@ -247,11 +239,9 @@ def _as_bytes(codes: Sequence[Codes], backwards: Sequence[bool]) -> tuple[Sequen
     is_faithful = True
     if not (type(x) is bytes and type(y) is bytes and x.isascii() and y.isascii()):
         letters, numbers = np.unique(
-            np.concatenate([_as_array(x), _as_array(y)]), return_inverse=True
+            np.concatenate([as_array(each, np.uint8) for each in codes]), return_inverse=True
         )
-        both, is_faithful = (
-            (numbers % END_MARK).astype(np.uint8).tobytes(),
-            len(letters) <= END_MARK,
-        )
+        both = (numbers % END_MARK).astype(np.uint8).tobytes()
+        is_faithful = len(letters) <= END_MARK
         x, y = both[: len(x)], both[len(x) :]
     return (x[::-1] if backwards[0] else x, y[::-1] if backwards[1] else y), is_faithful
